@@ -1,0 +1,19 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>tandem_bringup</name>
+  <version>0.1.0</version>
+  <description>Installs the launch, system and parameter files.</description>
+  <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <buildtool_depend>ament_cmake</buildtool_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>tandem_fusion</exec_depend>
+  <exec_depend>tandem_ros</exec_depend>
+  <exec_depend>tandem_sim</exec_depend>
+
+  <export>
+    <build_type>ament_cmake</build_type>
+  </export>
+</package>

@@ -1,0 +1,15 @@
+"""Names for the shapes that numerical code passes around.
+
+Small vectors are tuples: Numba keeps them in registers, and plain Python handles them several
+times faster than three-element arrays.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vec3 = tuple[float, float, float]
+Quat = tuple[float, float, float, float]
+Vector = Annotated[NDArray[np.float64], 1]
+Matrix = Annotated[NDArray[np.float64], 2]

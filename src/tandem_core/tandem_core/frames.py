@@ -1,0 +1,63 @@
+"""Rigid poses, and the tree of static frames that says where each sensor sits."""
+
+import math
+from typing import NamedTuple
+
+from tandem_core.arrays import Quat, Vec3
+from tandem_core.records import Transform
+from tandem_core.rotations import IDENTITY, compose, inverse, normalise, rotate, unrotate
+from tandem_core.vectors import ZERO, add, scale
+
+MAX_FRAMES = 10_000
+
+
+class Pose(NamedTuple):
+    """A frame's origin and axes in another frame."""
+
+    translation: Vec3 = ZERO
+    rotation: Quat = IDENTITY
+
+    def then(self, inner: "Pose") -> "Pose":
+        """`a_from_b.then(b_from_c)` is `a_from_c`."""
+        translation = add(self.translation, rotate(self.rotation, inner.translation))
+        return Pose(translation, compose(self.rotation, inner.rotation))
+
+    def inverse(self) -> "Pose":
+        return Pose(scale(unrotate(self.rotation, self.translation), -1.0), inverse(self.rotation))
+
+
+class FrameTree:
+    """Static transforms by name. A later transform for a child replaces the earlier one."""
+
+    def __init__(self) -> None:
+        self._parents: dict[str, tuple[str, Pose]] = {}
+
+    def add(self, transform: Transform) -> bool:
+        """Whether the transform was sound, and so taken."""
+        length = math.hypot(*transform.rotation)
+        sound = abs(length - 1) < 0.05 and math.hypot(*transform.translation) < 1e8
+        if not sound or transform.parent == transform.child or len(self._parents) >= MAX_FRAMES:
+            return False
+        pose = Pose(transform.translation, normalise(transform.rotation))
+        self._parents[transform.child] = transform.parent, pose
+        return True
+
+    def parent_of(self, child: str) -> str | None:
+        return self._parents[child][0] if child in self._parents else None
+
+    def lookup(self, target: str, source: str) -> Pose | None:
+        """Where `source` sits in `target`, or None if no chain of transforms joins them."""
+        target_in = self._ancestors(target)
+        for ancestor, source_pose in self._ancestors(source).items():
+            if ancestor in target_in:
+                return target_in[ancestor].inverse().then(source_pose)
+        return None
+
+    def _ancestors(self, frame: str) -> dict[str, Pose]:
+        """The pose of `frame` in itself and in each frame above it, nearest first."""
+        pose = Pose()
+        poses = {frame: pose}
+        while frame in self._parents and self._parents[frame][0] not in poses:
+            frame, step = self._parents[frame]
+            poses[frame] = pose = step.then(pose)
+        return poses

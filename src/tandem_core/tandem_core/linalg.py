@@ -1,0 +1,60 @@
+"""Matrix products for kernels.
+
+Numba's `@` would import SciPy's BLAS at every start, and gains nothing from the zeros that fill
+Jacobians. Each product here is one NumPy call in plain Python and zero-skipping loops in a kernel.
+"""
+
+import numpy as np
+
+from tandem_core.arrays import Matrix
+from tandem_core.jit import compiled_as
+
+
+def _add_product_loops(total: Matrix, a: Matrix, b: Matrix, factor: float) -> None:
+    for i in range(a.shape[0]):
+        for k in range(a.shape[1]):
+            weight = factor * a[i, k]
+            if weight != 0.0:
+                for j in range(b.shape[1]):
+                    total[i, j] += weight * b[k, j]
+
+
+@compiled_as(_add_product_loops)
+def add_product(total: Matrix, a: Matrix, b: Matrix, factor: float) -> None:
+    """total += factor * a @ b."""
+    total += (factor * a) @ b
+
+
+def _product_loops(a: Matrix, b: Matrix) -> Matrix:
+    total = np.zeros((a.shape[0], b.shape[1]))
+    add_product(total, a, b, 1.0)
+    return total
+
+
+@compiled_as(_product_loops)
+def product(a: Matrix, b: Matrix) -> Matrix:
+    return a @ b
+
+
+def _transposed_loops(a: Matrix) -> Matrix:
+    result = np.empty((a.shape[1], a.shape[0]))
+    for i in range(a.shape[0]):
+        for j in range(a.shape[1]):
+            result[j, i] = a[i, j]
+    return result
+
+
+@compiled_as(_transposed_loops)
+def transposed(a: Matrix) -> Matrix:
+    return a.T
+
+
+def _symmetrise_loops(a: Matrix) -> None:
+    for i in range(a.shape[0]):
+        for j in range(i):
+            a[i, j] = a[j, i] = (a[i, j] + a[j, i]) / 2
+
+
+@compiled_as(_symmetrise_loops)
+def symmetrise(a: Matrix) -> None:
+    a[:] = (a + a.T) / 2

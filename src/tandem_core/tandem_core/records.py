@@ -1,0 +1,109 @@
+"""Measurements as estimators receive them, whether from a topic, a bag or a simulator.
+
+`t` is the stamp in seconds and `frame` the sensor's frame. Values are as the sensor gave them:
+estimators do the checking. A variance of zero means unknown.
+"""
+
+from typing import NamedTuple
+
+from tandem_core.arrays import Quat, Vec3
+from tandem_core.vectors import ZERO
+
+
+class Imu(NamedTuple):
+    """Angular rate (rad/s) and specific force (m/s²) in the sensor's axes."""
+
+    t: float
+    frame: str
+    gyro: Vec3
+    accel: Vec3
+    marked_absent: bool = False
+    """The driver flagged the gyro or the accelerometer with a covariance of -1."""
+
+
+class Fix(NamedTuple):
+    """A GNSS position: degrees, ellipsoid height (m; NaN if absent), ENU variances (m²)."""
+
+    t: float
+    frame: str
+    lat: float
+    lon: float
+    alt: float
+    variance: Vec3 = ZERO
+    status: int = 0
+    """As in NavSatStatus: a negative value means no fix."""
+
+
+class GnssVelocity(NamedTuple):
+    """The antenna's velocity (m/s). It is east-north-up whatever `frame` says."""
+
+    t: float
+    frame: str
+    velocity_enu: Vec3
+    variance: Vec3 = ZERO
+
+
+class Heading(NamedTuple):
+    """The ENU yaw (rad) of the baseline between two antennas."""
+
+    t: float
+    frame: str
+    yaw: float
+    variance: float = 0.0
+
+
+class Pressure(NamedTuple):
+    """Static pressure (Pa)."""
+
+    t: float
+    frame: str
+    pressure: float
+    variance: float = 0.0
+
+
+class MagneticField(NamedTuple):
+    """The field (T) in the sensor's axes."""
+
+    t: float
+    frame: str
+    field: Vec3
+
+
+class Range(NamedTuple):
+    """A distance (m) along the sensor's x axis, valid within its limits."""
+
+    t: float
+    frame: str
+    distance: float
+    minimum: float
+    maximum: float
+    variance: float = 0.0
+
+
+class WheelSpeed(NamedTuple):
+    """The speed (m/s) along the x axis of `frame`; negative when reversing."""
+
+    t: float
+    frame: str
+    speed: float
+    variance: float = 0.0
+
+
+class Transform(NamedTuple):
+    """Where `child` sits in `parent`."""
+
+    parent: str
+    child: str
+    translation: Vec3
+    rotation: Quat
+
+
+class Transforms(NamedTuple):
+    """One message of /tf or /tf_static."""
+
+    t: float
+    transforms: tuple[Transform, ...]
+
+
+Aiding = Fix | GnssVelocity | Heading | Pressure | MagneticField | Range | WheelSpeed
+Record = Imu | Aiding | Transforms

@@ -1,0 +1,99 @@
+"""Unit quaternions (x, y, z, w), rotation vectors, and static-xyz angles as TF uses them."""
+
+import math
+
+from tandem_core.arrays import Quat, Vec3
+from tandem_core.jit import jitable
+from tandem_core.vectors import UP, cross, dot, norm, scale
+
+IDENTITY = (0.0, 0.0, 0.0, 1.0)
+
+
+@jitable
+def compose(a: Quat, b: Quat) -> Quat:
+    """The rotation b, then a: `compose(rot_a_from_b, rot_b_from_c)` is `rot_a_from_c`."""
+    ax, ay, az, aw = a
+    bx, by, bz, bw = b
+    return (
+        aw * bx + ax * bw + ay * bz - az * by,
+        aw * by - ax * bz + ay * bw + az * bx,
+        aw * bz + ax * by - ay * bx + az * bw,
+        aw * bw - ax * bx - ay * by - az * bz,
+    )
+
+
+@jitable
+def inverse(q: Quat) -> Quat:
+    return -q[0], -q[1], -q[2], q[3]
+
+
+@jitable
+def normalise(q: Quat) -> Quat:
+    length = math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3])
+    return q[0] / length, q[1] / length, q[2] / length, q[3] / length
+
+
+@jitable
+def rotate(q: Quat, v: Vec3) -> Vec3:
+    x, y, z, w = q
+    tx, ty, tz = 2 * (y * v[2] - z * v[1]), 2 * (z * v[0] - x * v[2]), 2 * (x * v[1] - y * v[0])
+    return (
+        v[0] + w * tx + y * tz - z * ty,
+        v[1] + w * ty + z * tx - x * tz,
+        v[2] + w * tz + x * ty - y * tx,
+    )
+
+
+@jitable
+def unrotate(q: Quat, v: Vec3) -> Vec3:
+    return rotate(inverse(q), v)
+
+
+@jitable
+def from_rotvec(rotvec: Vec3) -> Quat:
+    angle = norm(rotvec)
+    factor = math.sin(angle / 2) / angle if angle > 1e-8 else 0.5
+    return rotvec[0] * factor, rotvec[1] * factor, rotvec[2] * factor, math.cos(angle / 2)
+
+
+@jitable
+def to_rotvec(q: Quat) -> Vec3:
+    """The shortest rotation vector: its length is at most pi."""
+    axis = q[0], q[1], q[2]
+    sine = norm(axis)
+    factor = 2 * math.atan2(sine, abs(q[3])) / sine if sine > 1e-8 else 2.0
+    return scale(axis, math.copysign(factor, q[3]))
+
+
+@jitable
+def from_rpy(roll: float, pitch: float, yaw: float) -> Quat:
+    tilt = compose(from_rotvec((0.0, pitch, 0.0)), from_rotvec((roll, 0.0, 0.0)))
+    return compose(from_rotvec((0.0, 0.0, yaw)), tilt)
+
+
+@jitable
+def to_rpy(q: Quat) -> Vec3:
+    """Roll, pitch, yaw. With the nose vertical, where they merge, roll is zero."""
+    forward, up_in_body = rotate(q, (1.0, 0.0, 0.0)), unrotate(q, UP)
+    level = math.hypot(forward[0], forward[1])
+    pitch = math.atan2(-forward[2], level)
+    if level < 1e-7:
+        left = rotate(q, (0.0, 1.0, 0.0))
+        return 0.0, pitch, math.atan2(-left[0], left[1])
+    return math.atan2(up_in_body[1], up_in_body[2]), pitch, math.atan2(forward[1], forward[0])
+
+
+@jitable
+def aligning(a: Vec3, b: Vec3) -> Quat:
+    """The shortest rotation that points a along b; for opposites, a half turn, about x if it can."""
+    axis, w = cross(a, b), norm(a) * norm(b) + dot(a, b)
+    if w <= 1e-12 * norm(a) * norm(b):
+        helper = (1.0, 0.0, 0.0) if abs(a[0]) < 0.9 * norm(a) else UP
+        axis, w = cross(a, cross(helper, a)), 0.0
+    return normalise((axis[0], axis[1], axis[2], w))
+
+
+@jitable
+def wrap(angle: float) -> float:
+    """The same angle in [-pi, pi)."""
+    return (angle + math.pi) % (2 * math.pi) - math.pi

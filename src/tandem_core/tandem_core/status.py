@@ -1,0 +1,86 @@
+"""What every estimator reports about every sensor."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Level(IntEnum):
+    """Numbered as in diagnostic_msgs."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class Verdict(NamedTuple):
+    """What became of one measurement."""
+
+    t: float
+    channel: str
+    innovation: tuple[float, ...]
+    sigma: tuple[float, ...]
+    """The standard deviation that the filter expected of each innovation."""
+    test_ratio: float
+    """The squared normalised innovation over its gate: above one fails."""
+    reason: str = ""
+    """Why it was not fused; empty if it was."""
+
+
+class Notice(NamedTuple):
+    """Something the user should know, in plain words, with the mend if there is one."""
+
+    t: float
+    level: Level
+    source: str
+    text: str
+
+
+@dataclass
+class SensorStatus:
+    """Running totals for one input or one kind of measurement."""
+
+    name: str
+    accepted: int = 0
+    rejected: int = 0
+    first_stamp: float = math.nan
+    last_stamp: float = math.nan
+    last_accepted: float = math.nan
+    interval: float = math.nan
+    innovation: tuple[float, ...] = ()
+    test_ratio: float = math.nan
+    reason: str = ""
+
+    @property
+    def rate(self) -> float:
+        """Hz, over about the last twenty measurements."""
+        return 1 / self.interval if self.interval > 0 else 0.0
+
+    def accept(self, t: float) -> None:
+        self.accepted += 1
+        self.reason, self.last_accepted = "", t
+        self._arrive(t)
+
+    def reject(self, t: float, reason: str) -> None:
+        """Count a refusal. Pass NaN for a stamp that cannot be trusted."""
+        self.rejected += 1
+        self.reason = reason
+        self._arrive(t)
+
+    def record(self, verdict: Verdict) -> None:
+        self.innovation, self.test_ratio = verdict.innovation, verdict.test_ratio
+        if verdict.reason:
+            self.reject(verdict.t, verdict.reason)
+        else:
+            self.accept(verdict.t)
+
+    def _arrive(self, t: float) -> None:
+        step = t - self.last_stamp
+        if step > 0:
+            self.interval += 0.05 * (step - self.interval)
+            if math.isnan(self.interval):
+                self.interval = step
+            self.last_stamp = t
+        elif math.isnan(self.last_stamp):
+            self.first_stamp = self.last_stamp = t

@@ -1,0 +1,25 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>tandem_fusion</name>
+  <version>0.1.0</version>
+  <description>GNSS, inertial and barometric fusion: filter, smoother and lifecycle node.</description>
+  <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>tandem_core</exec_depend>
+  <exec_depend>tandem_msgs</exec_depend>
+  <exec_depend>tandem_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>tandem_sim</test_depend>
+  <test_depend>python3-scipy</test_depend>
+  <test_depend>lifecycle_msgs</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,1 @@
+"""GNSS, inertial and barometric fusion: filter, smoother and lifecycle node."""

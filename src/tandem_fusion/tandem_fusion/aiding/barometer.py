@@ -1,0 +1,80 @@
+"""Barometer: pressure height, off by weather, by the air's temperature and by the airflow."""
+
+import math
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.atmosphere import height_per_pascal, pressure_height
+from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame, geodetic_from_ecef
+from tandem_core.jit import kernel
+from tandem_core.records import Pressure
+from tandem_core.vectors import ZERO, dot, put, scale, take
+from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
+from tandem_fusion.aiding.kinematics import height_of
+from tandem_fusion.config import BaroConfig
+from tandem_fusion.filter import Filter
+from tandem_fusion.states import (
+    BARO_AIRFLOW,
+    BARO_ERROR,
+    BARO_OFFSET,
+    BARO_SCALE,
+    BARO_WEATHER,
+    POSITION,
+    VELOCITY,
+)
+
+CHANNEL = "baro"
+CHANNELS = (CHANNEL,)
+LOWEST, HIGHEST = 5e3, 1.2e5
+# Ground speed stands in for airspeed, so the airflow term is itself this uncertain.
+AIRFLOW_NOISE_SHARE = 0.5
+
+
+def problem(record: Pressure) -> str:
+    if LOWEST <= record.pressure <= HIGHEST:
+        return ""
+    for unit, pascals in (("hPa", 100), ("kPa", 1000)):
+        if 3e4 <= record.pressure * pascals <= HIGHEST:
+            return f"the pressure looks like {unit}; publish pascals"
+    return f"the pressure is not between {LOWEST:.0f} and {HIGHEST:.0f} Pa"
+
+
+def height_sigma(record: Pressure, config: BaroConfig) -> float:
+    variance = record.variance * height_per_pascal(record.pressure) ** 2
+    return max(chosen_sigma(variance, config.noise, config.override_covariance), 0.01)
+
+
+@kernel
+def linearise(state: Vector, frame: TangentFrame, measured: float) -> tuple[Vector, Matrix]:
+    innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
+    row, velocity = jacobian[0], take(state, VELOCITY)
+    height, up = height_of(state, ZERO, frame, row)
+    climb = height - geodetic_from_ecef(frame[0])[2]
+    velocity_head = dot(velocity, velocity) / (2 * STANDARD_GRAVITY)
+    put(row, POSITION, scale(up, 1 + state[BARO_SCALE]))
+    put(row, VELOCITY, scale(velocity, state[BARO_AIRFLOW] / STANDARD_GRAVITY))
+    row[BARO_OFFSET] = row[BARO_WEATHER] = row[BARO_ERROR] = 1.0
+    row[BARO_SCALE], row[BARO_AIRFLOW] = climb, velocity_head
+    offset = state[BARO_OFFSET] + state[BARO_WEATHER] + state[BARO_ERROR]
+    offset += state[BARO_SCALE] * climb + state[BARO_AIRFLOW] * velocity_head
+    innovation[0] = measured - height - offset
+    return innovation, jacobian
+
+
+def fuse(nav: Filter, record: Pressure, epoch: Epoch) -> None:
+    config = epoch.config.baro
+    innovation, jacobian = linearise(nav.state, epoch.frame, pressure_height(record.pressure))
+    first = CHANNEL not in nav.health
+    if first and config.offset < WIDE:
+        nav.forget(BARO_OFFSET, (config.offset,))
+    elif first or nav.failing_for(CHANNEL) >= epoch.config.gnss.recovery_time:
+        if not first:
+            nav.announce_reset(epoch.t, f"the barometer's offset moved {innovation[0]:.1f} m")
+            nav.loosen({VELOCITY + 2: 1.0})  # in case it is the estimate that ran away
+        nav.forget(BARO_OFFSET, (WIDE,))
+        nav.state[BARO_OFFSET] += innovation[0]
+        innovation[0] = 0.0
+    airflow = AIRFLOW_NOISE_SHARE * config.airflow * jacobian[0, BARO_AIRFLOW]
+    sigma = math.hypot(height_sigma(record, config) / math.sqrt(epoch.count), airflow)
+    nav.fuse(CHANNEL, epoch.t, (innovation, jacobian), [sigma], config.gate)

@@ -1,0 +1,40 @@
+"""What aiding modules share: their view of one instant, and the choice of a noise figure."""
+
+import math
+from typing import NamedTuple
+
+from tandem_core.arrays import Vector
+from tandem_core.geodesy import TangentFrame
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.mounting import Mounting
+
+# Drivers write anything up to the largest double to say "unknown".
+LARGEST_VARIANCE = 1e12
+WIDE = 1e3
+"""A sigma (m, or µT) that stands for knowing nothing."""
+
+
+class Epoch(NamedTuple):
+    """The instant of a measurement, with the IMU increment that led up to it."""
+
+    t: float
+    increment: Vector
+    config: FusionConfig
+    mounting: Mounting
+    frame: TangentFrame
+    count: int = 1
+    """How many samples the record is the mean of."""
+
+
+def chosen_sigma(variance: float, configured: float, override: bool) -> float:
+    """The message's own sigma if it has a meaningful one, else the configured one."""
+    if override or not 0 < variance < LARGEST_VARIANCE:
+        return configured
+    return math.sqrt(variance)
+
+
+def split_sigma(sigma: float, white_share: float, floor: float, mode: str) -> tuple[float, float]:
+    """A GNSS sigma as its white and its time-correlated part."""
+    if mode != "coloured":
+        return max(sigma, floor), 0.0
+    return max(sigma * white_share, floor), sigma * math.sqrt(1 - white_share**2)

@@ -1,0 +1,108 @@
+"""GNSS velocity: the antenna's, in ENU, with a constant bias and a correlated error."""
+
+import math
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic
+from tandem_core.jit import kernel
+from tandem_core.records import GnssVelocity
+from tandem_core.rotations import rotate, unrotate
+from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
+from tandem_fusion.aiding.common import Epoch, chosen_sigma, split_sigma
+from tandem_fusion.config import GnssVelocityConfig
+from tandem_fusion.filter import Filter
+from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
+from tandem_fusion.states import (
+    ATTITUDE,
+    GNSS_VELOCITY_BIAS,
+    GNSS_VELOCITY_ERROR,
+    GNSS_VELOCITY_LAG,
+    LATENCY,
+    POSITION,
+    VELOCITY,
+    attitude,
+)
+from tandem_fusion.strapdown import (
+    acceleration,
+    body_force,
+    body_rate,
+    put_accel_terms,
+    put_gyro_terms,
+)
+
+CHANNELS = HORIZONTAL, VERTICAL = "gnss_velocity", "gnss_climb"
+MAX_SPEED = 1e3
+
+
+def problem(record: GnssVelocity) -> str:
+    east, north, up = record.velocity_enu
+    if not math.hypot(east, north) < MAX_SPEED or abs(up) > MAX_SPEED:
+        return f"the velocity is not a number below {MAX_SPEED:.0f} m/s"
+    return ""
+
+
+def has_climb(record: GnssVelocity) -> bool:
+    """Drivers without a vertical speed leave it, and its variance, at zero."""
+    up = record.velocity_enu[2]
+    return not math.isnan(up) and (up != 0 or record.variance[2] > 0)
+
+
+def sigma_enu(record: GnssVelocity, config: GnssVelocityConfig) -> list[float]:
+    configured = config.horizontal_noise, config.horizontal_noise, config.vertical_noise
+    return [
+        chosen_sigma(variance, sigma, config.override_covariance)
+        for variance, sigma in zip(record.variance, configured, strict=True)
+    ]
+
+
+@kernel
+def linearise(
+    state: Vector,
+    increment: Vector,
+    frame: TangentFrame,
+    arm: Vec3,
+    velocity_enu: Vec3,
+    correlated_sigma: Vec3,
+) -> tuple[Vector, Matrix]:
+    """East, north and up rows."""
+    rot, lead = attitude(state), float(state[LATENCY] - state[GNSS_VELOCITY_LAG])
+    accel, force = acceleration(state, increment), rotate(rot, body_force(state, increment))
+    swing = rotate(rot, cross(body_rate(state, increment), arm))
+    antenna = add_scaled(add(take(state, VELOCITY), swing), accel, lead)
+    rot_nav_from_enu = rot_frame_from_enu(frame, to_geodetic(frame, take(state, POSITION)))
+    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    for i in range(3):
+        axis, row = rotate(rot_nav_from_enu, AXES[i]), jacobian[i]
+        body_axis = unrotate(rot, axis)
+        error = state[GNSS_VELOCITY_BIAS + i] + correlated_sigma[i] * state[GNSS_VELOCITY_ERROR + i]
+        innovation[i] = velocity_enu[i] - dot(axis, antenna) - error
+        put(row, VELOCITY, axis)
+        put(row, ATTITUDE, cross(add_scaled(swing, force, lead), axis))
+        put_gyro_terms(row, cross(arm, body_axis), take(increment, MEAN_RATE), 1.0)
+        put_accel_terms(row, scale(body_axis, lead), take(increment, MEAN_FORCE), 1.0)
+        row[LATENCY] = dot(axis, accel)
+        row[GNSS_VELOCITY_LAG] = -dot(axis, accel)
+        row[GNSS_VELOCITY_BIAS + i] = 1.0
+        row[GNSS_VELOCITY_ERROR + i] = correlated_sigma[i]
+    return innovation, jacobian
+
+
+def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
+    config, t = epoch.config.gnss_velocity, epoch.t
+    white, correlated = zip(
+        *(
+            split_sigma(sigma, config.white_share, config.noise_floor, epoch.config.mode)
+            for sigma in sigma_enu(record, config)
+        ),
+        strict=True,
+    )
+    arm = epoch.mounting.arm(record.frame, epoch.config.gnss.position)
+    model = epoch.increment, epoch.frame, arm, record.velocity_enu, correlated
+
+    innovation, jacobian = linearise(nav.state, *model)
+    nav.fuse(HORIZONTAL, t, (innovation[:2], jacobian[:2]), white[:2], config.gate, scored=True)
+    if has_climb(record):
+        innovation, jacobian = linearise(nav.state, *model)
+        nav.fuse(VERTICAL, t, (innovation[2:], jacobian[2:]), white[2:], config.gate)

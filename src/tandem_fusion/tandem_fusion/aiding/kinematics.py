@@ -1,0 +1,38 @@
+"""The position and velocity of a point on the body, one axis at a time, with Jacobian rows."""
+
+from tandem_core.arrays import Vec3, Vector
+from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic
+from tandem_core.jit import jitable
+from tandem_core.rotations import rotate, unrotate
+from tandem_core.vectors import UP, add, cross, dot, put, take
+from tandem_fusion.increments import MEAN_RATE
+from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY, attitude
+from tandem_fusion.strapdown import body_rate, put_gyro_terms
+
+
+@jitable
+def height_of(state: Vector, arm: Vec3, frame: TangentFrame, row: Vector) -> tuple[float, Vec3]:
+    """The ellipsoid height of the point at `arm` from the IMU, and the vertical there."""
+    arm_nav = rotate(attitude(state), arm)
+    place = to_geodetic(frame, add(take(state, POSITION), arm_nav))
+    up = rotate(rot_frame_from_enu(frame, place), UP)
+    put(row, POSITION, up)
+    put(row, ATTITUDE, cross(arm_nav, up))
+    return place[2], up
+
+
+@jitable
+def body_velocity(state: Vector, increment: Vector, arm: Vec3) -> Vec3:
+    """The velocity of the point at `arm` from the IMU, in body axes."""
+    at_imu = unrotate(attitude(state), take(state, VELOCITY))
+    return add(at_imu, cross(body_rate(state, increment), arm))
+
+
+@jitable
+def speed_along(state: Vector, increment: Vector, arm: Vec3, axis: Vec3, row: Vector) -> float:
+    """`body_velocity` dotted with an `axis` fixed in the body."""
+    axis_nav = rotate(attitude(state), axis)
+    put(row, VELOCITY, axis_nav)
+    put(row, ATTITUDE, cross(axis_nav, take(state, VELOCITY)))
+    put_gyro_terms(row, cross(arm, axis), take(increment, MEAN_RATE), 1.0)
+    return dot(axis, body_velocity(state, increment, arm))

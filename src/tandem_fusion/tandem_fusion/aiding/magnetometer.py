@@ -1,0 +1,82 @@
+"""Magnetometer: the local field and a hard-iron bias, both estimated.
+
+While yaw is unknown, one reading serves as a compass, trusted as far as `mag.bias` and
+`mag.declination_sigma` allow. Once yaw is known the field is learnt, and then holds all three
+axes of attitude; it needs no model of the Earth's field.
+"""
+
+import math
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.jit import kernel
+from tandem_core.records import MagneticField
+from tandem_core.rotations import rotate, wrap
+from tandem_core.vectors import AXES, cross, dot, put, scale, subtract, take
+from tandem_fusion.aiding.common import WIDE, Epoch
+from tandem_fusion.filter import Filter
+from tandem_fusion.process import MICROTESLA
+from tandem_fusion.states import ATTITUDE, MAG_BIAS, MAG_FIELD, attitude
+from tandem_fusion.strapdown import body_rate
+
+CHANNELS = CHANNEL, COMPASS = "mag", "compass"
+WEAKEST, STRONGEST = 1e-6, 1e-3
+TYPICAL_HORIZONTAL_FIELD = 25.0  # µT; a biased reading says little about the true one
+TIMING_SIGMA = 0.03
+# A compass less sure than this cannot tell hypotheses apart, and may well favour a wrong one.
+LARGEST_COMPASS_SIGMA = 0.5
+
+
+def problem(record: MagneticField) -> str:
+    if WEAKEST < math.hypot(*record.field) < STRONGEST:
+        return ""
+    return "the field is far from the Earth's 25e-6 to 65e-6 T; publish tesla"
+
+
+@kernel
+def linearise(state: Vector, field_body: Vec3) -> tuple[Vector, Matrix]:
+    """One row per body axis, in µT."""
+    rot, field = attitude(state), take(state, MAG_FIELD)
+    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    for i in range(3):
+        axis, row = rotate(rot, AXES[i]), jacobian[i]
+        innovation[i] = field_body[i] - dot(axis, field) - state[MAG_BIAS + i]
+        put(row, ATTITUDE, cross(axis, field))
+        put(row, MAG_FIELD, axis)
+        row[MAG_BIAS + i] = 1.0
+    return innovation, jacobian
+
+
+def fuse(nav: Filter, record: MagneticField, epoch: Epoch) -> None:
+    config = epoch.config.mag
+    rotation = epoch.mounting.rotation(record.frame, config.rpy)
+    field_body = scale(rotate(rotation, record.field), 1 / MICROTESLA)
+    if not nav.yaw_known:
+        nav.health.pop(CHANNEL, None)
+        if COMPASS not in nav.health:
+            _fuse_compass(nav, field_body, epoch)
+        return
+    if CHANNEL not in nav.health or nav.failing_for(CHANNEL) >= epoch.config.gnss.recovery_time:
+        put(nav.state, MAG_FIELD, _field_in_nav(nav, field_body))
+        nav.forget(MAG_FIELD, (WIDE, WIDE, WIDE))
+    smear = TIMING_SIGMA * math.hypot(*cross(body_rate(nav.state, epoch.increment), field_body))
+    sigma = math.hypot(config.noise / MICROTESLA, smear)
+    nav.fuse(CHANNEL, epoch.t, linearise(nav.state, field_body), [sigma] * 3, config.gate)
+
+
+def _field_in_nav(nav: Filter, field_body: Vec3) -> Vec3:
+    return rotate(attitude(nav.state), subtract(field_body, take(nav.state, MAG_BIAS)))
+
+
+def _fuse_compass(nav: Filter, field_body: Vec3, epoch: Epoch) -> None:
+    config = epoch.config.mag
+    east, north, up = _field_in_nav(nav, field_body)
+    level = max(math.hypot(east, north), 1e-3)
+    bias_angle = config.bias / MICROTESLA / min(level, TYPICAL_HORIZONTAL_FIELD)
+    sigma = math.hypot(bias_angle, config.declination_sigma, 0.02)
+    if sigma < LARGEST_COMPASS_SIGMA:
+        jacobian = np.zeros((1, len(nav.state)))
+        put(jacobian[0], ATTITUDE, (-east * up / level**2, -north * up / level**2, 1.0))
+        innovation = np.array([wrap(math.atan2(east, north) - config.declination)])
+        nav.fuse(COMPASS, epoch.t, (innovation, jacobian), [sigma], math.pi / sigma, scored=True)

@@ -1,0 +1,62 @@
+"""Rangefinder: the slant distance to level ground, whose height is a state."""
+
+import math
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.geodesy import TangentFrame
+from tandem_core.jit import kernel
+from tandem_core.records import Range
+from tandem_core.rotations import from_rpy, rotate
+from tandem_core.vectors import AXES, add_scaled, cross, dot, put, take
+from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
+from tandem_fusion.aiding.kinematics import height_of
+from tandem_fusion.filter import Filter
+from tandem_fusion.states import ATTITUDE, POSITION, TERRAIN, attitude
+
+CHANNEL = "range"
+CHANNELS = (CHANNEL,)
+POINTING_DOWN = from_rpy(0.0, math.pi / 2, 0.0)
+LEAST_DOWNWARD = math.cos(math.radians(45))
+NEW_GROUND_AFTER = 0.5
+
+
+def problem(record: Range) -> str:
+    if 0 <= record.minimum <= record.distance <= record.maximum and record.distance < 1e5:
+        return ""
+    return "the reading is outside min_range to max_range"
+
+
+@kernel
+def linearise(
+    state: Vector, frame: TangentFrame, arm: Vec3, beam: Vec3, distance: float
+) -> tuple[Vector, Matrix]:
+    """The beam's far end must lie on the terrain; the innovation is a height."""
+    innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
+    row, beam_nav = jacobian[0], rotate(attitude(state), beam)
+    height, up = height_of(state, arm, frame, row)
+    put(row, ATTITUDE, add_scaled(take(row, ATTITUDE), cross(beam_nav, up), distance))
+    row[TERRAIN] = -1.0
+    innovation[0] = state[TERRAIN] - height - distance * dot(beam_nav, up)
+    return innovation, jacobian
+
+
+def fuse(nav: Filter, record: Range, epoch: Epoch) -> None:
+    config = epoch.config.range
+    beam = rotate(epoch.mounting.rotation(record.frame, config.rpy, POINTING_DOWN), AXES[0])
+    if -rotate(attitude(nav.state), beam)[2] < LEAST_DOWNWARD:
+        return
+    arm = epoch.mounting.arm(record.frame, config.position)
+    innovation, jacobian = linearise(nav.state, epoch.frame, arm, beam, record.distance)
+    here = take(nav.state, POSITION)[:2]
+    if CHANNEL not in nav.health or nav.failing_for(CHANNEL) >= NEW_GROUND_AFTER:
+        nav.forget(TERRAIN, (WIDE,))
+        nav.state[TERRAIN] -= innovation[0]
+        innovation[0] = 0.0
+    else:
+        travelled = math.dist(here, nav.memory[CHANNEL])
+        nav.loosen({TERRAIN: config.terrain_roughness * math.sqrt(travelled)})
+    nav.memory[CHANNEL] = here
+    sigma = chosen_sigma(record.variance, config.noise, config.override_covariance)
+    nav.fuse(CHANNEL, epoch.t, (innovation, jacobian), [max(sigma, 0.01)], config.gate)

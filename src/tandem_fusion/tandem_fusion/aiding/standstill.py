@@ -1,0 +1,94 @@
+"""Standstill: zero velocity and zero turn rate while the vehicle rests.
+
+An IMU cannot tell rest from smooth cruising. So a quiet IMU only proposes a standstill, and the
+estimate, the wheels and GNSS can each overrule it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.geodesy import TangentFrame, earth_rate_in
+from tandem_core.jit import kernel
+from tandem_core.rotations import rotate
+from tandem_core.vectors import AXES, cross, dot, norm, put, scale, take
+from tandem_fusion.aiding import gnss_position, gnss_velocity, wheel_speed
+from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.filter import Filter
+from tandem_fusion.increments import MEAN_RATE
+from tandem_fusion.states import ATTITUDE, VELOCITY, attitude
+from tandem_fusion.strapdown import acceleration, body_rate, put_gyro_terms
+
+CHANNEL, TURN_CHANNEL = "standstill", "standstill_turn"
+QUIET_WINDOW = 0.5
+MAX_ACCELERATION = 0.15
+MAX_RATE = 0.03
+MAX_WHEEL_SPEED = 0.01
+RATE_SIGMA_FLOOR = 1e-3
+
+
+class Tick(NamedTuple):
+    """The regular event at which constraints apply, with how restless the IMU has lately been."""
+
+    gyro_unrest: float
+    accel_unrest: float
+
+
+@kernel
+def linearise_velocity(state: Vector) -> tuple[Vector, Matrix]:
+    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    for i in range(3):
+        innovation[i], jacobian[i, VELOCITY + i] = -state[VELOCITY + i], 1.0
+    return innovation, jacobian
+
+
+@kernel
+def linearise_turn(state: Vector, increment: Vector, frame: TangentFrame) -> tuple[Vector, Matrix]:
+    """The gyro must sense the Earth's rate and no more."""
+    rot, rate, earth_rate = attitude(state), body_rate(state, increment), earth_rate_in(frame)
+    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    for i in range(3):
+        axis = rotate(rot, AXES[i])
+        innovation[i] = dot(axis, earth_rate) - rate[i]
+        put(jacobian[i], ATTITUDE, scale(cross(axis, earth_rate), -1.0))
+        put_gyro_terms(jacobian[i], AXES[i], take(increment, MEAN_RATE), 1.0)
+    return innovation, jacobian
+
+
+def at_rest(nav: Filter, t: float) -> bool:
+    return nav.fused_since(CHANNEL, t - 0.15)
+
+
+def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
+    config, t = epoch.config.standstill, epoch.t
+    quiet = (
+        tick.gyro_unrest < config.max_gyro_vibration
+        and tick.accel_unrest < config.max_accel_vibration
+    )
+    if not quiet or _seen_moving(nav, epoch):
+        return
+    verdict = nav.fuse(CHANNEL, t, linearise_velocity(nav.state), [config.noise] * 3, config.gate)
+    if not verdict.reason:
+        sigma = max(tick.gyro_unrest / 2, RATE_SIGMA_FLOOR)
+        rows = linearise_turn(nav.state, epoch.increment, epoch.frame)
+        nav.fuse(TURN_CHANNEL, t, rows, [sigma] * 3, config.gate)
+
+
+def _seen_moving(nav: Filter, epoch: Epoch) -> bool:
+    config = epoch.config.standstill
+    wheel_time, wheel = nav.memory.get(wheel_speed.CHANNEL, (-math.inf, 0.0))
+    speed_variance = nav.covariance[VELOCITY, VELOCITY] + nav.covariance[VELOCITY + 1, VELOCITY + 1]
+    east, north, _ = acceleration(nav.state, epoch.increment)
+    return bool(
+        (epoch.t - wheel_time < 1 and abs(wheel) > MAX_WHEEL_SPEED)
+        or norm(take(nav.state, VELOCITY)) > config.max_speed
+        or speed_variance > (2 * config.max_speed) ** 2
+        or math.hypot(east, north) > MAX_ACCELERATION
+        or norm(body_rate(nav.state, epoch.increment)) > MAX_RATE
+        or any(
+            nav.failing_for(channel) and nav.health[channel].tested_at > epoch.t - 2
+            for channel in (gnss_position.HORIZONTAL, gnss_velocity.HORIZONTAL)
+        )
+    )

@@ -1,0 +1,90 @@
+"""A bank of filters that differ in yaw, of which motion leaves one.
+
+A Kalman filter is linear in its attitude error, so it cannot start from an unknown yaw. Each
+hypothesis is close enough to be linear if it is the right one, and GNSS reveals which that is as
+soon as the vehicle accelerates or drives.
+"""
+
+import math
+
+import numpy as np
+
+from tandem_core.arrays import Matrix
+from tandem_core.rotations import compose, from_rotvec, inverse, to_rotvec
+from tandem_core.vectors import put
+from tandem_fusion.filter import Filter
+from tandem_fusion.states import ATTITUDE, PUBLISHED, attitude
+
+HYPOTHESES = 6
+HYPOTHESIS_SIGMA = math.pi / HYPOTHESES
+YAWS = tuple(2 * HYPOTHESIS_SIGMA * i for i in range(HYPOTHESES))
+KNOWN_BELOW = math.radians(10)
+UNKNOWN_ABOVE = math.radians(40)
+# Innovations are never as independent as the likelihood assumes, so evidence counts for less.
+TEMPERING = 0.5
+# A hypothesis this far behind in log likelihood can still catch up.
+LARGEST_DEFICIT = 30.0
+LEAD_TO_SWITCH = 1.0
+YAW = ATTITUDE + 2
+
+
+class YawBank:
+    """One or more filters, the most likely first."""
+
+    def __init__(self, filters: list[Filter]) -> None:
+        self.filters = filters
+
+    @property
+    def leader(self) -> Filter:
+        return self.filters[0]
+
+    def copy(self) -> "YawBank":
+        return YawBank([hypothesis.copy() for hypothesis in self.filters])
+
+    def review(self) -> None:
+        """Rank the hypotheses; keep one once they agree, and search again if yaw is lost."""
+        leader = self.leader
+        if leader.yaw_lost:
+            self._search()
+        elif len(self.filters) > 1:
+            self._rank()
+            if self.covariance()[YAW, YAW] < KNOWN_BELOW**2:
+                del self.filters[1:]
+                self.leader.yaw_known = True
+        elif leader.yaw_known and leader.covariance[YAW, YAW] > UNKNOWN_ABOVE**2:
+            self._search()
+
+    def covariance(self) -> Matrix:
+        """Of the leader's PUBLISHED states, allowing that another hypothesis may be right."""
+        leader = self.leader
+        if len(self.filters) == 1:
+            return leader.covariance[:PUBLISHED, :PUBLISHED].copy()
+        weights = np.exp([TEMPERING * (other.score - leader.score) for other in self.filters])
+        weights /= weights.sum()
+        offsets = np.array([other.state[:PUBLISHED] for other in self.filters])
+        offsets -= leader.state[:PUBLISHED]
+        undo = inverse(attitude(leader.state))
+        for offset, other in zip(offsets, self.filters, strict=True):
+            put(offset, ATTITUDE, to_rotvec(compose(attitude(other.state), undo)))
+        blocks = np.array([other.covariance[:PUBLISHED, :PUBLISHED] for other in self.filters])
+        within = (weights @ blocks.reshape(len(weights), -1)).reshape(PUBLISHED, PUBLISHED)
+        total: Matrix = within + (offsets.T * weights) @ offsets
+        return total
+
+    def _rank(self) -> None:
+        best = max(self.filters, key=lambda hypothesis: hypothesis.score)
+        top = best.score
+        if top > self.leader.score + LEAD_TO_SWITCH:
+            self.filters.remove(best)
+            self.filters.insert(0, best)
+        for hypothesis in self.filters:
+            hypothesis.score = max(hypothesis.score - top, -LARGEST_DEFICIT)
+
+    def _search(self) -> None:
+        leader = self.leader
+        leader.yaw_lost = leader.yaw_known = False
+        leader.forget(ATTITUDE, (0.1, 0.1, HYPOTHESIS_SIGMA))
+        self.filters = [leader.copy() for _ in YAWS]
+        for hypothesis, yaw in zip(self.filters, YAWS, strict=True):
+            turned = compose(from_rotvec((0.0, 0.0, yaw)), attitude(leader.state))
+            put(hypothesis.state, ATTITUDE, to_rotvec(turned))

@@ -1,0 +1,182 @@
+"""One error-state Kalman filter, with all that must be rewound along with it."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tandem_core import kalman
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.geodesy import TangentFrame
+from tandem_core.jit import kernel
+from tandem_core.linalg import product
+from tandem_core.status import Verdict
+from tandem_fusion.journal import Correction, Entry, Journal, Prediction
+from tandem_fusion.process import ProcessModel, propagate
+from tandem_fusion.states import apply_error
+
+Linearised = tuple[Vector, Matrix]
+"""Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
+
+OUTSIDE_GATE = "outside the gate"
+LONGEST_COUNTED_STEP = 1.0
+_gate = functools.lru_cache(maxsize=256)(kalman.chi_square_gate)
+
+
+class Health(NamedTuple):
+    """How one channel has fared."""
+
+    fused_at: float = -math.inf
+    tested_at: float = -math.inf
+    failing_for: float = 0.0
+    """Seconds of unbroken rejection; silence does not count."""
+
+
+UNTRIED = Health()
+
+
+class Reset(NamedTuple):
+    t: float
+    reason: str
+
+
+class Filter:
+    """A state, its covariance, and what the aiding modules remember.
+
+    Attributes:
+        memory: immutable values, each under a key of the module that owns it.
+        score: the log likelihood of the measurements that can reveal yaw.
+        verdicts: on the measurements tested since the list was last replaced.
+        yaw_lost: set by an aiding module to have the bank search for yaw again.
+    """
+
+    def __init__(self, state: Vector, covariance: Matrix, journal: Journal | None = None) -> None:
+        self.state = state
+        self.covariance = covariance
+        self.journal = journal
+        self.health: dict[str, Health] = {}
+        self.memory: dict[str, Any] = {}
+        self.verdicts: list[Verdict] = []
+        self.score = 0.0
+        self.yaw_known = False
+        self.yaw_lost = False
+        self.resets: tuple[Reset, ...] = ()
+
+    def copy(self) -> "Filter":
+        twin = object.__new__(Filter)
+        twin.__dict__ = self.__dict__.copy()
+        twin.state, twin.covariance = self.state.copy(), self.covariance.copy()
+        twin.health, twin.memory = self.health.copy(), self.memory.copy()
+        return twin
+
+    def note(self, entry: Entry) -> None:
+        if self.journal is not None:
+            self.journal = entry, self.journal
+
+    def predict(self, increment: Vector, frame: TangentFrame, model: ProcessModel) -> None:
+        step = propagate(
+            self.state,
+            self.covariance,
+            increment,
+            frame,
+            model.decay_rate,
+            model.density,
+            model.imu_noise,
+        )
+        if self.journal is not None:
+            self.note(Prediction(*step))
+
+    def fuse(
+        self,
+        channel: str,
+        t: float,
+        measurement: Linearised,
+        sigma: Sequence[float],
+        gate: float,
+        *,
+        scored: bool = False,
+        veto: str = "",
+    ) -> Verdict:
+        """Test a measurement against a gate of so many sigmas, and fuse it if it passes.
+
+        Args:
+            sigma: of the white noise on each of its elements.
+            scored: whether it counts in the choice among yaw hypotheses.
+            veto: a reason to test it without fusing it.
+        """
+        innovation, jacobian = measurement
+        limit = _gate(gate, len(sigma))
+        distance, log_determinant, spread, information, gain_rows = _correct(
+            self.state, self.covariance, innovation, jacobian, np.array(sigma), -1.0 if veto else limit
+        )
+        passed = distance <= limit
+        if scored and math.isfinite(log_determinant):
+            self.score -= ((distance if passed else limit) + log_determinant) / 2
+        if passed and not veto and self.journal is not None:
+            self.note(Correction(innovation, jacobian, information, gain_rows))
+
+        fused_at, tested_at, failing_for = self.health.get(channel, UNTRIED)
+        if passed:
+            self.health[channel] = Health(fused_at if veto else t, t, 0.0)
+        else:
+            step = min(t - tested_at, LONGEST_COUNTED_STEP) if failing_for else 1e-9
+            self.health[channel] = Health(fused_at, t, failing_for + step)
+        reason = veto if passed else OUTSIDE_GATE
+        verdict = Verdict(
+            t, channel, tuple(innovation.tolist()), tuple(spread.tolist()), distance / limit, reason
+        )
+        self.verdicts.append(verdict)
+        return verdict
+
+    def failing_for(self, channel: str) -> float:
+        return self.health.get(channel, UNTRIED).failing_for
+
+    def fused_since(self, channel: str, t: float) -> bool:
+        return self.health.get(channel, UNTRIED).fused_at > t
+
+    def forget(self, start: int, sigma: Sequence[float]) -> None:
+        """Give consecutive states a new uncertainty, unrelated to anything before."""
+        block = np.arange(start, start + len(sigma))
+        self.covariance[block, :] = self.covariance[:, block] = 0.0
+        self.covariance[block, block] = np.square(sigma)
+        decay = np.ones(len(self.state))
+        decay[block] = 0.0
+        self.note(Prediction(np.zeros((0, len(decay))), decay))
+
+    def loosen(self, sigma_by_state: dict[int, float]) -> None:
+        """Allow that these states jumped together, by one unknown multiple of these amounts."""
+        for row, row_sigma in sigma_by_state.items():
+            for column, column_sigma in sigma_by_state.items():
+                self.covariance[row, column] += row_sigma * column_sigma
+
+    def announce_reset(self, t: float, reason: str) -> None:
+        self.resets = (*self.resets[-7:], Reset(t, reason))
+
+
+@kernel
+def _correct(
+    state: Vector,
+    covariance: Matrix,
+    innovation: Vector,
+    jacobian: Matrix,
+    sigma: Vector,
+    limit: float,
+) -> tuple[float, float, Vector, Matrix, Matrix]:
+    """Update in place if the squared distance is within `limit`.
+
+    Returns that distance, log det S, the innovations' sigmas, S⁻¹ and Kᵀ.
+    """
+    variance = sigma * sigma
+    projected, total = kalman.innovation_covariance(covariance, jacobian, variance)
+    information, log_determinant = kalman.invert(total)
+    distance = kalman.squared_distance(innovation, information)
+    gain_rows = product(information, projected)
+    if distance <= limit:
+        apply_error(state, product(innovation.reshape(1, -1), gain_rows)[0])
+        kalman.joseph_update(covariance, jacobian, variance, projected, gain_rows)
+    spread = np.empty(len(sigma))
+    for i in range(len(sigma)):
+        spread[i] = math.sqrt(abs(total[i, i]))
+    return float(distance), log_determinant, spread, information, gain_rows

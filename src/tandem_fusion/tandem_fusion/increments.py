@@ -1,0 +1,175 @@
+"""Buffers IMU samples and integrates them, in body axes, over any stretch of time.
+
+The result depends on no filter state, so every yaw hypothesis shares it, and a late measurement
+does not make the samples be integrated again.
+"""
+
+import math
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Quat, Vec3, Vector
+from tandem_core.jit import jitable, kernel
+from tandem_core.records import Imu
+from tandem_core.rotations import IDENTITY, compose, from_rotvec, rotate, to_rotvec
+from tandem_core.vectors import ZERO, add, add_scaled, cross, multiply, put, scale, subtract, take
+
+# Columns of a sample.
+GYRO, ACCEL = 1, 4
+
+# An increment is one array. Its vectors are in the body axes at the start of the stretch.
+DURATION = 0
+DELTA_ANGLE = 1
+DELTA_VELOCITY = 4
+DELTA_POSITION = 7
+MEAN_RATE = 10  # over the last WINDOW
+MEAN_FORCE = 13
+RATE_VIBRATION = 16  # variance per second, were all vibration white noise
+FORCE_VIBRATION = 19
+GAP = 22  # s², the length of any hole in the samples times its overlap with the stretch
+INCREMENT_SIZE = 23
+
+WINDOW = 0.1
+
+
+class ImuBuffer:
+    """The newest samples, in the IMU's own axes, as rows of t, gyro, accel."""
+
+    def __init__(self, span: float) -> None:
+        self._span = span
+        self._rows = np.empty((1024, 7))
+        self._count = 0
+
+    def append(self, sample: Imu) -> None:
+        if self._count == len(self._rows):
+            kept = self.since(sample.t - self._span)
+            self._rows = np.empty((max(1024, 2 * len(kept)), 7))
+            self._rows[: len(kept)] = kept
+            self._count = len(kept)
+        self._rows[self._count] = (sample.t, *sample.gyro, *sample.accel)
+        self._count += 1
+
+    @property
+    def samples(self) -> Matrix:
+        return self._rows[: self._count]
+
+    def since(self, start: float) -> Matrix:
+        """The fewest samples that reach back to `start`."""
+        return self.samples[max(index_at(self.samples, start) - 1, 0) :]
+
+
+@jitable
+def index_at(samples: Matrix, t: float) -> int:
+    """The first sample at or after t, or else the last."""
+    low, high = 0, len(samples) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if samples[middle, 0] < t:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@jitable
+def _reading_at(samples: Matrix, after: int, t: float) -> tuple[Vec3, Vec3]:
+    left, right = samples[after - 1], samples[after]
+    share = float((t - left[0]) / (right[0] - left[0]))
+    gyro = add_scaled(scale(take(left, GYRO), 1 - share), take(right, GYRO), share)
+    return gyro, add_scaled(scale(take(left, ACCEL), 1 - share), take(right, ACCEL), share)
+
+
+@jitable
+def integrate(samples: Matrix, start: float, end: float) -> tuple[Vec3, Vec3, Vec3, float]:
+    """Delta angle, velocity and position, and GAP, for readings linear between samples."""
+    turn, velocity, position, gap = IDENTITY, ZERO, ZERO, 0.0
+    if len(samples) < 2:
+        return ZERO, ZERO, ZERO, 0.0
+    period = float(samples[-1, 0] - samples[0, 0]) / (len(samples) - 1)
+    index, t = max(index_at(samples, start), 1), start
+    gyro, accel = _reading_at(samples, index, t)
+    while t < end and index < len(samples):
+        stop = min(float(samples[index, 0]), end)
+        dt = stop - t
+        next_gyro, next_accel = _reading_at(samples, index, stop)
+        angle, push = scale(add(gyro, next_gyro), dt / 2), scale(add(accel, next_accel), dt / 2)
+        coning = cross(gyro, next_gyro)
+        sculling = add(cross(gyro, next_accel), cross(accel, next_gyro))
+        swept = cross(angle, push)
+        push = add_scaled(add_scaled(push, swept, 1 / 2), cross(angle, swept), 1 / 6)
+        push = rotate(turn, add_scaled(push, sculling, dt * dt / 12))
+        position = add_scaled(position, add_scaled(velocity, push, 1 / 2), dt)
+        velocity = add(velocity, push)
+        turn = compose(turn, from_rotvec(add_scaled(angle, coning, dt * dt / 12)))
+        spacing = float(samples[index, 0] - samples[index - 1, 0])
+        if spacing > 3 * period:
+            gap += spacing * dt
+        t, gyro, accel, index = stop, next_gyro, next_accel, index + 1
+    return to_rotvec(turn), velocity, position, gap
+
+
+@jitable
+def _mean(samples: Matrix, column: int, first: int, last: int) -> Vec3:
+    total = ZERO
+    for index in range(first, last + 1):
+        total = add(total, take(samples[index], column))
+    return scale(total, 1 / (last + 1 - first))
+
+
+@jitable
+def _vibration(samples: Matrix, column: int, first: int, last: int, mounting: Quat) -> Vec3:
+    """Variance per body axis from second differences, to which smooth motion hardly adds."""
+    total, first = ZERO, max(first, 2)
+    for index in range(first, last + 1):
+        outer = add(take(samples[index], column), take(samples[index - 2], column))
+        bend = rotate(mounting, add_scaled(outer, take(samples[index - 1], column), -2.0))
+        total = add_scaled(total, multiply(bend, bend), 1 / (6 * (last + 1 - first)))
+    return total
+
+
+@jitable
+def motion_between(samples: Matrix, start: float, end: float, mounting: Quat) -> Vector:
+    """An increment without its vibration; `mounting` is `rot_body_from_imu`."""
+    angle, velocity, position, gap = integrate(samples, start, end)
+    first, last = index_at(samples, end - WINDOW), index_at(samples, end)
+    increment = np.zeros(INCREMENT_SIZE)
+    increment[DURATION], increment[GAP] = end - start, gap
+    put(increment, DELTA_ANGLE, rotate(mounting, angle))
+    put(increment, DELTA_VELOCITY, rotate(mounting, velocity))
+    put(increment, DELTA_POSITION, rotate(mounting, position))
+    put(increment, MEAN_RATE, rotate(mounting, _mean(samples, GYRO, first, last)))
+    put(increment, MEAN_FORCE, rotate(mounting, _mean(samples, ACCEL, first, last)))
+    return increment
+
+
+@kernel
+def increment_between(samples: Matrix, start: float, end: float, mounting: Quat) -> Vector:
+    """What the IMU sensed from `start` to `end`; `mounting` is `rot_body_from_imu`."""
+    increment = motion_between(samples, start, end, mounting)
+    first, last = index_at(samples, end - WINDOW), index_at(samples, end)
+    if last > 0:
+        before = max(first - 1, 0)
+        period = float(samples[last, 0] - samples[before, 0]) / (last - before)
+        gyro = _vibration(samples, GYRO, first, last, mounting)
+        accel = _vibration(samples, ACCEL, first, last, mounting)
+        put(increment, RATE_VIBRATION, scale(gyro, period))
+        put(increment, FORCE_VIBRATION, scale(accel, period))
+    return increment
+
+
+@kernel
+def unrest(samples: Matrix, start: float, end: float) -> tuple[float, float]:
+    """RMS departure of the gyro and of the accelerometer from their means, over all axes."""
+    first, last = index_at(samples, start), index_at(samples, end)
+    if last - first < 3 or samples[0, 0] > start:
+        return math.inf, math.inf
+    return _spread(samples, GYRO, first, last), _spread(samples, ACCEL, first, last)
+
+
+@jitable
+def _spread(samples: Matrix, column: int, first: int, last: int) -> float:
+    mean, total = _mean(samples, column, first, last), 0.0
+    for index in range(first, last + 1):
+        x, y, z = subtract(take(samples[index], column), mean)
+        total += x * x + y * y + z * z
+    return math.sqrt(total / (last - first))

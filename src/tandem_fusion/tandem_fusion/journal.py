@@ -1,0 +1,42 @@
+"""What a filter notes of its own steps, for the smoother to walk back through.
+
+A journal is a linked list, newest first. Copies of a filter share their past, so rewinding for a
+late measurement, or dropping a yaw hypothesis, needs no bookkeeping here.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tandem_core.arrays import Matrix, Vector
+
+
+class Prediction(NamedTuple):
+    """A transition: its leading rows, and its diagonal below them."""
+
+    leading: Matrix
+    decay: Vector
+
+
+class Correction(NamedTuple):
+    innovation: Vector
+    jacobian: Matrix
+    information: Matrix
+    gain_rows: Matrix
+
+
+class Mark(NamedTuple):
+    """A time to smooth, with the leading rows of the covariance."""
+
+    t: float
+    state: Vector
+    covariance_rows: Matrix
+
+
+Entry = Prediction | Correction | Mark
+Journal = tuple[()] | tuple[Entry, "Journal"]
+
+
+def backwards(journal: Journal) -> Iterator[Entry]:
+    while journal:
+        entry, journal = journal
+        yield entry

@@ -1,0 +1,31 @@
+"""How the estimator's results leave it."""
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.status import Notice, Verdict
+from tandem_fusion.estimate import Estimate
+from tandem_fusion.filter import Reset
+
+
+class Listener:
+    """Override what you need; every method does nothing by default."""
+
+    def on_estimate(self, estimate: Estimate) -> None:
+        """An output, from what had arrived by its stamp."""
+
+    def on_smoothed(self, estimate: Estimate) -> None:
+        """The same outputs with hindsight, once their run has ended."""
+
+    def on_verdict(self, verdict: Verdict) -> None:
+        """A measurement was tested."""
+
+    def on_states(self, t: float, state: Vector, covariance: Matrix) -> None:
+        """The whole filter, once a second. The arrays are only lent."""
+
+    def on_notice(self, notice: Notice) -> None:
+        """Something for the user to read. No notice repeats itself."""
+
+    def on_reset(self, reset: Reset) -> None:
+        """The estimate jumped in the map frame."""
+
+    def on_time_reversal(self) -> None:
+        """The clock went back, as when a bag loops; stamps start again from earlier."""

@@ -1,0 +1,83 @@
+"""Where each sensor sits on the robot: from parameters, else from TF, else a default."""
+
+import functools
+import math
+
+from tandem_core.arrays import Quat, Vec3
+from tandem_core.frames import FrameTree, Pose
+from tandem_core.parameters import Numbers
+from tandem_core.rotations import aligning, compose, from_rpy, rotate, to_rpy
+from tandem_core.vectors import AXES, UP, ZERO, dot, scale, subtract
+from tandem_fusion.config import FusionConfig
+
+SIGNED_AXES = tuple(scale(axis, sign) for axis in AXES for sign in (1.0, -1.0))
+
+
+class Mounting:
+    """The IMU's pose in the base frame, fixed when the filter starts, and others relative to it.
+
+    Attributes:
+        guessed: nothing gave the IMU's rotation and it was not upright, so it was turned upright.
+        advice: what the user should change, if the IMU did not look upright.
+    """
+
+    def __init__(self, config: FusionConfig, tree: FrameTree, imu_frame: str, force: Vec3) -> None:
+        """`force` is the mean accelerometer reading, in the IMU's axes."""
+        self._tree, self._config, self._imu_frame = tree, config, imu_frame
+        self.arm = functools.lru_cache(16)(self._arm)
+        self.rotation = functools.lru_cache(16)(self._rotation)
+        self.imu = self._given = self._given_imu_pose()
+        self.base_arm = scale(self.imu.translation, -1.0)
+
+        force_in_base = rotate(self.imu.rotation, force)
+        self._up = max(SIGNED_AXES, key=lambda axis: dot(axis, force_in_base))
+        self.guessed, self.advice = False, ""
+        if self._up != UP and not config.start.rpy:
+            upright = compose(aligning(self._up, UP), self.imu.rotation)
+            self.guessed = not config.imu.rpy and not tree.lookup(config.frames.base, imu_frame)
+            self.advice = self._advice(upright)
+            if self.guessed:
+                self.imu = Pose(self.imu.translation, upright)
+
+    @property
+    def forward_axis_known(self) -> bool:
+        """Whether body x is along the vehicle. An IMU on its side may face any way."""
+        return not self.guessed or self._up[2] != 0.0
+
+    def follow_tree(self) -> bool:
+        """Take up new transforms; returns whether they moved the IMU, which needs a restart."""
+        self.arm.cache_clear()
+        self.rotation.cache_clear()
+        now, before = self._given_imu_pose(), self._given
+        turned = 1 - abs(sum(a * b for a, b in zip(now.rotation, before.rotation, strict=True)))
+        return turned > 1e-9 or math.dist(now.translation, before.translation) > 1e-4
+
+    def _arm(self, frame: str, position: Numbers = ()) -> Vec3:
+        """From the IMU to a sensor, in body axes."""
+        return subtract(self._pose(frame, position, (), Pose()).translation, self.imu.translation)
+
+    def _rotation(self, frame: str, rpy: Numbers, default: Quat | None = None) -> Quat:
+        """`rot_body_from_sensor`. Without a `default`, an unplaced sensor shares the IMU's axes."""
+        if frame == (self._config.frames.base if default else self._imu_frame):
+            frame = ""  # a driver that names that frame says nothing of this sensor
+        return self._pose(frame, (), rpy, Pose(ZERO, default or self.imu.rotation)).rotation
+
+    def _given_imu_pose(self) -> Pose:
+        return self._pose(self._imu_frame, self._config.imu.position, self._config.imu.rpy, Pose())
+
+    def _pose(self, frame: str, position: Numbers, rpy: Numbers, default: Pose) -> Pose:
+        found = self._tree.lookup(self._config.frames.base, frame) or default
+        return Pose(
+            (position[0], position[1], position[2]) if position else found.translation,
+            from_rpy(*rpy) if rpy else found.rotation,
+        )
+
+    def _advice(self, upright: Quat) -> str:
+        angles = (math.pi if abs(angle) > 3.1415 else angle for angle in to_rpy(upright))
+        rpy = ", ".join(str(round(angle, 4) + 0.0) for angle in angles)
+        posture = "upside down" if self._up[2] else "to lie on its side"
+        return (
+            f"the IMU looks {posture}: set imu.rpy to [{rpy}] plus any yaw, or publish the "
+            f"transform from {self._config.frames.base} to its frame"
+            + ("; that rotation is assumed for now" if self.guessed else "")
+        )

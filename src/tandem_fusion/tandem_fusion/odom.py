@@ -1,0 +1,51 @@
+"""The pose in the odom frame: dead reckoning from the filter's body velocity and turn rate.
+
+It takes over none of the filter's corrections, so it cannot jump. Only its tilt is drawn
+towards the filter's, at a limited rate.
+"""
+
+import numpy as np
+
+from tandem_core.arrays import Quat, Vec3, Vector
+from tandem_core.jit import jitable
+from tandem_core.rotations import aligning, compose, from_rotvec, normalise, rotate, to_rotvec
+from tandem_core.vectors import UP, add, add_scaled, norm, put, scale, take
+
+TIME = 0
+POSITION = 1
+ROTATION = 4
+VELOCITY = 8
+DRIFT = 11
+"""The integral of the velocity's sigma: a bound on the sigma of the position."""
+MAX_TILT_RATE = 0.1
+
+
+def new_odom() -> Vector:
+    return np.zeros(12)
+
+
+@jitable
+def rotation_of(odom: Vector) -> Quat:
+    x, y, z = take(odom, ROTATION)
+    return x, y, z, float(odom[ROTATION + 3])
+
+
+@jitable
+def reckon(
+    odom: Vector, dt: float, turn: Vec3, velocity_body: Vec3, up_body: Vec3, speed_sigma: float
+) -> None:
+    """Advance by `dt`, in which the body turned by the rotation vector `turn`."""
+    if odom[TIME] == 0.0:
+        rotation = aligning(up_body, UP)
+    else:
+        rotation = compose(rotation_of(odom), from_rotvec(turn))
+        tilt = to_rotvec(aligning(rotate(rotation, up_body), UP))
+        tilt = scale(tilt, min(1.0, MAX_TILT_RATE * dt / max(norm(tilt), 1e-12)))
+        rotation = normalise(compose(from_rotvec(tilt), rotation))
+    velocity = rotate(rotation, velocity_body)
+    position = add_scaled(take(odom, POSITION), add(take(odom, VELOCITY), velocity), dt / 2)
+    put(odom, POSITION, position)
+    put(odom, VELOCITY, velocity)
+    for i in range(4):
+        odom[ROTATION + i] = rotation[i]
+    odom[DRIFT] += speed_sigma * dt

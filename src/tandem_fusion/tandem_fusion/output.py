@@ -1,0 +1,175 @@
+"""Carries the filter's state forward to an IMU stamp, and over to the base frame and the map."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Quat, Vec3, Vector
+from tandem_core.geodesy import (
+    TangentFrame,
+    earth_rate_in,
+    rot_frame_from_enu,
+    to_geodetic,
+    to_local,
+)
+from tandem_core.jit import jitable, kernel
+from tandem_core.linalg import product, transposed
+from tandem_core.rotations import compose, from_rotvec, inverse, rotate, unrotate
+from tandem_core.vectors import AXES, UP, add, add_scaled, cross, dot, put, scale, subtract, take
+from tandem_fusion.aiding.kinematics import body_velocity
+from tandem_fusion.estimate import (
+    BODY_RATE,
+    BODY_VELOCITY,
+    GEODETIC,
+    MAP_POSITION,
+    MAP_ROTATION,
+    MAP_VELOCITY,
+    ODOM_DRIFT,
+    ODOM_POSITION,
+    ODOM_ROTATION,
+    PROTECTION,
+    SIGMA_ENU,
+    SIGMA_YAW,
+    VALUE_COUNT,
+    YAW_KNOWN,
+    Estimate,
+)
+from tandem_fusion.increments import DELTA_ANGLE, motion_between
+from tandem_fusion.mounting import Mounting
+from tandem_fusion.odom import DRIFT, TIME, reckon, rotation_of
+from tandem_fusion.odom import POSITION as ODOM_XYZ
+from tandem_fusion.protection import major_sigma, multipliers
+from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
+from tandem_fusion.strapdown import acceleration, advance, body_rate, corrected_angle
+
+
+class Snapshot(NamedTuple):
+    """What outputs need of the filter at one time.
+
+    Attributes:
+        covariance: of the PUBLISHED states.
+        disputed: metres to add to the horizontal and vertical protection levels.
+    """
+
+    t: float
+    state: Vector
+    covariance: Matrix
+    yaw_known: bool
+    disputed: tuple[float, float] = (0.0, 0.0)
+
+
+class Extrapolator:
+    """Makes the estimates of one run of the filter, advancing `odom` as it goes."""
+
+    def __init__(
+        self, frame: TangentFrame, map_frame: TangentFrame | None, mounting: Mounting, odom: Vector
+    ) -> None:
+        """Without a `map_frame`, the filter's place on Earth is unknown."""
+        self.map_frame = map_frame
+        self._frame, self._mounting, self._odom, self._previous = frame, mounting, odom, math.inf
+
+    def estimate(self, snapshot: Snapshot, samples: Matrix, t: float, risk: float) -> Estimate:
+        since, self._previous = min(self._previous, t), t
+        values, covariance = _extrapolate(
+            snapshot.state,
+            snapshot.covariance,
+            samples,
+            (snapshot.t, since, t),
+            self._frame,
+            self.map_frame or self._frame,
+            self._mounting.imu.rotation,
+            self._mounting.base_arm,
+            self._odom,
+            (*multipliers(risk), *snapshot.disputed),
+        )
+        values[YAW_KNOWN] = snapshot.yaw_known
+        if self.map_frame is None:
+            values[GEODETIC:YAW_KNOWN] = math.nan
+        return Estimate(values, covariance)
+
+
+@jitable
+def _put_quaternion(values: Vector, start: int, rotation: Quat) -> None:
+    put(values, start, (rotation[0], rotation[1], rotation[2]))
+    values[start + 3] = rotation[3]
+
+
+@jitable
+def _put_position_row(row: Vector, axis: Vec3, arm_nav: Vec3, velocity: Vec3, age: float) -> None:
+    put(row, POSITION, axis)
+    put(row, VELOCITY, scale(axis, age))
+    put(row, ATTITUDE, cross(arm_nav, axis))
+    row[LATENCY] = dot(axis, velocity)
+
+
+@kernel
+def _extrapolate(
+    state: Vector,
+    covariance: Matrix,
+    samples: Matrix,
+    times: Vec3,
+    frame: TangentFrame,
+    map_frame: TangentFrame,
+    mounting: Quat,
+    base_arm: Vec3,
+    odom: Vector,
+    protection: tuple[float, float, float, float],
+) -> tuple[Vector, Matrix]:
+    """`times` are those of the state, of the previous output and of this one."""
+    start, since, t = times
+    state = state.copy()
+    increment = motion_between(samples, start, t, mounting)
+    advance(state, increment, frame)
+
+    # Outputs keep the time of the GNSS stamps, as they would if no latency were estimated.
+    latency, rate = float(state[LATENCY]), body_rate(state, increment)
+    accel = acceleration(state, increment)
+    rot = compose(attitude(state), from_rotvec(scale(rate, latency)))
+    arm_nav = rotate(rot, base_arm)
+    at_imu = add_scaled(take(state, VELOCITY), accel, latency)
+    position = add_scaled(take(state, POSITION), add_scaled(at_imu, accel, -latency / 2), latency)
+    velocity = add(at_imu, rotate(rot, cross(rate, base_arm)))
+    place = to_geodetic(frame, add(position, arm_nav))
+    rot_map_from_nav = compose(inverse(map_frame[1]), frame[1])
+    rot_nav_from_enu = rot_frame_from_enu(frame, place)
+
+    jacobian = np.zeros((12, PUBLISHED))
+    for i in range(3):
+        map_axis, body_axis = unrotate(rot_map_from_nav, AXES[i]), rotate(rot, AXES[i])
+        enu_axis = rotate(rot_nav_from_enu, AXES[i])
+        _put_position_row(jacobian[i], map_axis, arm_nav, at_imu, t - start + latency)
+        put(jacobian[3 + i], ATTITUDE, map_axis)
+        put(jacobian[6 + i], VELOCITY, body_axis)
+        put(jacobian[6 + i], ATTITUDE, cross(body_axis, at_imu))
+        _put_position_row(jacobian[9 + i], enu_axis, arm_nav, at_imu, t - start + latency)
+    spread = product(jacobian, transposed(product(jacobian, covariance)))
+
+    if since < t:
+        angle = take(motion_between(samples, since, t, mounting), DELTA_ANGLE)
+        rate = scale(corrected_angle(state, angle, t - since), 1 / (t - since))
+    rate = subtract(rate, unrotate(rot, earth_rate_in(frame)))
+    up_body = unrotate(attitude(state), rotate(rot_nav_from_enu, UP))
+    speed_sigma = math.sqrt(abs(max(spread[6, 6], spread[7, 7], spread[8, 8])))
+    velocity_body = body_velocity(state, increment, base_arm)
+    reckon(odom, t - since, scale(rate, t - since), velocity_body, up_body, speed_sigma)
+    odom[TIME] = t
+
+    values = np.empty(VALUE_COUNT)
+    values[0] = t
+    put(values, GEODETIC, place)
+    put(values, MAP_POSITION, to_local(map_frame, place))
+    put(values, MAP_VELOCITY, rotate(rot_map_from_nav, velocity))
+    _put_quaternion(values, MAP_ROTATION, compose(rot_map_from_nav, rot))
+    for i in range(3):
+        values[SIGMA_ENU + i] = math.sqrt(abs(spread[9 + i, 9 + i]))
+    values[SIGMA_YAW] = math.sqrt(abs(spread[5, 5]))
+    horizontal_sigma = major_sigma(spread[9, 9], spread[10, 10], spread[9, 10])
+    values[PROTECTION] = protection[0] * horizontal_sigma + protection[2]
+    values[PROTECTION + 1] = protection[1] * values[SIGMA_ENU + 2] + protection[3]
+    put(values, ODOM_POSITION, take(odom, ODOM_XYZ))
+    _put_quaternion(values, ODOM_ROTATION, rotation_of(odom))
+    put(values, BODY_VELOCITY, velocity_body)
+    put(values, BODY_RATE, rate)
+    values[ODOM_DRIFT] = odom[DRIFT]
+    return values, spread

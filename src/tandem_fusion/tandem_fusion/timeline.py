@@ -1,0 +1,144 @@
+"""Fuses every measurement at its own time, in order of stamps, however late it arrives.
+
+The timeline keeps the last `history` seconds of events, with a copy of the filters at each tick.
+A late event rewinds to the tick before it, so the result does not depend on the order of arrival.
+"""
+
+import bisect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from tandem_core.arrays import Vector
+from tandem_core.geodesy import TangentFrame
+from tandem_core.status import Verdict
+from tandem_fusion import separate
+from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick
+from tandem_fusion.bank import YawBank
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.increments import ImuBuffer, increment_between, unrest
+from tandem_fusion.journal import Mark
+from tandem_fusion.mounting import Mounting
+from tandem_fusion.process import ProcessModel
+from tandem_fusion.sensors import CONSTRAINTS, SENSORS, Fuse
+from tandem_fusion.states import PUBLISHED
+
+TICK_RATE = 10
+ORDER = {sensor.record: order for order, sensor in enumerate(SENSORS)} | {Tick: len(SENSORS)}
+
+
+@dataclass(slots=True)
+class Event:
+    """A measurement or a tick, with what was worked out when it was last fused."""
+
+    t: float
+    record: Any
+    count: int = 1
+    increment: Vector | None = None
+    increment_start: float = math.nan
+    after: YawBank | None = None
+    reported: bool = False
+
+
+def _key(event: Event) -> tuple[float, int]:
+    return event.t, ORDER[type(event.record)]
+
+
+class Timeline:
+    """The filters, from their start at time `t` to the newest IMU sample.
+
+    Attributes:
+        bank: the filters as of `t`, the time of the last event fused.
+    """
+
+    def __init__(
+        self,
+        t: float,
+        bank: YawBank,
+        frame: TangentFrame,
+        mounting: Mounting,
+        imu: ImuBuffer,
+        config: FusionConfig,
+    ) -> None:
+        self.t, self.bank, self.frame, self.mounting = t, bank, frame, mounting
+        self._imu = imu
+        self._origin = Event(t, None, after=bank.copy())
+        self._events: list[Event] = []
+        self._fused = 0
+        self._next_tick = math.floor(t * TICK_RATE) + 1
+        self.reconfigure(config)
+
+    def reconfigure(self, config: FusionConfig) -> None:
+        self._config, self._model = config, ProcessModel(config)
+        self._steps: dict[type, list[Fuse]] = {sensor.record: [sensor.fuse] for sensor in SENSORS}
+        self._steps[Tick] = [
+            fuse for name, fuse in CONSTRAINTS.items() if getattr(config, name).enabled
+        ]
+        if config.mode == "separate":
+            self._steps = {kind: separate.STEPS.get(kind, []) for kind in self._steps}
+
+    def add(self, event: Event) -> None:
+        """Queue an event. One from before the start, or a repeat of another, is passed over."""
+        key = _key(event)
+        index = bisect.bisect_right(self._events, key, key=_key)
+        if event.t < self._origin.t or (index and _key(self._events[index - 1]) == key):
+            return
+        self._events.insert(index, event)
+        if index < self._fused:
+            while index and self._events[index - 1].after is None:
+                index -= 1
+            checkpoint = self._events[index - 1] if index else self._origin
+            assert checkpoint.after is not None
+            self.t, self.bank, self._fused = checkpoint.t, checkpoint.after.copy(), index
+
+    def advance(self, now: float, report: Callable[[Verdict], None]) -> bool:
+        """Fuse all up to `now`, reporting each verdict once; returns whether there was any."""
+        while self._next_tick / TICK_RATE <= now:
+            t = self._next_tick / TICK_RATE
+            self.add(Event(t, Tick(*unrest(self._imu.samples, t - QUIET_WINDOW, t))))
+            self._next_tick += 1
+        events, before = self._events, self._fused
+        while self._fused < len(events) and events[self._fused].t <= now:
+            self._fuse(events[self._fused], report)
+            self._fused += 1
+        if self._fused == before:
+            return False
+        self._drop_before(now - self._config.history)
+        return True
+
+    def _drop_before(self, t: float) -> None:
+        """Make the last tick before `t` the origin."""
+        count = 0
+        for index, event in enumerate(self._events):
+            if event.t >= t:
+                break
+            if event.after is not None:
+                self._origin, count = event, index + 1
+        del self._events[:count]
+        self._fused -= count
+
+    def _fuse(self, event: Event, report: Callable[[Verdict], None]) -> None:
+        if event.increment is None or event.increment_start != self.t:
+            rotation = self.mounting.imu.rotation
+            event.increment = increment_between(self._imu.samples, self.t, event.t, rotation)
+            event.increment_start = self.t
+        epoch = Epoch(event.t, event.increment, self._config, self.mounting, self.frame, event.count)
+        for nav in self.bank.filters:
+            nav.verdicts = []
+            if event.t > self.t:
+                nav.predict(event.increment, self.frame, self._model)
+            for fuse in self._steps[type(event.record)]:
+                fuse(nav, event.record, epoch)
+        self.t = event.t
+        if not event.reported:
+            event.reported = True
+            for verdict in self.bank.leader.verdicts:
+                report(verdict)
+        if type(event.record) is Tick:
+            self.bank.review()
+            for nav in self.bank.filters:
+                if nav.journal is not None:
+                    nav.note(Mark(event.t, nav.state.copy(), nav.covariance[:PUBLISHED].copy()))
+            event.after = self.bank.copy()

@@ -1,0 +1,1 @@
+"""ROS plumbing shared by the nodes: messages, QoS, parameters, TF, diagnostics."""

@@ -1,0 +1,1 @@
+"""Seeded vehicle and sensor simulators, and their scenarios."""

@@ -1,0 +1,1 @@
+"""The tandem command: replay, report, check, play, up and bench."""
