@@ -25,21 +25,25 @@ TEMPERING = 0.5
 # A hypothesis this far behind in log likelihood can still catch up.
 LARGEST_DEFICIT = 30.0
 LEAD_TO_SWITCH = 1.0
+# Noise alone slowly parts the scores and narrows each yaw, so old evidence fades, per review.
+SCORE_KEPT = 0.995
+YAW_FADING = 0.01
+REVIEWS_TO_AGREE = 10
 YAW = ATTITUDE + 2
 
 
 class YawBank:
     """One or more filters, the most likely first."""
 
-    def __init__(self, filters: list[Filter]) -> None:
-        self.filters = filters
+    def __init__(self, filters: list[Filter], agreed_for: int = 0) -> None:
+        self.filters, self._agreed_for = filters, agreed_for
 
     @property
     def leader(self) -> Filter:
         return self.filters[0]
 
     def copy(self) -> "YawBank":
-        return YawBank([hypothesis.copy() for hypothesis in self.filters])
+        return YawBank([hypothesis.copy() for hypothesis in self.filters], self._agreed_for)
 
     def review(self) -> None:
         """Rank the hypotheses; keep one once they agree, and search again if yaw is lost."""
@@ -48,7 +52,9 @@ class YawBank:
             self._search()
         elif len(self.filters) > 1:
             self._rank()
-            if self.covariance()[YAW, YAW] < KNOWN_BELOW**2:
+            agreed = self.covariance()[YAW, YAW] < KNOWN_BELOW**2
+            self._agreed_for = self._agreed_for + 1 if agreed else 0
+            if self._agreed_for >= REVIEWS_TO_AGREE:
                 del self.filters[1:]
                 self.leader.yaw_known = True
         elif leader.yaw_known and leader.covariance[YAW, YAW] > UNKNOWN_ABOVE**2:
@@ -78,10 +84,13 @@ class YawBank:
             self.filters.remove(best)
             self.filters.insert(0, best)
         for hypothesis in self.filters:
-            hypothesis.score = max(hypothesis.score - top, -LARGEST_DEFICIT)
+            hypothesis.score = SCORE_KEPT * max(hypothesis.score - top, -LARGEST_DEFICIT)
+            if hypothesis.covariance[YAW, YAW] < HYPOTHESIS_SIGMA**2:
+                hypothesis.loosen({YAW: YAW_FADING})
 
     def _search(self) -> None:
         leader = self.leader
+        self._agreed_for = 0
         leader.yaw_lost = leader.yaw_known = False
         leader.forget(ATTITUDE, (0.1, 0.1, HYPOTHESIS_SIGMA))
         self.filters = [leader.copy() for _ in YAWS]

@@ -10,7 +10,12 @@ from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
 PROFILES: dict[str, dict[str, object]] = {
     "generic": {},
     "ground": {"sideslip.enabled": True},
-    "multirotor": {"drag.enabled": True},
+    "multirotor": {
+        "drag.enabled": True,
+        # A steady hover is as quiet as a car at idle.
+        "standstill.max_accel_vibration": 0.08,
+        "standstill.max_gyro_vibration": 0.01,
+    },
     "fixed_wing": {},
 }
 """What each vehicle class changes of the defaults below."""
@@ -92,7 +97,9 @@ class ImuConfig:
     accel_noise: float = tunable(5e-3, "White noise without vibration.", "m/s²/√Hz", 0, 10)
     gyro_vibration: float = tunable(0.1, "The share of measured vibration that is noise.", "", 0, 10)
     accel_vibration: float = tunable(0.5, "The share of measured vibration that is noise.", "", 0, 10)
-    gyro_bias: float = _prior(0.01, "the constant bias", "rad/s", 1)
+    gyro_cross_axis: float = tunable(0.003, "Noise per unit of turn rate.", "√s", 0, 1)
+    accel_cross_axis: float = tunable(0.005, "Noise per unit of acceleration.", "√s", 0, 1)
+    gyro_bias: float = _prior(0.02, "the constant bias", "rad/s", 1)
     accel_bias: float = _prior(0.2, "the constant bias", "m/s²", 5)
     gyro_drift: float = tunable(3e-4, "Sigma of the wandering bias.", "rad/s", 0, 1)
     accel_drift: float = tunable(0.03, "Sigma of the wandering bias.", "m/s²", 0, 5)
@@ -131,6 +138,7 @@ class GnssVelocityConfig:
     white_share: float = tunable(0.8, "White noise as a share of the sigma.", "", 0, 1)
     correlation_time: float = tunable(2.0, "Of the rest of the error.", "s", 0.1, 1e6)
     bias: float = _prior(0.0, "a constant error on top", "m/s", 10)
+    jitter: float = tunable(0.05, "Noise per unit of acceleration.", "s", 0, 1)
     lag: float = _prior(0.05, "the velocity's lag behind the position", "s", 0.5)
     gate: float = _gate()
 
@@ -247,6 +255,9 @@ class FusionConfig:
     autostart: bool = parameter(True, "Configure and activate without a lifecycle manager.")
     datum: Numbers = parameter(
         UNSET, "Latitude, longitude and height of the map origin; empty takes the first fix.", length=3
+    )
+    adaptive: bool = parameter(
+        True, "Raise GNSS and IMU noise where the innovations call for it.", live=True
     )
     history: float = parameter(2.0, "How late a measurement may arrive.", "s", low=0.2, high=30)
     frames: FramesConfig = FramesConfig()

@@ -15,7 +15,7 @@ from tandem_core.linalg import product
 from tandem_core.status import Verdict
 from tandem_fusion.journal import Correction, Entry, Journal, Prediction
 from tandem_fusion.process import ProcessModel, propagate
-from tandem_fusion.states import apply_error
+from tandem_fusion.states import KINEMATIC, apply_error
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
@@ -48,6 +48,7 @@ class Filter:
     Attributes:
         memory: immutable values, each under a key of the module that owns it.
         score: the log likelihood of the measurements that can reveal yaw.
+        doubt: the factor on the IMU's noise.
         verdicts: on the measurements tested since the list was last replaced.
         yaw_lost: set by an aiding module to have the bank search for yaw again.
     """
@@ -60,6 +61,7 @@ class Filter:
         self.memory: dict[str, Any] = {}
         self.verdicts: list[Verdict] = []
         self.score = 0.0
+        self.doubt = 1.0
         self.yaw_known = False
         self.yaw_lost = False
         self.resets: tuple[Reset, ...] = ()
@@ -83,7 +85,9 @@ class Filter:
             frame,
             model.decay_rate,
             model.density,
-            model.imu_noise,
+            model.gyro_noise,
+            model.accel_noise,
+            self.doubt,
         )
         if self.journal is not None:
             self.note(Prediction(*step))
@@ -97,6 +101,7 @@ class Filter:
         gate: float,
         *,
         scored: bool = False,
+        widening: float = 1.0,
         veto: str = "",
     ) -> Verdict:
         """Test a measurement against a gate of so many sigmas, and fuse it if it passes.
@@ -104,31 +109,44 @@ class Filter:
         Args:
             sigma: of the white noise on each of its elements.
             scored: whether it counts in the choice among yaw hypotheses.
-            veto: a reason to test it without fusing it.
+            widening: how many times larger than modelled the kinematic errors may be. If the
+                measurement passes only then, they are taken to be, which spares the biases.
+            veto: a reason to reject it whatever the test says.
         """
         innovation, jacobian = measurement
         limit = _gate(gate, len(sigma))
-        distance, log_determinant, spread, information, gain_rows = _correct(
-            self.state, self.covariance, innovation, jacobian, np.array(sigma), -1.0 if veto else limit
-        )
-        passed = distance <= limit
+        arguments = self.state, self.covariance, innovation, jacobian, np.array(sigma)
+        distance, log_determinant, spread, information, gain_rows = _correct(*arguments, -1.0 if veto else limit)
+        passed = distance <= limit and not veto
         if scored and math.isfinite(log_determinant):
             self.score -= ((distance if passed else limit) + log_determinant) / 2
-        if passed and not veto and self.journal is not None:
-            self.note(Correction(innovation, jacobian, information, gain_rows))
+        if not (passed or veto) and distance <= limit * widening**2:
+            self.covariance[:KINEMATIC, :KINEMATIC] *= 2 * distance / limit
+            passed, (*_, information, gain_rows) = True, _correct(*arguments, math.inf)
+            limit *= widening**2
 
         fused_at, tested_at, failing_for = self.health.get(channel, UNTRIED)
         if passed:
-            self.health[channel] = Health(fused_at if veto else t, t, 0.0)
+            self.health[channel] = Health(t, t, 0.0)
+            if self.journal is not None:
+                self.note(Correction(innovation, jacobian, information, gain_rows))
         else:
             step = min(t - tested_at, LONGEST_COUNTED_STEP) if failing_for else 1e-9
             self.health[channel] = Health(fused_at, t, failing_for + step)
-        reason = veto if passed else OUTSIDE_GATE
         verdict = Verdict(
-            t, channel, tuple(innovation.tolist()), tuple(spread.tolist()), distance / limit, reason
+            t,
+            channel,
+            tuple(innovation.tolist()),
+            tuple(spread.tolist()),
+            distance / limit,
+            "" if passed else veto or OUTSIDE_GATE,
         )
         self.verdicts.append(verdict)
         return verdict
+
+    def unaided_for(self, t: float, *channels: str) -> float:
+        """Seconds since any of these channels was fused."""
+        return t - max([self.health.get(channel, UNTRIED).fused_at for channel in channels])
 
     def failing_for(self, channel: str) -> float:
         return self.health.get(channel, UNTRIED).failing_for
@@ -136,14 +154,21 @@ class Filter:
     def fused_since(self, channel: str, t: float) -> bool:
         return self.health.get(channel, UNTRIED).fused_at > t
 
+    def rescale(self, start: int, count: int, factor: float) -> None:
+        """Multiply the errors of consecutive states by `factor`."""
+        block = slice(start, start + count)
+        self.covariance[block, :] *= factor
+        self.covariance[:, block] *= factor
+        if self.journal is not None:
+            decay = np.ones(len(self.state))
+            decay[block] = factor
+            self.note(Prediction(np.zeros((0, len(decay))), decay))
+
     def forget(self, start: int, sigma: Sequence[float]) -> None:
         """Give consecutive states a new uncertainty, unrelated to anything before."""
-        block = np.arange(start, start + len(sigma))
-        self.covariance[block, :] = self.covariance[:, block] = 0.0
-        self.covariance[block, block] = np.square(sigma)
-        decay = np.ones(len(self.state))
-        decay[block] = 0.0
-        self.note(Prediction(np.zeros((0, len(decay))), decay))
+        self.rescale(start, len(sigma), 0.0)
+        for index, value in enumerate(sigma, start):
+            self.covariance[index, index] = value * value
 
     def loosen(self, sigma_by_state: dict[int, float]) -> None:
         """Allow that these states jumped together, by one unknown multiple of these amounts."""

@@ -9,12 +9,12 @@ from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import compiled_as, jitable, kernel
 from tandem_core.rotations import unrotate
-from tandem_core.vectors import AXES, add_scaled, dot, multiply, take
+from tandem_core.vectors import AXES, add_scaled, dot, multiply, norm, scale, take
 from tandem_fusion import states
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.increments import DURATION, FORCE_VIBRATION, GAP, RATE_VIBRATION
 from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY, attitude
-from tandem_fusion.strapdown import advance, transition
+from tandem_fusion.strapdown import acceleration, advance, body_rate, transition
 
 MICROTESLA = 1e-6
 # How far the true readings may stray from a straight line across a hole in the samples.
@@ -31,7 +31,8 @@ class ProcessModel:
         self.decay_rate = np.zeros(states.SIZE)
         self.density = np.zeros(states.SIZE)
         imu, baro = config.imu, config.baro
-        self.imu_noise = (imu.gyro_noise, imu.gyro_vibration, imu.accel_noise, imu.accel_vibration)
+        self.gyro_noise = imu.gyro_noise, imu.gyro_vibration, imu.gyro_cross_axis
+        self.accel_noise = imu.accel_noise, imu.accel_vibration, imu.accel_cross_axis
 
         self._add(states.ACCEL_BIAS, 3, imu.accel_bias)
         self._add(states.GYRO_BIAS, 3, imu.gyro_bias)
@@ -97,11 +98,12 @@ def _wander(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vector, Vec
 
 @jitable
 def _body_variance(
-    increment: Vector, vibration: int, noise: float, share: float, gap_sigma: float
+    increment: Vector, noise: Vec3, vibration: Vec3, signal: float, gap_sigma: float
 ) -> Vec3:
+    """`noise` is the floor, the share of `vibration`, and the share of the `signal`."""
     dt = float(increment[DURATION])
-    steady = noise**2 * dt + gap_sigma**2 * float(increment[GAP])
-    return add_scaled((steady, steady, steady), take(increment, vibration), share**2 * dt)
+    even = (noise[0] ** 2 + (noise[2] * signal) ** 2) * dt + gap_sigma**2 * float(increment[GAP])
+    return add_scaled((even, even, even), vibration, noise[1] ** 2 * dt)
 
 
 @kernel
@@ -112,7 +114,9 @@ def propagate(
     frame: TangentFrame,
     decay_rate: Vector,
     density: Vector,
-    imu_noise: tuple[float, float, float, float],
+    gyro_noise: Vec3,
+    accel_noise: Vec3,
+    doubt: float,
 ) -> tuple[Matrix, Vector]:
     """Move the state and covariance through an increment, in place; returns the transition."""
     dt = float(increment[DURATION])
@@ -122,13 +126,15 @@ def propagate(
     state *= decay
     kalman.predict(covariance, leading, decay, noise)
 
-    gyro = _body_variance(increment, RATE_VIBRATION, imu_noise[0], imu_noise[1], GAP_RATE_SIGMA)
-    accel = _body_variance(increment, FORCE_VIBRATION, imu_noise[2], imu_noise[3], GAP_FORCE_SIGMA)
+    rate, accel_size = norm(body_rate(state, increment)), norm(acceleration(state, increment))
+    gyro_vibration, accel_vibration = take(increment, RATE_VIBRATION), take(increment, FORCE_VIBRATION)
+    gyro = _body_variance(increment, gyro_noise, gyro_vibration, rate, GAP_RATE_SIGMA)
+    accel = _body_variance(increment, accel_noise, accel_vibration, accel_size, GAP_FORCE_SIGMA)
     rot = attitude(state)
     axes = unrotate(rot, AXES[0]), unrotate(rot, AXES[1]), unrotate(rot, AXES[2])
     for i in range(3):
         for j in range(3):
-            weights = multiply(axes[i], axes[j])
+            weights = scale(multiply(axes[i], axes[j]), doubt**2)
             covariance[ATTITUDE + i, ATTITUDE + j] += dot(weights, gyro)
             variance = dot(weights, accel)
             covariance[VELOCITY + i, VELOCITY + j] += variance

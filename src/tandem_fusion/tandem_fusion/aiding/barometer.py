@@ -49,11 +49,11 @@ def height_sigma(record: Pressure, config: BaroConfig) -> float:
 def linearise(state: Vector, frame: TangentFrame, measured: float) -> tuple[Vector, Matrix]:
     innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
     row, velocity = jacobian[0], take(state, VELOCITY)
-    height, up = height_of(state, ZERO, frame, row)
+    height, _ = height_of(state, ZERO, frame, row)
     climb = height - geodetic_from_ecef(frame[0])[2]
     velocity_head = dot(velocity, velocity) / (2 * STANDARD_GRAVITY)
-    put(row, POSITION, scale(up, 1 + state[BARO_SCALE]))
-    put(row, VELOCITY, scale(velocity, state[BARO_AIRFLOW] / STANDARD_GRAVITY))
+    # Scale and airflow stay out of the position and velocity columns. With them in, each change
+    # of their estimates would seem to reveal the absolute height, which a barometer cannot.
     row[BARO_OFFSET] = row[BARO_WEATHER] = row[BARO_ERROR] = 1.0
     row[BARO_SCALE], row[BARO_AIRFLOW] = climb, velocity_head
     offset = state[BARO_OFFSET] + state[BARO_WEATHER] + state[BARO_ERROR]

@@ -14,19 +14,18 @@ from tandem_core.jit import kernel
 from tandem_core.records import Fix
 from tandem_core.rotations import rotate
 from tandem_core.status import Verdict
-from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, subtract, take
-from tandem_fusion.aiding import barometer
+from tandem_core.vectors import AXES, add, add_scaled, cross, dot, multiply, put, scale, subtract, take
+from tandem_fusion.aiding import barometer, gnss_velocity
+from tandem_fusion.aiding.trust import fuse_weighed, moving, understatement
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma, split_sigma
 from tandem_fusion.config import GnssConfig, on_earth
-from tandem_fusion.filter import OUTSIDE_GATE, Filter
+from tandem_fusion.filter import Filter
 from tandem_fusion.states import (
     ATTITUDE,
-    BARO_OFFSET,
     FIX_BIAS,
     FIX_ERROR,
     LATENCY,
     POSITION,
-    TERRAIN,
     VELOCITY,
     attitude,
 )
@@ -39,6 +38,8 @@ NEW_SOLUTION_RATIO = 2.0
 DIVERGED_AFTER = 2.0
 OUTVOTES_BAROMETER_AFTER = 6.0
 LOST_SPEED_SIGMA = 30.0
+DRIFT_GATE_SHARE = 0.6
+DRIFTING = "the height has drifted away from the barometer's"
 
 
 class Dispute(NamedTuple):
@@ -109,19 +110,28 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     )
     first = HORIZONTAL not in nav.health
     _notice_new_solution(nav, correlated[0])
+    has_baro = nav.fused_since(barometer.CHANNEL, t - config.recovery_time)
+    if epoch.config.adaptive:
+        level = understatement(nav, HORIZONTAL, t, range(2), correlated[0])
+        vertical = understatement(nav, VERTICAL, t, range(2, 3), correlated[2], witnessed=has_baro)
+        correlated = multiply(correlated, (level, level, vertical))
     arm = epoch.mounting.arm(fix.frame, config.position)
     model = epoch.increment, epoch.frame, arm, (fix.lat, fix.lon, fix.alt), correlated
 
     _recover_horizontally(nav, epoch)
     innovation, jacobian = linearise(nav.state, *model)
     rows = innovation[:2], jacobian[:2]
-    verdict = nav.fuse(HORIZONTAL, t, rows, white[:2], config.gate, scored=True)
+    coasting = nav.unaided_for(t, HORIZONTAL, gnss_velocity.HORIZONTAL)
+    verdict = fuse_weighed(nav, HORIZONTAL, epoch, rows, white[:2], config.gate, coasting)
     _follow_dispute(nav, verdict, white[0])
 
     if math.isfinite(fix.alt) and (config.use_height or (first and not epoch.config.start.position)):
-        _recover_vertically(nav, epoch)
+        _recover_vertically(nav, epoch, has_baro)
         innovation, jacobian = linearise(nav.state, *model)
-        verdict = nav.fuse(VERTICAL, t, (innovation[2:], jacobian[2:]), white[2:], config.gate)
+        rows = innovation[2:], jacobian[2:]
+        coasting = nav.unaided_for(t, VERTICAL, gnss_velocity.VERTICAL, barometer.CHANNEL)
+        veto = _drifting(nav, innovation[2], correlated[2], sigma[2], config) if has_baro else ""
+        verdict = fuse_weighed(nav, VERTICAL, epoch, rows, white[2:], config.gate, coasting, veto)
         _follow_dispute(nav, verdict, white[2])
 
 
@@ -133,6 +143,15 @@ def disputed_distance(nav: Filter, channel: str, t: float) -> float:
     return dispute.distance
 
 
+def _drifting(
+    nav: Filter, innovation: float, correlated: float, stated: float, config: GnssConfig
+) -> str:
+    """A slow drift passes the gate step by step, so test all of the fix's error at once."""
+    error = innovation + correlated * nav.state[FIX_ERROR + 2]
+    allowed = math.sqrt(stated**2 + nav.covariance[POSITION + 2, POSITION + 2])
+    return DRIFTING if abs(error) > DRIFT_GATE_SHARE * config.gate * allowed else ""
+
+
 def _notice_new_solution(nav: Filter, sigma: float) -> None:
     before = nav.memory.get("gnss_sigma", sigma)
     if max(sigma, before) > NEW_SOLUTION_RATIO * min(sigma, before):
@@ -142,7 +161,7 @@ def _notice_new_solution(nav: Filter, sigma: float) -> None:
 
 
 def _follow_dispute(nav: Filter, verdict: Verdict, white_sigma: float) -> None:
-    if verdict.reason != OUTSIDE_GATE:
+    if not verdict.reason:
         nav.memory.pop(verdict.channel, None)
         return
     dispute = nav.memory.get(verdict.channel)
@@ -171,22 +190,21 @@ def _recover_horizontally(nav: Filter, epoch: Epoch) -> None:
     nav.announce_reset(epoch.t, f"{reason}, after {failing_for:.0f} s of rejecting them")
 
 
-def _recover_vertically(nav: Filter, epoch: Epoch) -> None:
+def _recover_vertically(nav: Filter, epoch: Epoch, has_baro: bool) -> None:
     """As horizontally, but a barometer that agrees with the IMU buys much more patience."""
     dispute = nav.memory.get(VERTICAL)
     if dispute is None:
         return
     failing_for, patience = nav.failing_for(VERTICAL), epoch.config.gnss.recovery_time
     steady_for = failing_for - dispute.since
-    if nav.fused_since(barometer.CHANNEL, epoch.t - patience):
+    if has_baro:
         if steady_for < OUTVOTES_BAROMETER_AFTER * patience:
             return
     elif steady_for < patience:
         if failing_for < DIVERGED_AFTER * patience:
             return
         nav.forget(VELOCITY + 2, (LOST_SPEED_SIGMA,))
-    jump = max(WIDE, dispute.distance)
-    nav.loosen({POSITION + 2: jump, BARO_OFFSET: -jump, TERRAIN: jump})
+    nav.loosen(moving(2, max(WIDE, dispute.distance)))
     nav.announce_reset(
         epoch.t,
         f"height moved {dispute.distance:.1f} m to the fixes, "

@@ -11,6 +11,8 @@ from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, split_sigma
+from tandem_fusion.aiding import barometer
+from tandem_fusion.aiding.trust import fuse_weighed
 from tandem_fusion.config import GnssVelocityConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
@@ -98,11 +100,17 @@ def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
         ),
         strict=True,
     )
+    # A receiver's tracking loops trail behind a manoeuvre.
+    trailing = config.jitter * math.hypot(*acceleration(nav.state, epoch.increment))
+    white = tuple(math.hypot(sigma, trailing) for sigma in white)
     arm = epoch.mounting.arm(record.frame, epoch.config.gnss.position)
     model = epoch.increment, epoch.frame, arm, record.velocity_enu, correlated
 
     innovation, jacobian = linearise(nav.state, *model)
-    nav.fuse(HORIZONTAL, t, (innovation[:2], jacobian[:2]), white[:2], config.gate, scored=True)
+    rows, coasting = (innovation[:2], jacobian[:2]), nav.unaided_for(t, HORIZONTAL)
+    fuse_weighed(nav, HORIZONTAL, epoch, rows, white[:2], config.gate, coasting)
     if has_climb(record):
         innovation, jacobian = linearise(nav.state, *model)
-        nav.fuse(VERTICAL, t, (innovation[2:], jacobian[2:]), white[2:], config.gate)
+        rows = innovation[2:], jacobian[2:]
+        coasting = nav.unaided_for(t, VERTICAL, barometer.CHANNEL)
+        fuse_weighed(nav, VERTICAL, epoch, rows, white[2:], config.gate, coasting)

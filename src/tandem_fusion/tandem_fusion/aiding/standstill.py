@@ -13,11 +13,10 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import TangentFrame, earth_rate_in
 from tandem_core.jit import kernel
 from tandem_core.rotations import rotate
-from tandem_core.vectors import AXES, cross, dot, norm, put, scale, take
+from tandem_core.vectors import AXES, ZERO, cross, dot, norm, put, scale, take
 from tandem_fusion.aiding import gnss_position, gnss_velocity, wheel_speed
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import Filter
-from tandem_fusion.increments import MEAN_RATE
 from tandem_fusion.states import ATTITUDE, VELOCITY, attitude
 from tandem_fusion.strapdown import acceleration, body_rate, put_gyro_terms
 
@@ -27,6 +26,7 @@ MAX_ACCELERATION = 0.15
 MAX_RATE = 0.03
 MAX_WHEEL_SPEED = 0.01
 RATE_SIGMA_FLOOR = 1e-3
+USUAL_MARGIN = 2.0
 
 
 class Tick(NamedTuple):
@@ -53,7 +53,8 @@ def linearise_turn(state: Vector, increment: Vector, frame: TangentFrame) -> tup
         axis = rotate(rot, AXES[i])
         innovation[i] = dot(axis, earth_rate) - rate[i]
         put(jacobian[i], ATTITUDE, scale(cross(axis, earth_rate), -1.0))
-        put_gyro_terms(jacobian[i], AXES[i], take(increment, MEAN_RATE), 1.0)
+        # At rest the reading is mostly noise, which must not be mistaken for a scale error.
+        put_gyro_terms(jacobian[i], AXES[i], ZERO, 1.0)
     return innovation, jacobian
 
 
@@ -67,10 +68,17 @@ def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
         tick.gyro_unrest < config.max_gyro_vibration
         and tick.accel_unrest < config.max_accel_vibration
     )
-    if not quiet or _seen_moving(nav, epoch):
+    # Unwatched, it must be as quiet as at earlier stops; creeping along is only a little louder.
+    watched = nav.unaided_for(t, gnss_position.HORIZONTAL, wheel_speed.CHANNEL) < 1.2
+    usual: Tick = nav.memory.get(CHANNEL, tick)
+    louder = any(now > USUAL_MARGIN * then + 1e-4 for now, then in zip(tick, usual, strict=True))
+    if not quiet or (louder and not watched) or _seen_moving(nav, epoch):
         return
     verdict = nav.fuse(CHANNEL, t, linearise_velocity(nav.state), [config.noise] * 3, config.gate)
     if not verdict.reason:
+        if watched:
+            blend = (then + 0.02 * (now - then) for now, then in zip(tick, usual, strict=True))
+            nav.memory[CHANNEL] = Tick(*blend)
         sigma = max(tick.gyro_unrest / 2, RATE_SIGMA_FLOOR)
         rows = linearise_turn(nav.state, epoch.increment, epoch.frame)
         nav.fuse(TURN_CHANNEL, t, rows, [sigma] * 3, config.gate)

@@ -1,0 +1,106 @@
+"""Weighs GNSS against the IMU when the configured noise turns out too hopeful.
+
+Innovations that scatter from one to the next show a noisy receiver, so its white noise is raised.
+Innovations that lean the same way show a drifting estimate, so the IMU's noise is raised. Neither
+falls below what is configured. And since inertial errors have heavier tails than a Gaussian, the
+gate widens the longer the filter has coasted.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tandem_core.status import Verdict
+from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.filter import Filter, Linearised
+from tandem_fusion.states import BARO_OFFSET, FIX_ERROR, POSITION, TERRAIN
+
+CLIP = 3.0  # sigmas; keeps a spike from counting for more than a few bad samples
+RISE_RATE = 0.1  # of a sigma's logarithm, per second and per unit of excess
+UNDERSTATEMENT_RISE_RATE, UNDERSTATEMENT_FALL_RATE = 0.3, 0.002
+PLAUSIBLE_ERROR = 2.0  # sigmas
+TOLERATED_LEAN = 0.5
+MAX_SCATTER, MAX_DOUBT, MAX_UNDERSTATEMENT = 10.0, 10.0, 5.0
+WIDENING_TIME, MAX_WIDENING = 2.0, 4.0
+
+
+class Scatter(NamedTuple):
+    """A channel's last normalised innovation, and the factor on its white noise."""
+
+    t: float = -math.inf
+    normalised: tuple[float, ...] = ()
+    factor: float = 1.0
+
+
+def fuse_weighed(
+    nav: Filter,
+    channel: str,
+    epoch: Epoch,
+    measurement: Linearised,
+    white_sigma: Sequence[float],
+    gate: float,
+    coasting: float,
+    veto: str = "",
+) -> Verdict:
+    """Fuse a horizontal pair or one vertical row, `coasting` seconds after the last aid to it."""
+    key, horizontal = channel + "_scatter", len(white_sigma) == 2
+    before = nav.memory.get(key) or Scatter()
+    verdict = nav.fuse(
+        channel,
+        epoch.t,
+        measurement,
+        [sigma * before.factor for sigma in white_sigma],
+        gate,
+        scored=horizontal,
+        widening=min(1 + coasting / WIDENING_TIME, MAX_WIDENING),
+        veto=veto,
+    )
+    if veto or not epoch.config.adaptive:
+        return verdict
+    shrink = max(*(abs(miss) / sigma for miss, sigma in zip(verdict.innovation, verdict.sigma)), CLIP) / CLIP
+    now = tuple(miss / sigma / shrink for miss, sigma in zip(verdict.innovation, verdict.sigma))
+    factor, dt = before.factor, epoch.t - before.t
+    if dt < 2.5:
+        step = RISE_RATE * min(dt, 0.5)
+        scatter = math.dist(now, before.normalised) ** 2 / (2 * len(now))
+        factor = _nudged(factor, step * (scatter - 1), MAX_SCATTER)
+        if horizontal:
+            lean = (now[0] * before.normalised[0] + now[1] * before.normalised[1]) / 2
+            nav.doubt = _nudged(nav.doubt, step * (lean - TOLERATED_LEAN) / 2, MAX_DOUBT)
+    nav.memory[key] = Scatter(epoch.t, now, factor)
+    return verdict
+
+
+def understatement(
+    nav: Filter, channel: str, t: float, axes: range, sigma: float, *, witnessed: bool = False
+) -> float:
+    """The factor on a fix's correlated `sigma` that keeps its estimated error plausible.
+
+    Args:
+        witnessed: another absolute sensor holds these axes, so the fault is the receiver's alone.
+    """
+    key, block = channel + "_understatement", slice(FIX_ERROR + axes.start, FIX_ERROR + axes.stop)
+    before, factor = nav.memory.get(key, (t, 1.0))
+    excess = max(map(abs, nav.state[block].tolist())) - PLAUSIBLE_ERROR
+    rate = UNDERSTATEMENT_RISE_RATE * excess if excess > 0 else -UNDERSTATEMENT_FALL_RATE
+    new_factor = _nudged(factor, rate * min(t - before, 0.5), MAX_UNDERSTATEMENT)
+    if new_factor > factor:
+        # The error stays the same in metres, but the position owes it less certainty.
+        nav.state[block] *= factor / new_factor
+        nav.rescale(block.start, len(axes), factor / new_factor)
+        for axis in () if witnessed else axes:
+            variance = min(nav.covariance[POSITION + axis, POSITION + axis], (sigma * factor) ** 2)
+            extra = math.sqrt(variance * ((new_factor / factor) ** 2 - 1))
+            nav.loosen(moving(axis, extra) | {FIX_ERROR + axis: -extra / (sigma * new_factor)})
+    nav.memory[key] = t, new_factor
+    return new_factor
+
+
+def moving(axis: int, distance: float) -> dict[int, float]:
+    """The states that move with the position, when the sensors of relative height stay right."""
+    along = {BARO_OFFSET: -distance, TERRAIN: distance} if axis == 2 else {}
+    return {POSITION + axis: distance, **along}
+
+
+def _nudged(factor: float, log_step: float, largest: float) -> float:
+    return min(max(1.0, factor * math.exp(log_step)), largest)
