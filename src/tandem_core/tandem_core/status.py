@@ -84,3 +84,12 @@ class SensorStatus:
             self.last_stamp = t
         elif math.isnan(self.last_stamp):
             self.first_stamp = self.last_stamp = t
+
+
+class Report(NamedTuple):
+    """One entry of /diagnostics."""
+
+    part: str
+    level: Level
+    message: str
+    values: dict[str, str]

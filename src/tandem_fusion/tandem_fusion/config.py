@@ -9,14 +9,14 @@ from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
 
 PROFILES: dict[str, dict[str, object]] = {
     "generic": {},
-    "ground": {"sideslip.enabled": True},
+    "ground": {"sideslip.enabled": True, "imu.gyro_drift": 3e-4, "imu.accel_drift": 0.015},
     "multirotor": {
         "drag.enabled": True,
         # A steady hover is as quiet as a car at idle.
         "standstill.max_accel_vibration": 0.08,
         "standstill.max_gyro_vibration": 0.01,
     },
-    "fixed_wing": {},
+    "fixed_wing": {"baro.error": 3.0, "baro.error_time": 10.0},
 }
 """What each vehicle class changes of the defaults below."""
 
@@ -93,15 +93,15 @@ class ImuConfig:
         False, "Use samples whose covariance starts with -1, which means absent.", live=True
     )
     max_gap: float = parameter(1.0, "A longer silence restarts the filter.", "s", low=0.2, high=10)
-    gyro_noise: float = tunable(2e-4, "White noise without vibration.", "rad/s/√Hz", 0, 1)
+    gyro_noise: float = tunable(3e-4, "White noise without vibration.", "rad/s/√Hz", 0, 1)
     accel_noise: float = tunable(5e-3, "White noise without vibration.", "m/s²/√Hz", 0, 10)
-    gyro_vibration: float = tunable(0.1, "The share of measured vibration that is noise.", "", 0, 10)
-    accel_vibration: float = tunable(0.5, "The share of measured vibration that is noise.", "", 0, 10)
-    gyro_cross_axis: float = tunable(0.003, "Noise per unit of turn rate.", "√s", 0, 1)
-    accel_cross_axis: float = tunable(0.005, "Noise per unit of acceleration.", "√s", 0, 1)
+    gyro_vibration: float = tunable(0.25, "The share of measured vibration that is noise.", "", 0, 10)
+    accel_vibration: float = tunable(0.3, "The share of measured vibration that is noise.", "", 0, 10)
+    gyro_cross_axis: float = tunable(0.002, "Noise per unit of turn rate.", "√s", 0, 1)
+    accel_cross_axis: float = tunable(0.01, "Noise per unit of acceleration.", "√s", 0, 1)
     gyro_bias: float = _prior(0.02, "the constant bias", "rad/s", 1)
     accel_bias: float = _prior(0.2, "the constant bias", "m/s²", 5)
-    gyro_drift: float = tunable(3e-4, "Sigma of the wandering bias.", "rad/s", 0, 1)
+    gyro_drift: float = tunable(1e-3, "Sigma of the wandering bias.", "rad/s", 0, 1)
     accel_drift: float = tunable(0.03, "Sigma of the wandering bias.", "m/s²", 0, 5)
     gyro_drift_time: float = tunable(200.0, "Correlation time of that bias.", "s", 0.1, 1e6)
     accel_drift_time: float = tunable(200.0, "Correlation time of that bias.", "s", 0.1, 1e6)
@@ -136,9 +136,9 @@ class GnssVelocityConfig:
     noise_floor: float = tunable(0.02, "The least white noise.", "m/s", 1e-3, 100)
     override_covariance: bool = _override()
     white_share: float = tunable(0.8, "White noise as a share of the sigma.", "", 0, 1)
-    correlation_time: float = tunable(2.0, "Of the rest of the error.", "s", 0.1, 1e6)
+    correlation_time: float = tunable(4.0, "Of the rest of the error.", "s", 0.1, 1e6)
     bias: float = _prior(0.0, "a constant error on top", "m/s", 10)
-    jitter: float = tunable(0.05, "Noise per unit of acceleration.", "s", 0, 1)
+    jitter: float = tunable(0.08, "Noise per unit of acceleration.", "s", 0, 1)
     lag: float = _prior(0.05, "the velocity's lag behind the position", "s", 0.5)
     gate: float = _gate()
 
@@ -167,7 +167,7 @@ class BaroConfig:
     weather_drift: float = tunable(0.03, "Random walk of the offset.", "m/√s", 0, 10)
     offset: float = _prior(1e3, "pressure height minus ellipsoid height; 1000 is unknown", "m", 1e3)
     scale: float = _prior(0.05, "the scale error", "", 0.5)
-    airflow: float = _prior(0.3, "the share of dynamic pressure that is sensed", "", 2)
+    airflow: float = _prior(0.15, "the share of dynamic pressure that is sensed", "", 2)
     gate: float = _gate()
 
 
@@ -176,7 +176,7 @@ class MagConfig:
     enabled: bool = _enabled()
     rpy: Numbers = _rpy("the magnetometer")
     delay: float = _delay()
-    noise: float = tunable(5e-6, "Sigma per axis, disturbances included.", "T", 1e-9, 1e-4)
+    noise: float = tunable(8e-6, "Sigma per axis, disturbances included.", "T", 1e-9, 1e-4)
     bias: float = _prior(2e-5, "the hard-iron bias; 2e-6 says calibrated", "T", 1e-3)
     bias_drift: float = tunable(5e-8, "Random walk of the bias and the field.", "T/√s", 0, 1e-5)
     declination: float = parameter(0.0, "East of true north.", "rad", low=-3.2, high=3.2)
@@ -220,7 +220,7 @@ class StandstillConfig:
 @dataclass(frozen=True)
 class SideslipConfig:
     enabled: bool = _enabled(False)
-    lateral_noise: float = tunable(0.1, "Sigma of the sideways speed.", "m/s", 1e-3, 10)
+    lateral_noise: float = tunable(0.06, "Sigma of the sideways speed.", "m/s", 1e-3, 10)
     vertical_noise: float = tunable(0.15, "Sigma of the speed along body z.", "m/s", 1e-3, 10)
     misalignment: float = _prior(0.05, "the IMU's pitch and yaw on the chassis", "rad", 0.5)
     axle_offset: float = _prior(0.7, "the distance to the axle that does not slip", "m", 10)
@@ -232,9 +232,9 @@ class SideslipConfig:
 class DragConfig:
     enabled: bool = _enabled(False)
     coefficient: float = parameter(0.25, "First guess of drag per airspeed.", "1/s", low=0, high=3)
-    noise: float = tunable(0.5, "Sigma of the drag model.", "m/s²", 1e-2, 10)
+    noise: float = tunable(0.3, "Sigma of the drag model.", "m/s²", 1e-2, 10)
     wind: float = _prior(4.0, "the wind", "m/s", 50)
-    wind_drift: float = tunable(0.2, "Random walk of the wind.", "m/s/√s", 0, 10)
+    wind_drift: float = tunable(0.12, "Random walk of the wind.", "m/s/√s", 0, 10)
     gate: float = _gate()
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic
-from tandem_core.parameters import updated
 from tandem_core.records import Aiding, Fix, Imu, Record, Transforms
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import norm, take
@@ -27,6 +26,8 @@ from tandem_fusion.odom import new_odom
 from tandem_fusion.run import Run
 from tandem_fusion.sensors import IMU
 from tandem_fusion.timeline import Event, Timeline
+
+NO_GRAVITY = "the accelerometer does not sense gravity: publish m/s², with gravity left in"
 
 
 class Estimator:
@@ -47,6 +48,8 @@ class Estimator:
         self.reset_count = 0
         self.last_reset: Reset | None = None
         self.tree = FrameTree()
+        datum = config.datum
+        self._chosen_datum = (datum[0], datum[1], datum[2]) if datum else None
         self._begin_pass()
 
     @property
@@ -58,6 +61,18 @@ class Estimator:
         """The running filters, if any."""
         return self._run.timeline if self._run else None
 
+    @property
+    def waiting_for(self) -> str:
+        """What keeps the filter from starting."""
+        inputs = self.intake.inputs
+        if not inputs[IMU].accepted:
+            return "no usable IMU sample has come"
+        if self._no_gravity:
+            return NO_GRAVITY
+        if inputs["gnss"].reason:
+            return f"no usable fix has come: {inputs['gnss'].reason}"
+        return "it needs half a second of IMU samples, then a fix with an altitude"
+
     def reconfigure(self, config: FusionConfig) -> None:
         """Take up new values of the parameters that may change while running."""
         self.intake.config = config
@@ -66,10 +81,10 @@ class Estimator:
 
     def set_datum(self, datum: Geodetic) -> None:
         """Move the map's origin, leaving the filter and the odom frame undisturbed."""
-        self.intake.config = updated(self.config, {"datum": datum})
-        self.datum = datum
-        if self._run:
+        self.datum = self._chosen_datum = datum
+        if self._run and self._run.located:
             self._run.set_datum(datum)
+            self._announce(Reset(self.intake.now, "the datum was set"))
 
     def reset(self, reason: str) -> None:
         """Start again from the next fix. The datum and the odom pose are kept."""
@@ -95,11 +110,10 @@ class Estimator:
             self._add(event)
 
     def _begin_pass(self) -> None:
-        datum = self.config.datum
-        self.datum: Geodetic | None = (datum[0], datum[1], datum[2]) if datum else None
+        self.datum: Geodetic | None = self._chosen_datum
         self.latest: Estimate | None = None
         self._run: Run | None = None
-        self._first_start = True
+        self._first_start, self._no_gravity = True, False
         self._odom, self._smoothed_odom = new_odom(), new_odom()
         self.channels.clear()
         self._clear_buffers()
@@ -134,6 +148,8 @@ class Estimator:
 
     def _add(self, event: Event) -> None:
         fix = event.record
+        for listener in self._listeners:
+            listener.on_measurement(event.record)
         if self._run and not self._run.located and type(fix) is Fix and math.isfinite(fix.alt):
             self._end_run()  # no map pose was out yet, so there is no jump to announce
         if self._run:
@@ -166,9 +182,9 @@ class Estimator:
         if start is None:
             return None
         force = take(np.mean(self._imu.since(sample.t - 1), axis=0), ACCEL)
-        if not STANDARD_GRAVITY / 4 < norm(force) < STANDARD_GRAVITY * 8:
-            text = "the accelerometer does not sense gravity: publish m/s², with gravity left in"
-            self.intake.say(Level.ERROR, IMU, text, f" (it reads {norm(force):.2f})")
+        self._no_gravity = not STANDARD_GRAVITY / 4 < norm(force) < STANDARD_GRAVITY * 8
+        if self._no_gravity:
+            self.intake.say(Level.ERROR, IMU, NO_GRAVITY, f" (it reads {norm(force):.2f})")
             return None
         mounting = Mounting(config, self.tree, sample.frame, force)
         if mounting.advice:

@@ -15,13 +15,16 @@ from tandem_core.linalg import product
 from tandem_core.status import Verdict
 from tandem_fusion.journal import Correction, Entry, Journal, Prediction
 from tandem_fusion.process import ProcessModel, propagate
-from tandem_fusion.states import KINEMATIC, apply_error
+from tandem_fusion.states import KINEMATIC, POSITION, VELOCITY, apply_error
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
 
 OUTSIDE_GATE = "outside the gate"
 LONGEST_COUNTED_STEP = 1.0
+_UPWARD = [POSITION + 2, VELOCITY + 2]
+_VERTICAL = np.ix_(_UPWARD, _UPWARD)
+_HORIZONTAL = np.ix_(*[[index for index in range(KINEMATIC) if index not in _UPWARD]] * 2)
 _gate = functools.lru_cache(maxsize=256)(kalman.chi_square_gate)
 
 
@@ -109,8 +112,9 @@ class Filter:
         Args:
             sigma: of the white noise on each of its elements.
             scored: whether it counts in the choice among yaw hypotheses.
-            widening: how many times larger than modelled the kinematic errors may be. If the
-                measurement passes only then, they are taken to be, which spares the biases.
+            widening: how many times larger than modelled the vertical errors (for one row) or
+                the horizontal ones (for two) may be. If the measurement passes only then, they
+                are taken to be, which spares the biases.
             veto: a reason to reject it whatever the test says.
         """
         innovation, jacobian = measurement
@@ -121,7 +125,7 @@ class Filter:
         if scored and math.isfinite(log_determinant):
             self.score -= ((distance if passed else limit) + log_determinant) / 2
         if not (passed or veto) and distance <= limit * widening**2:
-            self.covariance[:KINEMATIC, :KINEMATIC] *= 2 * distance / limit
+            self.covariance[_VERTICAL if len(sigma) == 1 else _HORIZONTAL] *= 2 * distance / limit
             passed, (*_, information, gain_rows) = True, _correct(*arguments, math.inf)
             limit *= widening**2
 

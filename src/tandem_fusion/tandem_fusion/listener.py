@@ -1,6 +1,7 @@
 """How the estimator's results leave it."""
 
 from tandem_core.arrays import Matrix, Vector
+from tandem_core.records import Aiding
 from tandem_core.status import Notice, Verdict
 from tandem_fusion.estimate import Estimate
 from tandem_fusion.filter import Reset
@@ -14,6 +15,9 @@ class Listener:
 
     def on_smoothed(self, estimate: Estimate) -> None:
         """The same outputs with hindsight, once their run has ended."""
+
+    def on_measurement(self, record: Aiding) -> None:
+        """An aiding record was let in."""
 
     def on_verdict(self, verdict: Verdict) -> None:
         """A measurement was tested."""

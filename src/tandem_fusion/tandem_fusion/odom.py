@@ -17,11 +17,12 @@ ROTATION = 4
 VELOCITY = 8
 DRIFT = 11
 """The integral of the velocity's sigma: a bound on the sigma of the position."""
+DURATION = 12
 MAX_TILT_RATE = 0.1
 
 
 def new_odom() -> Vector:
-    return np.zeros(12)
+    return np.zeros(13)
 
 
 @jitable
@@ -49,3 +50,4 @@ def reckon(
     for i in range(4):
         odom[ROTATION + i] = rotation[i]
     odom[DRIFT] += speed_sigma * dt
+    odom[DURATION] += dt

@@ -37,7 +37,7 @@ from tandem_fusion.estimate import (
 )
 from tandem_fusion.increments import DELTA_ANGLE, motion_between
 from tandem_fusion.mounting import Mounting
-from tandem_fusion.odom import DRIFT, TIME, reckon, rotation_of
+from tandem_fusion.odom import DRIFT, DURATION, TIME, reckon, rotation_of
 from tandem_fusion.odom import POSITION as ODOM_XYZ
 from tandem_fusion.protection import major_sigma, multipliers
 from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
@@ -171,5 +171,5 @@ def _extrapolate(
     _put_quaternion(values, ODOM_ROTATION, rotation_of(odom))
     put(values, BODY_VELOCITY, velocity_body)
     put(values, BODY_RATE, rate)
-    values[ODOM_DRIFT] = odom[DRIFT]
+    values[ODOM_DRIFT], values[ODOM_DRIFT + 1] = odom[DRIFT], odom[DURATION]
     return values, spread

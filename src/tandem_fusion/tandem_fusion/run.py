@@ -23,8 +23,7 @@ class Run:
         self.take_snapshot()
 
     def set_datum(self, datum: Geodetic) -> None:
-        if self.located:
-            self._extrapolator.map_frame = tangent_frame(datum)
+        self._extrapolator.map_frame = tangent_frame(datum)
 
     def take_snapshot(self) -> None:
         """Call whenever the timeline has advanced."""

@@ -9,6 +9,8 @@ The paper's 22 states are POSITION, VELOCITY, ATTITUDE, the four bias and drift 
 BARO_ERROR. A state that a vehicle or mode does not use keeps zero variance.
 """
 
+import itertools
+
 from tandem_core.arrays import Quat, Vec3, Vector
 from tandem_core.jit import jitable
 from tandem_core.rotations import compose, from_rotvec, to_rotvec
@@ -36,7 +38,7 @@ BARO_SCALE = 44  # fraction of the climb, from air warmer or colder than standar
 BARO_AIRFLOW = 45  # fraction of the dynamic pressure that reaches the static port
 MAG_FIELD = 46  # (3) µT, navigation axes
 MAG_BIAS = 49  # (3) µT, body axes
-MISALIGNMENT = 52  # (2) rad, pitch and yaw of the direction of travel in body axes
+MISALIGNMENT = 52  # (2) rad, pitch and yaw of the direction of travel; or lean of the thrust
 SQUAT = 54  # rad of pitch on the suspension per m/s² of forward acceleration
 AXLE_OFFSET = 55  # m that the base frame lies ahead of the axle that does not slip
 WHEEL_SCALE = 56  # fraction by which wheel speed reads high
@@ -44,6 +46,14 @@ DRAG = 57  # (2) 1/s, rotor drag along body x and y
 WIND = 59  # (2) m/s, navigation x and y
 TERRAIN = 61  # m, ellipsoid height of the ground below
 SIZE = 62
+
+_BLOCKS = sorted((start, name.lower()) for name, start in list(globals().items()) if name.isupper())
+NAMES = tuple(
+    name if end - start == 1 else f"{name}_{'xyz'[axis]}"
+    for (start, name), (end, _) in itertools.pairwise(_BLOCKS)
+    for axis in range(end - start)
+)
+"""One per state, such as gyro_bias_x."""
 
 KINEMATIC = 9
 """The leading states, which the IMU drives."""

@@ -1,1 +1,4 @@
-"""ROS plumbing shared by the nodes: messages, QoS, parameters, TF, diagnostics."""
+"""ROS plumbing shared by the nodes.
+
+`cdr`, `decode`, `encode` and `system` work without ROS, so a bag and a topic take the same path.
+"""

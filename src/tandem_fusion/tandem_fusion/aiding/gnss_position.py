@@ -16,7 +16,7 @@ from tandem_core.rotations import rotate
 from tandem_core.status import Verdict
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, multiply, put, scale, subtract, take
 from tandem_fusion.aiding import barometer, gnss_velocity
-from tandem_fusion.aiding.trust import fuse_weighed, moving, understatement
+from tandem_fusion.aiding.trust import ON_PROBATION, barometer_holds, fuse_weighed, moving, understatement
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma, split_sigma
 from tandem_fusion.config import GnssConfig, on_earth
 from tandem_fusion.filter import Filter
@@ -110,7 +110,7 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     )
     first = HORIZONTAL not in nav.health
     _notice_new_solution(nav, correlated[0])
-    has_baro = nav.fused_since(barometer.CHANNEL, t - config.recovery_time)
+    has_baro = barometer_holds(nav, epoch)
     if epoch.config.adaptive:
         level = understatement(nav, HORIZONTAL, t, range(2), correlated[0])
         vertical = understatement(nav, VERTICAL, t, range(2, 3), correlated[2], witnessed=has_baro)
@@ -161,7 +161,7 @@ def _notice_new_solution(nav: Filter, sigma: float) -> None:
 
 
 def _follow_dispute(nav: Filter, verdict: Verdict, white_sigma: float) -> None:
-    if not verdict.reason:
+    if not verdict.reason or (verdict.reason == ON_PROBATION and verdict.test_ratio <= 1):
         nav.memory.pop(verdict.channel, None)
         return
     dispute = nav.memory.get(verdict.channel)
@@ -178,9 +178,11 @@ def _recover_horizontally(nav: Filter, epoch: Epoch) -> None:
     if dispute is None:
         return
     failing_for, patience = nav.failing_for(HORIZONTAL), epoch.config.gnss.recovery_time
-    if failing_for - dispute.since >= patience:
-        reason = f"position moved {dispute.distance:.1f} m to steady fixes"
-    elif failing_for >= DIVERGED_AFTER * patience:
+    overdue = failing_for >= DIVERGED_AFTER * patience
+    velocity_agrees = nav.fused_since(gnss_velocity.HORIZONTAL, epoch.t - 1.0)
+    if failing_for - dispute.since >= patience or (overdue and velocity_agrees):
+        reason = f"position moved {dispute.distance:.1f} m to the fixes"
+    elif overdue:
         reason = f"position, velocity and yaw restarted from fixes {dispute.distance:.1f} m away"
         nav.forget(VELOCITY, (LOST_SPEED_SIGMA, LOST_SPEED_SIGMA))
         nav.yaw_lost = True
@@ -204,6 +206,7 @@ def _recover_vertically(nav: Filter, epoch: Epoch, has_baro: bool) -> None:
         if failing_for < DIVERGED_AFTER * patience:
             return
         nav.forget(VELOCITY + 2, (LOST_SPEED_SIGMA,))
+    nav.memory.pop(ON_PROBATION, None)
     nav.loosen(moving(2, max(WIDE, dispute.distance)))
     nav.announce_reset(
         epoch.t,

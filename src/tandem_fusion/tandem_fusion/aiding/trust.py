@@ -3,7 +3,11 @@
 Innovations that scatter from one to the next show a noisy receiver, so its white noise is raised.
 Innovations that lean the same way show a drifting estimate, so the IMU's noise is raised. Neither
 falls below what is configured. And since inertial errors have heavier tails than a Gaussian, the
-gate widens the longer the filter has coasted.
+gate widens the longer the filter has coasted. Receivers lose track at a few g, so their noise
+also grows with the square of the load factor.
+
+Where a barometer holds the height, a receiver that contradicts it for longer than a spike loses
+both height and climb, until both have been sound for a while.
 """
 
 import math
@@ -11,8 +15,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tandem_core.status import Verdict
+from tandem_fusion.aiding import barometer
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import Filter, Linearised
+from tandem_fusion.filter import UNTRIED, Filter, Linearised
+from tandem_fusion.increments import MEAN_FORCE
+from tandem_core.vectors import take
+from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_fusion.states import BARO_OFFSET, FIX_ERROR, POSITION, TERRAIN
 
 CLIP = 3.0  # sigmas; keeps a spike from counting for more than a few bad samples
@@ -22,6 +30,8 @@ PLAUSIBLE_ERROR = 2.0  # sigmas
 TOLERATED_LEAN = 0.5
 MAX_SCATTER, MAX_DOUBT, MAX_UNDERSTATEMENT = 10.0, 10.0, 5.0
 WIDENING_TIME, MAX_WIDENING = 2.0, 4.0
+SPIKE_TIME, PROBATION_TIME = 0.3, 3.0
+ON_PROBATION = "the receiver has lately contradicted the barometer"
 
 
 class Scatter(NamedTuple):
@@ -30,6 +40,10 @@ class Scatter(NamedTuple):
     t: float = -math.inf
     normalised: tuple[float, ...] = ()
     factor: float = 1.0
+
+
+def barometer_holds(nav: Filter, epoch: Epoch) -> bool:
+    return nav.fused_since(barometer.CHANNEL, epoch.t - epoch.config.gnss.recovery_time)
 
 
 def fuse_weighed(
@@ -45,16 +59,25 @@ def fuse_weighed(
     """Fuse a horizontal pair or one vertical row, `coasting` seconds after the last aid to it."""
     key, horizontal = channel + "_scatter", len(white_sigma) == 2
     before = nav.memory.get(key) or Scatter()
+    force = math.hypot(*take(epoch.increment, MEAN_FORCE)) / STANDARD_GRAVITY
+    strain = max(1.0, force**2) if epoch.config.adaptive else 1.0
+    coasting = max(coasting, epoch.t - nav.health.get(channel, UNTRIED).tested_at)
+    outvoted = not horizontal and barometer_holds(nav, epoch)
+    if outvoted and not veto and epoch.t < nav.memory.get(ON_PROBATION, -math.inf):
+        veto = ON_PROBATION
     verdict = nav.fuse(
         channel,
         epoch.t,
         measurement,
-        [sigma * before.factor for sigma in white_sigma],
+        [sigma * before.factor * strain for sigma in white_sigma],
         gate,
         scored=horizontal,
         widening=min(1 + coasting / WIDENING_TIME, MAX_WIDENING),
         veto=veto,
     )
+    failed = verdict.test_ratio > 1 or veto not in ("", ON_PROBATION)
+    if outvoted and failed and nav.failing_for(channel) > SPIKE_TIME:
+        nav.memory[ON_PROBATION] = epoch.t + PROBATION_TIME
     if veto or not epoch.config.adaptive:
         return verdict
     shrink = max(*(abs(miss) / sigma for miss, sigma in zip(verdict.innovation, verdict.sigma)), CLIP) / CLIP

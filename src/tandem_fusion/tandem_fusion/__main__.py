@@ -1,0 +1,3 @@
+from tandem_fusion.node import main
+
+main()

@@ -1,0 +1,119 @@
+"""The estimator's health, in words, as entries for /diagnostics."""
+
+import math
+from collections.abc import Mapping
+from typing import Protocol
+
+from tandem_core.status import Level, Report, SensorStatus
+from tandem_fusion.aiding import gnss_position
+from tandem_fusion.estimator import Estimator
+from tandem_fusion.sensors import IMU, SENSORS
+
+SILENT_AFTER = 2.5
+RECENT = 10.0
+FAILING_AFTER = 1.0
+CHANNELS_OF = {sensor.name: sensor.channels for sensor in SENSORS}
+REQUIRED = {IMU: Level.ERROR, "gnss": Level.WARN}
+
+
+class Link(Protocol):
+    """What the transport knows of an input."""
+
+    topic: str
+    received: int
+    silence: float
+    mismatch: str
+
+
+def reports(estimator: Estimator, links: Mapping[str, Link]) -> list[Report]:
+    """The filter's, then each input's. An optional input that nobody publishes gets none."""
+    inputs = [
+        _input_report(estimator, name, link)
+        for name, link in links.items()
+        if (name in REQUIRED or link.received or link.mismatch)
+        and (name == IMU or getattr(estimator.config, name).enabled)
+    ]
+    return [_filter_report(estimator, links[IMU]), *inputs]
+
+
+def _filter_report(estimator: Estimator, imu: Link) -> Report:
+    estimate, reset, timeline = estimator.latest, estimator.last_reset, estimator.timeline
+    values = {"resets": str(estimator.reset_count), "last reset": reset.reason if reset else ""}
+    if estimate is None or timeline is None:
+        return Report("filter", Level.WARN, f"not running: {estimator.waiting_for}", values)
+    horizontal, vertical = estimate.protection_levels
+    values |= {
+        "yaw known": str(estimate.yaw_known).lower(),
+        "horizontal protection level (m)": f"{horizontal:.2f}",
+        "vertical protection level (m)": f"{vertical:.2f}",
+        "datum": str(estimator.datum),
+    }
+    unaided = timeline.bank.leader.unaided_for(estimate.t, gnss_position.HORIZONTAL)
+    if imu.silence > SILENT_AFTER:
+        return Report("filter", Level.ERROR, "stale: the IMU is silent", values)
+    if not estimate.located:
+        message = "no fix yet; only the odom frame is published"
+    elif reset and 0 <= estimate.t - reset.t < RECENT:
+        message = f"reset: {reset.reason}"
+    elif unaided > SILENT_AFTER:
+        message = "dead reckoning" + (f" for {unaided:.0f} s" if math.isfinite(unaided) else "")
+    elif not estimate.yaw_known:
+        message = "yaw is unknown until the vehicle accelerates or turns"
+    else:
+        return Report("filter", Level.OK, "navigating", values)
+    return Report("filter", Level.WARN, message, values)
+
+
+def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
+    status, now = estimator.intake.inputs[name], estimator.intake.now
+    channels = [estimator.channels[key] for key in CHANNELS_OF.get(name, ()) if key in estimator.channels]
+    values = {
+        "topic": link.topic,
+        "rate (Hz)": f"{status.rate:.1f}",
+        "age (s)": f"{now - status.last_stamp:.3f}",
+        "accepted": str(status.accepted),
+        "dropped": str(status.rejected),
+    }
+    for channel in channels:
+        values |= {
+            f"{channel.name} innovation": " ".join(f"{miss:.3g}" for miss in channel.innovation),
+            f"{channel.name} test ratio": f"{channel.test_ratio:.3g}",
+            f"{channel.name} fused": str(channel.accepted),
+            f"{channel.name} rejected": str(channel.rejected),
+        }
+    failing = [channel for channel in channels if _failing(channel, now)]
+    trouble, timeline = REQUIRED.get(name, Level.WARN), estimator.timeline
+    if link.mismatch:
+        return Report(name, Level.ERROR, f"{link.topic}: {link.mismatch}", values)
+    if not link.received or link.silence > SILENT_AFTER:
+        return Report(name, trouble, f"no messages on {link.topic}", values)
+    if status.reason and not now - status.last_accepted < FAILING_AFTER:
+        return Report(name, trouble, f"dropping {link.topic}: {status.reason}", values)
+    if failing:
+        return Report(name, Level.WARN, f"rejecting {failing[0].name}: {failing[0].reason}", values)
+    if name == IMU and timeline and timeline.mounting.advice:
+        return Report(name, Level.WARN, timeline.mounting.advice, values)
+    return Report(name, Level.OK, "in use", values)
+
+
+def _failing(channel: SensorStatus, now: float) -> bool:
+    lasting = not channel.last_stamp - channel.last_accepted < FAILING_AFTER
+    return bool(channel.reason) and lasting and now - channel.last_stamp < RECENT
+
+
+def tf_report(estimator: Estimator, rivals: Mapping[str, str]) -> Report:
+    """`rivals` gives, for our child frames that another node publishes on /tf, their parent there."""
+    frames, output = estimator.config.frames, estimator.config.output
+    for child, switch in ((frames.base, "odom_to_base"), (frames.odom, "map_to_odom")):
+        if not getattr(output, switch):
+            continue
+        if parent := estimator.tree.parent_of(child):
+            mend = f"set frames.base to {parent}" if child == frames.base else "remove that edge"
+            return Report("tf", Level.ERROR, f"{child} has a second parent, {parent}: {mend}", {})
+        if child in rivals:
+            message = (
+                f"another node also publishes {rivals[child]} -> {child}: "
+                f"stop it, or set output.{switch} to false"
+            )
+            return Report("tf", Level.ERROR, message, {})
+    return Report("tf", Level.OK, "no conflict", {})

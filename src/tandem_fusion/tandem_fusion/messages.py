@@ -1,0 +1,51 @@
+"""An estimate as the standard messages that the node publishes and a replay can write to a bag."""
+
+import math
+from collections.abc import Iterator
+
+from tandem_core.records import Transform
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.estimate import ODOM_DRIFT, Estimate
+from tandem_fusion.increments import WINDOW
+from tandem_ros import encode
+
+GLOBAL, LOCAL, FILTERED_FIX = "odometry/global", "odometry/filtered", "gnss/filtered"
+OUTPUT_TYPES = {GLOBAL: encode.ODOMETRY, LOCAL: encode.ODOMETRY, FILTERED_FIX: encode.NAV_SAT_FIX}
+
+
+def output_messages(
+    estimate: Estimate, stamp: encode.Stamp, config: FusionConfig
+) -> Iterator[tuple[str, bytes]]:
+    """(topic, data). Until the first fix there is only the odom frame."""
+    frames, imu, covariance = config.frames, config.imu, estimate.covariance
+    twist = *estimate.velocity_body, *estimate.rate_body
+    rate_variance = imu.gyro_noise**2 * max(config.output.rate, 1 / WINDOW) + imu.gyro_drift**2
+    twist_covariance = _diagonal(0.0, 0.0, 0.0, *[rate_variance] * 3)
+    for row in range(3):
+        twist_covariance[6 * row : 6 * row + 3] = covariance[6 + row, 6:9].tolist()
+
+    distance, duration = estimate.values[ODOM_DRIFT : ODOM_DRIFT + 2].tolist()
+    tilt, yaw = max(covariance[3, 3], covariance[4, 4]), min(imu.gyro_drift * duration, math.pi) ** 2
+    drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
+    names = frames.odom, frames.base
+    yield LOCAL, encode.odometry(stamp, names, estimate.odom_pose, drift, twist, twist_covariance)
+    if estimate.located:
+        names, spread = (frames.map, frames.base), covariance[:6, :6].ravel().tolist()
+        yield GLOBAL, encode.odometry(stamp, names, estimate.map_pose, spread, twist, twist_covariance)
+        spread = covariance[9:, 9:].ravel().tolist()
+        yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, spread)
+
+
+def tf_edges(estimate: Estimate, config: FusionConfig) -> list[Transform]:
+    frames, edges, odom_pose = config.frames, [], estimate.odom_pose
+    if config.output.map_to_odom and estimate.located:
+        edges.append(Transform(frames.map, frames.odom, *estimate.map_pose.then(odom_pose.inverse())))
+    if config.output.odom_to_base:
+        edges.append(Transform(frames.odom, frames.base, *odom_pose))
+    return edges
+
+
+def _diagonal(*variances: float) -> list[float]:
+    matrix = [0.0] * 36
+    matrix[::7] = variances
+    return matrix

@@ -1,0 +1,161 @@
+"""Writes a run to a folder as it goes, the same for the node and for a replay.
+
+docs/replay.md describes the files. A report is drawn from them alone.
+"""
+
+import json
+import math
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.csv_writer import CsvWriter
+from tandem_core.errors import InputError
+from tandem_core.parameters import specs, value_of
+from tandem_core.records import Aiding, Fix
+from tandem_core.status import Notice, SensorStatus, Verdict
+from tandem_fusion import states
+from tandem_fusion.estimate import COLUMNS, Estimate
+from tandem_fusion.estimator import Estimator
+from tandem_fusion.filter import Reset
+from tandem_fusion.listener import Listener
+
+FORMAT_VERSION = 1
+MAX_RESETS_KEPT = 1000
+DECIMALS = {"t": 6, "lat": 9, "lon": 9, "yaw_known": 0} | {
+    name: 7 for name in COLUMNS if name[-2] == "q"
+}
+CHANNEL_COLUMNS = ("t", "fused", "test_ratio")
+STATE_COLUMNS = ("t", *states.NAMES, *(f"sigma_{name}" for name in states.NAMES))
+
+
+def prepare_folder(folder: Path) -> None:
+    """Make `folder`, unless it already holds a run."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+    for name in ("summary.json", "trajectory.csv", "report.html"):
+        if (folder / name).exists():
+            raise InputError(f"{folder} already holds {name}; choose a new folder, or delete that one")
+
+
+class RunLog(Listener):
+    """After a time reversal, the tables go on in a subfolder pass_2, and so on."""
+
+    def __init__(self, folder: Path, smoothing: bool = False) -> None:
+        prepare_folder(folder)
+        self._root = self._folder = folder
+        self._smoothing, self._passes = smoothing, 1
+        self._tables: dict[str, CsvWriter] = {}
+        self._notices: list[Notice] = []
+        self._resets: deque[Reset] = deque(maxlen=MAX_RESETS_KEPT)
+        self._first: Estimate | None = None
+        self._yaw_known_at: float | None = None
+        self._open_trajectories()
+
+    def on_estimate(self, estimate: Estimate) -> None:
+        if estimate.located:
+            self._causal.add(estimate.values)
+            if self._yaw_known_at is None:
+                self._first = self._first or estimate
+                self._yaw_known_at = estimate.t if estimate.yaw_known else None
+
+    def on_smoothed(self, estimate: Estimate) -> None:
+        if estimate.located:
+            self._tables["trajectory"].add(estimate.values)
+
+    def on_measurement(self, record: Aiding) -> None:
+        if type(record) is Fix:
+            self._table("fixes", COLUMNS[:4]).add((record.t, record.lat, record.lon, record.alt))
+
+    def on_verdict(self, verdict: Verdict) -> None:
+        if not verdict.innovation:
+            return
+        name = "innovations/" + verdict.channel
+        if name not in self._tables:
+            axes = range(len(verdict.innovation))
+            kinds = (f"{kind}_{axis}" for kind in ("innovation", "sigma") for axis in axes)
+            self._table(name, (*CHANNEL_COLUMNS, *kinds), 6)
+        self._tables[name].add(
+            (verdict.t, not verdict.reason, verdict.test_ratio, *verdict.innovation, *verdict.sigma)
+        )
+
+    def on_states(self, t: float, state: Vector, covariance: Matrix) -> None:
+        sigma = np.sqrt(np.abs(covariance.diagonal()))
+        self._table("states", STATE_COLUMNS, 7).add(np.concatenate([[t], state, sigma]))
+
+    def on_notice(self, notice: Notice) -> None:
+        self._notices.append(notice)
+
+    def on_reset(self, reset: Reset) -> None:
+        self._resets.append(reset)
+
+    def on_time_reversal(self) -> None:
+        self._close_tables()
+        self._passes += 1
+        self._folder = self._root / f"pass_{self._passes}"
+        self._open_trajectories()
+
+    def close(self, estimator: Estimator, topics: Mapping[str, str]) -> dict[str, Any]:
+        """Finish the tables and write summary.json; `topics` names the topic of each input."""
+        self._close_tables()
+        config = estimator.config
+        summary = {
+            "format": FORMAT_VERSION,
+            "smoothed": self._smoothing,
+            "passes": self._passes,
+            "datum": estimator.datum,
+            "first_output": self._first.t if self._first else None,
+            "yaw_known_at": self._yaw_known_at,
+            "waiting_for": "" if self._first else estimator.waiting_for,
+            "reset_count": estimator.reset_count,
+            "resets": [{"t": _finite(t), "reason": reason} for t, reason in self._resets],
+            "notices": [
+                {"t": _finite(t), "level": level.name.lower(), "source": source, "text": text}
+                for t, level, source, text in self._notices
+            ],
+            "inputs": {
+                name: {"topic": topics.get(name, ""), **_counts(status, "accepted", "dropped")}
+                for name, status in estimator.intake.inputs.items()
+                if status.accepted or status.rejected
+            },
+            "channels": {
+                name: _counts(status, "fused", "rejected") for name, status in estimator.channels.items()
+            },
+            "parameters": {name: value_of(config, name) for name in specs(config)},
+        }
+        write_summary(self._root, summary)
+        return summary
+
+    def _open_trajectories(self) -> None:
+        self._causal = self._table("trajectory", COLUMNS)
+        if self._smoothing:
+            self._causal = self._table("trajectory_causal", COLUMNS)
+
+    def _table(self, name: str, columns: tuple[str, ...], decimals: int = 4) -> CsvWriter:
+        if name not in self._tables:
+            places = {column: (DECIMALS | {"fused": 0}).get(column, decimals) for column in columns}
+            self._tables[name] = CsvWriter(self._folder / f"{name}.csv", places)
+        return self._tables[name]
+
+    def _close_tables(self) -> None:
+        while self._tables:
+            self._tables.popitem()[1].close()
+
+
+def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
+    text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+
+
+def _counts(status: SensorStatus, good: str, bad: str) -> dict[str, Any]:
+    return {good: status.accepted, bad: status.rejected, "rate": round(status.rate, 2)}
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,70 @@
+"""The byte layout of ROS messages.
+
+Nodes take and publish messages as bytes, because building a message object costs several times
+what the filter spends on it. Tests hold every layout to rclpy and to the rosbags library.
+"""
+
+import functools
+import re
+import struct
+
+LITTLE_ENDIAN = b"\x00\x01\x00\x00"
+"""The four bytes that open a CDR message. Alignment counts from their end."""
+
+
+@functools.lru_cache(maxsize=512)
+def padded(fields: str, offset: int) -> str:
+    """`fields`, in the notation of `struct`, with CDR's padding for a start at byte `offset`."""
+    result = ""
+    for count, code in re.findall(r"(\d*)([a-zA-Z])", fields):
+        size = struct.calcsize("<" + code)
+        padding = -(offset - len(LITTLE_ENDIAN)) % size
+        result += f"{padding}x{count}{code}"
+        offset += padding + size * int(count or 1)
+    return result
+
+
+def append_string(message: bytearray, text: str) -> None:
+    encoded = text.encode() + b"\0"
+    append(message, "I", len(encoded))
+    message += encoded
+
+
+def append(message: bytearray, fields: str, *values: float) -> None:
+    message += struct.pack("<" + padded(fields, len(message) % 8), *values)
+
+
+def stamp_of(t: float) -> tuple[int, int]:
+    """Seconds as whole seconds and nanoseconds."""
+    seconds = int(t)
+    carry, nanoseconds = divmod(round((t - seconds) * 1e9), 1_000_000_000)
+    return seconds + carry, nanoseconds
+
+
+class Cursor:
+    """Reads a CDR or ROS 1 message from its start. Raises `struct.error` if it ends too soon."""
+
+    def __init__(self, data: bytes, ros1: bool) -> None:
+        self._data, self._ros1 = data, ros1
+        self.offset = 0 if ros1 else len(LITTLE_ENDIAN)
+        self.order = "<" if ros1 or data[1:2] == b"\x01" else ">"
+
+    def layout(self, fields: str) -> str:
+        return fields if self._ros1 else padded(fields, self.offset % 8)
+
+    def read(self, fields: str) -> tuple[float, ...]:
+        layout = self.order + self.layout(fields)
+        values = struct.unpack_from(layout, self._data, self.offset)
+        self.offset += struct.calcsize(layout)
+        return values
+
+    def stamp(self) -> float:
+        seconds, nanoseconds = self.read("4xII" if self._ros1 else "iI")
+        return seconds + nanoseconds * 1e-9
+
+    def frame(self) -> str:
+        """A frame name, without the leading slash of ROS 1."""
+        length = int(self.read("I")[0])
+        text = self._data[self.offset : self.offset + length]
+        self.offset += length
+        return text.rstrip(b"\0").decode(errors="replace").lstrip("/")

@@ -1,0 +1,107 @@
+"""Serialises records and outputs as standard messages, ready to publish or to write to a bag."""
+
+import functools
+import math
+import struct
+from collections.abc import Sequence
+
+from tandem_core import records
+from tandem_core.frames import Pose
+from tandem_core.records import Record, Transform
+from tandem_ros.cdr import LITTLE_ENDIAN, append, append_string, padded, stamp_of
+from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, TF_TYPES
+
+Stamp = tuple[int, int]
+ODOMETRY, NAV_SAT_FIX, TF = "nav_msgs/msg/Odometry", "sensor_msgs/msg/NavSatFix", TF_TYPES[0]
+CLOCK = "rosgraph_msgs/msg/Clock"
+COVARIANCE_DIAGONAL, COVARIANCE_FULL = 2, 3
+
+
+@functools.lru_cache(maxsize=256)
+def _template(frames: tuple[str, ...], fields: str) -> tuple[struct.Struct, bytes]:
+    head = bytearray(12)
+    for frame in frames:
+        append_string(head, frame)
+    return struct.Struct(f"<4siI{len(head) - 12}s{padded(fields, len(head))}"), bytes(head[12:])
+
+
+def _stamped(stamp: Stamp, frames: tuple[str, ...], fields: str, *values: float) -> bytes:
+    layout, names = _template(frames, fields)
+    return layout.pack(LITTLE_ENDIAN, *stamp, names, *values)
+
+
+def odometry(
+    stamp: Stamp,
+    frames: tuple[str, str],
+    pose: Pose,
+    pose_covariance: Sequence[float],
+    twist: Sequence[float],
+    twist_covariance: Sequence[float],
+) -> bytes:
+    """`frames` are the parent and the child; covariances are 36 values, row by row."""
+    values = *pose.translation, *pose.rotation, *pose_covariance, *twist, *twist_covariance
+    return _stamped(stamp, frames, "85d", *values)
+
+
+def nav_sat_fix(
+    stamp: Stamp, frame: str, status: int, geodetic: Sequence[float], covariance: Sequence[float]
+) -> bytes:
+    values = status, 0, *geodetic, *covariance, COVARIANCE_FULL
+    return _stamped(stamp, (frame,), "bH12dB", *values)
+
+
+def transforms(stamp: Stamp, edges: Sequence[Transform]) -> bytes:
+    message = bytearray(LITTLE_ENDIAN)
+    append(message, "I", len(edges))
+    for edge in edges:
+        layout, names = _edge_template(edge.parent, edge.child, len(message) % 8)
+        message += layout.pack(*stamp, names, *edge.translation, *edge.rotation)
+    return bytes(message)
+
+
+@functools.lru_cache(maxsize=256)
+def _edge_template(parent: str, child: str, offset: int) -> tuple[struct.Struct, bytes]:
+    head = bytearray(offset + 8)
+    append_string(head, parent)
+    append_string(head, child)
+    names = bytes(head[offset + 8 :])
+    return struct.Struct(f"<iI{len(names)}s{padded('7d', len(head))}"), names
+
+
+def clock(t: float) -> bytes:
+    return LITTLE_ENDIAN + struct.pack("<iI", *stamp_of(t))
+
+
+def message_type(record: type) -> str:
+    """The type that `encode` makes of this kind of record."""
+    return TF if record is records.Transforms else next(iter(LAYOUTS[record]))
+
+
+def encode(record: Record) -> bytes:
+    stamp = stamp_of(record.t)
+    if isinstance(record, records.Transforms):
+        return transforms(stamp, record.transforms)
+    pack = functools.partial(_stamped, stamp, (record.frame,))
+    match record:
+        case records.Imu():
+            flag = -1.0 if record.marked_absent else 0.0
+            return pack("0d24x2d64x4d64x3d72x", 1.0, -1.0, *record.gyro, flag, *record.accel)
+        case records.Fix():
+            kind = COVARIANCE_DIAGONAL if any(record.variance) else 0
+            values = record.status, 1, record.lat, record.lon, record.alt, *record.variance, kind
+            return pack(f"bH3d{DIAGONAL_3}B", *values)
+        case records.GnssVelocity():
+            return pack(f"3d24x{DIAGONAL_6}", *record.velocity_enu, *record.variance)
+        case records.Heading():
+            half = record.yaw / 2
+            values = math.sin(half), math.cos(half), record.variance, -1.0, -1.0
+            return pack("0d16x2d64xd24xd88xd64x", *values)
+        case records.Pressure():
+            return pack("2d", record.pressure, record.variance)
+        case records.MagneticField():
+            return pack("3d72x", *record.field)
+        case records.Range():
+            return pack("B5f", 1, 0.0, record.minimum, record.maximum, record.distance, record.variance)
+        case records.WheelSpeed():
+            frames, values = ("odom", record.frame), (1.0, record.speed, record.variance)
+            return _stamped(stamp, frames, "0d48xd288xd40xd280x", *values)

@@ -1,0 +1,70 @@
+"""A subscription that yields records, from whichever accepted message type is being published."""
+
+import time
+from collections.abc import Callable
+
+from rclpy.node import Node
+
+from tandem_core.records import Record
+from tandem_ros import qos
+from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
+from tandem_ros.message_types import message_class
+
+
+class Input:
+    """Call `poll` about once a second.
+
+    Attributes:
+        topic: the name after namespace and remapping.
+        silence: seconds, by the steady clock, for which `poll` has seen no new message.
+        mismatch: what is wrong with the publisher's type, if anything.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        topic: str,
+        record: type,
+        on_record: Callable[[Record, bytes], None],
+        on_malformed: Callable[[str], None],
+    ) -> None:
+        self._node, self._name, self._record = node, topic, record
+        self._on_record, self._on_malformed = on_record, on_malformed
+        self.received, self.silence, self.mismatch = 0, 0.0, ""
+        self._counted, self._heard_at = 0, time.monotonic()
+        self._subscribe(next(iter(LAYOUTS[record])))
+        self.topic: str = self._subscription.topic_name
+
+    def poll(self) -> None:
+        now = time.monotonic()
+        if self.received != self._counted:
+            self._counted, self._heard_at = self.received, now
+        self.silence, self.mismatch = now - self._heard_at, ""
+        if self.silence == 0:
+            return
+        offered = {info.topic_type for info in self._node.get_publishers_info_by_topic(self.topic)}
+        if offered and self._type not in offered:
+            accepted = LAYOUTS[self._record]
+            if usable := offered & accepted.keys():
+                self.close()
+                self._subscribe(min(usable))
+            else:
+                self.mismatch = f"it carries {min(offered)}, but must be {' or '.join(accepted)}"
+
+    def close(self) -> None:
+        self._node.destroy_subscription(self._subscription)
+
+    def _subscribe(self, message_type: str) -> None:
+        self._type, self._decode = message_type, decoder(self._record, message_type)
+        self._subscription = self._node.create_subscription(
+            message_class(message_type), self._name, self._receive, qos.SENSOR_INPUT, raw=True
+        )
+
+    def _receive(self, data: bytes) -> None:
+        self.received += 1
+        try:
+            record = self._decode(data)
+        except MalformedMessageError as error:
+            self._on_malformed(str(error))
+        else:
+            self._on_record(record, data)

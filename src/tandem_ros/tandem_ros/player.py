@@ -1,0 +1,61 @@
+"""Publishes serialised messages at the pace of their times, with /clock."""
+
+import time
+from collections.abc import Iterable, Mapping
+
+from rclpy.duration import Duration
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+from tandem_ros import encode, qos
+from tandem_ros.message_types import message_class
+
+CLOCK_RATE = 100.0
+"""Per second of wall time. Every node on sim time pays for each tick."""
+DISCOVERY_TIME = 1.0
+
+
+class Player:
+    """`types` gives the message type of each topic; all must be installed."""
+
+    def __init__(self, node: Node, types: Mapping[str, str], clock_rate: float = CLOCK_RATE) -> None:
+        self._clock_rate = clock_rate
+        self._clock = node.create_publisher(Clock, "/clock", qos.OUTPUT) if clock_rate else None
+        self._publishers = {
+            topic: node.create_publisher(
+                message_class(kind), topic, qos.TF_STATIC if topic.endswith("tf_static") else qos.PLAYBACK
+            )
+            for topic, kind in types.items()
+        }
+
+    def wait_for_subscriber(self, topic: str | None, timeout: float, count: int = 1) -> bool:
+        """Wait for `count` subscribers to `topic` (None: to any), then for the rest to match."""
+        watched = [self._publishers[topic]] if topic else self._publishers.values()
+        deadline = time.monotonic() + timeout
+        while not any(publisher.get_subscription_count() >= count for publisher in watched):
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.05)
+        time.sleep(DISCOVERY_TIME)
+        return True
+
+    def play(self, messages: Iterable[tuple[float, str, bytes]], speed: float = 1.0) -> None:
+        """Publish (time, topic, data), in rising time, `speed` times faster than recorded."""
+        origin, next_tick, started = None, 0.0, time.monotonic()
+
+        def wait_until(t: float) -> None:
+            if (delay := started + (t - (origin or 0.0)) / speed - time.monotonic()) > 0:
+                time.sleep(delay)
+
+        for t, topic, data in messages:
+            if origin is None:
+                origin, next_tick, started = t, t, time.monotonic()
+            while self._clock and next_tick <= t:
+                wait_until(next_tick)
+                self._clock.publish(encode.clock(next_tick))
+                next_tick += speed / self._clock_rate
+            wait_until(t)
+            self._publishers[topic].publish(data)
+        for publisher in self._publishers.values():
+            publisher.wait_for_all_acked(Duration(seconds=1))
+        time.sleep(0.2)  # best-effort subscribers acknowledge nothing

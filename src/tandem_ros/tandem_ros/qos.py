@@ -1,0 +1,11 @@
+"""The quality-of-service profiles of the suite."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+SENSOR_INPUT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Matches best-effort and reliable publishers alike. Deep enough to ride out a stall."""
+
+OUTPUT = QoSProfile(depth=10)
+PLAYBACK = QoSProfile(depth=1000)
+TF = QoSProfile(depth=100)
+TF_STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -1,0 +1,3 @@
+from tandem_sim.node import main
+
+main()
