@@ -19,7 +19,9 @@ class CsvWriter:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("xb")
         except OSError as error:
-            raise InputError(f"{path}: cannot be made: {error.strerror}; choose a new folder") from None
+            raise InputError(
+                f"{path}: cannot be made: {error.strerror}; choose a new folder"
+            ) from None
         self._file.write(",".join(decimals).encode() + b"\n")
         self._decimals = list(decimals.values())
         self._rows: list[Sequence[float] | Vector] = []

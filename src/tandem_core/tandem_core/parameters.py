@@ -57,7 +57,9 @@ class Spec:
         if isinstance(self.default, bool | str):
             if self.choices and isinstance(value, str):
                 value = value.strip().lower()
-            if type(value) is not type(self.default) or (self.choices and value not in self.choices):
+            if type(value) is not type(self.default) or (
+                self.choices and value not in self.choices
+            ):
                 raise ValueError
             return value
         if not isinstance(self.default, tuple):
@@ -74,7 +76,9 @@ class Spec:
 
     def _number(self, value: Any) -> float:
         number = float(value)
-        if isinstance(value, bool) or not (math.isfinite(number) and self.low <= number <= self.high):
+        if isinstance(value, bool) or not (
+            math.isfinite(number) and self.low <= number <= self.high
+        ):
             raise ValueError
         return number
 

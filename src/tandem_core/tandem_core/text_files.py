@@ -55,7 +55,9 @@ class _Loader(yaml.SafeLoader):
     def compose_node(self, parent: Any, index: Any) -> Any:
         mark = self.peek_event().start_mark
         if self.check_event(yaml.AliasEvent):
-            raise yaml.MarkedYAMLError(None, None, "ROS reads no aliases; write the value out", mark)
+            raise yaml.MarkedYAMLError(
+                None, None, "ROS reads no aliases; write the value out", mark
+            )
         if self.depth >= MAX_YAML_DEPTH:
             raise yaml.MarkedYAMLError(None, None, f"nested over {MAX_YAML_DEPTH} deep", mark)
         self.depth += 1

@@ -16,7 +16,7 @@ PROFILES: dict[str, dict[str, object]] = {
         "standstill.max_accel_vibration": 0.08,
         "standstill.max_gyro_vibration": 0.01,
     },
-    "fixed_wing": {"baro.error": 3.0, "baro.error_time": 10.0},
+    "fixed_wing": {"baro.error": 8.0, "baro.error_time": 30.0, "baro.airflow": 0.15},
 }
 """What each vehicle class changes of the defaults below."""
 
@@ -78,7 +78,12 @@ class StartConfig:
         (0.0, 0.0, 0.0), "ENU, with start.position.", "m/s", length=3, low=-1e3, high=1e3
     )
     rpy: Numbers = parameter(
-        UNSET, "The base's roll, pitch and yaw; empty finds them.", "rad", length=3, low=-6.3, high=6.3
+        UNSET,
+        "The base's roll, pitch and yaw; empty finds them.",
+        "rad",
+        length=3,
+        low=-6.3,
+        high=6.3,
     )
     position_sigma: float = _prior(1.0, "start.position", "m", 1e4)
     velocity_sigma: float = _prior(0.1, "start.velocity", "m/s", 100)
@@ -95,8 +100,12 @@ class ImuConfig:
     max_gap: float = parameter(1.0, "A longer silence restarts the filter.", "s", low=0.2, high=10)
     gyro_noise: float = tunable(3e-4, "White noise without vibration.", "rad/s/√Hz", 0, 1)
     accel_noise: float = tunable(5e-3, "White noise without vibration.", "m/s²/√Hz", 0, 10)
-    gyro_vibration: float = tunable(0.25, "The share of measured vibration that is noise.", "", 0, 10)
-    accel_vibration: float = tunable(0.3, "The share of measured vibration that is noise.", "", 0, 10)
+    gyro_vibration: float = tunable(
+        0.25, "The share of measured vibration that is noise.", "", 0, 10
+    )
+    accel_vibration: float = tunable(
+        0.3, "The share of measured vibration that is noise.", "", 0, 10
+    )
     gyro_cross_axis: float = tunable(0.002, "Noise per unit of turn rate.", "√s", 0, 1)
     accel_cross_axis: float = tunable(0.01, "Noise per unit of acceleration.", "√s", 0, 1)
     gyro_bias: float = _prior(0.02, "the constant bias", "rad/s", 1)
@@ -167,7 +176,7 @@ class BaroConfig:
     weather_drift: float = tunable(0.03, "Random walk of the offset.", "m/√s", 0, 10)
     offset: float = _prior(1e3, "pressure height minus ellipsoid height; 1000 is unknown", "m", 1e3)
     scale: float = _prior(0.05, "the scale error", "", 0.5)
-    airflow: float = _prior(0.15, "the share of dynamic pressure that is sensed", "", 2)
+    airflow: float = _prior(0.0, "the share of dynamic pressure that is sensed", "", 2)
     gate: float = _gate()
 
 
@@ -254,7 +263,9 @@ class FusionConfig:
     )
     autostart: bool = parameter(True, "Configure and activate without a lifecycle manager.")
     datum: Numbers = parameter(
-        UNSET, "Latitude, longitude and height of the map origin; empty takes the first fix.", length=3
+        UNSET,
+        "Latitude, longitude and height of the map origin; empty takes the first fix.",
+        length=3,
     )
     adaptive: bool = parameter(
         True, "Raise GNSS and IMU noise where the innovations call for it.", live=True

@@ -36,6 +36,7 @@ class Estimator:
     Attributes:
         datum: the origin of the map frame, once there is one.
         channels: the status of each kind of measurement tested so far.
+        mounting: of the IMU, as taken at the last start.
         latest: the newest estimate, or None while the filter is not running.
     """
 
@@ -48,6 +49,7 @@ class Estimator:
         self.reset_count = 0
         self.last_reset: Reset | None = None
         self.tree = FrameTree()
+        self.mounting: Mounting | None = None
         datum = config.datum
         self._chosen_datum = (datum[0], datum[1], datum[2]) if datum else None
         self._begin_pass()
@@ -167,7 +169,9 @@ class Estimator:
             nav = run.timeline.bank.leader
             if not math.isfinite(nav.state.sum()) or norm(take(nav.state, 0)) > 1e8:
                 self._run = self.latest = None
-                self._announce(Reset(t, "the estimate ran off the Earth, so the filter starts again"))
+                self._announce(
+                    Reset(t, "the estimate ran off the Earth, so the filter starts again")
+                )
                 return
             run.take_snapshot()
             self._publish_filter(run.timeline)
@@ -186,7 +190,7 @@ class Estimator:
         if self._no_gravity:
             self.intake.say(Level.ERROR, IMU, NO_GRAVITY, f" (it reads {norm(force):.2f})")
             return None
-        mounting = Mounting(config, self.tree, sample.frame, force)
+        mounting = self.mounting = Mounting(config, self.tree, sample.frame, force)
         if mounting.advice:
             self.intake.say(Level.WARN, IMU, mounting.advice)
         bank = startup.make_bank(start, config, self._imu, mounting, waiting, first)

@@ -120,7 +120,9 @@ class Filter:
         innovation, jacobian = measurement
         limit = _gate(gate, len(sigma))
         arguments = self.state, self.covariance, innovation, jacobian, np.array(sigma)
-        distance, log_determinant, spread, information, gain_rows = _correct(*arguments, -1.0 if veto else limit)
+        distance, log_determinant, spread, information, gain_rows = _correct(
+            *arguments, -1.0 if veto else limit
+        )
         passed = distance <= limit and not veto
         if scored and math.isfinite(log_determinant):
             self.score -= ((distance if passed else limit) + log_determinant) / 2

@@ -66,7 +66,9 @@ def _filter_report(estimator: Estimator, imu: Link) -> Report:
 
 def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
     status, now = estimator.intake.inputs[name], estimator.intake.now
-    channels = [estimator.channels[key] for key in CHANNELS_OF.get(name, ()) if key in estimator.channels]
+    channels = [
+        estimator.channels[key] for key in CHANNELS_OF.get(name, ()) if key in estimator.channels
+    ]
     values = {
         "topic": link.topic,
         "rate (Hz)": f"{status.rate:.1f}",

@@ -21,7 +21,9 @@ SAMPLES_TO_CONFIRM_JUMP = 3
 MAX_NOTICES = 200
 
 ZERO_STAMP = "the stamp is zero: stamp the messages, and with use_sim_time publish /clock"
-FOREIGN_CLOCK = "the stamps are on another clock than the IMU's: give all nodes the same use_sim_time"
+FOREIGN_CLOCK = (
+    "the stamps are on another clock than the IMU's: give all nodes the same use_sim_time"
+)
 TOO_LATE = "it came later than the filter's history reaches: raise history, or check the clocks"
 NOT_NEWER = "the stamp is not after the previous one"
 TOO_SOON = "it repeats a stamp, or comes at over 100 Hz"

@@ -33,3 +33,29 @@ class Listener:
 
     def on_time_reversal(self) -> None:
         """The clock went back, as when a bag loops; stamps start again from earlier."""
+
+
+class Collector(Listener):
+    """Keeps the results in lists, for programs that work on them afterwards."""
+
+    def __init__(self) -> None:
+        self.estimates: list[Estimate] = []
+        self.smoothed: list[Estimate] = []
+        self.verdicts: list[Verdict] = []
+        self.notices: list[Notice] = []
+        self.resets: list[Reset] = []
+
+    def on_estimate(self, estimate: Estimate) -> None:
+        self.estimates.append(estimate)
+
+    def on_smoothed(self, estimate: Estimate) -> None:
+        self.smoothed.append(estimate)
+
+    def on_verdict(self, verdict: Verdict) -> None:
+        self.verdicts.append(verdict)
+
+    def on_notice(self, notice: Notice) -> None:
+        self.notices.append(notice)
+
+    def on_reset(self, reset: Reset) -> None:
+        self.resets.append(reset)

@@ -25,13 +25,19 @@ def output_messages(
         twist_covariance[6 * row : 6 * row + 3] = covariance[6 + row, 6:9].tolist()
 
     distance, duration = estimate.values[ODOM_DRIFT : ODOM_DRIFT + 2].tolist()
-    tilt, yaw = max(covariance[3, 3], covariance[4, 4]), min(imu.gyro_drift * duration, math.pi) ** 2
+    tilt, yaw = (
+        max(covariance[3, 3], covariance[4, 4]),
+        min(imu.gyro_drift * duration, math.pi) ** 2,
+    )
     drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
     names = frames.odom, frames.base
     yield LOCAL, encode.odometry(stamp, names, estimate.odom_pose, drift, twist, twist_covariance)
     if estimate.located:
         names, spread = (frames.map, frames.base), covariance[:6, :6].ravel().tolist()
-        yield GLOBAL, encode.odometry(stamp, names, estimate.map_pose, spread, twist, twist_covariance)
+        yield (
+            GLOBAL,
+            encode.odometry(stamp, names, estimate.map_pose, spread, twist, twist_covariance),
+        )
         spread = covariance[9:, 9:].ravel().tolist()
         yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, spread)
 
@@ -39,7 +45,9 @@ def output_messages(
 def tf_edges(estimate: Estimate, config: FusionConfig) -> list[Transform]:
     frames, edges, odom_pose = config.frames, [], estimate.odom_pose
     if config.output.map_to_odom and estimate.located:
-        edges.append(Transform(frames.map, frames.odom, *estimate.map_pose.then(odom_pose.inverse())))
+        edges.append(
+            Transform(frames.map, frames.odom, *estimate.map_pose.then(odom_pose.inverse()))
+        )
     if config.output.odom_to_base:
         edges.append(Transform(frames.odom, frames.base, *odom_pose))
     return edges

@@ -14,6 +14,8 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from std_srvs.srv import Trigger
+from tandem_msgs.msg import FusionStatus
+from tandem_msgs.srv import SetDatum
 
 from tandem_core.errors import InputError
 from tandem_core.jit import compile_kernels
@@ -28,8 +30,6 @@ from tandem_fusion.listener import Listener
 from tandem_fusion.messages import OUTPUT_TYPES, output_messages, tf_edges
 from tandem_fusion.run_log import RunLog
 from tandem_fusion.sensors import INPUTS
-from tandem_msgs.msg import FusionStatus
-from tandem_msgs.srv import SetDatum
 from tandem_ros import qos
 from tandem_ros.cdr import LITTLE_ENDIAN, stamp_of
 from tandem_ros.diagnostics import Diagnostics, log, sensor_status_message
@@ -83,7 +83,9 @@ class FusionNode(LifecycleNode, Listener):
             estimator.set_datum((self._datum[0], self._datum[1], self._datum[2]))
         self._tf = Tf(self, self._push)
         self._inputs = {
-            name: Input(self, topic, kind, self._push, functools.partial(estimator.intake.refuse, name))
+            name: Input(
+                self, topic, kind, self._push, functools.partial(estimator.intake.refuse, name)
+            )
             for name, (topic, kind) in INPUTS.items()
         }
         self.get_logger().info(f"active, for a {config.vehicle} vehicle")
@@ -153,7 +155,9 @@ class FusionNode(LifecycleNode, Listener):
         if self.estimator:
             self.estimator.reconfigure(config)
 
-    def _publish_status(self, estimator: Estimator, estimate: Estimate, stamp: tuple[int, int]) -> None:
+    def _publish_status(
+        self, estimator: Estimator, estimate: Estimate, stamp: tuple[int, int]
+    ) -> None:
         horizontal, vertical = estimate.protection_levels if estimate.located else (math.inf,) * 2
         status = FusionStatus(
             yaw_known=estimate.yaw_known,
@@ -162,14 +166,18 @@ class FusionNode(LifecycleNode, Listener):
             reset_count=estimator.reset_count,
             last_reset=estimator.last_reset.reason if estimator.last_reset else "",
             datum=estimator.datum or [math.nan] * 3,
-            sensors=[sensor_status_message(each, estimate.t) for each in estimator.channels.values()],
+            sensors=[
+                sensor_status_message(each, estimate.t) for each in estimator.channels.values()
+            ],
         )
         status.header.frame_id = estimator.config.frames.map
         status.header.stamp.sec, status.header.stamp.nanosec = stamp
         self._outputs["status"].publish(status)
 
     def _diagnose(self) -> None:
-        reports = [Report("parameters", Level.WARN, text, {}) for text in self._parameter_set.unused_files]
+        reports = [
+            Report("parameters", Level.WARN, text, {}) for text in self._parameter_set.unused_files
+        ]
         if self.estimator is None:
             reports.append(Report("filter", Level.WARN, "the node is not active", {}))
         else:
@@ -183,9 +191,13 @@ class FusionNode(LifecycleNode, Listener):
             self._status_wanted = self._outputs["status"].get_subscription_count() > 0
         self._diagnostics.publish(reports)
 
-    def _serve_reset(self, request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+    def _serve_reset(
+        self, request: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
         response.success = self.estimator is not None
-        response.message = "restarting from the next fix" if self.estimator else "the node is not active"
+        response.message = (
+            "restarting from the next fix" if self.estimator else "the node is not active"
+        )
         if self.estimator:
             self.estimator.reset("the reset service was called")
         return response

@@ -17,6 +17,7 @@ from tandem_core.csv_writer import CsvWriter
 from tandem_core.errors import InputError
 from tandem_core.parameters import specs, value_of
 from tandem_core.records import Aiding, Fix
+from tandem_core.rotations import to_rpy
 from tandem_core.status import Notice, SensorStatus, Verdict
 from tandem_fusion import states
 from tandem_fusion.estimate import COLUMNS, Estimate
@@ -27,7 +28,7 @@ from tandem_fusion.listener import Listener
 FORMAT_VERSION = 1
 MAX_RESETS_KEPT = 1000
 DECIMALS = {"t": 6, "lat": 9, "lon": 9, "yaw_known": 0} | {
-    name: 7 for name in COLUMNS if name[-2] == "q"
+    name: 7 for name in COLUMNS if "q" in name
 }
 CHANNEL_COLUMNS = ("t", "fused", "test_ratio")
 STATE_COLUMNS = ("t", *states.NAMES, *(f"sigma_{name}" for name in states.NAMES))
@@ -41,7 +42,9 @@ def prepare_folder(folder: Path) -> None:
         raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
     for name in ("summary.json", "trajectory.csv", "report.html"):
         if (folder / name).exists():
-            raise InputError(f"{folder} already holds {name}; choose a new folder, or delete that one")
+            raise InputError(
+                f"{folder} already holds {name}; choose a new folder, or delete that one"
+            )
 
 
 class RunLog(Listener):
@@ -104,12 +107,14 @@ class RunLog(Listener):
     def close(self, estimator: Estimator, topics: Mapping[str, str]) -> dict[str, Any]:
         """Finish the tables and write summary.json; `topics` names the topic of each input."""
         self._close_tables()
-        config = estimator.config
+        config, mounting = estimator.config, estimator.mounting
         summary = {
             "format": FORMAT_VERSION,
             "smoothed": self._smoothing,
             "passes": self._passes,
             "datum": estimator.datum,
+            "imu_rpy": to_rpy(mounting.imu.rotation) if mounting else None,
+            "mounting_guessed": bool(mounting and mounting.guessed),
             "first_output": self._first.t if self._first else None,
             "yaw_known_at": self._yaw_known_at,
             "waiting_for": "" if self._first else estimator.waiting_for,
@@ -125,7 +130,8 @@ class RunLog(Listener):
                 if status.accepted or status.rejected
             },
             "channels": {
-                name: _counts(status, "fused", "rejected") for name, status in estimator.channels.items()
+                name: _counts(status, "fused", "rejected")
+                for name, status in estimator.channels.items()
             },
             "parameters": {name: value_of(config, name) for name in specs(config)},
         }

@@ -56,7 +56,9 @@ def _filter_fix(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     variance = before.variance + wander
 
     # Fixes within two correlation times of each other are worth one.
-    repeats = max(2 * config.gnss.correlation_time / max(dt, 0.1), 1.0) if "fix" in nav.memory else 1
+    repeats = (
+        max(2 * config.gnss.correlation_time / max(dt, 0.1), 1.0) if "fix" in nav.memory else 1
+    )
     noise = np.square(gnss_position.sigma_enu(fix, config.gnss)) * repeats
     arm = rotate(attitude(nav.state), epoch.mounting.arm(fix.frame, config.gnss.position))
     measured = subtract(to_local(epoch.frame, (fix.lat, fix.lon, fix.alt)), arm)
@@ -98,7 +100,9 @@ def _inertial(nav: Filter, start: int, t: float) -> Signal:
 
 def _restart_due(nav: Filter, source: str, epoch: Epoch) -> bool:
     key = f"{source}_restart"
-    due: bool = epoch.t - nav.memory.get(key, -math.inf) >= 0.99 * epoch.config.separate.restart_period
+    due: bool = (
+        epoch.t - nav.memory.get(key, -math.inf) >= 0.99 * epoch.config.separate.restart_period
+    )
     if due:
         nav.memory[key] = epoch.t
     return due

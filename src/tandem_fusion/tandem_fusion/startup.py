@@ -8,14 +8,28 @@ import numpy as np
 from tandem_core.arrays import Quat, Vec3
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
 from tandem_core.records import Fix, GnssVelocity, WheelSpeed
-from tandem_core.rotations import aligning, compose, from_rotvec, from_rpy, rotate, to_rotvec, unrotate
+from tandem_core.rotations import (
+    aligning,
+    compose,
+    from_rotvec,
+    from_rpy,
+    rotate,
+    to_rotvec,
+    unrotate,
+)
 from tandem_core.vectors import UP, ZERO, add, norm, put, scale, subtract, take
 from tandem_fusion.aiding import gnss_velocity
 from tandem_fusion.aiding.common import WIDE
 from tandem_fusion.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.increments import DELTA_ANGLE, DELTA_VELOCITY, ImuBuffer, increment_between, unrest
+from tandem_fusion.increments import (
+    DELTA_ANGLE,
+    DELTA_VELOCITY,
+    ImuBuffer,
+    increment_between,
+    unrest,
+)
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.process import ProcessModel
 from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY
@@ -47,9 +61,15 @@ def find_start(
         return Start(now, (lat, lon, alt), given=True) if ready else None
     for event in reversed(waiting):
         fix = event.record
-        if type(fix) is Fix and math.isfinite(fix.alt) and earliest + LEVELLING_TIME <= event.t <= now:
+        if (
+            type(fix) is Fix
+            and math.isfinite(fix.alt)
+            and earliest + LEVELLING_TIME <= event.t <= now
+        ):
             return Start(event.t, (fix.lat, fix.lon, fix.alt))
-    if now - earliest >= WAIT_FOR_FIX and any(type(event.record) is WheelSpeed for event in waiting):
+    if now - earliest >= WAIT_FOR_FIX and any(
+        type(event.record) is WheelSpeed for event in waiting
+    ):
         return Start(now, None)
     return None
 
@@ -106,7 +126,9 @@ def _motion(start: Start, waiting: Sequence[Event]) -> tuple[Vec3, float, Vec3 |
     if not recent:
         return ZERO, UNKNOWN_SPEED_SIGMA, None
     (early, before), (late, velocity) = recent[0], recent[-1]
-    acceleration = scale(subtract(velocity, before), 1 / (late - early)) if late > early + 0.3 else None
+    acceleration = (
+        scale(subtract(velocity, before), 1 / (late - early)) if late > early + 0.3 else None
+    )
     return velocity, 3.0 + 5.0 * abs(start.t - late), acceleration
 
 

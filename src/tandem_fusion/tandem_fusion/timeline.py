@@ -124,7 +124,9 @@ class Timeline:
             rotation = self.mounting.imu.rotation
             event.increment = increment_between(self._imu.samples, self.t, event.t, rotation)
             event.increment_start = self.t
-        epoch = Epoch(event.t, event.increment, self._config, self.mounting, self.frame, event.count)
+        epoch = Epoch(
+            event.t, event.increment, self._config, self.mounting, self.frame, event.count
+        )
         for nav in self.bank.filters:
             nav.verdicts = []
             if event.t > self.t:

@@ -72,7 +72,9 @@ LAYOUTS: dict[type, dict[str, Layout]] = {
         "geometry_msgs/msg/QuaternionStamped": Layout("4d", _heading),
     },
     Pressure: {
-        "sensor_msgs/msg/FluidPressure": Layout("2d", lambda t, frame, v: Pressure(t, frame, *v[2:]))
+        "sensor_msgs/msg/FluidPressure": Layout(
+            "2d", lambda t, frame, v: Pressure(t, frame, *v[2:])
+        )
     },
     MagneticField: {
         "sensor_msgs/msg/MagneticField": Layout(

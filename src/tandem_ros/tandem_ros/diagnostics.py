@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
+from tandem_msgs.msg import SensorStatus as SensorStatusMessage
 
 from tandem_core.status import Level, Report, SensorStatus
-from tandem_msgs.msg import SensorStatus as SensorStatusMessage
 from tandem_ros import qos
 
 

@@ -101,7 +101,9 @@ def encode(record: Record) -> bytes:
         case records.MagneticField():
             return pack("3d72x", *record.field)
         case records.Range():
-            return pack("B5f", 1, 0.0, record.minimum, record.maximum, record.distance, record.variance)
+            return pack(
+                "B5f", 1, 0.0, record.minimum, record.maximum, record.distance, record.variance
+            )
         case records.WheelSpeed():
             frames, values = ("odom", record.frame), (1.0, record.speed, record.variance)
             return _stamped(stamp, frames, "0d48xd288xd40xd280x", *values)

@@ -18,12 +18,16 @@ DISCOVERY_TIME = 1.0
 class Player:
     """`types` gives the message type of each topic; all must be installed."""
 
-    def __init__(self, node: Node, types: Mapping[str, str], clock_rate: float = CLOCK_RATE) -> None:
+    def __init__(
+        self, node: Node, types: Mapping[str, str], clock_rate: float = CLOCK_RATE
+    ) -> None:
         self._clock_rate = clock_rate
         self._clock = node.create_publisher(Clock, "/clock", qos.OUTPUT) if clock_rate else None
         self._publishers = {
             topic: node.create_publisher(
-                message_class(kind), topic, qos.TF_STATIC if topic.endswith("tf_static") else qos.PLAYBACK
+                message_class(kind),
+                topic,
+                qos.TF_STATIC if topic.endswith("tf_static") else qos.PLAYBACK,
             )
             for topic, kind in types.items()
         }
@@ -38,6 +42,9 @@ class Player:
             time.sleep(0.05)
         time.sleep(DISCOVERY_TIME)
         return True
+
+    def publish(self, topic: str, data: bytes) -> None:
+        self._publishers[topic].publish(data)
 
     def play(self, messages: Iterable[tuple[float, str, bytes]], speed: float = 1.0) -> None:
         """Publish (time, topic, data), in rising time, `speed` times faster than recorded."""
@@ -55,7 +62,7 @@ class Player:
                 self._clock.publish(encode.clock(next_tick))
                 next_tick += speed / self._clock_rate
             wait_until(t)
-            self._publishers[topic].publish(data)
+            self.publish(topic, data)
         for publisher in self._publishers.values():
             publisher.wait_for_all_acked(Duration(seconds=1))
         time.sleep(0.2)  # best-effort subscribers acknowledge nothing

@@ -105,9 +105,12 @@ def apply_settings(nodes: list[SystemNode], settings: Values) -> list[SystemNode
         name, _, parameter = key.partition(".")
         if not parameter or all(node.name != name for node in nodes):
             names = ", ".join(node.name for node in nodes)
-            raise InputError(f"--set {key}: write NODE.PARAMETER=VALUE, where NODE is one of {names}")
+            raise InputError(
+                f"--set {key}: write NODE.PARAMETER=VALUE, where NODE is one of {names}"
+            )
         nodes = [
-            node.with_parameters({parameter: value}) if node.name == name else node for node in nodes
+            node.with_parameters({parameter: value}) if node.name == name else node
+            for node in nodes
         ]
     return nodes
 

@@ -70,7 +70,9 @@ class GnssModel:
 @dataclass(frozen=True)
 class BaroModel:
     rate: float = _rate(100.0)
-    offset: float = parameter(0.0, "Pressure height minus ellipsoid height.", "m", low=-1e3, high=1e3)
+    offset: float = parameter(
+        0.0, "Pressure height minus ellipsoid height.", "m", low=-1e3, high=1e3
+    )
     weather: float = parameter(0.0, "Steady drift of that offset.", "m/s", low=-1, high=1)
     error: float = _sigma(0.3, "the Gauss-Markov error", "m")
     error_time: float = _time(3.0)

@@ -28,13 +28,17 @@ def message_types(simulation: Simulation) -> dict[str, str]:
         "range": config.range.rate,
         "wheel/odometry": config.wheel.rate,
     }
-    types = {topic: encode.message_type(kind) for kind, topic in TOPICS.items() if rates.get(topic, 1)}
+    types = {
+        topic: encode.message_type(kind) for kind, topic in TOPICS.items() if rates.get(topic, 1)
+    }
     return types | {TRUTH_TOPIC: encode.ODOMETRY}
 
 
 def messages(simulation: Simulation) -> Messages:
     """(time, topic, data), in rising time."""
-    sensed = ((t, TOPICS[type(record)], encode.encode(record)) for t, record in simulation.arrivals())
+    sensed = (
+        (t, TOPICS[type(record)], encode.encode(record)) for t, record in simulation.arrivals()
+    )
     return heapq.merge(sensed, _truth(simulation), key=itemgetter(0))
 
 
@@ -44,6 +48,12 @@ def _truth(simulation: Simulation) -> Messages:
     attitude = motion.attitude(t)
     twist = np.hstack([attitude.inv().apply(motion.position(t, ZERO, 1)), motion.inertial(t)[0]])
     stamps, exact = t + simulation.config.start_time, [0.0] * 36
-    for stamp, *pose, speeds in zip(stamps, motion.position(t), attitude.as_quat(), twist, strict=True):
+    for stamp, *pose, speeds in zip(
+        stamps, motion.position(t), attitude.as_quat(), twist, strict=True
+    ):
         frames = TRUTH_FRAME, BASE
-        yield stamp, TRUTH_TOPIC, encode.odometry(stamp_of(stamp), frames, Pose(*pose), exact, speeds, exact)
+        yield (
+            stamp,
+            TRUTH_TOPIC,
+            encode.odometry(stamp_of(stamp), frames, Pose(*pose), exact, speeds, exact),
+        )

@@ -1,5 +1,6 @@
 """True motion: smooth tracks, and what perfect sensors riding along them would read."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,7 +30,7 @@ STILL: Knots = ((0.0, 0.0),)
 
 def eased(knots: Knots, t: Vector) -> Vector:
     result = np.full(len(t), float(knots[0][1]))
-    for (start, before), (end, after) in zip(knots, knots[1:], strict=False):
+    for (start, before), (end, after) in itertools.pairwise(knots):
         x = np.clip((t - start) / (end - start), 0, 1)
         result += (after - before) * x**3 * (10 - 15 * x + 6 * x**2)
     return result
@@ -55,7 +56,9 @@ class Motion:
     @cached_property
     def _track(self) -> CubicSpline:
         t = np.arange(-1, self.duration + 1, 0.02)
-        level = (eased(self.forward, t) + 1j * eased(self.sideways, t)) * np.exp(1j * eased(self.yaw, t))
+        level = (eased(self.forward, t) + 1j * eased(self.sideways, t)) * np.exp(
+            1j * eased(self.yaw, t)
+        )
         climb = (eased(self.height, t + STEP) - eased(self.height, t - STEP)) / (2 * STEP)
         track = CubicSpline(t, np.column_stack([level.real, level.imag, climb])).antiderivative()
         track.c[-1] += np.array([0.0, 0.0, self.height[0][1]]) - track(0.0)

@@ -24,7 +24,9 @@ def sensor_error(
     constant, noise, drive = (random.standard_normal(size) for size in (shape[1], shape, shape))
     decay = math.exp(-1 / (rate * drift_time))
     drive[1:] *= math.sqrt(1 - decay**2)
-    error: Matrix = bias * constant + drift * lfilter([1], [1, -decay], drive, axis=0) + white * noise
+    error: Matrix = (
+        bias * constant + drift * lfilter([1], [1, -decay], drive, axis=0) + white * noise
+    )
     return error
 
 

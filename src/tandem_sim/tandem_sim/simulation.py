@@ -9,10 +9,21 @@ from operator import itemgetter
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from tandem_core import records
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.parameters import Numbers
-from tandem_core.records import Record, Transform
+from tandem_core.records import (
+    Fix,
+    GnssVelocity,
+    Heading,
+    Imu,
+    MagneticField,
+    Pressure,
+    Range,
+    Record,
+    Transform,
+    Transforms,
+    WheelSpeed,
+)
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_core.vectors import ZERO
 from tandem_sim.config import SimulatorConfig
@@ -21,15 +32,15 @@ from tandem_sim.noise import outside, scripted_offset, sensor_error
 from tandem_sim.scenarios import SCENARIOS
 
 TOPICS: dict[type, str] = {
-    records.Imu: "imu/data_raw",
-    records.Fix: "gnss/fix",
-    records.GnssVelocity: "gnss/vel",
-    records.Heading: "gnss/heading",
-    records.Pressure: "baro/pressure",
-    records.MagneticField: "imu/mag",
-    records.Range: "range",
-    records.WheelSpeed: "wheel/odometry",
-    records.Transforms: "/tf_static",
+    Imu: "imu/data_raw",
+    Fix: "gnss/fix",
+    GnssVelocity: "gnss/vel",
+    Heading: "gnss/heading",
+    Pressure: "baro/pressure",
+    MagneticField: "imu/mag",
+    Range: "range",
+    WheelSpeed: "wheel/odometry",
+    Transforms: "/tf_static",
 }
 BASE, IMU, ANTENNA, RANGEFINDER = "base_link", "imu_link", "gnss_link", "range_link"
 GROUND_HEIGHT, MAX_RANGE = -0.2, 40.0
@@ -90,18 +101,20 @@ class Simulation:
         for start in range(0, len(rows), 1000):
             yield from rows[start : start + 1000].tolist()
 
-    def _transforms(self) -> records.Transforms:
+    def _transforms(self) -> Transforms:
         imu = self.config.imu
         edges = (
             Transform(BASE, IMU, _vec3(imu.position), from_rpy(*imu.rpy)),
             Transform(BASE, ANTENNA, _vec3(self.config.gnss.position), IDENTITY),
             Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
         )
-        return records.Transforms(self.config.start_time, edges)
+        return Transforms(self.config.start_time, edges)
 
     def _imu(self, t: Vector, random: np.random.Generator) -> Arrivals:
         imu, shape = self.config.imu, (len(t), 3)
-        gyro, accel = map(self._imu_rotation.inv().apply, self.motion.inertial(t, _vec3(imu.position)))
+        gyro, accel = map(
+            self._imu_rotation.inv().apply, self.motion.inertial(t, _vec3(imu.position))
+        )
         gyro += sensor_error(
             random,
             shape,
@@ -121,7 +134,7 @@ class Simulation:
             white=imu.accel_noise,
         )
         for stamp, p, q, r, x, y, z in self._rows(t, np.hstack([gyro, accel]), imu.outages):
-            yield stamp, records.Imu(stamp, IMU, (p, q, r), (x, y, z))
+            yield stamp, Imu(stamp, IMU, (p, q, r), (x, y, z))
 
     def _gnss(self, t: Vector, random: np.random.Generator) -> Arrivals:
         gnss, motion, shape = self.config.gnss, self.motion, (len(t), 3)
@@ -148,25 +161,37 @@ class Simulation:
         )
         values = np.hstack([motion.geodetic(antenna + rot_frame_from_enu.apply(error)), velocity])
         variance = (gnss.bias**2 + gnss.error**2 + gnss.noise**2,) * 3
-        speed_variance = (gnss.velocity_bias**2 + gnss.velocity_error**2 + gnss.velocity_noise**2,) * 3
+        speed_variance = (
+            gnss.velocity_bias**2 + gnss.velocity_error**2 + gnss.velocity_noise**2,
+        ) * 3
         for stamp, lat, lon, alt, east, north, up in self._rows(t, values, self._gnss_outages):
             arrival = stamp + gnss.latency
-            yield arrival, records.Fix(stamp, ANTENNA, lat, lon, alt, variance)
+            yield arrival, Fix(stamp, ANTENNA, lat, lon, alt, variance)
             if gnss.velocity:
-                yield arrival, records.GnssVelocity(stamp, ANTENNA, (east, north, up), speed_variance)
+                yield (
+                    arrival,
+                    GnssVelocity(stamp, ANTENNA, (east, north, up), speed_variance),
+                )
 
     def _baro(self, t: Vector, random: np.random.Generator) -> Arrivals:
         baro = self.config.baro
-        height = self.motion.geodetic(self.motion.position(t, _vec3(self.config.imu.position)))[:, 2:]
+        height = self.motion.geodetic(self.motion.position(t, _vec3(self.config.imu.position)))[
+            :, 2:
+        ]
         height += baro.offset + baro.weather * t[:, None] + scripted_offset(t, baro.steps, 1)
         height += sensor_error(
-            random, (len(t), 1), baro.rate, drift=baro.error, drift_time=baro.error_time, white=baro.noise
+            random,
+            (len(t), 1),
+            baro.rate,
+            drift=baro.error,
+            drift_time=baro.error_time,
+            white=baro.noise,
         )
         # From physical constants, so as to share no mistake with the estimator's formula.
         exponent = 9.80665 * 0.0289644 / (8.31432 * 0.0065)
         pressure = 101325 * (1 - 0.0065 * height / 288.15) ** exponent
         for stamp, value in self._rows(t, pressure, baro.outages):
-            yield stamp, records.Pressure(stamp, IMU, value)
+            yield stamp, Pressure(stamp, IMU, value)
 
     def _mag(self, t: Vector, random: np.random.Generator) -> Arrivals:
         mag = self.config.mag
@@ -174,14 +199,14 @@ class Simulation:
         field += scripted_offset(t, mag.disturbances, 3)
         field += sensor_error(random, (len(t), 3), mag.rate, bias=mag.bias, white=mag.noise)
         for stamp, x, y, z in self._rows(t, field):
-            yield stamp, records.MagneticField(stamp, IMU, (x, y, z))
+            yield stamp, MagneticField(stamp, IMU, (x, y, z))
 
     def _heading(self, t: Vector, random: np.random.Generator) -> Arrivals:
         noise, motion = self.config.heading.noise, self.motion
         to_enu = motion.rot_frame_from_enu(motion.geodetic(motion.position(t))).inv()
         east, north, _ = (to_enu * motion.attitude(t)).apply([1.0, 0.0, 0.0]).T
         for stamp, yaw in self._rows(t, np.arctan2(north, east) + random.normal(0, noise, len(t))):
-            yield stamp, records.Heading(stamp, ANTENNA, yaw, noise**2)
+            yield stamp, Heading(stamp, ANTENNA, yaw, noise**2)
 
     def _range(self, t: Vector, random: np.random.Generator) -> Arrivals:
         noise, motion = self.config.range.noise, self.motion
@@ -189,11 +214,11 @@ class Simulation:
         slant = clearance / motion.attitude(t).apply([0.0, 0.0, 1.0])[:, 2]
         slant = np.where(slant < MAX_RANGE, slant + random.normal(0, noise, len(t)), np.inf)
         for stamp, distance in self._rows(t, slant):
-            yield stamp, records.Range(stamp, RANGEFINDER, distance, 0.0, MAX_RANGE, noise**2)
+            yield stamp, Range(stamp, RANGEFINDER, distance, 0.0, MAX_RANGE, noise**2)
 
     def _wheel(self, t: Vector, random: np.random.Generator) -> Arrivals:
         wheel = self.config.wheel
         speed = self.motion.attitude(t).inv().apply(self.motion.position(t, ZERO, 1))[:, 0]
         reading = speed * (1 + wheel.scale) + random.normal(0, wheel.noise, len(t))
         for stamp, value in self._rows(t, np.where(abs(speed) > 1e-3, reading, 0.0)):
-            yield stamp, records.WheelSpeed(stamp, BASE, value, wheel.noise**2)
+            yield stamp, WheelSpeed(stamp, BASE, value, wheel.noise**2)

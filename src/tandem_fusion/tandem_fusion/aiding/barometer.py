@@ -9,7 +9,7 @@ from tandem_core.atmosphere import height_per_pascal, pressure_height
 from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame, geodetic_from_ecef
 from tandem_core.jit import kernel
 from tandem_core.records import Pressure
-from tandem_core.vectors import ZERO, dot, put, scale, take
+from tandem_core.vectors import ZERO, dot, take
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
 from tandem_fusion.aiding.kinematics import height_of
 from tandem_fusion.config import BaroConfig
@@ -20,7 +20,6 @@ from tandem_fusion.states import (
     BARO_OFFSET,
     BARO_SCALE,
     BARO_WEATHER,
-    POSITION,
     VELOCITY,
 )
 

@@ -14,10 +14,27 @@ from tandem_core.jit import kernel
 from tandem_core.records import Fix
 from tandem_core.rotations import rotate
 from tandem_core.status import Verdict
-from tandem_core.vectors import AXES, add, add_scaled, cross, dot, multiply, put, scale, subtract, take
+from tandem_core.vectors import (
+    AXES,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    multiply,
+    put,
+    scale,
+    subtract,
+    take,
+)
 from tandem_fusion.aiding import barometer, gnss_velocity
-from tandem_fusion.aiding.trust import ON_PROBATION, barometer_holds, fuse_weighed, moving, understatement
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma, split_sigma
+from tandem_fusion.aiding.trust import (
+    ON_PROBATION,
+    barometer_holds,
+    fuse_weighed,
+    moving,
+    understatement,
+)
 from tandem_fusion.config import GnssConfig, on_earth
 from tandem_fusion.filter import Filter
 from tandem_fusion.states import (
@@ -125,7 +142,9 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     verdict = fuse_weighed(nav, HORIZONTAL, epoch, rows, white[:2], config.gate, coasting)
     _follow_dispute(nav, verdict, white[0])
 
-    if math.isfinite(fix.alt) and (config.use_height or (first and not epoch.config.start.position)):
+    if math.isfinite(fix.alt) and (
+        config.use_height or (first and not epoch.config.start.position)
+    ):
         _recover_vertically(nav, epoch, has_baro)
         innovation, jacobian = linearise(nav.state, *model)
         rows = innovation[2:], jacobian[2:]

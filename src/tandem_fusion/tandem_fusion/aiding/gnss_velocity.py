@@ -10,8 +10,8 @@ from tandem_core.jit import kernel
 from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
-from tandem_fusion.aiding.common import Epoch, chosen_sigma, split_sigma
 from tandem_fusion.aiding import barometer
+from tandem_fusion.aiding.common import Epoch, chosen_sigma, split_sigma
 from tandem_fusion.aiding.trust import fuse_weighed
 from tandem_fusion.config import GnssVelocityConfig
 from tandem_fusion.filter import Filter

@@ -7,20 +7,20 @@ gate widens the longer the filter has coasted. Receivers lose track at a few g, 
 also grows with the square of the load factor.
 
 Where a barometer holds the height, a receiver that contradicts it for longer than a spike loses
-both height and climb, until both have been sound for a while.
+both height and climb, until both have been sound for as long as they were not.
 """
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.status import Verdict
+from tandem_core.vectors import take
 from tandem_fusion.aiding import barometer
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import UNTRIED, Filter, Linearised
 from tandem_fusion.increments import MEAN_FORCE
-from tandem_core.vectors import take
-from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_fusion.states import BARO_OFFSET, FIX_ERROR, POSITION, TERRAIN
 
 CLIP = 3.0  # sigmas; keeps a spike from counting for more than a few bad samples
@@ -30,7 +30,7 @@ PLAUSIBLE_ERROR = 2.0  # sigmas
 TOLERATED_LEAN = 0.5
 MAX_SCATTER, MAX_DOUBT, MAX_UNDERSTATEMENT = 10.0, 10.0, 5.0
 WIDENING_TIME, MAX_WIDENING = 2.0, 4.0
-SPIKE_TIME, PROBATION_TIME = 0.3, 3.0
+SPIKE_TIME, SHORTEST_PROBATION, LONGEST_PROBATION = 0.3, 3.0, 15.0
 ON_PROBATION = "the receiver has lately contradicted the barometer"
 
 
@@ -77,10 +77,14 @@ def fuse_weighed(
     )
     failed = verdict.test_ratio > 1 or veto not in ("", ON_PROBATION)
     if outvoted and failed and nav.failing_for(channel) > SPIKE_TIME:
-        nav.memory[ON_PROBATION] = epoch.t + PROBATION_TIME
+        probation = min(max(nav.failing_for(channel), SHORTEST_PROBATION), LONGEST_PROBATION)
+        nav.memory[ON_PROBATION] = epoch.t + probation
     if veto or not epoch.config.adaptive:
         return verdict
-    shrink = max(*(abs(miss) / sigma for miss, sigma in zip(verdict.innovation, verdict.sigma)), CLIP) / CLIP
+    shrink = (
+        max(*(abs(miss) / sigma for miss, sigma in zip(verdict.innovation, verdict.sigma)), CLIP)
+        / CLIP
+    )
     now = tuple(miss / sigma / shrink for miss, sigma in zip(verdict.innovation, verdict.sigma))
     factor, dt = before.factor, epoch.t - before.t
     if dt < 2.5:

@@ -37,7 +37,9 @@ def fuse(nav: Filter, record: WheelSpeed, epoch: Epoch) -> None:
     config, t = epoch.config.wheel, epoch.t
     nav.memory[CHANNEL] = t, record.speed
     if epoch.mounting.guessed:
-        nav.verdicts.append(Verdict(t, CHANNEL, (), (), 0.0, "needs the IMU's mounting: set imu.rpy"))
+        nav.verdicts.append(
+            Verdict(t, CHANNEL, (), (), 0.0, "needs the IMU's mounting: set imu.rpy")
+        )
         return
     patience = epoch.config.gnss.recovery_time
     alone = not nav.fused_since(gnss_position.HORIZONTAL, t - patience)

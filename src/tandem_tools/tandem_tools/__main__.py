@@ -1,0 +1,3 @@
+from tandem_tools.cli import main
+
+main()

@@ -1,0 +1,214 @@
+"""The `tandem` command. Each subcommand imports what it needs only when it runs."""
+
+import importlib
+import importlib.util
+import json
+import os
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tandem_core.errors import InputError
+
+if TYPE_CHECKING:
+    from tandem_tools.run_folder import RunFolder
+
+BENCHMARKS = ("fusion", "speed")
+
+app = typer.Typer(
+    help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Log = Annotated[Path, typer.Argument(help="An MCAP, sqlite3 or ROS 1 bag, or its folder.")]
+Vehicle = Annotated[str | None, typer.Option(help="generic, ground, multirotor or fixed_wing.")]
+Params = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A ROS 2 parameter file.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="One parameter.")
+]
+Topics = Annotated[
+    list[str] | None,
+    typer.Option(metavar="INPUT=TOPIC", help="An input's topic, as in imu=/imu/data or mag=none."),
+]
+Seed = Annotated[int, typer.Option(min=0, max=2**30, help="Of the simulator.")]
+Speed = Annotated[float, typer.Option(min=0.01, max=100, help="Times faster than real time.")]
+
+
+@app.command()
+def replay(
+    log: Log,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the results.")],
+    vehicle: Vehicle = None,
+    params: Params = None,
+    settings: Settings = None,
+    topic: Topics = None,
+    smooth: Annotated[bool, typer.Option("--smooth", help="Use hindsight.")] = False,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    reference: Annotated[
+        Path | None,
+        typer.Option(metavar="CSV", help="A track of t, lat, lon, alt to score against."),
+    ] = None,
+    withhold: Annotated[
+        str, typer.Option(metavar="FIRST:LENGTH:PERIOD", help="Make GNSS outages, and score them.")
+    ] = "",
+    export: Annotated[
+        list[str] | None, typer.Option(metavar="FORMAT", help="Also write bag, tum, gpx or kml.")
+    ] = None,
+) -> None:
+    """Run the estimator over a recording."""
+    from tandem_tools import replay as replaying
+    from tandem_tools.bags.reader import Bag
+    from tandem_tools.settings import fusion_config
+    from tandem_tools.terminal import progress
+    from tandem_tools.tracks import read_track
+
+    config = fusion_config(vehicle, params or [], settings or [])
+    track = read_track(reference) if reference else None
+    options = replaying.Options(smooth, _topics(topic), track, withhold, export or [])
+    _conclude(replaying.replay(Bag(log), out, config, options, progress), report)
+
+
+@app.command("report")
+def report_command(
+    folder: Annotated[Path, typer.Argument(help="A node's output.directory, or a replay's --out.")],
+) -> None:
+    """Draw the report of a run that has none yet."""
+    from tandem_tools.replay import write_up
+    from tandem_tools.run_folder import RunFolder
+
+    if (folder / "report.html").exists():
+        raise InputError(f"{folder} already holds report.html; delete it to draw it again")
+    source = RunFolder(folder).summary.get("source", folder.resolve().name)
+    _conclude(write_up(folder, source), report=True)
+
+
+@app.command()
+def check(
+    files: Annotated[list[Path], typer.Argument(help="Parameter files, system files or bags.")],
+    vehicle: Vehicle = None,
+    params: Params = None,
+    settings: Settings = None,
+    topic: Topics = None,
+) -> None:
+    """Validate parameter files; say what a recording holds and what is wrong with it."""
+    from tandem_tools.check import check as check_file
+    from tandem_tools.settings import fusion_config
+
+    config = fusion_config(vehicle, params or [], settings or [])
+    usable = [check_file(file, config, _topics(topic)) for file in files]
+    raise typer.Exit(0 if all(usable) else 1)
+
+
+@app.command()
+def up(
+    system: Annotated[str, typer.Argument(help="A system file, or the name of a shipped one.")],
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NODE.NAME=VALUE", help="One parameter.")
+    ] = None,
+) -> None:
+    """Run a system file's nodes."""
+    from tandem_core.parameter_files import parse_assignments
+    from tandem_ros.system import apply_settings, find_system, read_system
+    from tandem_tools.up import up as run_system
+
+    _need_ros()
+    nodes = apply_settings(read_system(find_system(system)), parse_assignments(settings or []))
+    raise typer.Exit(run_system(nodes))
+
+
+@app.command()
+def play(
+    log: Log,
+    speed: Speed = 1.0,
+    loop: Annotated[bool, typer.Option("--loop", help="Start again at the end.")] = False,
+    wait: Annotated[float, typer.Option(min=0, help="Seconds to wait for a subscriber.")] = 5.0,
+    clock_rate: Annotated[
+        float, typer.Option(min=0, max=1000, help="Hz; 0 for no /clock.")
+    ] = 100.0,
+) -> None:
+    """Publish a bag, with /clock."""
+    _need_ros()
+    from tandem_tools.bags.reader import Bag
+    from tandem_tools.nodes.play import play as play_bag
+
+    play_bag(Bag(log), speed, loop, wait, clock_rate)
+
+
+@app.command()
+def demo(
+    name: Annotated[str, typer.Argument(help="flight: the paper's flight.")] = "flight",
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: out/demo-TIME.")] = None,
+    speed: Speed = 5.0,
+    seed: Seed = 0,
+) -> None:
+    """Run the simulator and the estimator live on ROS 2, and write a report."""
+    _need_ros()
+    from tandem_tools.demo import demo as run_demo
+
+    folder = out or Path("out", time.strftime("demo-%Y%m%d-%H%M%S"))
+    _conclude(run_demo(name, folder, speed, seed), report=True)
+
+
+@app.command()
+def bench(
+    name: Annotated[str, typer.Argument(help=" or ".join(BENCHMARKS) + ".")],
+    seed: Seed = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one flat object.")] = False,
+    runs: Annotated[int | None, typer.Option(min=1, help="Repeats; see docs/results.md.")] = None,
+) -> None:
+    """Run one experiment beside its baselines."""
+    if name not in BENCHMARKS:
+        raise InputError(f"there is no benchmark {name}; choose from {', '.join(BENCHMARKS)}")
+    if name == "speed":
+        _need_ros()
+    benchmark = importlib.import_module(f"tandem_tools.bench.{name}")
+    figures = benchmark.run(seed, runs or benchmark.RUNS)
+    if as_json:
+        print(json.dumps(figures))
+    else:
+        benchmark.show(figures)
+
+
+def _topics(pairs: list[str] | None) -> dict[str, str]:
+    for pair in pairs or []:
+        if "=" not in pair:
+            raise InputError(f"--topic {pair}: write INPUT=TOPIC, as in imu=/imu/data")
+    return {name: topic for name, _, topic in (pair.partition("=") for pair in pairs or [])}
+
+
+def _conclude(run: "RunFolder", report: bool) -> None:
+    from tandem_tools.terminal import plain, print_outcome
+
+    succeeded = print_outcome(run)
+    if report:
+        from tandem_tools.report.page import write_report
+
+        print(plain(f"report: {write_report(run)}"))
+    elif succeeded:
+        print(plain(f"trajectory: {run.path / 'trajectory.csv'}"))
+    raise typer.Exit(0 if succeeded else 1)
+
+
+def _need_ros() -> None:
+    if importlib.util.find_spec("rclpy") is None:
+        raise InputError(
+            "this command needs ROS 2: use ./run in a clone, or source a Jazzy workspace"
+        )
+
+
+def main() -> None:
+    # The matrices are small; BLAS threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="tandem")
+    except (InputError, OSError) as error:
+        from tandem_tools.terminal import say
+
+        say(f"error: {error}")
+        sys.exit(2)

@@ -1,0 +1,139 @@
+"""Runs the estimator over a recording, and writes up the run."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from tandem_core.arrays import Matrix
+from tandem_core.errors import InputError
+from tandem_core.records import Record, Transforms
+from tandem_core.status import Level
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.estimator import Estimator
+from tandem_fusion.listener import Listener
+from tandem_fusion.run_log import RunLog, prepare_folder, write_summary
+from tandem_fusion.sensors import INPUTS
+from tandem_ros.decode import TF_TYPES, MalformedMessageError, decoder
+from tandem_tools import exports
+from tandem_tools.accuracy import figures
+from tandem_tools.bags.reader import Bag
+from tandem_tools.bags.topic import Message, Topic
+from tandem_tools.report.findings import findings
+from tandem_tools.run_folder import RunFolder
+from tandem_tools.topics import choose_topics
+from tandem_tools.withholding import Withholding
+
+Progress = Callable[[Iterable[Message], int], Iterable[Message]]
+"""Passes messages through, given how many there are."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """Attributes:
+    topics: the topic of an input, where it should not be found by type and name.
+    reference: rows of t, lat, lon, alt to score against.
+    withhold: a schedule of GNSS outages to make, as `Withholding` takes it.
+    export: any of `exports.FORMATS`.
+    """
+
+    smooth: bool = False
+    topics: Mapping[str, str] = field(default_factory=dict)
+    reference: Matrix | None = None
+    withhold: str = ""
+    export: Sequence[str] = ()
+
+
+def replay(
+    bag: Bag,
+    folder: Path,
+    config: FusionConfig,
+    options: Options | None = None,
+    progress: Progress = lambda messages, count: messages,
+) -> RunFolder:
+    """Write a run's files into `folder`, but no report."""
+    options = options or Options()
+    try:
+        needs_fix = not config.start.position
+        topics, remarks = choose_topics(bag.counts, options.topics, needs_fix)
+    except InputError as error:
+        raise InputError(f"{bag.path}: {error}") from None
+    withholding = Withholding(options.withhold) if options.withhold else None
+    Estimator(config, smoothing=options.smooth)  # refuses a bad pairing before any file is made
+    _check_exports(folder, options.export)
+
+    prepare_folder(folder)
+    log = RunLog(folder, options.smooth)
+    bag_export = (
+        exports.BagExport(folder, config, options.smooth) if "bag" in options.export else None
+    )
+    listeners: list[Listener] = [log, bag_export] if bag_export else [log]
+    estimator = Estimator(config, *listeners, smoothing=options.smooth)
+    records = _records(bag, topics, estimator, progress)
+    try:
+        for record in withholding.apply(records) if withholding else records:
+            estimator.push(record)
+        estimator.finish()
+    finally:
+        for level, texts in ((Level.OK, remarks), (Level.WARN, bag.damage)):
+            for text in texts:
+                estimator.intake.say(level, "bag", text)
+        log.close(estimator, {name: topic.name for name, topic in topics.items()})
+        if bag_export:
+            bag_export.close()
+
+    reference = options.reference
+    if reference is None and withholding:
+        reference = np.array(withholding.fixes).reshape(-1, 4)
+    run = write_up(folder, bag.path.resolve().name, reference)
+    for kind in exports.TEXT_FORMATS.keys() & options.export:
+        if run.table("trajectory"):
+            exports.write_text(folder, kind, run.table("trajectory"))
+    return run
+
+
+def write_up(folder: Path, source: str, reference: Matrix | None = None) -> RunFolder:
+    """Add the source's name, the findings and any accuracy figures to a finished run's summary."""
+    run = RunFolder(folder)
+    if reference is not None:
+        run.add_reference(reference)
+    if (folder / "reference.csv").exists():
+        errors = run.reference_errors
+        run.summary["accuracy"] = figures(errors) if errors else {}
+    run.summary["source"] = source
+    run.summary["findings"] = [{"level": level, "text": text} for level, text in findings(run)]
+    write_summary(folder, run.summary)
+    return run
+
+
+def _check_exports(folder: Path, kinds: Sequence[str]) -> None:
+    for kind in kinds:
+        if kind not in exports.FORMATS:
+            raise InputError(f"--export {kind}: choose from {', '.join(exports.FORMATS)}")
+        if (path := exports.export_path(folder, kind)).exists():
+            raise InputError(f"{path} already exists; choose a new folder")
+
+
+def _records(
+    bag: Bag, topics: dict[str, Topic], estimator: Estimator, progress: Progress
+) -> Iterator[Record]:
+    readers: dict[Topic, list[tuple[str, Callable[[bytes], Record]]]] = {
+        topic: [("tf", decoder(Transforms, topic.type, topic.ros1))]
+        for topic in bag.counts
+        if topic.type in TF_TYPES and topic.name.endswith("/tf_static")
+    }
+    for name, topic in topics.items():
+        readers.setdefault(topic, []).append(
+            (name, decoder(INPUTS[name][1], topic.type, topic.ros1))
+        )
+    total = sum(bag.counts[topic] for topic in readers)
+    for topic, _, data in progress(bag.messages(readers), total):
+        for name, decode in readers[topic]:
+            try:
+                yield decode(data)
+            except MalformedMessageError as error:
+                if name in INPUTS:
+                    estimator.intake.refuse(name, str(error))
+                else:
+                    estimator.intake.say(Level.WARN, name, f"{topic.name}: {error}")

@@ -1,0 +1,115 @@
+"""Puts a run's findings, figures and tables on one self-contained page."""
+
+import itertools
+import json
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from plotly.offline import get_plotlyjs
+
+from tandem_core.errors import InputError
+from tandem_core.parameters import value_of
+from tandem_fusion.config import make_config
+from tandem_tools.report.plots import Figure, Plots
+from tandem_tools.run_folder import RunFolder
+
+HEADLINES = {
+    "horizontal_rms": ("Horizontal RMS error", "{:.2f} m"),
+    "vertical_rms": ("Vertical RMS error", "{:.2f} m"),
+    "inside_99": ("Inside the 99 % bound", "{:.1%}"),
+    "inside_protection": ("Inside the protection levels", "{:.1%}"),
+}
+NOTES = {
+    "Track": "Drag to zoom, double-click to go back. Shaded: no fix was fused. Dashed red: a reset.",
+    "Innovations": "Measured minus predicted. They should scatter about zero, inside the bounds.",
+}
+
+
+def write_report(run: RunFolder) -> Path:
+    summary, path = run.summary, run.path / "report.html"
+    figures = Plots(run).figures() if run.table("trajectory") else []
+    data = json.dumps(
+        [{"traces": f.traces, "layout": f.layout} for f in figures], separators=(",", ":")
+    )
+    parameters = summary["parameters"]
+    kind = "smoothed" if summary["smoothed"] else "causal"
+    page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
+        title=escape(summary["source"]),
+        subtitle=escape(
+            f"Tandem fusion · {parameters['vehicle']} · {parameters['mode']} mode · {kind}"
+        ),
+        headlines="".join(
+            f"<div><dt>{name}</dt><dd>{text}</dd></div>" for name, text in _headlines(run)
+        ),
+        findings="".join(
+            f'<li class="{escape(finding["level"])}">{escape(finding["text"])}</li>'
+            for finding in summary["findings"]
+        ),
+        sections=_sections(figures),
+        tables=_tables(summary),
+        plotly=get_plotlyjs(),
+        figures=data.replace("<", "\\u003c"),
+    )
+    try:
+        with path.open("x", encoding="utf-8", errors="replace") as file:
+            file.write(page)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made: {error.strerror}") from None
+    return path
+
+
+def _headlines(run: RunFolder) -> list[tuple[str, str]]:
+    trajectory, accuracy = run.table("trajectory"), run.summary.get("accuracy", {})
+    lines = [("Resets", str(run.summary["reset_count"]))]
+    if trajectory:
+        lines.insert(0, ("Duration", f"{trajectory['t'][-1] - trajectory['t'][0]:.0f} s"))
+    return lines + [
+        (name, form.format(accuracy[key])) for key, (name, form) in HEADLINES.items() if accuracy
+    ]
+
+
+def _sections(figures: list[Figure]) -> str:
+    html = ""
+    for section, members in itertools.groupby(figures, lambda figure: figure.section):
+        plots = "".join(
+            f'<div><h3>{figure.title}</h3><div class="plot"></div></div>' for figure in members
+        )
+        note = f'<p class="quiet">{NOTES[section]}</p>' if section in NOTES else ""
+        html += (
+            f'<h2>{section}</h2>{note}<div class="plots{"" if html else " tall"}">{plots}</div>\n'
+        )
+    return html
+
+
+def _tables(summary: dict[str, Any]) -> str:
+    start, parameters = summary["first_output"] or 0.0, summary["parameters"]
+    profile = make_config({"vehicle": parameters["vehicle"]})
+    resets = [
+        (f"{(reset['t'] or start) - start:.1f}", reset["reason"]) for reset in summary["resets"]
+    ]
+    inputs = [(name, *counts.values()) for name, counts in summary["inputs"].items()]
+    channels = [(name, *counts.values()) for name, counts in summary["channels"].items()]
+    changed = [
+        (name, value)
+        for name, value in parameters.items()
+        if json.dumps(value) != json.dumps(value_of(profile, name))
+    ]
+    return (
+        _table("Resets", ("time (s)", "reason"), resets)
+        + _table("Inputs", ("input", "topic", "accepted", "dropped", "rate (Hz)"), inputs)
+        + _table("Measurements", ("channel", "fused", "rejected", "rate (Hz)"), channels)
+        + _table("Parameters that differ from the profile", ("name", "value"), changed)
+    )
+
+
+def _table(title: str, header: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
+    if not rows:
+        return ""
+    head = "".join(f"<th>{name}</th>" for name in header)
+    body = "".join(
+        "<tr>" + "".join(f"<td>{escape(str(cell))}</td>" for cell in row) + "</tr>" for row in rows
+    )
+    return f"<h2>{title}</h2><table><tr>{head}</tr>{body}</table>\n"

@@ -1,0 +1,103 @@
+"""Decides which of a bag's topics feeds each input of the estimator."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from tandem_core.errors import InputError
+from tandem_core.parameters import suggestion
+from tandem_fusion.sensors import IMU, INPUTS
+from tandem_ros.decode import LAYOUTS
+from tandem_tools.bags.topic import Topic
+
+NONE = "none"
+
+
+class Clues(NamedTuple):
+    """How names tell apart topics of one type.
+
+    Attributes:
+        usual: the names drivers use, after our own, best first.
+        needs: a pattern that a name must contain, where the type alone says too little.
+        never: a pattern that marks another estimator's output, or another sensor.
+    """
+
+    usual: tuple[str, ...] = ()
+    needs: str = ""
+    never: str = "filtered|fused|truth|reference"
+
+
+CLUES = {
+    IMU: Clues(("imu/data", "imu"), never="heading|truth"),
+    "gnss": Clues(("fix", "gps/fix", "global_position/raw/fix"), never=Clues().never + "|/global$"),
+    "gnss_velocity": Clues(("fix_velocity",), needs="gps|gnss|fix|^/vel$"),
+    # nmea_navsat_driver's `heading` is a compass bearing in a quaternion, not a yaw.
+    "heading": Clues(needs="gnss/heading|navheading"),
+    "baro": Clues(("imu/static_pressure",), never="diff|depth|water"),
+    "mag": Clues(),
+    "range": Clues(needs="^/range$|rangefinder|altimeter|down"),
+    "wheel": Clues(("odom",), needs="wheel|encoder|controller|^/odom$"),
+}
+
+
+class Choice(NamedTuple):
+    topics: dict[str, Topic]
+    remarks: list[str]
+    """On topics that were passed over."""
+
+
+def choose_topics(
+    available: Collection[Topic], given: Mapping[str, str], needs_fix: bool
+) -> Choice:
+    """`given` maps inputs to topic names, or to "none"."""
+    for name in given.keys() - INPUTS.keys():
+        hint = suggestion(name, list(INPUTS)) or f"; they are {', '.join(INPUTS)}"
+        raise InputError(f"--topic {name}: there is no such input{hint}")
+    choice, missing = Choice({}, []), []
+    for name, (default, record) in INPUTS.items():
+        typed = sorted(topic for topic in available if topic.type in LAYOUTS[record])
+        types = " or ".join(LAYOUTS[record])
+        if name in given:
+            best = [topic for topic in typed if topic.name == "/" + given[name].lstrip("/")]
+            if not best and given[name] != NONE:
+                raise InputError(
+                    f"--topic {name}={given[name]}: the bag has no {types} messages of that name"
+                    + (f"; it has {_names(typed)}" if typed else "")
+                )
+            plausible = best
+        else:
+            plausible, best = _candidates(typed, default, CLUES[name])
+        required = name == IMU or (name == "gnss" and needs_fix)
+        if len(best) == 1:
+            choice.topics[name] = best[0]
+            if others := [topic for topic in plausible if topic != best[0]]:
+                choice.remarks.append(
+                    f"{name}: used {best[0].name}, not {_names(others)}; --topic {name}=TOPIC changes that"
+                )
+        elif best or (required and typed and name not in given):
+            text = f"cannot tell which topic is {name}; add --topic {name}=TOPIC with one of {_names(best or typed)}"
+            (missing if required else choice.remarks).append(text)
+        elif required:
+            missing.append(f"it needs a topic of type {types}, and has none in use")
+    if missing:
+        raise InputError("\n".join(missing))
+    return choice
+
+
+def _candidates(typed: list[Topic], default: str, clues: Clues) -> tuple[list[Topic], list[Topic]]:
+    """The plausible topics, and the best of them."""
+    plausible = [
+        topic
+        for topic in typed
+        if re.search(clues.needs, topic.name.lower())
+        and not re.search(clues.never, topic.name.lower())
+    ]
+    for matches in (str.__eq__, str.endswith):
+        for name in (default, *clues.usual):
+            if best := [topic for topic in plausible if matches(topic.name, "/" + name)]:
+                return plausible, best
+    return plausible, plausible
+
+
+def _names(topics: list[Topic]) -> str:
+    return ", ".join(topic.name for topic in topics)
