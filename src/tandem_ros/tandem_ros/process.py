@@ -12,6 +12,7 @@ from rclpy.context import Context
 from rclpy.executors import Executor, ExternalShutdownException, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import ros_objections
@@ -47,18 +48,22 @@ def spinning(node: Node) -> Iterator[threading.Thread]:
     executor = make_executor(node.context)
     executor.add_node(node)
 
+    stopping = threading.Event()
+
     def spin() -> None:
+        # Without a timeout, the events executor of rclpy 7.1.6 burns a core and runs no callback.
         with contextlib.suppress(ExternalShutdownException):
-            executor.spin()
+            while not stopping.is_set():
+                executor.spin_until_future_complete(Future(), timeout_sec=0.2)
 
     thread = threading.Thread(target=spin, daemon=True)
     thread.start()
     try:
         yield thread
     finally:
-        while thread.is_alive():  # a shutdown is missed if the thread has yet to start spinning
-            executor.shutdown(timeout_sec=1.0)
-            thread.join(0.1)
+        stopping.set()
+        thread.join()
+        executor.remove_node(node)
         node.destroy_node()
 
 
