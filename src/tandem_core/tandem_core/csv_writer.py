@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.errors import InputError
 
 ROWS_PER_WRITE = 2048
+Characters = NDArray[np.uint8]
+_FOUR_DIGITS = np.frombuffer(b"".join(b"%04d" % number for number in range(10_000)), np.uint32)
 
 
 class CsvWriter:
@@ -43,23 +46,33 @@ class CsvWriter:
 
 
 def format_rows(table: Matrix, decimals: Sequence[int]) -> bytes:
-    """Fixed-point CSV lines, built a digit column at a time."""
+    """Fixed-point CSV lines, built a column at a time."""
     scaled = np.rint(np.abs(table) * 10.0 ** np.array(decimals))
     if not scaled.max() < 2**62:  # not finite, or too large for an integer
         layout = ",".join(f"%.{places}f" for places in decimals) + "\n"
         return "".join(layout % tuple(row) for row in table.tolist()).encode()
-    characters = []  # zero stands for no character
+    negative, pieces = (table < 0) & (scaled > 0), []
     for column, places in enumerate(decimals):
-        rest = scaled[:, column].astype(np.int64)
-        digits = []
-        for position in range(max(len(str(rest.max())), places + 1)):
-            higher = rest // 10
-            digit = rest - 10 * higher + ord("0")
-            digits.append(digit if position <= places else digit * (rest > 0))
-            if position == places - 1:
-                digits.append(np.full(len(table), ord(".")))
-            rest = higher
-        sign = ord("-") * ((table[:, column] < 0) & (scaled[:, column] > 0))
-        end = np.full(len(table), ord("," if column + 1 < len(decimals) else "\n"))
-        characters += [sign, *digits[::-1], end]
-    return np.array(characters, np.uint8).T.tobytes().replace(b"\0", b"")
+        whole, fraction = np.divmod(scaled[:, column].astype(np.int64), 10**places)
+        width = len(str(whole.max()))
+        digits = _digits(whole, width)
+        digits[:, :-1] *= whole[:, None] >= 10 ** np.arange(width - 1, 0, -1)
+        pieces += [negative[:, column, None] * np.uint8(ord("-")), digits]
+        if places:
+            pieces += [_mark(".", len(table)), _digits(fraction, places)]
+        pieces.append(_mark("," if column + 1 < len(decimals) else "\n", len(table)))
+    characters = np.hstack(pieces).ravel()
+    return characters[characters > 0].tobytes()  # zero stands for no character
+
+
+def _mark(character: str, count: int) -> Characters:
+    return np.full((count, 1), ord(character), np.uint8)
+
+
+def _digits(numbers: NDArray[np.int64], width: int) -> Characters:
+    """(n, width), with leading zeros."""
+    groups = np.empty((len(numbers), -(-width // 4)), np.uint32)
+    for group in reversed(range(groups.shape[1])):
+        higher = numbers // 10_000
+        groups[:, group], numbers = _FOUR_DIGITS.take(numbers - 10_000 * higher), higher
+    return groups.view(np.uint8)[:, -width:]

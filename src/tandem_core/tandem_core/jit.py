@@ -46,9 +46,14 @@ def kernel(function: Function) -> Function:
         return function
     _kernels.append(function)
 
+    compiled = None
+
     @functools.wraps(function)
     def call(*args: Any) -> Any:
-        return _compile(function)(*args)
+        nonlocal compiled
+        if compiled is None:
+            compiled = _compile(function)
+        return compiled(*args)
 
     return typing.cast(Function, call)
 

@@ -27,6 +27,7 @@ from tandem_fusion.run import Run
 from tandem_fusion.sensors import IMU
 from tandem_fusion.timeline import Event, Timeline
 
+FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
 NO_GRAVITY = "the accelerometer does not sense gravity: publish m/s², with gravity left in"
 
 
@@ -166,12 +167,10 @@ class Estimator:
         if run is None:
             return
         if run.timeline.advance(t, self._report):
-            nav = run.timeline.bank.leader
-            if not math.isfinite(nav.state.sum()) or norm(take(nav.state, 0)) > 1e8:
+            state = run.timeline.bank.leader.state
+            if not state.dot(state) < FARTHEST**2:
                 self._run = self.latest = None
-                self._announce(
-                    Reset(t, "the estimate ran off the Earth, so the filter starts again")
-                )
+                self._announce(Reset(t, "the estimate ran away, so the filter starts again"))
                 return
             run.take_snapshot()
             self._publish_filter(run.timeline)

@@ -5,6 +5,7 @@ does not make the samples be integrated again.
 """
 
 import math
+import struct
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from tandem_core.vectors import ZERO, add, add_scaled, cross, multiply, put, sca
 
 # Columns of a sample.
 GYRO, ACCEL = 1, 4
+_ROW = struct.Struct("7d")
 
 # An increment is one array. Its vectors are in the body axes at the start of the stretch.
 DURATION = 0
@@ -37,16 +39,13 @@ class ImuBuffer:
 
     def __init__(self, span: float) -> None:
         self._span = span
-        self._rows = np.empty((1024, 7))
-        self._count = 0
+        self._move_to_new_rows(np.empty((0, 7)))
 
     def append(self, sample: Imu) -> None:
         if self._count == len(self._rows):
-            kept = self.since(sample.t - self._span)
-            self._rows = np.empty((max(1024, 2 * len(kept)), 7))
-            self._rows[: len(kept)] = kept
-            self._count = len(kept)
-        self._rows[self._count] = (sample.t, *sample.gyro, *sample.accel)
+            self._move_to_new_rows(self.since(sample.t - self._span))
+        # Packing bytes is three times as fast as NumPy's conversion of a tuple.
+        _ROW.pack_into(self._bytes, _ROW.size * self._count, sample.t, *sample.gyro, *sample.accel)
         self._count += 1
 
     @property
@@ -56,6 +55,11 @@ class ImuBuffer:
     def since(self, start: float) -> Matrix:
         """The fewest samples that reach back to `start`."""
         return self.samples[max(index_at(self.samples, start) - 1, 0) :]
+
+    def _move_to_new_rows(self, kept: Matrix) -> None:
+        self._rows, self._count = np.empty((max(2048, 2 * len(kept)), 7)), len(kept)
+        self._rows[: len(kept)] = kept
+        self._bytes = self._rows.data
 
 
 @jitable

@@ -26,6 +26,7 @@ from tandem_fusion.sensors import CONSTRAINTS, SENSORS, Fuse
 from tandem_fusion.states import PUBLISHED
 
 TICK_RATE = 10
+TIDYING_PERIOD = 0.5
 ORDER = {sensor.record: order for order, sensor in enumerate(SENSORS)} | {Tick: len(SENSORS)}
 
 
@@ -68,6 +69,7 @@ class Timeline:
         self._events: list[Event] = []
         self._fused = 0
         self._next_tick = math.floor(t * TICK_RATE) + 1
+        self._next_tidying = t
         self.reconfigure(config)
 
     def reconfigure(self, config: FusionConfig) -> None:
@@ -81,8 +83,9 @@ class Timeline:
 
     def add(self, event: Event) -> None:
         """Queue an event. One from before the start, or a repeat of another, is passed over."""
-        key = _key(event)
-        index = bisect.bisect_right(self._events, key, key=_key)
+        key, index = _key(event), len(self._events)
+        if index and event.t <= self._events[-1].t:
+            index = bisect.bisect_right(self._events, key, key=_key)
         if event.t < self._origin.t or (index and _key(self._events[index - 1]) == key):
             return
         self._events.insert(index, event)
@@ -105,7 +108,9 @@ class Timeline:
             self._fused += 1
         if self._fused == before:
             return False
-        self._drop_before(now - self._config.history)
+        if now >= self._next_tidying:
+            self._next_tidying = now + TIDYING_PERIOD
+            self._drop_before(now - self._config.history)
         return True
 
     def _drop_before(self, t: float) -> None:

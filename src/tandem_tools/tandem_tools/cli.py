@@ -1,5 +1,6 @@
 """The `tandem` command. Each subcommand imports what it needs only when it runs."""
 
+import gc
 import importlib
 import importlib.util
 import json
@@ -205,6 +206,8 @@ def _need_ros() -> None:
 def main() -> None:
     # The matrices are small; BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A replay makes millions of tuples and no cycles, and Numba's modules are slow to search.
+    gc.set_threshold(200_000)
     try:
         app(prog_name="tandem")
     except (InputError, OSError) as error:
@@ -212,3 +215,5 @@ def main() -> None:
 
         say(f"error: {error}")
         sys.exit(2)
+    finally:
+        gc.freeze()  # spares a last collection, which takes a tenth of a short replay

@@ -11,12 +11,12 @@ both height and climb, until both have been sound for as long as they were not.
 """
 
 import math
+import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.status import Verdict
-from tandem_core.vectors import take
 from tandem_fusion.aiding import barometer
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import UNTRIED, Filter, Linearised
@@ -59,7 +59,7 @@ def fuse_weighed(
     """Fuse a horizontal pair or one vertical row, `coasting` seconds after the last aid to it."""
     key, horizontal = channel + "_scatter", len(white_sigma) == 2
     before = nav.memory.get(key) or Scatter()
-    force = math.hypot(*take(epoch.increment, MEAN_FORCE)) / STANDARD_GRAVITY
+    force = math.hypot(*epoch.increment[MEAN_FORCE : MEAN_FORCE + 3].tolist()) / STANDARD_GRAVITY
     strain = max(1.0, force**2) if epoch.config.adaptive else 1.0
     coasting = max(coasting, epoch.t - nav.health.get(channel, UNTRIED).tested_at)
     outvoted = not horizontal and barometer_holds(nav, epoch)
@@ -81,11 +81,9 @@ def fuse_weighed(
         nav.memory[ON_PROBATION] = epoch.t + probation
     if veto or not epoch.config.adaptive:
         return verdict
-    shrink = (
-        max(*(abs(miss) / sigma for miss, sigma in zip(verdict.innovation, verdict.sigma)), CLIP)
-        / CLIP
-    )
-    now = tuple(miss / sigma / shrink for miss, sigma in zip(verdict.innovation, verdict.sigma))
+    now = tuple(map(operator.truediv, verdict.innovation, verdict.sigma))
+    if (largest := max(map(abs, now))) > CLIP:
+        now = tuple(value * CLIP / largest for value in now)
     factor, dt = before.factor, epoch.t - before.t
     if dt < 2.5:
         step = RISE_RATE * min(dt, 0.5)
