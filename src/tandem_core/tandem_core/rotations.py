@@ -85,7 +85,7 @@ def to_rpy(q: Quat) -> Vec3:
 
 @jitable
 def aligning(a: Vec3, b: Vec3) -> Quat:
-    """The shortest rotation that points a along b; for opposites, a half turn, about x if it can."""
+    """The shortest rotation that points a along b. Opposites get a half turn, about x if able."""
     axis, w = cross(a, b), norm(a) * norm(b) + dot(a, b)
     if w <= 1e-12 * norm(a) * norm(b):
         helper = (1.0, 0.0, 0.0) if abs(a[0]) < 0.9 * norm(a) else UP

@@ -20,7 +20,7 @@ _MARKS = (
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """The file's text with plain newlines and spaces, from UTF-8, -16, -32 or a Windows code page."""
+    """The text with plain newlines and spaces, from UTF-8, -16, -32 or a Windows code page."""
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)

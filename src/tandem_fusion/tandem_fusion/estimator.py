@@ -51,6 +51,7 @@ class Estimator:
         self.last_reset: Reset | None = None
         self.tree = FrameTree()
         self.mounting: Mounting | None = None
+        self.datum: Geodetic | None = None
         datum = config.datum
         self._chosen_datum = (datum[0], datum[1], datum[2]) if datum else None
         self._begin_pass()
@@ -113,7 +114,7 @@ class Estimator:
             self._add(event)
 
     def _begin_pass(self) -> None:
-        self.datum: Geodetic | None = self._chosen_datum
+        self.datum = self._chosen_datum
         self.latest: Estimate | None = None
         self._run: Run | None = None
         self._first_start, self._no_gravity = True, False

@@ -104,7 +104,7 @@ def _failing(channel: SensorStatus, now: float) -> bool:
 
 
 def tf_report(estimator: Estimator, rivals: Mapping[str, str]) -> Report:
-    """`rivals` gives, for our child frames that another node publishes on /tf, their parent there."""
+    """`rivals` gives, for each of our frames that another node publishes on /tf, its parent."""
     frames, output = estimator.config.frames, estimator.config.output
     for child, switch in ((frames.base, "odom_to_base"), (frames.odom, "map_to_odom")):
         if not getattr(output, switch):

@@ -78,7 +78,7 @@ def _filter_pressure(nav: Filter, record: Pressure, epoch: Epoch) -> None:
     lead -= nav.memory.setdefault("baro_offset", lead if config.baro.offset >= WIDE else 0.0)
     before = _fresh(nav, "baro", epoch.t) or Signal(epoch.t - 0.1, np.zeros(1), np.zeros(1))
     gain = -math.expm1((before.t - epoch.t) / config.separate.baro_time)
-    noise = barometer.height_sigma(record, config.baro) ** 2 / epoch.count
+    noise = barometer.height_sigma(record, config.baro) ** 2 / epoch.samples
     variance = (1 - gain) ** 2 * before.variance + gain**2 * noise
     filtered = Signal(epoch.t, before.value + gain * (lead - before.value), variance)
     if _restart_due(nav, "baro", epoch):

@@ -36,7 +36,7 @@ class Event:
 
     t: float
     record: Any
-    count: int = 1
+    samples: int = 1
     increment: Vector | None = None
     increment_start: float = math.nan
     after: YawBank | None = None
@@ -130,7 +130,7 @@ class Timeline:
             event.increment = increment_between(self._imu.samples, self.t, event.t, rotation)
             event.increment_start = self.t
         epoch = Epoch(
-            event.t, event.increment, self._config, self.mounting, self.frame, event.count
+            event.t, event.increment, self._config, self.mounting, self.frame, event.samples
         )
         for nav in self.bank.filters:
             nav.verdicts = []

@@ -82,6 +82,7 @@ def encode(record: Record) -> bytes:
     if isinstance(record, records.Transforms):
         return transforms(stamp, record.transforms)
     pack = functools.partial(_stamped, stamp, (record.frame,))
+    values: tuple[float, ...]
     match record:
         case records.Imu():
             flag = -1.0 if record.marked_absent else 0.0

@@ -1,5 +1,6 @@
 """Publishes serialised messages at the pace of their times, with /clock."""
 
+import math
 import time
 from collections.abc import Iterable, Mapping
 
@@ -13,6 +14,23 @@ from tandem_ros.message_types import message_class
 CLOCK_RATE = 100.0
 """Per second of wall time. Every node on sim time pays for each tick."""
 DISCOVERY_TIME = 1.0
+LONGEST_BURST = 0.05
+LONGEST_PAUSE = 600.0
+"""A longer gap between messages, as when a recorder's clock was set, is skipped."""
+
+
+class _Pace:
+    """Maps recorded time to the wall clock, from the first time that it is asked for."""
+
+    def __init__(self, speed: float) -> None:
+        self._speed, self._offset = speed, math.nan
+
+    def wait_until(self, t: float) -> None:
+        delay = t / self._speed + self._offset - time.monotonic()
+        if delay > 0:
+            time.sleep(delay)
+        elif not delay > -LONGEST_BURST:  # catching up would flood the subscribers
+            self._offset = time.monotonic() - t / self._speed
 
 
 class Player:
@@ -48,20 +66,16 @@ class Player:
 
     def play(self, messages: Iterable[tuple[float, str, bytes]], speed: float = 1.0) -> None:
         """Publish (time, topic, data), in rising time, `speed` times faster than recorded."""
-        origin, next_tick, started = None, 0.0, time.monotonic()
-
-        def wait_until(t: float) -> None:
-            if (delay := started + (t - (origin or 0.0)) / speed - time.monotonic()) > 0:
-                time.sleep(delay)
-
+        pace, next_tick = _Pace(speed), math.nan
         for t, topic, data in messages:
-            if origin is None:
-                origin, next_tick, started = t, t, time.monotonic()
-            while self._clock and next_tick <= t:
-                wait_until(next_tick)
-                self._clock.publish(encode.clock(next_tick))
-                next_tick += speed / self._clock_rate
-            wait_until(t)
+            if not t - next_tick < LONGEST_PAUSE:
+                pace, next_tick = _Pace(speed), t
+            while next_tick <= t:
+                pace.wait_until(next_tick)
+                if self._clock:
+                    self._clock.publish(encode.clock(next_tick))
+                next_tick += speed / (self._clock_rate or 1.0)
+            pace.wait_until(t)
             self.publish(topic, data)
         for publisher in self._publishers.values():
             publisher.wait_for_all_acked(Duration(seconds=1))

@@ -1,6 +1,7 @@
 """Runs a node as a process: start-up errors, the executor, and a clean end."""
 
 import contextlib
+import gc
 import signal
 import sys
 import threading
@@ -74,6 +75,7 @@ def run_node(make: Callable[[], Node], work: Callable[[Any], None] | None = None
     try:
         with ros():
             node = make()
+            gc.freeze()  # searching all that start-up made would stall a callback now and then
             with spinning(node) as thread:
                 if work:
                     work(node)

@@ -27,7 +27,7 @@ _FIELDS: dict[str, type] = {
 
 @dataclass(frozen=True)
 class SystemNode:
-    """One node. `parameters` holds its files' values, then its own; `required` ends the system with it."""
+    """`parameters` holds the files' values, then its own. A `required` node ends the system."""
 
     name: str
     package: str

@@ -13,7 +13,7 @@ LONGEST_GAP = 2.5
 
 
 class Errors(NamedTuple):
-    """Estimate minus reference, east, north and up, and the sigmas and protection levels claimed."""
+    """Estimate minus reference, east, north and up, with the sigmas and protection claimed."""
 
     t: Vector
     enu: Matrix

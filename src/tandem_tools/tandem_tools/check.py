@@ -75,9 +75,8 @@ def _check_yaml(path: Path) -> list[str]:
             print(terminal.plain(f"warning: {note}"))
             if len(sections) > 1:
                 continue  # some other package's node
-        problems += min(
-            (_problems(each, values) for each in ([package] if package else SCHEMAS)), key=len
-        )
+        by_schema = [_problems(each, values) for each in ([package] if package else SCHEMAS)]
+        problems.extend(sorted(by_schema, key=len)[0])
     return problems
 
 

@@ -29,7 +29,8 @@ def gpx(trajectory: Table) -> Iterator[str]:
     yield '<gpx version="1.1" creator="Tandem" xmlns="http://www.topografix.com/GPX/1/1"><trk><trkseg>'
     for t, lat, lon, alt in _rows(trajectory, "t", "lat", "lon", "alt"):
         time = datetime.fromtimestamp(t, timezone.utc).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
-        yield f'<trkpt lat="{lat:.9f}" lon="{lon:.9f}"><ele>{alt:.3f}</ele><time>{time}</time></trkpt>'
+        inside = f"<ele>{alt:.3f}</ele><time>{time}</time>"
+        yield f'<trkpt lat="{lat:.9f}" lon="{lon:.9f}">{inside}</trkpt>'
     yield "</trkseg></trk></gpx>"
 
 
@@ -61,11 +62,8 @@ class BagExport(Listener):
     def __init__(self, folder: Path, config: FusionConfig, smoothing: bool) -> None:
         from tandem_tools.bags.writer import BagWriter
 
-        self._writer, self._config, self._smoothing = (
-            BagWriter(export_path(folder, "bag")),
-            config,
-            smoothing,
-        )
+        self._writer = BagWriter(export_path(folder, "bag"))
+        self._config, self._smoothing = config, smoothing
 
     def on_estimate(self, estimate: Estimate) -> None:
         if not self._smoothing:

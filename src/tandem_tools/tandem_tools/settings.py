@@ -28,7 +28,7 @@ def fusion_config(
 
 
 def fusion_values(path: Path) -> Values:
-    """A file's sections for a node named fusion, in any namespace; failing that, its only section."""
+    """A file's sections for a node named fusion, in any namespace; or else its only section."""
     sections = read_sections(path)
     named = [name for name in sections if name.endswith("/" + NODE_NAME) and "*" not in name]
     node = named[0] if len(named) == 1 else "/" + NODE_NAME

@@ -53,7 +53,7 @@ def choose_topics(
     for name in given.keys() - INPUTS.keys():
         hint = suggestion(name, list(INPUTS)) or f"; they are {', '.join(INPUTS)}"
         raise InputError(f"--topic {name}: there is no such input{hint}")
-    choice, missing = Choice({}, []), []
+    choice, missing = Choice({}, []), list[str]()
     for name, (default, record) in INPUTS.items():
         typed = sorted(topic for topic in available if topic.type in LAYOUTS[record])
         types = " or ".join(LAYOUTS[record])
@@ -72,11 +72,14 @@ def choose_topics(
             choice.topics[name] = best[0]
             if others := [topic for topic in plausible if topic != best[0]]:
                 choice.remarks.append(
-                    f"{name}: used {best[0].name}, not {_names(others)}; --topic {name}=TOPIC changes that"
+                    f"{name}: used {best[0].name}, not {_names(others)}; "
+                    f"--topic {name}=TOPIC changes that"
                 )
         elif best or (required and typed and name not in given):
-            text = f"cannot tell which topic is {name}; add --topic {name}=TOPIC with one of {_names(best or typed)}"
-            (missing if required else choice.remarks).append(text)
+            (missing if required else choice.remarks).append(
+                f"cannot tell which topic is {name}; "
+                f"add --topic {name}=TOPIC with one of {_names(best or typed)}"
+            )
         elif required:
             missing.append(f"it needs a topic of type {types}, and has none in use")
     if missing:

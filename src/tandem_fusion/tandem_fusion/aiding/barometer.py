@@ -75,5 +75,5 @@ def fuse(nav: Filter, record: Pressure, epoch: Epoch) -> None:
         nav.state[BARO_OFFSET] += innovation[0]
         innovation[0] = 0.0
     airflow = AIRFLOW_NOISE_SHARE * config.airflow * jacobian[0, BARO_AIRFLOW]
-    sigma = math.hypot(height_sigma(record, config) / math.sqrt(epoch.count), airflow)
+    sigma = math.hypot(height_sigma(record, config) / math.sqrt(epoch.samples), airflow)
     nav.fuse(CHANNEL, epoch.t, (innovation, jacobian), [sigma], config.gate)

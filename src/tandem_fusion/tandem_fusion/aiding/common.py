@@ -22,7 +22,7 @@ class Epoch(NamedTuple):
     config: FusionConfig
     mounting: Mounting
     frame: TangentFrame
-    count: int = 1
+    samples: int = 1
     """How many samples the record is the mean of."""
 
 

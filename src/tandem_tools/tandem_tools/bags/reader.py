@@ -34,7 +34,8 @@ class Bag:
         self.counts = +self.counts
         if not self.counts:
             raise InputError(
-                f"{path}: holds no readable messages; give an MCAP, sqlite3 or ROS 1 bag, or its folder"
+                f"{path}: holds no readable messages; "
+                "give an MCAP, sqlite3 or ROS 1 bag, or its folder"
             )
 
     def messages(self, topics: Collection[Topic]) -> Iterator[Message]:

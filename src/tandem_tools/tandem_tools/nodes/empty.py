@@ -13,7 +13,8 @@ from tandem_ros.message_types import message_class
 if __name__ == "__main__":
     rclpy.init()
     node = rclpy.create_node("empty")
-    for topic, record in INPUTS.values():
+    # Each idle subscription would make it dearer, and the comparison too easy.
+    for topic, record in (INPUTS[name] for name in ("imu", "gnss", "gnss_velocity", "baro")):
         kind = message_class(message_type(record))
         node.create_subscription(kind, topic, lambda message: None, qos_profile_sensor_data)
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):

@@ -44,7 +44,7 @@ STAMP = slice(4, 12)
 
 
 class Load(NamedTuple):
-    """CPU is a percentage of one core; latency runs from publishing a sample to receiving its output."""
+    """CPU is in percent of one core. Latency is from sending a sample to receiving its output."""
 
     cpu_pct: float
     empty_cpu_pct: float

@@ -27,6 +27,23 @@ WHEN_REJECTED = {
     "sideslip": "check imu.rpy; if the vehicle can move sideways, set sideslip.enabled to false",
     "rotor_drag": "check imu.rpy, or set drag.enabled to false",
 }
+NO_YAW = (
+    "yaw never became known: it takes some acceleration or turning under GNSS, "
+    "a calibrated magnetometer (mag.bias), or start.rpy"
+)
+NO_COMMON_TIME = "the reference shares no time with the trajectory; give t in the bag's seconds"
+TIME_OFFSET = (
+    "GNSS stamps are {} than the IMU's of the same instant. Outputs keep GNSS time; "
+    "for IMU time, set gnss.delay and gnss_velocity.delay to {:.3f}"
+)
+UNDERSTATED = (
+    "the fixes stray further than their covariance says: "
+    "set gnss.override_covariance and raise gnss.horizontal_noise"
+)
+TURNED = (
+    "the vehicle travels {:+.0f}° from its x axis, so the IMU looks turned: "
+    "unless it did drive that way, set imu.rpy to [{}]"
+)
 
 
 def findings(run: RunFolder) -> list[Finding]:
@@ -66,32 +83,18 @@ def _progress(run: RunFolder) -> Iterator[Finding]:
         yield "error", f"the filter never started: {summary['waiting_for']}"
         return
     if summary["yaw_known_at"] is None:
-        yield (
-            "warn",
-            (
-                "yaw never became known: it takes some acceleration or turning under GNSS, "
-                "a calibrated magnetometer (mag.bias), or start.rpy"
-            ),
-        )
+        yield "warn", NO_YAW
     else:
         yield "ok", f"yaw was known after {summary['yaw_known_at'] - summary['first_output']:.1f} s"
-    if summary["reset_count"]:
-        yield (
-            "warn",
-            f"resets: {summary['reset_count']}; the last: {summary['resets'][-1]['reason']}",
-        )
+    if count := summary["reset_count"]:
+        yield "warn", f"resets: {count}; the last: {summary['resets'][-1]['reason']}"
     if summary["passes"] > 1:
         yield "warn", "time ran backwards; the tables of each later pass are in pass_2 and onwards"
     if lengths := [end - start for start, end in outages(run)]:
-        yield (
-            "ok",
-            f"GNSS outages: {len(lengths)}, {sum(lengths):.0f} s in all, the longest {max(lengths):.0f} s",
-        )
+        total, longest = sum(lengths), max(lengths)
+        yield "ok", f"GNSS outages: {len(lengths)}, {total:.0f} s in all, up to {longest:.0f} s"
     if summary.get("accuracy") == {}:
-        yield (
-            "warn",
-            "the reference shares no time with the trajectory; give t in the bag's seconds",
-        )
+        yield "warn", NO_COMMON_TIME
 
 
 def _rejections(run: RunFolder) -> Iterator[Finding]:
@@ -115,30 +118,14 @@ def _calibration(run: RunFolder) -> Iterator[Finding]:
         return value if abs(value) > max(worth_saying, 3 * states["sigma_" + name][-1]) else 0.0
 
     if latency := learnt("latency", 0.03):
-        delay = parameters["gnss.delay"] - latency
-        yield (
-            "ok",
-            (
-                f"GNSS stamps are {abs(latency) * 1000:.0f} ms {'earlier' if latency > 0 else 'later'} "
-                "than the IMU's of the same instant. Outputs keep GNSS time; for IMU time, set "
-                f"gnss.delay and gnss_velocity.delay to {delay:.3f}"
-            ),
-        )
+        offset = f"{abs(latency) * 1000:.0f} ms {'earlier' if latency > 0 else 'later'}"
+        yield "ok", TIME_OFFSET.format(offset, parameters["gnss.delay"] - latency)
     if scale := learnt("wheel_scale", 0.02):
         yield "ok", f"wheel speed reads {scale:+.1%} off: check the wheel radius"
     if bias := math.hypot(*(learnt(f"mag_bias_{axis}", 5.0) for axis in "xyz")):
-        yield (
-            "ok",
-            f"the magnetometer has a hard-iron bias of about {bias:.0f} µT, which is allowed for",
-        )
+        yield "ok", f"the magnetometer's hard-iron bias of about {bias:.0f} µT is allowed for"
     if max(np.abs(states[f"fix_error_{axis}"]).max() for axis in "xy") > 3.5:
-        yield (
-            "warn",
-            (
-                "the fixes stray further than their covariance says: "
-                "set gnss.override_covariance and raise gnss.horizontal_noise"
-            ),
-        )
+        yield "warn", UNDERSTATED
 
 
 def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
@@ -159,10 +146,4 @@ def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
     if math.hypot(x, y) > 20 and abs(bearing) > math.radians(15):
         rotation = compose(from_rotvec((0.0, 0.0, -bearing)), from_rpy(*summary["imu_rpy"]))
         rpy = ", ".join(f"{angle:.2f}" for angle in to_rpy(rotation))
-        yield (
-            "warn",
-            (
-                f"the vehicle travels {math.degrees(bearing):+.0f}° from its x axis, so the IMU looks "
-                f"turned: unless it did drive that way, set imu.rpy to [{rpy}]"
-            ),
-        )
+        yield "warn", TURNED.format(math.degrees(bearing), rpy)

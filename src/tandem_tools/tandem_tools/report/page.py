@@ -23,7 +23,7 @@ HEADLINES = {
     "inside_protection": ("Inside the protection levels", "{:.1%}"),
 }
 NOTES = {
-    "Track": "Drag to zoom, double-click to go back. Shaded: no fix was fused. Dashed red: a reset.",
+    "Track": "Drag to zoom, double-click to go back. Shaded: no fix fused. Dashed red: a reset.",
     "Innovations": "Measured minus predicted. They should scatter about zero, inside the bounds.",
 }
 
