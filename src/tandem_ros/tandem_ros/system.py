@@ -126,7 +126,7 @@ def _node(entry: object, path: Path, number: int) -> SystemNode:
             raise InputError(f"{where}: {key} must be a {_FIELDS[key].__name__}")
     for key, pattern in (("name", _NAME), ("package", _NAME), ("executable", r"\w[\w.-]*")):
         if not re.fullmatch(pattern, entry.get(key, "")):
-            raise InputError(f"{where}: needs a {key} of letters, digits and underscores")
+            raise InputError(f"{where}: {key} must be given, in letters, digits and underscores")
     if not re.fullmatch(rf"/?({_NAME}(/{_NAME})*)?", entry.get("namespace", "")):
         raise InputError(f"{where}: the namespace must be names joined by slashes")
     node = SystemNode(

@@ -1,0 +1,56 @@
+"""Settings and fixtures for the tests of every package."""
+
+import importlib.util
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("quick")
+
+# DDS stays on this machine, in a domain of this run's own.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_STATIC_PEERS"] = ""
+os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 19)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("ros") and importlib.util.find_spec("rclpy") is None:
+        pytest.skip("needs ROS 2: use ./run test")
+
+
+@pytest.fixture(scope="session")
+def repository():
+    return Path(__file__).parent
+
+
+@pytest.fixture(scope="session")
+def recordings(repository):
+    folder = Path(os.environ.get("TANDEM_RECORDINGS", repository.parent / "shared"))
+    if not (folder / "cases").is_dir():
+        pytest.skip(f"the real recordings are not in {folder}; TANDEM_RECORDINGS names their place")
+    return folder
+
+
+@pytest.fixture
+def robot():
+    from support.live import live_robot
+
+    with live_robot() as running:
+        yield running
+
+
+@pytest.fixture
+def tandem(monkeypatch, capsys):
+    """Runs the command in this process; returns its exit status and all that it printed."""
+    from tandem_tools.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["tandem", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, "".join(capsys.readouterr())
+
+    return run

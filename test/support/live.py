@@ -1,0 +1,109 @@
+"""A robot's other nodes, as one: real publishers and subscribers around a node under test."""
+
+import contextlib
+import time
+from collections import defaultdict
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile
+
+from tandem_fusion.messages import OUTPUT_TYPES
+from tandem_fusion.node import FusionNode
+from tandem_ros import encode, qos
+from tandem_ros.message_types import message_class
+from tandem_ros.process import make_executor
+from tandem_sim.simulation import TOPICS
+
+RELIABLE = QoSProfile(depth=1000)
+
+
+class Robot:
+    """Spins on the test's own thread, so that nothing happens between two of its lines."""
+
+    def __init__(self, context):
+        self.context, self.executor = context, make_executor(context)
+        self.node = rclpy.create_node("robot", context=context)
+        self.executor.add_node(self.node)
+        self.heard, self.diagnostics = defaultdict(list), {}
+        self.fusion, self._publishers = None, {}
+        for topic, kind in (OUTPUT_TYPES | {"/tf": encode.TF}).items():
+            self.listen(topic, message_class(kind))
+        self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
+
+    def start_fusion(self, settings=None):
+        given = [Parameter(name, value=value) for name, value in (settings or {}).items()]
+        self.fusion = FusionNode(context=self.context, parameter_overrides=given)
+        self.executor.add_node(self.fusion)
+        return self.fusion
+
+    def listen(self, topic, kind):
+        self.node.create_subscription(kind, topic, self.heard[topic].append, RELIABLE)
+
+    def wait_for(self, condition, timeout=60):
+        deadline = time.monotonic() + timeout
+        while not condition():
+            assert time.monotonic() < deadline, f"timed out; diagnostics: {self.diagnostics}"
+            self.executor.spin_once(timeout_sec=0.02)
+
+    def wait_for_diagnosis(self, part, words):
+        self.diagnostics.clear()
+        self.wait_for(lambda: part in self.diagnostics and words in self.diagnostics[part].message)
+        return self.diagnostics[part]
+
+    def publisher(self, topic, kind, profile=RELIABLE, matched=True):
+        if topic not in self._publishers:
+            profile = qos.TF_STATIC if topic == "/tf_static" else profile
+            self._publishers[topic] = self.node.create_publisher(
+                message_class(kind), topic, profile
+            )
+        self.wait_for(lambda: not matched or self._publishers[topic].get_subscription_count())
+        return self._publishers[topic]
+
+    def feed(self, records, profile=RELIABLE):
+        """Publish each record once the in-process node has taken the one before."""
+        estimator = self.fusion.estimator
+
+        def taken():
+            inputs = sum(source.received for source in self.fusion._inputs.values())
+            return inputs, estimator.tree.parent_of("imu_link")
+
+        for record in records:
+            kind, before = type(record), taken()
+            publisher = self.publisher(TOPICS[kind], encode.message_type(kind), profile)
+            publisher.publish(encode.encode(record))
+            self.wait_for(lambda before=before: taken() != before)
+
+    def call(self, kind, service, **request):
+        client = self.node.create_client(kind, service)
+        self.wait_for(client.service_is_ready)
+        future = client.call_async(kind.Request(**request))
+        self.wait_for(future.done)
+        return future.result()
+
+    def _on_diagnostics(self, array):
+        self.diagnostics |= {status.name.rpartition(": ")[2]: status for status in array.status}
+
+
+@contextlib.contextmanager
+def live_robot():
+    context = rclpy.Context()
+    context.init(args=[])
+    robot = Robot(context)
+    try:
+        yield robot
+    finally:
+        for node in filter(None, (robot.fusion, robot.node)):
+            robot.executor.remove_node(node)
+            node.destroy_node()
+        robot.executor.shutdown()
+        context.shutdown()
+
+
+def stamp(message):
+    return message.header.stamp.sec + message.header.stamp.nanosec * 1e-9
+
+
+def position(odometry):
+    return [getattr(odometry.pose.pose.position, axis) for axis in "xyz"]

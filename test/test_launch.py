@@ -1,0 +1,59 @@
+"""The launch files, through ROS's own launch packages."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+
+pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS install")
+
+from rcl_interfaces.srv import GetParameters
+
+pytestmark = pytest.mark.ros
+LAUNCHER = """
+import sys
+from launch import LaunchDescription, LaunchService
+from launch.actions import IncludeLaunchDescription
+
+arguments = [argument.split(":=") for argument in sys.argv[2:]]
+service = LaunchService(noninteractive=True)
+service.include_launch_description(
+    LaunchDescription([IncludeLaunchDescription(sys.argv[1], launch_arguments=arguments)])
+)
+sys.exit(service.run())
+"""
+
+
+@pytest.fixture
+def launch(repository, tmp_path):
+    children = []
+
+    def start(name, *arguments):
+        command = [sys.executable, "-c", LAUNCHER, repository / "launch" / name, *arguments]
+        children.append(subprocess.Popen(command, cwd=tmp_path))
+
+    yield start
+    for child in children:
+        child.send_signal(signal.SIGINT)
+        assert child.wait(60) == 0
+
+
+def test_the_robot_takes_a_namespace_a_vehicle_and_awkward_numbers(robot, launch, tmp_path):
+    """Field fault 22."""
+    file = tmp_path / "robot.yaml"
+    file.write_text("/**:\n  ros__parameters: {mag.noise: 1e-9, history: 3, imu.rpy: [0, 0.5, 1]}")
+    launch("robot.launch.py", "namespace:=rover", "vehicle:=ground", f"params_file:={file}")
+    robot.wait_for_diagnosis("imu", "/rover/imu/data_raw")
+    names = ["mag.noise", "history", "imu.rpy", "sideslip.enabled"]
+    noise, history, rpy, sideslip = robot.call(
+        GetParameters, "/rover/fusion/get_parameters", names=names
+    ).values
+    assert (noise.double_value, history.double_value, sideslip.bool_value) == (1e-9, 3, True)
+    assert list(rpy.double_array_value) == [0, 0.5, 1]
+
+
+def test_the_simulator_feeds_the_fusion_node(robot, launch):
+    launch("simulator.launch.py")
+    robot.wait_for(lambda: len(robot.heard["gnss/filtered"]) > 20)
+    assert robot.heard["gnss/filtered"][-1].latitude == pytest.approx(55.56, abs=1e-3)

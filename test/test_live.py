@@ -1,0 +1,132 @@
+"""Whole systems over DDS: live against replay, and the commands that start processes."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+pytest.importorskip("rclpy", reason="needs ROS 2: use ./run test")
+
+from rosgraph_msgs.msg import Clock
+
+from support.bags import write_bag
+from support.live import position, stamp
+from support.stories import RTK, simulate, winding
+from tandem_sim.motion import Motion
+from tandem_tools.run_folder import read_table
+
+pytestmark = pytest.mark.ros
+GLOBAL = "odometry/global"
+CRUISE = simulate(Motion(3, forward=((0, 5),)), RTK | {"gnss.latency": 0.03})
+
+
+@contextlib.contextmanager
+def process(module, *arguments):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    try:
+        yield child
+    finally:
+        child.send_signal(signal.SIGINT)
+        child.said = child.communicate(timeout=60)[0]
+        print(child.said)
+
+
+def parameter_file(folder, text):
+    (folder / "robot.yaml").write_text(text)
+    return "--ros-args", "--params-file", folder / "robot.yaml"
+
+
+def test_a_live_run_and_a_replay_agree_within_a_millimetre(robot, tandem, tmp_path):
+    sensors = {"gnss.latency": 0.21, "gnss.outages": [12, 15], "baro.rate": 20, "mag.rate": 10}
+    simulation = simulate(winding(18), sensors | {"start_time": 1.7e9, "imu.rpy": [3, 0, 1]})
+    tandem("replay", write_bag(tmp_path, simulation), "--out", tmp_path, "--vehicle", "ground")
+    replayed = read_table(tmp_path / "trajectory.csv")
+
+    robot.start_fusion({"vehicle": "ground"})
+    robot.feed(simulation.records())
+    robot.wait_for(lambda: len(robot.heard[GLOBAL]) >= len(replayed["t"]))
+    live = robot.heard[GLOBAL]
+    assert_allclose([stamp(each) for each in live], replayed["t"], atol=2e-6, rtol=0)
+    expected = np.column_stack([replayed[axis] for axis in ("east", "north", "up")])
+    assert_allclose([position(each) for each in live], expected, atol=1e-3, rtol=0)
+
+
+def test_a_bag_played_twice_at_two_clock_rates_gives_one_result(robot, tmp_path):
+    """Field faults 2 and 25."""
+    bag, heard, passes, ticks = write_bag(tmp_path, CRUISE), robot.heard, [], []
+    robot.listen("/clock", Clock)
+    arguments = "--ros-args", "-p", "use_sim_time:=true", "-p", "start.rpy:=[0,0,0]"
+    with process("tandem_fusion", *arguments) as fusion:
+        robot.wait_for_diagnosis("imu", "no messages")
+        for rate in (["--clock-rate", 1000], []):
+            with process("tandem_tools", "play", bag, *rate) as player:
+                robot.wait_for(lambda: player.poll() is not None)
+            assert "passing over /gear" in player.said
+            robot.wait_for(lambda: stamp(heard[GLOBAL][-1]) == 1003)
+            passes.append(position(heard[GLOBAL][-1]))
+            ticks.append(len(heard["/clock"]))
+            heard[GLOBAL].clear()
+            heard["/clock"].clear()
+    assert fusion.returncode == 0
+    assert "time went back" in fusion.said
+    assert passes[0][0] == pytest.approx(12, abs=0.1)
+    assert_allclose(*passes, atol=1e-3)
+    assert ticks[1] <= 301 < ticks[0]
+
+
+def test_a_minute_at_200_hz_loses_no_sample(tandem, tmp_path):
+    """Field fault 24, six times faster than real time. `tandem bench speed` measures the cost."""
+    settings = {"imu.rate": 200, "baro.rate": 10, "mag.rate": 0, "duration": 60, "speed": 6}
+    options = [f"--set=simulator.{name}={value}" for name, value in settings.items()]
+    with process(
+        "tandem_tools", "up", "paper_flight", f"--set=fusion.output.directory={tmp_path}", *options
+    ) as system:
+        assert system.wait(120) == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["inputs"]["imu"]["accepted"] == 60 * 200 + 1
+    assert summary["reset_count"] == 0
+    assert len(read_table(tmp_path / "trajectory.csv")["t"]) == pytest.approx(60 * 50, abs=50)
+    assert tandem("report", tmp_path)[0] == 0
+
+
+def test_the_demo_ends_with_a_report_of_a_true_flight(tmp_path):
+    with process("tandem_tools", "demo", "--out", tmp_path) as demo:
+        assert demo.wait(240) == 0
+    assert f"report: {tmp_path}/report.html" in demo.said
+    assert "GNSS outages: 4, 94 s in all" in demo.said
+    accuracy = json.loads((tmp_path / "summary.json").read_text())["accuracy"]
+    assert accuracy["horizontal_rms"] < 8
+    assert accuracy["inside_protection"] == 1
+
+
+def test_a_renamed_node_warns_that_its_file_does_not_apply(robot, tmp_path):
+    """Field fault 23."""
+    arguments = parameter_file(tmp_path, "fusion:\n  ros__parameters: {vehicle: ground}\n")
+    with process("tandem_fusion", *arguments, "-r", "__node:=ekf", "-r", "__ns:=/rover") as node:
+        robot.wait_for_diagnosis("parameters", "nothing in it applies to the node /rover/ekf")
+        robot.wait_for_diagnosis("imu", "/rover/imu/data_raw")
+        os.kill(node.pid, signal.SIGTERM)
+        assert node.wait(60) == 0
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("imu.rpy: [0, 0.5, 1]", "write each with a decimal point"),
+        ("gnss.gait: 4.0", "did you mean gnss.gate"),
+    ],
+)
+def test_a_bad_parameter_file_ends_the_node_with_the_mend(tmp_path, line, words):
+    """Field faults 22 and 23."""
+    arguments = parameter_file(tmp_path, f"/**:\n  ros__parameters:\n    {line}\n")
+    with process("tandem_fusion", *arguments) as node:
+        assert node.wait(60) == 2
+    assert words in node.said
+    assert "Traceback" not in node.said
