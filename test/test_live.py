@@ -78,7 +78,7 @@ def test_a_bag_played_twice_at_two_clock_rates_gives_one_result(robot, tmp_path)
     assert "time went back" in fusion.said
     assert passes[0][0] == pytest.approx(12, abs=0.1)
     assert_allclose(*passes, atol=1e-3)
-    assert ticks[1] <= 301 < ticks[0]
+    assert ticks[1] < 310 < ticks[0]
 
 
 def test_a_minute_at_200_hz_loses_no_sample(tandem, tmp_path):

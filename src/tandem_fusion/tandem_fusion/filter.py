@@ -80,7 +80,9 @@ class Filter:
         if self.journal is not None:
             self.journal = entry, self.journal
 
-    def predict(self, increment: Vector, frame: TangentFrame, model: ProcessModel) -> None:
+    def predict(
+        self, increment: Vector, frame: TangentFrame, model: ProcessModel, resting: bool
+    ) -> None:
         step = propagate(
             self.state,
             self.covariance,
@@ -91,6 +93,7 @@ class Filter:
             model.gyro_noise,
             model.accel_noise,
             self.doubt,
+            resting,
         )
         if self.journal is not None:
             self.note(Prediction(*step))

@@ -117,11 +117,15 @@ def propagate(
     gyro_noise: Vec3,
     accel_noise: Vec3,
     doubt: float,
+    resting: bool,
 ) -> tuple[Matrix, Vector]:
     """Move the state and covariance through an increment, in place; returns the transition."""
     dt = float(increment[DURATION])
     push, shift = advance(state, increment, frame)
     leading = transition(state, increment, frame, push, shift)
+    if resting:  # any horizontal push is then noise, which must not seem to reveal yaw
+        for row in range(ATTITUDE):
+            leading[row, ATTITUDE + 2] = 0.0
     decay, noise = _wander(decay_rate, density, dt)
     state *= decay
     kalman.predict(covariance, leading, decay, noise)

@@ -15,7 +15,7 @@ from tandem_core.geodesy import TangentFrame
 from tandem_core.status import Verdict
 from tandem_fusion import separate
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick
+from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest
 from tandem_fusion.bank import YawBank
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.increments import ImuBuffer, increment_between, unrest
@@ -135,7 +135,7 @@ class Timeline:
         for nav in self.bank.filters:
             nav.verdicts = []
             if event.t > self.t:
-                nav.predict(event.increment, self.frame, self._model)
+                nav.predict(event.increment, self.frame, self._model, at_rest(nav, event.t))
             for fuse in self._steps[type(event.record)]:
                 fuse(nav, event.record, epoch)
         self.t = event.t

@@ -86,8 +86,8 @@ def test_a_step_in_pressure_moves_the_offset_and_not_the_height():
 def test_a_rangefinder_holds_height_over_level_ground():
     motion = winding(90, speed=1, **CLIMB)
     simulation = simulate(motion, RTK | {"range.rate": 20, "gnss.outages": [30, 91]})
-    aided, free = with_and_without(simulation, "range")
-    assert abs(aided.error[:, 2]).max() < min(0.7, abs(free.error[:, 2]).max() / 3)
+    aided, free = with_and_without(simulation, "range", {"range.terrain_roughness": 0.01})
+    assert abs(aided.error[:, 2]).max() < min(0.3, abs(free.error[:, 2]).max() / 3)
 
 
 @pytest.mark.parametrize("baseline_yaw", [0, math.pi / 2])

@@ -67,7 +67,7 @@ def test_only_a_whole_fix_sets_the_origin_and_a_flat_one_is_fused_later():
             return fix._replace(lat=10.0, status=-2)
         return fix if 3 <= age < 4 else fix._replace(alt=math.nan)
 
-    simulation = simulate(Motion(5))
+    simulation = simulate(Motion(5.15))
     stream = changed(simulation, Fix, spoil)
     story = Story(simulation, KNOWN_YAW | {"datum": []}, stream)
     first = next(fix for fix in stream if type(fix) is Fix and fix.t == START + 3)

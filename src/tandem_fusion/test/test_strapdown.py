@@ -32,8 +32,8 @@ def test_coning_and_sculling_match_an_ode_solver():
     exact = solve_ivp(rates, (0.013, 0.191), start, rtol=1e-10, atol=1e-12).y[:, -1]
     angle, velocity, position, _ = integrate(np.column_stack([t, readings]), 0.013, 0.191)
     assert_allclose(angle, Rotation.from_matrix(exact[:9].reshape(3, 3)).as_rotvec(), atol=2e-5)
-    assert_allclose(velocity, exact[9:12], atol=5e-5)
-    assert_allclose(position, exact[12:], atol=2e-4)
+    assert_allclose(velocity, exact[9:12], atol=1e-4)
+    assert_allclose(position, exact[12:], atol=1e-3)  # trapezoids: dt²/12 × 20 m/s²
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_noise_grows_as_its_densities_say_and_drift_stays_stationary():
     step = increment_between(samples, 0.0, 0.1, IDENTITY), tangent_frame((45.0, 0.0, 0.0))
     noise = model.decay_rate, model.density, model.gyro_noise, model.accel_noise
     for _ in range(100):
-        propagate(state, covariance, *step, *noise, 1.0)
+        propagate(state, covariance, *step, *noise, 1.0, False)
     variance = covariance.diagonal()
     assert_allclose(variance[[2, 5, 8]], [0.1**2 * 10**3 / 3, 0.1**2 * 10, 0.01**2 * 10], rtol=5e-3)
     assert variance[3] == pytest.approx(0.1**2 * 10 + (9.8 * 0.01) ** 2 * 10**3 / 3, rel=0.03)

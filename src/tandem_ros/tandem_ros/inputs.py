@@ -1,7 +1,9 @@
 """A subscription that yields records, from whichever accepted message type is being published."""
 
+import contextlib
 import time
 from collections.abc import Callable
+from typing import Any
 
 from rclpy.node import Node
 
@@ -32,7 +34,9 @@ class Input:
         self._on_record, self._on_malformed = on_record, on_malformed
         self.received, self.silence, self.mismatch = 0, 0.0, ""
         self._counted, self._heard_at = 0, time.monotonic()
-        self._subscribe(next(iter(LAYOUTS[record])))
+        self._type = next(iter(LAYOUTS[record]))
+        self._subscription: Any = None
+        self._subscribe()
         self.topic: str = self._subscription.topic_name
 
     def poll(self) -> None:
@@ -40,24 +44,32 @@ class Input:
         if self.received != self._counted:
             self._counted, self._heard_at = self.received, now
         self.silence, self.mismatch = now - self._heard_at, ""
-        if self.silence == 0:
-            return
+        if self._subscription is None:
+            # DDS holds a topic under one type at a time, and may not have let go of the old one.
+            with contextlib.suppress(RuntimeError):
+                self._subscribe()
+        elif self.silence:
+            self._follow_publishers()
+
+    def close(self) -> None:
+        if self._subscription is not None:
+            self._node.destroy_subscription(self._subscription)
+            self._subscription = None
+
+    def _follow_publishers(self) -> None:
         offered = {info.topic_type for info in self._node.get_publishers_info_by_topic(self.topic)}
         if offered and self._type not in offered:
             accepted = LAYOUTS[self._record]
             if usable := offered & accepted.keys():
+                self._type = min(usable)
                 self.close()
-                self._subscribe(min(usable))
             else:
                 self.mismatch = f"it carries {min(offered)}, but must be {' or '.join(accepted)}"
 
-    def close(self) -> None:
-        self._node.destroy_subscription(self._subscription)
-
-    def _subscribe(self, message_type: str) -> None:
-        self._type, self._decode = message_type, decoder(self._record, message_type)
+    def _subscribe(self) -> None:
+        self._decode = decoder(self._record, self._type)
         self._subscription = self._node.create_subscription(
-            message_class(message_type), self._name, self._receive, qos.SENSOR_INPUT, raw=True
+            message_class(self._type), self._name, self._receive, qos.SENSOR_INPUT, raw=True
         )
 
     def _receive(self, data: bytes) -> None:

@@ -61,8 +61,8 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[int]]:
     for index, line in enumerate(lines[:MAX_TITLE_ROWS]):
         for separator in ",;\t| ":
             names = [
-                re.sub(r"[(\[].*", "", cell).strip("#% ").lower()
-                for cell in _cells(line, separator)
+                re.sub(r"[(\[].*", "", cell).strip().lower()
+                for cell in _cells(line.lstrip("#% "), separator)
             ]
             found = [
                 [i for i, name in enumerate(names) if name in options] for options in SPELLINGS

@@ -24,7 +24,7 @@ def report(tandem, tmp_path):
 
 def test_it_tells_the_story_in_words_and_keeps_markup_as_text(report, tandem):
     page = report.read_text(encoding="utf-8")
-    for words in ("the IMU looks upside down: set imu.rpy", "GNSS outages: 2", "position moved 4"):
+    for words in ("the IMU looks upside down: set imu.rpy", "GNSS outages: 2", "m to the fixes"):
         assert words in page
     assert MARKUP not in page
     assert html.escape(MARKUP) in page

@@ -145,5 +145,5 @@ def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
     bearing = math.atan2(y, x)
     if math.hypot(x, y) > 20 and abs(bearing) > math.radians(15):
         rotation = compose(from_rotvec((0.0, 0.0, -bearing)), from_rpy(*summary["imu_rpy"]))
-        rpy = ", ".join(f"{angle:.2f}" for angle in to_rpy(rotation))
+        rpy = ", ".join(f"{round(angle, 2) + 0.0:.2f}" for angle in to_rpy(rotation))
         yield "warn", TURNED.format(math.degrees(bearing), rpy)
