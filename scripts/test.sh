@@ -24,15 +24,20 @@ say "lint, types and import rules"
 ruff check .
 ruff format --check .
 mypy
-lint-imports
+quietly imports lint-imports
 
-say "tests"
-test_oldest > "$workspace/oldest.log" 2>&1 &
-oldest_job=$!
+# Two lanes, since the tests on ROS spend much of their time waiting.
+say "tests on ROS 2"
+pytest -q -p no:cacheprovider -m "not ros" > "$workspace/offline.log" 2>&1 &
+offline=$!
 status=0
-pytest -q || status=$?
+pytest -q -m ros || status=$?
 
 say "tests of the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
-wait $oldest_job || status=$?
-cat "$workspace/oldest.log"
+test_oldest & # in the background, because a condition would switch off `set -e` inside it
+wait $! || status=$?
+
+say "all other tests"
+wait $offline || status=$?
+cat "$workspace/offline.log"
 exit $status

@@ -33,7 +33,7 @@ def test_coning_and_sculling_match_an_ode_solver():
     angle, velocity, position, _ = integrate(np.column_stack([t, readings]), 0.013, 0.191)
     assert_allclose(angle, Rotation.from_matrix(exact[:9].reshape(3, 3)).as_rotvec(), atol=2e-5)
     assert_allclose(velocity, exact[9:12], atol=1e-4)
-    assert_allclose(position, exact[12:], atol=1e-3)  # trapezoids: dt²/12 × 20 m/s²
+    assert_allclose(position, exact[12:], atol=1e-3)  # trapezoids: dt²/12 of 20 m/s²
 
 
 @pytest.mark.parametrize(

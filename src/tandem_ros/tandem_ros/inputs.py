@@ -35,9 +35,9 @@ class Input:
         self.received, self.silence, self.mismatch = 0, 0.0, ""
         self._counted, self._heard_at = 0, time.monotonic()
         self._type = next(iter(LAYOUTS[record]))
+        self.topic: str = node.resolve_topic_name(topic)
         self._subscription: Any = None
         self._subscribe()
-        self.topic: str = self._subscription.topic_name
 
     def poll(self) -> None:
         now = time.monotonic()

@@ -15,7 +15,7 @@ from tandem_sim.config import make_config
 from tandem_sim.messages import message_types, messages
 from tandem_sim.simulation import Simulation
 from tandem_tools.bags.writer import BagWriter
-from tandem_tools.nodes.load_test import load_test
+from tandem_tools.nodes.load import measure_load
 from tandem_tools.run_folder import RunFolder
 from tandem_tools.terminal import print_table, say
 from tandem_tools.up import private_network
@@ -99,11 +99,11 @@ def _simulated_drive(folder: Path, seed: int) -> Path:
 
 def _node_figures(seed: int) -> dict[str, float | str]:
     say("loading the node beside an empty one")
-    usual = load_test(seed, NODE_SECONDS, with_empty_node=True)
+    usual = measure_load(seed, NODE_SECONDS, with_empty_node=True)
     say("loading the node without Numba")
-    plain = load_test(seed, NODE_SECONDS, environment={"TANDEM_JIT": "0"})
+    plain = measure_load(seed, NODE_SECONDS, environment={"TANDEM_JIT": "0"})
     say("loading the node for ten times as long")
-    long = load_test(seed, 10 * NODE_SECONDS, speed=LONG_RUN_SPEED)
+    long = measure_load(seed, 10 * NODE_SECONDS, speed=LONG_RUN_SPEED)
     return {
         "node_cpu_pct": usual.cpu_pct,
         "empty_node_cpu_pct": usual.empty_cpu_pct,

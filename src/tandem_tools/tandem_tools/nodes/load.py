@@ -86,7 +86,7 @@ class TimingPlayer(Player):
         super().publish(topic, data)
 
 
-def load_test(
+def measure_load(
     seed: int,
     seconds: float,
     speed: float = 1.0,
