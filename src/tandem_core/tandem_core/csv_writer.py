@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.errors import InputError
 
-ROWS_PER_WRITE = 2048
+ROWS_PER_WRITE = 4096
 Characters = NDArray[np.uint8]
 _FOUR_DIGITS = np.frombuffer(b"".join(b"%04d" % number for number in range(10_000)), np.uint32)
 

@@ -78,9 +78,8 @@ class SensorStatus:
     def _arrive(self, t: float) -> None:
         step = t - self.last_stamp
         if step > 0:
-            self.interval += 0.05 * (step - self.interval)
-            if math.isnan(self.interval):
-                self.interval = step
+            usual = self.interval
+            self.interval = usual + 0.05 * (step - usual) if usual > 0 else step
             self.last_stamp = t
         elif math.isnan(self.last_stamp):
             self.first_stamp = self.last_stamp = t

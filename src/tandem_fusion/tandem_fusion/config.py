@@ -115,7 +115,7 @@ class ImuConfig:
     gyro_drift_time: float = tunable(200.0, "Correlation time of that bias.", "s", 0.1, 1e6)
     accel_drift_time: float = tunable(200.0, "Correlation time of that bias.", "s", 0.1, 1e6)
     gyro_scale: float = _prior(0.01, "the scale error", "", 0.2)
-    accel_scale: float = _prior(0.01, "the scale error", "", 0.2)
+    accel_scale: float = _prior(0.0, "the scale error, which vibration would bias", "", 0.2)
     latency: float = _prior(0.05, "the offset between IMU and GNSS stamps", "s", 0.5)
 
 

@@ -1,5 +1,6 @@
 """One output of the estimator: the base frame's state at an IMU stamp."""
 
+import math
 from typing import NamedTuple
 
 from tandem_core.arrays import Matrix, Vec3, Vector
@@ -36,7 +37,7 @@ class Estimate(NamedTuple):
 
     @property
     def located(self) -> bool:
-        return bool(self.values[GEODETIC] == self.values[GEODETIC])
+        return not math.isnan(self.values.item(GEODETIC))
 
     @property
     def geodetic(self) -> Vec3:

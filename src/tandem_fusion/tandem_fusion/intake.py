@@ -69,10 +69,11 @@ class Intake:
         self.say(level, name, f"a message was dropped because {reason}", detail)
 
     def admit_imu(self, sample: Imu) -> bool:
-        t, step = sample.t, sample.t - self.now
-        if sample.marked_absent and not self.config.imu.ignore_absent_flag:
+        t, _, gyro, accel, marked_absent = sample
+        step = t - self.now
+        if marked_absent and not self.config.imu.ignore_absent_flag:
             self.refuse(IMU, MARKED_ABSENT, Level.ERROR)
-        elif not (math.hypot(*sample.gyro) < MAX_RATE and math.hypot(*sample.accel) < MAX_FORCE):
+        elif not (math.hypot(*gyro) < MAX_RATE and math.hypot(*accel) < MAX_FORCE):
             self.refuse(IMU, NOT_PHYSICAL)
         elif not 0 < t < LATEST_STAMP:
             self.refuse(IMU, ZERO_STAMP)

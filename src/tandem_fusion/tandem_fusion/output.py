@@ -81,9 +81,9 @@ class Extrapolator:
             self._mounting.imu.rotation,
             self._mounting.base_arm,
             self._odom,
-            (*multipliers(risk), *snapshot.disputed),
+            multipliers(risk) + snapshot.disputed,
         )
-        values[YAW_KNOWN] = snapshot.yaw_known
+        values[YAW_KNOWN] = 1.0 if snapshot.yaw_known else 0.0
         if self.map_frame is None:
             values[GEODETIC:YAW_KNOWN] = math.nan
         return Estimate(values, covariance)

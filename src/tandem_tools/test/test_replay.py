@@ -123,7 +123,7 @@ def test_findings_name_a_turned_imu_and_the_mend(tandem, tmp_path):
     options = "--vehicle", "ground", "--set", "sideslip.enabled=false"
     said = tandem("check", bag, *options)[1]
     assert "the IMU looks turned" in said
-    assert "set imu.rpy to [0.00, 0.00, -1.5" in said
+    assert "set imu.rpy to [0.00, 0.00, -1.57]" in said
 
 
 def test_check_says_what_a_recording_holds_and_lacks(tandem, tmp_path):

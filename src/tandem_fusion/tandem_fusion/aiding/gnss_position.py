@@ -226,7 +226,7 @@ def _recover_vertically(nav: Filter, epoch: Epoch, has_baro: bool) -> None:
             return
         nav.forget(VELOCITY + 2, (LOST_SPEED_SIGMA,))
     nav.memory.pop(ON_PROBATION, None)
-    nav.loosen(moving(2, max(WIDE, dispute.distance)))
+    nav.loosen(moving(nav, 2, max(WIDE, dispute.distance)))
     nav.announce_reset(
         epoch.t,
         f"height moved {dispute.distance:.1f} m to the fixes, "

@@ -116,15 +116,16 @@ def understatement(
         for axis in () if witnessed else axes:
             variance = min(nav.covariance[POSITION + axis, POSITION + axis], (sigma * factor) ** 2)
             extra = math.sqrt(variance * ((new_factor / factor) ** 2 - 1))
-            nav.loosen(moving(axis, extra) | {FIX_ERROR + axis: -extra / (sigma * new_factor)})
+            nav.loosen(moving(nav, axis, extra) | {FIX_ERROR + axis: -extra / (sigma * new_factor)})
     nav.memory[key] = t, new_factor
     return new_factor
 
 
-def moving(axis: int, distance: float) -> dict[int, float]:
+def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
     """The states that move with the position, when the sensors of relative height stay right."""
     along = {BARO_OFFSET: -distance, TERRAIN: distance} if axis == 2 else {}
-    return {POSITION + axis: distance, **along}
+    in_use = {state: shift for state, shift in along.items() if nav.covariance[state, state]}
+    return {POSITION + axis: distance, **in_use}
 
 
 def _nudged(factor: float, log_step: float, largest: float) -> float:

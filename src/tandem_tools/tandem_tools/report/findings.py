@@ -14,6 +14,7 @@ Finding = tuple[str, str]
 LEVELS = ("error", "warn", "ok")
 WORRYING_REJECTION = 0.1
 SHORTEST_OUTAGE = 2.5
+RIGHT_ANGLE = math.pi / 2
 WHEN_REJECTED = {
     "gnss_position": "check gnss.position, gnss.delay and the sky view",
     "gnss_height": "check the receiver and the barometer against each other",
@@ -117,7 +118,7 @@ def _calibration(run: RunFolder) -> Iterator[Finding]:
         value = float(states[name][-1])
         return value if abs(value) > max(worth_saying, 3 * states["sigma_" + name][-1]) else 0.0
 
-    if latency := learnt("latency", 0.03):
+    if (latency := learnt("latency", 0.03)) and run.summary["yaw_known_at"] is not None:
         offset = f"{abs(latency) * 1000:.0f} ms {'earlier' if latency > 0 else 'later'}"
         yield "ok", TIME_OFFSET.format(offset, parameters["gnss.delay"] - latency)
     if scale := learnt("wheel_scale", 0.02):
@@ -144,6 +145,8 @@ def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
     x, y, _ = np.sum(body, axis=0) if body else (0.0, 0.0, 0.0)
     bearing = math.atan2(y, x)
     if math.hypot(x, y) > 20 and abs(bearing) > math.radians(15):
-        rotation = compose(from_rotvec((0.0, 0.0, -bearing)), from_rpy(*summary["imu_rpy"]))
+        square = round(bearing / RIGHT_ANGLE) * RIGHT_ANGLE  # as most IMUs are mounted
+        turn = square if square and abs(square - bearing) < math.radians(25) else bearing
+        rotation = compose(from_rotvec((0.0, 0.0, -turn)), from_rpy(*summary["imu_rpy"]))
         rpy = ", ".join(f"{round(angle, 2) + 0.0:.2f}" for angle in to_rpy(rotation))
         yield "warn", TURNED.format(math.degrees(bearing), rpy)

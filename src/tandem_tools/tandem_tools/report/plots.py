@@ -189,7 +189,7 @@ class Plots:
             for name, colour in (("horizontal", BLUE), ("vertical", GREEN))
         ]
         figure = self._over_time(section, "Protection levels", "m", levels)
-        figure.layout["yaxis"]["type"] = "log"
+        figure.layout["yaxis"] |= {"type": "log", "tickformat": "~r", "dtick": "D2"}
         yield figure
 
     def _innovations(self) -> Iterator[Figure]:

@@ -1,0 +1,53 @@
+"""Prints docs/parameters.md from the schemas.
+
+./run exec python scripts/write_parameter_docs.py > docs/parameters.md
+"""
+
+import itertools
+import json
+from collections.abc import Iterator
+
+from tandem_core.parameters import Spec, specs
+from tandem_fusion.config import PROFILES, FusionConfig
+from tandem_sim.config import SimulatorConfig
+
+INTRODUCTION = """\
+<!-- Written by scripts/write_parameter_docs.py from the schemas. -->
+# Parameters
+
+Parameter files are ordinary ROS 2 YAML; `config/vehicles/example.yaml` is one to copy. The same
+file serves the node and `tandem replay --params`, and `tandem check FILE` validates it.
+
+- Start the file with `/**:`, so that it applies whatever the node is named.
+- An unknown name or a value out of range stops the node, with the mend.
+- A whole number serves for a decimal. ROS itself refuses a list that mixes the two, such as
+  `[0, 0.5, 1]`; Tandem's launch files, `tandem up` and `tandem replay` accept it.
+- **Live** parameters may be set while the node runs.
+- A file may be up to 256 KiB and 32 levels deep. As in ROS, it may hold no YAML aliases.
+"""
+SCHEMAS = {"Fusion": FusionConfig, "Simulator": SimulatorConfig}
+
+
+def row(name: str, spec: Spec) -> str:
+    limits = spec.allowed.partition(" from ")[2] or ", ".join(spec.choices)
+    cells = f"`{json.dumps(spec.default)}`", spec.unit, limits, "yes" * spec.live, spec.description
+    return f"| `{name}` | {' | '.join(cells)} |"
+
+
+def lines() -> Iterator[str]:
+    yield INTRODUCTION
+    yield "## Vehicle profiles\n\n| `vehicle` | Changes these fusion defaults |\n|---|---|"
+    for vehicle, values in PROFILES.items():
+        changes = ", ".join(f"`{name}: {json.dumps(value)}`" for name, value in values.items())
+        yield f"| `{vehicle}` | {changes or 'none'} |"
+    for title, schema in SCHEMAS.items():
+        yield f"\n## {title}"
+        groups = itertools.groupby(specs(schema).items(), lambda item: item[0].rpartition(".")[0])
+        for group, members in groups:
+            yield f"\n### {group}\n" if group else ""
+            yield "| Name | Default | Unit | Range | Live | Meaning |\n|---|---|---|---|---|---|"
+            yield from itertools.starmap(row, members)
+
+
+if __name__ == "__main__":
+    print("\n".join(lines()))
