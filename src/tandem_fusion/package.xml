@@ -15,6 +15,7 @@
   <exec_depend>python3-numpy</exec_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-rosbags-pip</test_depend>
   <test_depend>tandem_sim</test_depend>
   <test_depend>python3-scipy</test_depend>
   <test_depend>lifecycle_msgs</test_depend>

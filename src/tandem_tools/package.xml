@@ -6,6 +6,7 @@
   <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>tandem_bringup</exec_depend>
   <exec_depend>tandem_core</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_ros</exec_depend>

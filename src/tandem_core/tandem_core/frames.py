@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 from tandem_core.arrays import Quat, Vec3
 from tandem_core.records import Transform
-from tandem_core.rotations import IDENTITY, compose, inverse, normalise, rotate, unrotate
+from tandem_core.rotations import (
+    IDENTITY,
+    compose,
+    from_rotvec,
+    inverse,
+    normalise,
+    rotate,
+    to_rotvec,
+    unrotate,
+)
 from tandem_core.vectors import ZERO, add, scale
 
 MAX_FRAMES = 10_000
@@ -25,6 +34,19 @@ class Pose(NamedTuple):
     def inverse(self) -> "Pose":
         return Pose(scale(unrotate(self.rotation, self.translation), -1.0), inverse(self.rotation))
 
+    def towards(self, other: "Pose", share: float) -> "Pose":
+        """The pose that lies this share of the way to `other`."""
+        shift, turn = self.inverse().then(other)
+        return self.then(Pose(scale(shift, share), from_rotvec(scale(to_rotvec(turn), share))))
+
+
+def pose_of(transform: Transform) -> Pose | None:
+    """None if the transform is not a rigid one."""
+    unit = abs(math.hypot(*transform.rotation) - 1) < 0.05
+    if unit and math.hypot(*transform.translation) < 1e8:
+        return Pose(transform.translation, normalise(transform.rotation))
+    return None
+
 
 class FrameTree:
     """Static transforms by name. A later transform for a child replaces the earlier one."""
@@ -34,11 +56,9 @@ class FrameTree:
 
     def add(self, transform: Transform) -> bool:
         """Whether the transform was sound, and so taken."""
-        length = math.hypot(*transform.rotation)
-        sound = abs(length - 1) < 0.05 and math.hypot(*transform.translation) < 1e8
-        if not sound or transform.parent == transform.child or len(self._parents) >= MAX_FRAMES:
+        pose = pose_of(transform)
+        if not pose or transform.parent == transform.child or len(self._parents) >= MAX_FRAMES:
             return False
-        pose = Pose(transform.translation, normalise(transform.rotation))
         self._parents[transform.child] = transform.parent, pose
         return True
 

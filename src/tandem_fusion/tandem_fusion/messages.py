@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from tandem_core.records import Transform
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.estimate import ODOM_DRIFT, Estimate
+from tandem_fusion.foreign_odom import ForeignOdom
 from tandem_fusion.increments import WINDOW
 from tandem_ros import encode
 
@@ -25,10 +26,8 @@ def output_messages(
         twist_covariance[6 * row : 6 * row + 3] = covariance[6 + row, 6:9].tolist()
 
     distance, duration = estimate.values[ODOM_DRIFT : ODOM_DRIFT + 2].tolist()
-    tilt, yaw = (
-        max(covariance[3, 3], covariance[4, 4]),
-        min(imu.gyro_drift * duration, math.pi) ** 2,
-    )
+    tilt = max(covariance[3, 3], covariance[4, 4])
+    yaw = min(imu.gyro_drift * duration, math.pi) ** 2
     drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
     names = frames.odom, frames.base
     yield LOCAL, encode.odometry(stamp, names, estimate.odom_pose, drift, twist, twist_covariance)
@@ -42,12 +41,16 @@ def output_messages(
         yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, spread)
 
 
-def tf_edges(estimate: Estimate, config: FusionConfig) -> list[Transform]:
+def tf_edges(
+    estimate: Estimate, config: FusionConfig, foreign: ForeignOdom | None = None
+) -> list[Transform]:
+    """`foreign` is heeded if it is another node that publishes `odom -> base`."""
     frames, edges, odom_pose = config.frames, [], estimate.odom_pose
     if config.output.map_to_odom and estimate.located:
-        edges.append(
-            Transform(frames.map, frames.odom, *estimate.map_pose.then(odom_pose.inverse()))
-        )
+        map_from_odom = estimate.map_pose.then(odom_pose.inverse())
+        if foreign and not config.output.odom_to_base:
+            map_from_odom = map_from_odom.then(foreign.ours_from_theirs(estimate))
+        edges.append(Transform(frames.map, frames.odom, *map_from_odom))
     if config.output.odom_to_base:
         edges.append(Transform(frames.odom, frames.base, *odom_pose))
     return edges

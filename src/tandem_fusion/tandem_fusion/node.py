@@ -18,14 +18,16 @@ from tandem_msgs.msg import FusionStatus
 from tandem_msgs.srv import SetDatum
 
 from tandem_core.errors import InputError
+from tandem_core.frames import pose_of
 from tandem_core.jit import compile_kernels
-from tandem_core.records import Record
+from tandem_core.records import Record, Transform
 from tandem_core.status import Level, Notice, Report
 from tandem_fusion import health
 from tandem_fusion.config import FusionConfig, make_config, on_earth
 from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.filter import Reset
+from tandem_fusion.foreign_odom import ForeignOdom
 from tandem_fusion.listener import Listener
 from tandem_fusion.messages import OUTPUT_TYPES, output_messages, tf_edges
 from tandem_fusion.run_log import RunLog
@@ -81,7 +83,8 @@ class FusionNode(LifecycleNode, Listener):
         estimator = self.estimator = Estimator(config, self, *filter(None, [self._log]))
         if self._datum:
             estimator.set_datum((self._datum[0], self._datum[1], self._datum[2]))
-        self._tf = Tf(self, self._push)
+        self._foreign_odom = ForeignOdom()
+        self._tf = Tf(self, self._push, self._take_foreign_edge)
         self._inputs = {
             name: Input(
                 self, topic, kind, self._push, functools.partial(estimator.intake.refuse, name)
@@ -121,7 +124,7 @@ class FusionNode(LifecycleNode, Listener):
         config, stamp = self.estimator.config, self._stamp_of(estimate)
         for topic, data in output_messages(estimate, stamp, config):
             self._outputs[topic].publish(data)
-        self._tf.publish(stamp, tf_edges(estimate, config))
+        self._tf.publish(stamp, tf_edges(estimate, config, self._foreign_odom))
         if self._status_wanted and not 0 < self._next_status - estimate.t <= STATUS_PERIOD:
             self._next_status = estimate.t + STATUS_PERIOD
             self._publish_status(self.estimator, estimate, stamp)
@@ -142,6 +145,11 @@ class FusionNode(LifecycleNode, Listener):
         except Exception:  # a robot is better served by a restarted filter than by a dead node
             self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
             self.estimator.reset("the filter failed; please report the logged error")
+
+    def _take_foreign_edge(self, t: float, edge: Transform) -> None:
+        frames, pose = self._parameter_set.config.frames, pose_of(edge)
+        if pose and (edge.parent, edge.child) == (frames.odom, frames.base):
+            self._foreign_odom.add(t, pose)
 
     def _stamp_of(self, estimate: Estimate) -> tuple[int, int]:
         """The IMU message's own stamp, of which a float keeps only the first 16 digits."""

@@ -1,5 +1,6 @@
 """The node, over real DDS."""
 
+import math
 import sys
 
 import numpy as np
@@ -21,8 +22,9 @@ from tandem_msgs.srv import SetDatum
 from support.live import RELIABLE, live_robot, position, stamp
 from support.stories import RTK, START, simulate
 from tandem_core.errors import InputError
+from tandem_core.frames import Pose
 from tandem_core.records import Fix, Imu, Pressure, Transform, Transforms
-from tandem_core.rotations import IDENTITY
+from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_ros import encode
 from tandem_ros.process import make_executor
 from tandem_sim.motion import Motion
@@ -199,6 +201,21 @@ def test_a_rival_on_tf_is_reported_and_our_edge_can_be_switched_off(robot):
     robot.heard["/tf"].clear()
     feed_between(robot, 1.01, 2)
     assert edges(robot) == {("map", "odom")}
+
+    # The controller's frame starts elsewhere, and its stamps fall between ours.
+    def controller(t):
+        return Pose((5, 2 * t, 0), from_rpy(0, 0, math.pi / 2))
+
+    rival.publish(
+        encode.transforms((1001, 990_000_000), [Transform("odom", "base_link", *controller(1.99))])
+    )
+    robot.wait_for(lambda: ("odom", "base_link") in edges(robot))
+    output = feed_between(robot, 2.01, 2.5)
+    edge = robot.heard["/tf"][-1].transforms[0].transform
+    map_from_odom = Pose(
+        [getattr(edge.translation, a) for a in "xyz"], [getattr(edge.rotation, a) for a in "xyzw"]
+    )
+    assert_allclose(map_from_odom.then(controller(2.5)).translation, position(output), atol=0.03)
 
 
 @pytest.mark.parametrize(

@@ -18,8 +18,13 @@ RIVAL_FORGOTTEN_AFTER = 5.0
 class Tf:
     """Call `poll` about once a second."""
 
-    def __init__(self, node: Node, on_static: Callable[[Transforms], None]) -> None:
-        self._node, self._on_static = node, on_static
+    def __init__(
+        self,
+        node: Node,
+        on_static: Callable[[Transforms], None],
+        on_rival: Callable[[float, Transform], None] = lambda t, edge: None,
+    ) -> None:
+        self._node, self._on_static, self._on_rival = node, on_static, on_rival
         self._publisher = node.create_publisher(TFMessage, "/tf", qos.TF)
         self._static = node.create_subscription(
             TFMessage, "/tf_static", self._receive_static, qos.TF_STATIC, raw=True
@@ -60,5 +65,7 @@ class Tf:
     def _receive_dynamic(self, data: bytes) -> None:
         if any(child in data for child in self._children) and data not in self._sent:
             with contextlib.suppress(MalformedMessageError):
-                for edge in decode_transforms(data).transforms:
+                t, edges = decode_transforms(data)
+                for edge in edges:
                     self._rivals[edge.child] = edge.parent, time.monotonic()
+                    self._on_rival(t, edge)
