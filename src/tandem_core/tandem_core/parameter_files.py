@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tandem_core.errors import InputError
-from tandem_core.text_files import encoding_of, parse_yaml, read_yaml
+from tandem_core.text_files import encoding_of, is_unicode, parse_yaml, read_yaml
 
 SECTION_KEY = "ros__parameters"
 LAYOUT = f"the file must start with '/**:' and, indented under it, '{SECTION_KEY}:'"
@@ -49,7 +49,7 @@ def ros_objections(path: Path) -> list[str]:
     """Why the parser of ROS itself, which is stricter than ours, would refuse this file."""
     found = []
     data = path.read_bytes()
-    if encoding_of(data) not in ("utf-8", "utf-8-sig") or "\ufffd" in data.decode(errors="replace"):
+    if encoding_of(data) not in ("utf-8", "utf-8-sig") or not is_unicode(data):
         found.append("ROS needs it saved as UTF-8")
     for values in read_sections(path).values():
         for name, value in values.items():

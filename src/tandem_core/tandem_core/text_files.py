@@ -28,14 +28,19 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: is over the limit of {max_bytes // 1024} KiB for such a file")
-    try:
-        text = data.decode(encoding_of(data))
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+    text = data.decode(encoding_of(data) if is_unicode(data) else "cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     return text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")
+
+
+def is_unicode(data: bytes) -> bool:
+    try:
+        data.decode(encoding_of(data))
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def encoding_of(data: bytes) -> str:
@@ -87,4 +92,8 @@ def parse_yaml(text: str, source: object) -> Any:
 
 
 def read_yaml(path: Path) -> Any:
-    return parse_yaml(read_text(path, MAX_YAML_BYTES), path)
+    text = read_text(path, MAX_YAML_BYTES)
+    tree = parse_yaml(text, path)
+    if not repr(tree).isascii() and not is_unicode(path.read_bytes()):
+        raise InputError(f"{path}: its accented letters are in an unknown code page; save as UTF-8")
+    return tree

@@ -55,6 +55,7 @@ def test_patterns_match_as_in_ros(pattern, node, expected):
         (HEAD + "    a: !!python/name:os.getcwd\n", "line 3"),
         pytest.param(HEAD + "    a: " + "[" * 5000, "nested over 32", id="deep"),
         pytest.param("#" * (MAX_YAML_BYTES + 1), "limit of 256 KiB", id="large"),
+        (HEAD.encode() + b"    a: caf\xe9\n", "save as UTF-8"),
         (b"\x7fELF\0\0\0", "not a text file"),
     ],
 )

@@ -3,6 +3,7 @@
 import gc
 import importlib
 import importlib.util
+import io
 import json
 import os
 import sys
@@ -206,6 +207,8 @@ def _need_ros() -> None:
 def main() -> None:
     # The matrices are small; BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an ASCII terminal has no µ or °
     # A replay makes millions of tuples and no cycles, and Numba's modules are slow to search.
     gc.set_threshold(200_000)
     try:

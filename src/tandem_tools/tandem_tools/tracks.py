@@ -13,6 +13,7 @@ from tandem_fusion.config import on_earth
 
 MAX_BYTES = 256 * 1024 * 1024
 MAX_TITLE_ROWS = 50
+COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#*[,;\t])")  # but not a spreadsheet's #VALUE!
 SPELLINGS = (
     ("t", "time", "stamp", "timestamp"),
     ("lat", "latitude"),
@@ -28,7 +29,8 @@ def read_track(path: Path) -> Matrix:
     rows = []
     for number, line in enumerate(lines[header + 1 :], header + 2):
         cells = _cells(line, separator)
-        if not any(cells) or line.lstrip().startswith("#") or line == lines[header]:
+        units = number == header + 2 and not re.search(r"\d", line)
+        if not any(cells) or units or COMMENT.match(line) or line == lines[header]:
             continue
         row = []
         for column, names in zip(columns, SPELLINGS, strict=True):

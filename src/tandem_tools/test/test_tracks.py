@@ -13,7 +13,7 @@ def read(folder, text, encoding="utf-8"):
 @pytest.mark.parametrize(
     "text",
     [
-        "t,lat,lon,alt\n1,55.5,-38.25,120\n2,55.5,-38.5,121\n",
+        "t,lat,lon,alt\ns,°,°,m\n# a note\n1,55.5,-38.25,120\n2,55.5,-38.5,121\n",
         "Relevé\r\n\r\nTime (s);Latitude (°);Longitude (°);Height\r\n1;55,5;-38,25;120\r\n;;;\r\n"
         "2;55,5;-38,5;121",
         '"note","ALT","lon","lat","t"\n"a, b",121,-38.5,55.5,2\n\n,120,-38.25,55.5,1\n',
@@ -31,6 +31,7 @@ def test_exports_read_like_a_clean_file(tmp_path, text, encoding):
         ("x,y\n1,2\n", "no header row"),
         ("t,lat,lon,alt\n", "no rows"),
         ("t,lat,lon,alt\n1,north,2,3\n", "line 2: lat is 'north'"),
+        ("t,lat,lon,alt\n#VALUE!,5,2,3\n", "line 2: t is '#VALUE!'"),
         ("t,lat,lon,alt\n1,555,2,3\n", "line 2: needs seconds, degrees"),
         ("t,lat,lon,alt,height\n1,5,2,3,4\n", "names a column twice"),
     ],
