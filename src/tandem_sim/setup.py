@@ -12,5 +12,10 @@ setup(
         (f"share/{NAME}", ["package.xml"]),
     ],
     extras_require={"test": ["pytest"]},
-    entry_points={"console_scripts": ["simulator_node = tandem_sim.node:main"]},
+    entry_points={
+        "console_scripts": [
+            "simulator_node = tandem_sim.node:main",
+            "mission_node = tandem_sim.tethered.node:main",
+        ]
+    },
 )

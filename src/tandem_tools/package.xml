@@ -8,6 +8,7 @@
 
   <exec_depend>tandem_bringup</exec_depend>
   <exec_depend>tandem_core</exec_depend>
+  <exec_depend>tandem_coop</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_sim</exec_depend>

@@ -4,9 +4,10 @@
 estimators do the checking. A variance of zero means unknown.
 """
 
+import math
 from typing import NamedTuple
 
-from tandem_core.arrays import Quat, Vec3
+from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.vectors import ZERO
 
 
@@ -105,5 +106,72 @@ class Transforms(NamedTuple):
     transforms: tuple[Transform, ...]
 
 
-Aiding = Fix | GnssVelocity | Heading | Pressure | MagneticField | Range | WheelSpeed
-Record = Imu | Aiding | Transforms
+class Joints(NamedTuple):
+    """As in JointState: each tuple of values is empty or matches `names`."""
+
+    t: float
+    frame: str
+    names: tuple[str, ...]
+    position: tuple[float, ...] = ()
+    velocity: tuple[float, ...] = ()
+    effort: tuple[float, ...] = ()
+
+    def get(self, name: str, kind: str = "position") -> float:
+        """One value, or NaN if the message lacks it."""
+        values: dict[str, float] = dict(zip(self.names, getattr(self, kind), strict=False))
+        return values.get(name, math.nan)
+
+
+class Scan(NamedTuple):
+    """Ranges (m) at evenly spaced angles (rad) about the sensor's z axis; `t` is of the first."""
+
+    t: float
+    frame: str
+    first_angle: float
+    angle_step: float
+    time_step: float
+    minimum: float
+    maximum: float
+    ranges: Vector
+
+
+class PoseFix(NamedTuple):
+    """A pose in `frame`, with its (6, 6) covariance as ROS orders it."""
+
+    t: float
+    frame: str
+    position: Vec3
+    rotation: Quat
+    covariance: Matrix
+
+
+class Odometry(NamedTuple):
+    """Like `PoseFix`, for the frame `child`, with a twist (m/s, rad/s) in that frame's axes."""
+
+    t: float
+    frame: str
+    child: str
+    position: Vec3
+    rotation: Quat
+    covariance: Matrix
+    twist: tuple[float, ...]
+    twist_covariance: Matrix
+
+
+class Reckoning(Odometry):
+    """Odometry from uncorrected sensors. Its pose accumulates, so a lost message loses nothing."""
+
+
+Aiding = (
+    Fix
+    | GnssVelocity
+    | Heading
+    | Pressure
+    | MagneticField
+    | Range
+    | WheelSpeed
+    | Joints
+    | PoseFix
+    | Odometry
+)
+Record = Imu | Aiding | Scan | Transforms

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 from tandem_core.errors import InputError
 from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
+
+Config = TypeVar("Config", bound="FusionConfig")
 
 PROFILES: dict[str, dict[str, object]] = {
     "generic": {},
@@ -21,15 +24,15 @@ PROFILES: dict[str, dict[str, object]] = {
 """What each vehicle class changes of the defaults below."""
 
 
-def _enabled(default: bool = True) -> bool:
+def switch(default: bool = True) -> bool:
     return parameter(default, "Whether to use it.", live=True)
 
 
-def _gate(default: float = 5.0) -> float:
+def gate_parameter(default: float = 5.0) -> float:
     return tunable(default, "Reject what is less likely than this many sigmas.", "sigma", 1, 1e3)
 
 
-def _delay() -> float:
+def delay_parameter() -> float:
     return parameter(0.0, "How long after the measurement it is stamped.", "s", low=-1, high=1)
 
 
@@ -37,7 +40,7 @@ def _override() -> bool:
     return parameter(False, "Use the configured noise even where messages give theirs.", live=True)
 
 
-def _position(of: str) -> Numbers:
+def position_parameter(of: str) -> Numbers:
     text = f"Where {of} is in the base frame; empty takes it from TF."
     return parameter(UNSET, text, "m", length=3, low=-100, high=100)
 
@@ -47,7 +50,7 @@ def _rpy(of: str) -> Numbers:
     return parameter(UNSET, text, "rad", length=3, low=-6.3, high=6.3)
 
 
-def _prior(default: float, of: str, unit: str, high: float) -> float:
+def prior(default: float, of: str, unit: str, high: float) -> float:
     return parameter(default, f"Sigma at start-up of {of}.", unit, low=0, high=high)
 
 
@@ -85,14 +88,14 @@ class StartConfig:
         low=-6.3,
         high=6.3,
     )
-    position_sigma: float = _prior(1.0, "start.position", "m", 1e4)
-    velocity_sigma: float = _prior(0.1, "start.velocity", "m/s", 100)
-    rpy_sigma: float = _prior(0.05, "start.rpy", "rad", 0.5)
+    position_sigma: float = prior(1.0, "start.position", "m", 1e4)
+    velocity_sigma: float = prior(0.1, "start.velocity", "m/s", 100)
+    rpy_sigma: float = prior(0.05, "start.rpy", "rad", 0.5)
 
 
 @dataclass(frozen=True)
 class ImuConfig:
-    position: Numbers = _position("the IMU")
+    position: Numbers = position_parameter("the IMU")
     rpy: Numbers = _rpy("the IMU")
     ignore_absent_flag: bool = parameter(
         False, "Use samples whose covariance starts with -1, which means absent.", live=True
@@ -108,143 +111,143 @@ class ImuConfig:
     )
     gyro_cross_axis: float = tunable(0.002, "Noise per unit of turn rate.", "√s", 0, 1)
     accel_cross_axis: float = tunable(0.01, "Noise per unit of acceleration.", "√s", 0, 1)
-    gyro_bias: float = _prior(0.02, "the constant bias", "rad/s", 1)
-    accel_bias: float = _prior(0.2, "the constant bias", "m/s²", 5)
+    gyro_bias: float = prior(0.02, "the constant bias", "rad/s", 1)
+    accel_bias: float = prior(0.2, "the constant bias", "m/s²", 5)
     gyro_drift: float = tunable(1e-3, "Sigma of the wandering bias.", "rad/s", 0, 1)
     accel_drift: float = tunable(0.03, "Sigma of the wandering bias.", "m/s²", 0, 5)
     gyro_drift_time: float = tunable(200.0, "Correlation time of that bias.", "s", 0.1, 1e6)
     accel_drift_time: float = tunable(200.0, "Correlation time of that bias.", "s", 0.1, 1e6)
-    gyro_scale: float = _prior(0.01, "the scale error", "", 0.2)
-    accel_scale: float = _prior(0.0, "the scale error, which vibration would bias", "", 0.2)
-    latency: float = _prior(0.05, "the offset between IMU and GNSS stamps", "s", 0.5)
+    gyro_scale: float = prior(0.01, "the scale error", "", 0.2)
+    accel_scale: float = prior(0.0, "the scale error, which vibration would bias", "", 0.2)
+    latency: float = prior(0.05, "the offset between IMU and GNSS stamps", "s", 0.5)
 
 
 @dataclass(frozen=True)
 class GnssConfig:
-    enabled: bool = _enabled()
+    enabled: bool = switch()
     use_height: bool = parameter(True, "Keep fusing height after the first fix.", live=True)
-    position: Numbers = _position("the antenna")
-    delay: float = _delay()
+    position: Numbers = position_parameter("the antenna")
+    delay: float = delay_parameter()
     horizontal_noise: float = tunable(1.5, "Sigma per axis, if a fix gives none.", "m", 1e-3, 1e3)
     vertical_noise: float = tunable(3.0, "Sigma, if a fix gives none.", "m", 1e-3, 1e3)
     noise_floor: float = tunable(0.02, "The least white noise of a fix.", "m", 1e-3, 1e3)
     override_covariance: bool = _override()
     white_share: float = tunable(0.25, "White noise as a share of a fix's sigma.", "", 0, 1)
     correlation_time: float = tunable(60.0, "Of the rest of a fix's error.", "s", 0.1, 1e6)
-    bias: float = _prior(0.0, "a constant error on top", "m", 1e3)
-    gate: float = _gate()
+    bias: float = prior(0.0, "a constant error on top", "m", 1e3)
+    gate: float = gate_parameter()
     recovery_time: float = tunable(5.0, "Follow steady rejected fixes after this.", "s", 1, 600)
 
 
 @dataclass(frozen=True)
 class GnssVelocityConfig:
-    enabled: bool = _enabled()
-    delay: float = _delay()
+    enabled: bool = switch()
+    delay: float = delay_parameter()
     horizontal_noise: float = tunable(0.2, "Sigma per axis, if not given.", "m/s", 1e-3, 100)
     vertical_noise: float = tunable(0.4, "Sigma, if not given.", "m/s", 1e-3, 100)
     noise_floor: float = tunable(0.02, "The least white noise.", "m/s", 1e-3, 100)
     override_covariance: bool = _override()
     white_share: float = tunable(0.8, "White noise as a share of the sigma.", "", 0, 1)
     correlation_time: float = tunable(4.0, "Of the rest of the error.", "s", 0.1, 1e6)
-    bias: float = _prior(0.0, "a constant error on top", "m/s", 10)
+    bias: float = prior(0.0, "a constant error on top", "m/s", 10)
     jitter: float = tunable(0.08, "Noise per unit of acceleration.", "s", 0, 1)
-    lag: float = _prior(0.05, "the velocity's lag behind the position", "s", 0.5)
-    gate: float = _gate()
+    lag: float = prior(0.05, "the velocity's lag behind the position", "s", 0.5)
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
 class HeadingConfig:
-    enabled: bool = _enabled()
-    delay: float = _delay()
+    enabled: bool = switch()
+    delay: float = delay_parameter()
     baseline_yaw: float = parameter(
         0.0, "The direction of the antenna baseline in the base frame.", "rad", low=-6.3, high=6.3
     )
     noise: float = tunable(0.02, "Sigma, if not given.", "rad", 1e-4, 1)
     noise_floor: float = tunable(0.005, "The least sigma.", "rad", 1e-5, 1)
     override_covariance: bool = _override()
-    gate: float = _gate()
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
 class BaroConfig:
-    enabled: bool = _enabled()
-    delay: float = _delay()
+    enabled: bool = switch()
+    delay: float = delay_parameter()
     noise: float = tunable(0.5, "White noise of one sample, if not given.", "m", 1e-3, 100)
     override_covariance: bool = _override()
     error: float = tunable(0.5, "Sigma of the short-lived error from gusts and wash.", "m", 0, 100)
     error_time: float = tunable(5.0, "Correlation time of that error.", "s", 0.1, 1e6)
     weather_drift: float = tunable(0.03, "Random walk of the offset.", "m/√s", 0, 10)
-    offset: float = _prior(1e3, "pressure height minus ellipsoid height; 1000 is unknown", "m", 1e3)
-    scale: float = _prior(0.05, "the scale error", "", 0.5)
-    airflow: float = _prior(0.0, "the share of dynamic pressure that is sensed", "", 2)
-    gate: float = _gate()
+    offset: float = prior(1e3, "pressure height minus ellipsoid height; 1000 is unknown", "m", 1e3)
+    scale: float = prior(0.05, "the scale error", "", 0.5)
+    airflow: float = prior(0.0, "the share of dynamic pressure that is sensed", "", 2)
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
 class MagConfig:
-    enabled: bool = _enabled()
+    enabled: bool = switch()
     rpy: Numbers = _rpy("the magnetometer")
-    delay: float = _delay()
+    delay: float = delay_parameter()
     noise: float = tunable(8e-6, "Sigma per axis, disturbances included.", "T", 1e-9, 1e-4)
-    bias: float = _prior(2e-5, "the hard-iron bias; 2e-6 says calibrated", "T", 1e-3)
+    bias: float = prior(2e-5, "the hard-iron bias; 2e-6 says calibrated", "T", 1e-3)
     bias_drift: float = tunable(5e-8, "Random walk of the bias and the field.", "T/√s", 0, 1e-5)
     declination: float = parameter(0.0, "East of true north.", "rad", low=-3.2, high=3.2)
-    declination_sigma: float = _prior(0.25, "mag.declination", "rad", 3.2)
-    gate: float = _gate()
+    declination_sigma: float = prior(0.25, "mag.declination", "rad", 3.2)
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
 class RangeConfig:
-    enabled: bool = _enabled()
-    position: Numbers = _position("the rangefinder")
+    enabled: bool = switch()
+    position: Numbers = position_parameter("the rangefinder")
     rpy: Numbers = _rpy("the rangefinder, whose beam is its x axis,")
-    delay: float = _delay()
+    delay: float = delay_parameter()
     noise: float = tunable(0.05, "Sigma, if not given.", "m", 1e-3, 100)
     override_covariance: bool = _override()
     terrain_roughness: float = tunable(0.1, "Random walk of the ground's height.", "m/√m", 0, 10)
-    gate: float = _gate()
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
 class WheelConfig:
-    enabled: bool = _enabled()
-    delay: float = _delay()
+    enabled: bool = switch()
+    delay: float = delay_parameter()
     noise: float = tunable(0.1, "Sigma, if not given.", "m/s", 1e-3, 100)
     noise_floor: float = tunable(0.03, "The least sigma.", "m/s", 1e-3, 100)
     override_covariance: bool = _override()
-    scale: float = _prior(0.03, "the scale error", "", 0.5)
-    gate: float = _gate()
+    scale: float = prior(0.03, "the scale error", "", 0.5)
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
 class StandstillConfig:
-    enabled: bool = _enabled()
+    enabled: bool = switch()
     max_accel_vibration: float = tunable(0.25, "More means moving.", "m/s²", 0, 10)
     max_gyro_vibration: float = tunable(0.03, "More means moving.", "rad/s", 0, 1)
     max_speed: float = tunable(0.5, "A higher estimated speed means moving.", "m/s", 0, 10)
     noise: float = tunable(0.02, "Sigma of the zero velocity.", "m/s", 1e-4, 1)
-    gate: float = _gate(3.0)
+    gate: float = gate_parameter(3.0)
 
 
 @dataclass(frozen=True)
 class SideslipConfig:
-    enabled: bool = _enabled(False)
+    enabled: bool = switch(False)
     lateral_noise: float = tunable(0.06, "Sigma of the sideways speed.", "m/s", 1e-3, 10)
     vertical_noise: float = tunable(0.15, "Sigma of the speed along body z.", "m/s", 1e-3, 10)
-    misalignment: float = _prior(0.05, "the IMU's pitch and yaw on the chassis", "rad", 0.5)
-    axle_offset: float = _prior(0.7, "the distance to the axle that does not slip", "m", 10)
-    squat: float = _prior(0.005, "the pitch per forward acceleration", "rad/(m/s²)", 0.1)
-    gate: float = _gate()
+    misalignment: float = prior(0.05, "the IMU's pitch and yaw on the chassis", "rad", 0.5)
+    axle_offset: float = prior(0.7, "the distance to the axle that does not slip", "m", 10)
+    squat: float = prior(0.005, "the pitch per forward acceleration", "rad/(m/s²)", 0.1)
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
 class DragConfig:
-    enabled: bool = _enabled(False)
+    enabled: bool = switch(False)
     coefficient: float = parameter(0.25, "First guess of drag per airspeed.", "1/s", low=0, high=3)
     noise: float = tunable(0.3, "Sigma of the drag model.", "m/s²", 1e-2, 10)
-    wind: float = _prior(4.0, "the wind", "m/s", 50)
+    wind: float = prior(4.0, "the wind", "m/s", 50)
     wind_drift: float = tunable(0.12, "Random walk of the wind.", "m/s/√s", 0, 10)
-    gate: float = _gate()
+    gate: float = gate_parameter()
 
 
 @dataclass(frozen=True)
@@ -310,6 +313,9 @@ def on_earth(lat: float, lon: float, height: float) -> bool:
 
 def make_config(values: Mapping[str, object] | None = None) -> FusionConfig:
     """The defaults, then the vehicle's profile, then `values` by dotted name."""
-    values = values or {}
-    vehicle = updated(FusionConfig(), {"vehicle": values.get("vehicle", "generic")}).vehicle
-    return updated(FusionConfig(), {**PROFILES[vehicle], **values})
+    return with_profile(FusionConfig(), values or {})
+
+
+def with_profile(defaults: Config, values: Mapping[str, object]) -> Config:
+    vehicle = updated(defaults, {"vehicle": values.get("vehicle", "generic")}).vehicle
+    return updated(defaults, {**PROFILES[vehicle], **values})

@@ -24,7 +24,7 @@ from tandem_fusion.listener import Listener
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.odom import new_odom
 from tandem_fusion.run import Run
-from tandem_fusion.sensors import IMU
+from tandem_fusion.sensors import IMU, STANDARD, Suite
 from tandem_fusion.timeline import Event, Timeline
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
@@ -41,11 +41,18 @@ class Estimator:
         latest: the newest estimate, or None while the filter is not running.
     """
 
-    def __init__(self, config: FusionConfig, *listeners: Listener, smoothing: bool = False) -> None:
+    def __init__(
+        self,
+        config: FusionConfig,
+        *listeners: Listener,
+        smoothing: bool = False,
+        suite: Suite = STANDARD,
+    ) -> None:
         if smoothing and config.mode == "separate":
             raise InputError("mode separate has no Kalman updates to smooth; drop --smooth")
         self._listeners, self._smoothing = listeners, smoothing
-        self.intake = Intake(config, self._notify)
+        self.suite = suite
+        self.intake = Intake(config, suite, self._notify)
         self.channels: dict[str, SensorStatus] = {}
         self.reset_count = 0
         self.last_reset: Reset | None = None
@@ -193,10 +200,12 @@ class Estimator:
         mounting = self.mounting = Mounting(config, self.tree, sample.frame, force)
         if mounting.advice:
             self.intake.say(Level.WARN, IMU, mounting.advice)
-        bank = startup.make_bank(start, config, self._imu, mounting, waiting, first)
+        bank = startup.make_bank(
+            start, config, self.suite.process(config), self._imu, mounting, waiting, first
+        )
         for nav in bank.filters:
             nav.journal = () if self._smoothing else None
-        timeline = Timeline(start.t, bank, start.frame, mounting, self._imu, config)
+        timeline = Timeline(start.t, bank, start.frame, mounting, self._imu, config, self.suite)
         for event in waiting:
             timeline.add(event)
         self._waiting.clear()

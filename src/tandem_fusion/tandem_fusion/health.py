@@ -7,12 +7,11 @@ from typing import Protocol
 from tandem_core.status import Level, Report, SensorStatus
 from tandem_fusion.aiding import gnss_position
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.sensors import IMU, SENSORS
+from tandem_fusion.sensors import IMU
 
 SILENT_AFTER = 2.5
 RECENT = 10.0
 FAILING_AFTER = 1.0
-CHANNELS_OF = {sensor.name: sensor.channels for sensor in SENSORS}
 REQUIRED = {IMU: Level.ERROR, "gnss": Level.WARN}
 
 
@@ -66,9 +65,8 @@ def _filter_report(estimator: Estimator, imu: Link) -> Report:
 
 def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
     status, now = estimator.intake.inputs[name], estimator.intake.now
-    channels = [
-        estimator.channels[key] for key in CHANNELS_OF.get(name, ()) if key in estimator.channels
-    ]
+    keys = [key for each in estimator.suite.sensors if each.name == name for key in each.channels]
+    channels = [estimator.channels[key] for key in keys if key in estimator.channels]
     values = {
         "topic": link.topic,
         "rate (Hz)": f"{status.rate:.1f}",

@@ -10,7 +10,7 @@ import numpy as np
 from tandem_core.records import Aiding, Imu
 from tandem_core.status import Level, Notice, SensorStatus
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.sensors import IMU, INPUTS, SENSOR_OF, Sensor
+from tandem_fusion.sensors import IMU, Sensor, Suite
 from tandem_fusion.timeline import Event
 
 MAX_RATE, MAX_FORCE = 70.0, 2000.0  # beyond any navigation IMU's range
@@ -43,9 +43,11 @@ class Intake:
         inputs: how many records of each input were let in and turned away.
     """
 
-    def __init__(self, config: FusionConfig, notify: Callable[[Notice], None]) -> None:
-        self.config, self._notify = config, notify
-        self.inputs = {name: SensorStatus(name) for name in INPUTS}
+    def __init__(
+        self, config: FusionConfig, suite: Suite, notify: Callable[[Notice], None]
+    ) -> None:
+        self.config, self._suite, self._notify = config, suite, notify
+        self.inputs = {name: SensorStatus(name) for name in suite.inputs}
         self._said: set[tuple[str, str]] = set()
         self._strays: deque[Imu | Aiding] = deque(maxlen=1000)
         self._stray_samples: list[float] = []
@@ -53,8 +55,8 @@ class Intake:
 
     def restart_clock(self) -> None:
         self.now = math.nan
-        self._blocks: dict[str, list[Aiding]] = {name: [] for name in INPUTS}
-        self._released = dict.fromkeys(INPUTS, -math.inf)
+        self._blocks: dict[str, list[Aiding]] = {name: [] for name in self.inputs}
+        self._released = dict.fromkeys(self.inputs, -math.inf)
         for status in self.inputs.values():
             status.last_stamp = math.nan
 
@@ -103,7 +105,7 @@ class Intake:
         return held
 
     def admit(self, record: Aiding) -> Event | None:
-        sensor = SENSOR_OF[type(record)]
+        sensor = self._suite.sensor_of[type(record)]
         settings = getattr(self.config, sensor.name)
         if not settings.enabled:
             return None

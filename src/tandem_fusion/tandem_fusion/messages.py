@@ -20,25 +20,27 @@ def output_messages(
     """(topic, data). Until the first fix there is only the odom frame."""
     frames, imu, covariance = config.frames, config.imu, estimate.covariance
     twist = *estimate.velocity_body, *estimate.rate_body
-    rate_variance = imu.gyro_noise**2 * max(config.output.rate, 1 / WINDOW) + imu.gyro_drift**2
-    twist_covariance = _diagonal(0.0, 0.0, 0.0, *[rate_variance] * 3)
-    for row in range(3):
-        twist_covariance[6 * row : 6 * row + 3] = covariance[6 + row, 6:9].tolist()
-
+    spread = twist_covariance(estimate, config)
     distance, duration = estimate.values[ODOM_DRIFT : ODOM_DRIFT + 2].tolist()
     tilt = max(covariance[3, 3], covariance[4, 4])
     yaw = min(imu.gyro_drift * duration, math.pi) ** 2
     drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
     names = frames.odom, frames.base
-    yield LOCAL, encode.odometry(stamp, names, estimate.odom_pose, drift, twist, twist_covariance)
+    yield LOCAL, encode.odometry(stamp, names, estimate.odom_pose, drift, twist, spread)
     if estimate.located:
-        names, spread = (frames.map, frames.base), covariance[:6, :6].ravel().tolist()
-        yield (
-            GLOBAL,
-            encode.odometry(stamp, names, estimate.map_pose, spread, twist, twist_covariance),
-        )
-        spread = covariance[9:, 9:].ravel().tolist()
-        yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, spread)
+        names, pose = (frames.map, frames.base), covariance[:6, :6].ravel().tolist()
+        yield GLOBAL, encode.odometry(stamp, names, estimate.map_pose, pose, twist, spread)
+        enu = covariance[9:, 9:].ravel().tolist()
+        yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, enu)
+
+
+def twist_covariance(estimate: Estimate, config: FusionConfig) -> list[float]:
+    """36 values, row by row."""
+    imu, bandwidth = config.imu, max(config.output.rate, 1 / WINDOW)
+    matrix = _diagonal(0.0, 0.0, 0.0, *[imu.gyro_noise**2 * bandwidth + imu.gyro_drift**2] * 3)
+    for row in range(3):
+        matrix[6 * row : 6 * row + 3] = estimate.covariance[6 + row, 6:9].tolist()
+    return matrix
 
 
 def tf_edges(

@@ -8,6 +8,7 @@ import functools
 import math
 import struct
 import traceback
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,6 @@ from tandem_fusion.foreign_odom import ForeignOdom
 from tandem_fusion.listener import Listener
 from tandem_fusion.messages import OUTPUT_TYPES, output_messages, tf_edges
 from tandem_fusion.run_log import RunLog
-from tandem_fusion.sensors import INPUTS
 from tandem_ros import qos
 from tandem_ros.cdr import LITTLE_ENDIAN, stamp_of
 from tandem_ros.diagnostics import Diagnostics, log, sensor_status_message
@@ -46,10 +46,17 @@ STATUS_PERIOD = 0.2
 
 
 class FusionNode(LifecycleNode, Listener):
-    def __init__(self, **options: Any) -> None:
-        super().__init__("fusion", **options)
+    """A node with a larger filter overrides the methods that make and publish things."""
+
+    def __init__(
+        self,
+        name: str = "fusion",
+        make: Callable[[Mapping[str, object]], FusionConfig] = make_config,
+        **options: Any,
+    ) -> None:
+        super().__init__(name, **options)
         self.estimator: Estimator | None = None
-        self._parameter_set = Parameters(self, make_config, self._reconfigure)
+        self._parameter_set = Parameters(self, make, self._reconfigure)
         self._diagnostics = Diagnostics(self)
         self._datum = self._parameter_set.config.datum
         self._outputs: dict[str, Any] = {}
@@ -77,10 +84,12 @@ class FusionNode(LifecycleNode, Listener):
         config = self._parameter_set.config
         try:
             self._log = RunLog(Path(config.output.directory)) if config.output.directory else None
+            estimator = self.estimator = self.make_estimator(
+                config, self, *filter(None, [self._log])
+            )
         except InputError as error:
             self.get_logger().error(f"output.directory: {error}")
             return FAILURE
-        estimator = self.estimator = Estimator(config, self, *filter(None, [self._log]))
         if self._datum:
             estimator.set_datum((self._datum[0], self._datum[1], self._datum[2]))
         self._foreign_odom = ForeignOdom()
@@ -89,7 +98,7 @@ class FusionNode(LifecycleNode, Listener):
             name: Input(
                 self, topic, kind, self._push, functools.partial(estimator.intake.refuse, name)
             )
-            for name, (topic, kind) in INPUTS.items()
+            for name, (topic, kind) in estimator.suite.inputs.items()
         }
         self.get_logger().info(f"active, for a {config.vehicle} vehicle")
         return SUCCESS
@@ -119,18 +128,30 @@ class FusionNode(LifecycleNode, Listener):
         self.on_deactivate()
         super().destroy_node()
 
+    def make_estimator(self, config: Any, *listeners: Listener) -> Estimator:
+        return Estimator(config, *listeners)
+
+    def more_edges(self, estimate: Estimate, stamp: tuple[int, int]) -> list[Transform]:
+        """Publish whatever else goes with an estimate; returns more edges for TF."""
+        return []
+
+    def more_reports(self) -> list[Report]:
+        return []
+
     def on_estimate(self, estimate: Estimate) -> None:
         assert self.estimator
         config, stamp = self.estimator.config, self._stamp_of(estimate)
         for topic, data in output_messages(estimate, stamp, config):
             self._outputs[topic].publish(data)
-        self._tf.publish(stamp, tf_edges(estimate, config, self._foreign_odom))
+        edges = tf_edges(estimate, config, self._foreign_odom)
+        self._tf.publish(stamp, edges + self.more_edges(estimate, stamp))
         if self._status_wanted and not 0 < self._next_status - estimate.t <= STATUS_PERIOD:
             self._next_status = estimate.t + STATUS_PERIOD
             self._publish_status(self.estimator, estimate, stamp)
 
     def on_notice(self, notice: Notice) -> None:
-        source = self._inputs[notice.source].topic if notice.source in INPUTS else notice.source
+        known = notice.source in self._inputs
+        source = self._inputs[notice.source].topic if known else notice.source
         log(self, notice.level, f"{source}: {notice.text}")
 
     def on_reset(self, reset: Reset) -> None:
@@ -195,7 +216,7 @@ class FusionNode(LifecycleNode, Listener):
             tf = health.tf_report(self.estimator, self._tf.poll([frames.odom, frames.base]))
             if tf.level != Level.OK:
                 self.estimator.intake.say(tf.level, "tf", tf.message)
-            reports += [*health.reports(self.estimator, self._inputs), tf]
+            reports += [*health.reports(self.estimator, self._inputs), tf, *self.more_reports()]
             self._status_wanted = self._outputs["status"].get_subscription_count() > 0
         self._diagnostics.publish(reports)
 

@@ -25,54 +25,52 @@ GAP_FORCE_SIGMA = 1.0
 class ProcessModel:
     """Every state but the kinematic ones follows x' = -decay_rate x + white noise of `density`."""
 
-    def __init__(self, config: FusionConfig) -> None:
-        self.mean = np.zeros(states.SIZE)
-        self.sigma = np.zeros(states.SIZE)
-        self.decay_rate = np.zeros(states.SIZE)
-        self.density = np.zeros(states.SIZE)
+    def __init__(self, config: FusionConfig, size: int = states.SIZE) -> None:
+        self.mean, self.sigma, self.decay_rate, self.density = np.zeros((4, size))
         imu, baro = config.imu, config.baro
         self.gyro_noise = imu.gyro_noise, imu.gyro_vibration, imu.gyro_cross_axis
         self.accel_noise = imu.accel_noise, imu.accel_vibration, imu.accel_cross_axis
 
-        self._add(states.ACCEL_BIAS, 3, imu.accel_bias)
-        self._add(states.GYRO_BIAS, 3, imu.gyro_bias)
-        self._add(states.ACCEL_DRIFT, 3, imu.accel_drift, time=imu.accel_drift_time)
-        self._add(states.GYRO_DRIFT, 3, imu.gyro_drift, time=imu.gyro_drift_time)
-        self._add(states.ACCEL_SCALE, 3, imu.accel_scale)
-        self._add(states.GYRO_SCALE, 3, imu.gyro_scale)
-        self._add(states.LATENCY, 1, imu.latency, walk=imu.latency / 100)
+        self.add(states.ACCEL_BIAS, 3, imu.accel_bias)
+        self.add(states.GYRO_BIAS, 3, imu.gyro_bias)
+        self.add(states.ACCEL_DRIFT, 3, imu.accel_drift, time=imu.accel_drift_time)
+        self.add(states.GYRO_DRIFT, 3, imu.gyro_drift, time=imu.gyro_drift_time)
+        self.add(states.ACCEL_SCALE, 3, imu.accel_scale)
+        self.add(states.GYRO_SCALE, 3, imu.gyro_scale)
+        self.add(states.LATENCY, 1, imu.latency, walk=imu.latency / 100)
 
         fix, velocity = config.gnss, config.gnss_velocity
-        self._add(states.GNSS_VELOCITY_LAG, 1, velocity.lag)
+        self.add(states.GNSS_VELOCITY_LAG, 1, velocity.lag)
         if config.mode == "coloured":
-            self._add(states.FIX_BIAS, 3, fix.bias)
-            self._add(states.FIX_ERROR, 3, 1.0, time=fix.correlation_time)
-            self._add(states.GNSS_VELOCITY_BIAS, 3, velocity.bias)
-            self._add(states.GNSS_VELOCITY_ERROR, 3, 1.0, time=velocity.correlation_time)
+            self.add(states.FIX_BIAS, 3, fix.bias)
+            self.add(states.FIX_ERROR, 3, 1.0, time=fix.correlation_time)
+            self.add(states.GNSS_VELOCITY_BIAS, 3, velocity.bias)
+            self.add(states.GNSS_VELOCITY_ERROR, 3, 1.0, time=velocity.correlation_time)
 
-        self._add(states.BARO_WEATHER, 1, 0.0, walk=baro.weather_drift)
-        self._add(states.BARO_ERROR, 1, baro.error, time=baro.error_time)
-        self._add(states.BARO_SCALE, 1, baro.scale)
-        self._add(states.BARO_AIRFLOW, 1, baro.airflow)
+        self.add(states.BARO_WEATHER, 1, 0.0, walk=baro.weather_drift)
+        self.add(states.BARO_ERROR, 1, baro.error, time=baro.error_time)
+        self.add(states.BARO_SCALE, 1, baro.scale)
+        self.add(states.BARO_AIRFLOW, 1, baro.airflow)
 
         mag_walk = config.mag.bias_drift / MICROTESLA
-        self._add(states.MAG_FIELD, 3, 0.0, walk=mag_walk)
-        self._add(states.MAG_BIAS, 3, config.mag.bias / MICROTESLA, walk=mag_walk)
+        self.add(states.MAG_FIELD, 3, 0.0, walk=mag_walk)
+        self.add(states.MAG_BIAS, 3, config.mag.bias / MICROTESLA, walk=mag_walk)
 
         chassis = config.sideslip
-        self._add(states.MISALIGNMENT, 2, chassis.misalignment, walk=chassis.misalignment / 1000)
-        self._add(states.SQUAT, 1, chassis.squat)
-        self._add(states.AXLE_OFFSET, 1, chassis.axle_offset)
-        self._add(states.WHEEL_SCALE, 1, config.wheel.scale, walk=config.wheel.scale / 300)
+        self.add(states.MISALIGNMENT, 2, chassis.misalignment, walk=chassis.misalignment / 1000)
+        self.add(states.SQUAT, 1, chassis.squat)
+        self.add(states.AXLE_OFFSET, 1, chassis.axle_offset)
+        self.add(states.WHEEL_SCALE, 1, config.wheel.scale, walk=config.wheel.scale / 300)
 
         drag = config.drag
         self.mean[states.DRAG : states.DRAG + 2] = drag.coefficient
-        self._add(states.DRAG, 2, drag.coefficient / 2, walk=drag.coefficient / 200)
-        self._add(states.WIND, 2, drag.wind, walk=drag.wind_drift)
+        self.add(states.DRAG, 2, drag.coefficient / 2, walk=drag.coefficient / 200)
+        self.add(states.WIND, 2, drag.wind, walk=drag.wind_drift)
 
-    def _add(
+    def add(
         self, start: int, count: int, sigma: float, time: float = math.inf, walk: float = 0.0
     ) -> None:
+        """States with this `sigma`: constant, Gauss-Markov over `time`, or with a random `walk`."""
         block = slice(start, start + count)
         self.sigma[block] = sigma
         self.decay_rate[block] = 1 / time

@@ -89,8 +89,10 @@ class RunLog(Listener):
         )
 
     def on_states(self, t: float, state: Vector, covariance: Matrix) -> None:
-        sigma = np.sqrt(np.abs(covariance.diagonal()))
-        self._table("states", STATE_COLUMNS, 7).add(np.concatenate([[t], state, sigma]))
+        sigma = np.sqrt(np.abs(covariance.diagonal()[: states.SIZE]))
+        self._table("states", STATE_COLUMNS, 7).add(
+            np.concatenate([[t], state[: states.SIZE], sigma])
+        )
 
     def on_notice(self, notice: Notice) -> None:
         self._notices.append(notice)

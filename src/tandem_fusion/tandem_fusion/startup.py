@@ -77,13 +77,13 @@ def find_start(
 def make_bank(
     start: Start,
     config: FusionConfig,
+    model: ProcessModel,
     imu: ImuBuffer,
     mounting: Mounting,
     waiting: Sequence[Event],
     first: bool,
 ) -> YawBank:
     """The filters at `start.t`. Position is left open for the first fix to set, unless given."""
-    model = ProcessModel(config)
     velocity, speed_sigma, acceleration = _motion(start, waiting)
     position_sigma = WIDE if start.place else 0.0
     if start.given:

@@ -21,13 +21,11 @@ from tandem_fusion.config import FusionConfig
 from tandem_fusion.increments import ImuBuffer, increment_between, unrest
 from tandem_fusion.journal import Mark
 from tandem_fusion.mounting import Mounting
-from tandem_fusion.process import ProcessModel
-from tandem_fusion.sensors import CONSTRAINTS, SENSORS, Fuse
+from tandem_fusion.sensors import Fuse, Suite
 from tandem_fusion.states import PUBLISHED
 
 TICK_RATE = 10
 TIDYING_PERIOD = 0.5
-ORDER = {sensor.record: order for order, sensor in enumerate(SENSORS)} | {Tick: len(SENSORS)}
 
 
 @dataclass(slots=True)
@@ -41,10 +39,6 @@ class Event:
     increment_start: float = math.nan
     after: YawBank | None = None
     reported: bool = False
-
-
-def _key(event: Event) -> tuple[float, int]:
-    return event.t, ORDER[type(event.record)]
 
 
 class Timeline:
@@ -62,9 +56,11 @@ class Timeline:
         mounting: Mounting,
         imu: ImuBuffer,
         config: FusionConfig,
+        suite: Suite,
     ) -> None:
         self.t, self.bank, self.frame, self.mounting = t, bank, frame, mounting
-        self._imu = imu
+        self._imu, self._suite = imu, suite
+        self._order = {kind: order for order, kind in enumerate([*suite.sensor_of, Tick])}
         self._origin = Event(t, None, after=bank.copy())
         self._events: list[Event] = []
         self._fused = 0
@@ -73,20 +69,21 @@ class Timeline:
         self.reconfigure(config)
 
     def reconfigure(self, config: FusionConfig) -> None:
-        self._config, self._model = config, ProcessModel(config)
-        self._steps: dict[type, list[Fuse]] = {sensor.record: [sensor.fuse] for sensor in SENSORS}
+        suite = self._suite
+        self._config, self._model = config, suite.process(config)
+        self._steps: dict[type, list[Fuse]] = {each.record: [each.fuse] for each in suite.sensors}
         self._steps[Tick] = [
-            fuse for name, fuse in CONSTRAINTS.items() if getattr(config, name).enabled
+            fuse for name, fuse in suite.constraints.items() if getattr(config, name).enabled
         ]
         if config.mode == "separate":
             self._steps = {kind: separate.STEPS.get(kind, []) for kind in self._steps}
 
     def add(self, event: Event) -> None:
         """Queue an event. One from before the start, or a repeat of another, is passed over."""
-        key, index = _key(event), len(self._events)
+        key, index = self._key(event), len(self._events)
         if index and event.t <= self._events[-1].t:
-            index = bisect.bisect_right(self._events, key, key=_key)
-        if event.t < self._origin.t or (index and _key(self._events[index - 1]) == key):
+            index = bisect.bisect_right(self._events, key, key=self._key)
+        if event.t < self._origin.t or (index and self._key(self._events[index - 1]) == key):
             return
         self._events.insert(index, event)
         if index < self._fused:
@@ -112,6 +109,9 @@ class Timeline:
             self._next_tidying = now + TIDYING_PERIOD
             self._drop_before(now - self._config.history)
         return True
+
+    def _key(self, event: Event) -> tuple[float, int]:
+        return event.t, self._order[type(event.record)]
 
     def _drop_before(self, t: float) -> None:
         """Make the last tick before `t` the origin."""

@@ -7,6 +7,7 @@ what the filter spends on it. Tests hold every layout to rclpy and to the rosbag
 import functools
 import re
 import struct
+from collections.abc import Sequence
 
 LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 """The four bytes that open a CDR message. Alignment counts from their end."""
@@ -32,6 +33,12 @@ def append_string(message: bytearray, text: str) -> None:
 
 def append(message: bytearray, fields: str, *values: float) -> None:
     message += struct.pack("<" + padded(fields, len(message) % 8), *values)
+
+
+def append_numbers(message: bytearray, code: str, values: Sequence[float]) -> None:
+    append(message, "I", len(values))
+    if values:  # an empty list takes no padding
+        append(message, f"{len(values)}{code}", *values)
 
 
 def stamp_of(t: float) -> tuple[int, int]:
@@ -62,9 +69,23 @@ class Cursor:
         seconds, nanoseconds = self.read("4xII" if self._ros1 else "iI")
         return seconds + nanoseconds * 1e-9
 
-    def frame(self) -> str:
-        """A frame name, without the leading slash of ROS 1."""
-        length = int(self.read("I")[0])
+    def count(self) -> int:
+        """The length of a text or a list, which cannot be more than the bytes that are left."""
+        count = int(self.read("I")[0])
+        if count > len(self._data) - self.offset:
+            raise struct.error
+        return count
+
+    def text(self) -> str:
+        length = self.count()
         text = self._data[self.offset : self.offset + length]
         self.offset += length
-        return text.rstrip(b"\0").decode(errors="replace").lstrip("/")
+        return text.rstrip(b"\0").decode(errors="replace")
+
+    def frame(self) -> str:
+        """A frame name, without the leading slash of ROS 1."""
+        return self.text().lstrip("/")
+
+    def numbers(self, code: str) -> tuple[float, ...]:
+        count = self.count()
+        return self.read(f"{count}{code}") if count else ()

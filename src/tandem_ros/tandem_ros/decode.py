@@ -1,19 +1,28 @@
 """Turns a serialised message, from a topic or a bag, into a record."""
 
+import functools
 import math
 import struct
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from tandem_core.arrays import Matrix, Quat, Vec3
 from tandem_core.records import (
     Fix,
     GnssVelocity,
     Heading,
     Imu,
+    Joints,
     MagneticField,
+    Odometry,
+    PoseFix,
     Pressure,
     Range,
+    Reckoning,
     Record,
+    Scan,
     Transform,
     Transforms,
     WheelSpeed,
@@ -24,6 +33,7 @@ from tandem_ros.cdr import Cursor
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 DIAGONAL_3, DIAGONAL_6 = "d24xd24xd", "d48xd48xd168x"
 Decode = Callable[[bytes], Record]
+Walked = TypeVar("Walked")
 
 
 class MalformedMessageError(ValueError):
@@ -55,8 +65,49 @@ def _heading(t: float, frame: str, v: Any) -> Heading:
     return Heading(t, frame, yaw, *v[7:8])
 
 
-# Values 0 and 1 are the stamp. Of several types for one record, the first is the default.
-LAYOUTS: dict[type, dict[str, Layout]] = {
+def _joints(cursor: Cursor) -> Joints:
+    t, frame = cursor.stamp(), cursor.frame()
+    names = tuple(cursor.text() for _ in range(cursor.count()))
+    return Joints(t, frame, names, cursor.numbers("d"), cursor.numbers("d"), cursor.numbers("d"))
+
+
+def _scan(cursor: Cursor) -> Scan:
+    t, frame = cursor.stamp(), cursor.frame()
+    first, _, step, time_step, _, minimum, maximum = cursor.read("7f")
+    return Scan(t, frame, first, step, time_step, minimum, maximum, np.array(cursor.numbers("f")))
+
+
+def _pose(v: Any) -> tuple[Vec3, Quat, Matrix]:
+    return v[:3], v[3:7], np.reshape(v[7:43], (6, 6))
+
+
+def _odometry(kind: type[Odometry], cursor: Cursor) -> Odometry:
+    t, frame, child, v = cursor.stamp(), cursor.frame(), cursor.frame(), cursor.read("85d")
+    return kind(t, frame, child, *_pose(v), v[43:49], np.reshape(v[49:], (6, 6)))
+
+
+def _transforms(cursor: Cursor) -> Transforms:
+    t, transforms = 0.0, []
+    for _ in range(cursor.count()):
+        t, parent, child = cursor.stamp(), cursor.frame(), cursor.frame()
+        x, y, z, qx, qy, qz, qw = cursor.read("7d")
+        transforms.append(Transform(parent, child, (x, y, z), (qx, qy, qz, qw)))
+    return Transforms(t, tuple(transforms))
+
+
+# A message whose size varies has a function in place of a layout. Values 0 and 1 are the stamp.
+# Of several types for one record, the first is the default.
+LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Record]]] = {
+    Transforms: dict.fromkeys(TF_TYPES, _transforms),
+    Joints: {"sensor_msgs/msg/JointState": _joints},
+    Scan: {"sensor_msgs/msg/LaserScan": _scan},
+    PoseFix: {
+        "geometry_msgs/msg/PoseWithCovarianceStamped": Layout(
+            "43d", lambda t, frame, v: PoseFix(t, frame, *_pose(v[2:]))
+        )
+    },
+    Odometry: {"nav_msgs/msg/Odometry": functools.partial(_odometry, Odometry)},
+    Reckoning: {"nav_msgs/msg/Odometry": functools.partial(_odometry, Reckoning)},
     Imu: {"sensor_msgs/msg/Imu": Layout("0d104x3dd64x3dd64x", _imu)},
     Fix: {"sensor_msgs/msg/NavSatFix": Layout(f"bH3d{DIAGONAL_3}B", _fix)},
     GnssVelocity: {
@@ -99,9 +150,9 @@ LAYOUTS: dict[type, dict[str, Layout]] = {
 
 def decoder(record: type, message_type: str, ros1: bool = False) -> Decode:
     """A function from one topic's messages to records; it raises `MalformedMessageError`."""
-    if record is Transforms:
-        return lambda data: decode_transforms(data, ros1)
     layout = LAYOUTS[record][message_type]
+    if not isinstance(layout, Layout):
+        return lambda data: _walk(layout, data, ros1)
     build, frame, frame_bytes, size = layout.build, "", b"", -1
     unpack = struct.Struct("").unpack_from
 
@@ -132,13 +183,12 @@ def _learn(data: bytes, layout: Layout, ros1: bool) -> tuple[str, bytes, Any]:
     raise MalformedMessageError("the message is shorter than its type needs")
 
 
-def decode_transforms(data: bytes, ros1: bool = False) -> Transforms:
-    cursor, t, transforms = Cursor(data, ros1), 0.0, []
+def _walk(read: Callable[[Cursor], Walked], data: bytes, ros1: bool) -> Walked:
     try:
-        for _ in range(int(cursor.read("I")[0])):
-            t, parent, child = cursor.stamp(), cursor.frame(), cursor.frame()
-            x, y, z, qx, qy, qz, qw = cursor.read("7d")
-            transforms.append(Transform(parent, child, (x, y, z), (qx, qy, qz, qw)))
+        return read(Cursor(data, ros1))
     except struct.error:
         raise MalformedMessageError("the message is shorter than its type needs") from None
-    return Transforms(t, tuple(transforms))
+
+
+def decode_transforms(data: bytes, ros1: bool = False) -> Transforms:
+    return _walk(_transforms, data, ros1)

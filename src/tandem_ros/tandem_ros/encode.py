@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from tandem_core import records
 from tandem_core.frames import Pose
 from tandem_core.records import Record, Transform
-from tandem_ros.cdr import LITTLE_ENDIAN, append, append_string, padded, stamp_of
+from tandem_ros.cdr import LITTLE_ENDIAN, append, append_numbers, append_string, padded, stamp_of
 from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, TF_TYPES
 
 Stamp = tuple[int, int]
@@ -74,11 +74,21 @@ def clock(t: float) -> bytes:
 
 def message_type(record: type) -> str:
     """The type that `encode` makes of this kind of record."""
-    return TF if record is records.Transforms else next(iter(LAYOUTS[record]))
+    return next(iter(LAYOUTS[record]))
 
 
-def encode(record: Record) -> bytes:
-    stamp = stamp_of(record.t)
+def _joints(head: bytes, joints: records.Joints) -> bytes:
+    message = bytearray(head)
+    for name in joints.names:
+        append_string(message, name)
+    for values in (joints.position, joints.velocity, joints.effort):
+        append_numbers(message, "d", values)
+    return bytes(message)
+
+
+def encode(record: Record, stamp: Stamp | None = None) -> bytes:
+    """`stamp` keeps the nanoseconds that the record's own time may have lost."""
+    stamp = stamp or stamp_of(record.t)
     if isinstance(record, records.Transforms):
         return transforms(stamp, record.transforms)
     pack = functools.partial(_stamped, stamp, (record.frame,))
@@ -104,6 +114,24 @@ def encode(record: Record) -> bytes:
         case records.Range():
             return pack(
                 "B5f", 1, 0.0, record.minimum, record.maximum, record.distance, record.variance
+            )
+        case records.Joints():
+            return _joints(pack("I", len(record.names)), record)
+        case records.Scan():
+            _, _, first, step, time_step, minimum, maximum, ranges = record
+            last, period = first + step * (len(ranges) - 1), time_step * len(ranges)
+            head = pack("7fI", first, last, step, time_step, period, minimum, maximum, len(ranges))
+            return head + ranges.astype("<f4").tobytes() + bytes(4)
+        case records.PoseFix():
+            return pack("43d", *record.position, *record.rotation, *record.covariance.flat)
+        case records.Odometry():
+            return odometry(
+                stamp,
+                (record.frame, record.child),
+                Pose(record.position, record.rotation),
+                record.covariance.ravel().tolist(),
+                record.twist,
+                record.twist_covariance.ravel().tolist(),
             )
         case records.WheelSpeed():
             frames, values = ("odom", record.frame), (1.0, record.speed, record.variance)

@@ -1,18 +1,19 @@
 """The simulator's parameters. IMU, GNSS and barometer default to the paper's error models."""
 
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
-from tandem_core.parameters import UNSET, Numbers, parameter, updated
+from tandem_core.parameters import UNSET, Numbers, parameter, updated, value_of
 from tandem_sim.scenarios import SCENARIOS
 
 
-def _rate(default: float) -> float:
+def rate_parameter(default: float) -> float:
     return parameter(default, "Zero turns the sensor off.", "Hz", low=0, high=2000)
 
 
-def _sigma(default: float, of: str, unit: str) -> float:
+def sigma(default: float, of: str, unit: str) -> float:
     return parameter(default, f"Sigma of {of}.", unit, low=0, high=1e4)
 
 
@@ -24,7 +25,7 @@ def _vector(description: str, unit: str, default: Numbers = (0.0, 0.0, 0.0)) -> 
     return parameter(default, description, unit, length=3, low=-1e3, high=1e3)
 
 
-def _outages() -> Numbers:
+def outages_parameter() -> Numbers:
     return parameter(UNSET, "Start and end of each silence, in pairs.", "s")
 
 
@@ -37,86 +38,92 @@ class ImuModel:
     rate: float = parameter(400.0, "Of samples.", "Hz", low=5, high=2000)
     position: Numbers = _vector("In the base frame.", "m")
     rpy: Numbers = _vector("In the base frame.", "rad")
-    gyro_bias: float = _sigma(5e-5, "the constant bias", "rad/s")
-    gyro_drift: float = _sigma(1e-4, "the Gauss-Markov error", "rad/s")
+    gyro_bias: float = sigma(5e-5, "the constant bias", "rad/s")
+    gyro_drift: float = sigma(1e-4, "the Gauss-Markov error", "rad/s")
     gyro_drift_time: float = _time(100.0)
-    gyro_noise: float = _sigma(1e-3, "each sample's white noise", "rad/s")
-    accel_bias: float = _sigma(4e-4, "the constant bias", "m/s²")
-    accel_drift: float = _sigma(1e-4, "the Gauss-Markov error", "m/s²")
+    gyro_noise: float = sigma(1e-3, "each sample's white noise", "rad/s")
+    accel_bias: float = sigma(4e-4, "the constant bias", "m/s²")
+    accel_drift: float = sigma(1e-4, "the Gauss-Markov error", "m/s²")
     accel_drift_time: float = _time(50.0)
-    accel_noise: float = _sigma(2.26e-2, "each sample's white noise", "m/s²")
-    outages: Numbers = _outages()
+    accel_noise: float = sigma(2.26e-2, "each sample's white noise", "m/s²")
+    outages: Numbers = outages_parameter()
 
 
 @dataclass(frozen=True)
 class GnssModel:
-    rate: float = _rate(10.0)
+    rate: float = rate_parameter(10.0)
     position: Numbers = _vector("The antenna, in the base frame.", "m")
     latency: float = parameter(0.0, "From a fix's stamp to its arrival.", "s", low=0, high=60)
-    bias: float = _sigma(2.0, "the constant position error", "m")
-    error: float = _sigma(10.0, "the Gauss-Markov position error", "m")
+    bias: float = sigma(2.0, "the constant position error", "m")
+    error: float = sigma(10.0, "the Gauss-Markov position error", "m")
     error_time: float = _time(1.0)
-    noise: float = _sigma(0.0, "white position noise", "m")
+    noise: float = sigma(0.0, "white position noise", "m")
     velocity: bool = parameter(True, "Whether it also reports velocity.")
-    velocity_bias: float = _sigma(0.01, "the constant velocity error", "m/s")
-    velocity_error: float = _sigma(0.1, "the Gauss-Markov velocity error", "m/s")
+    velocity_bias: float = sigma(0.01, "the constant velocity error", "m/s")
+    velocity_error: float = sigma(0.1, "the Gauss-Markov velocity error", "m/s")
     velocity_error_time: float = _time(1.0)
-    velocity_noise: float = _sigma(0.0, "white velocity noise", "m/s")
+    velocity_noise: float = sigma(0.0, "white velocity noise", "m/s")
     scenario_outages: bool = parameter(True, "Whether the scenario's own outages happen.")
-    outages: Numbers = _outages()
+    outages: Numbers = outages_parameter()
     jumps: Numbers = _offsets("the east, north and up offset (m)")
 
 
 @dataclass(frozen=True)
 class BaroModel:
-    rate: float = _rate(100.0)
+    rate: float = rate_parameter(100.0)
     offset: float = parameter(
         0.0, "Pressure height minus ellipsoid height.", "m", low=-1e3, high=1e3
     )
     weather: float = parameter(0.0, "Steady drift of that offset.", "m/s", low=-1, high=1)
-    error: float = _sigma(0.3, "the Gauss-Markov error", "m")
+    error: float = sigma(0.3, "the Gauss-Markov error", "m")
     error_time: float = _time(3.0)
-    noise: float = _sigma(10.0, "each sample's white noise", "m")
-    outages: Numbers = _outages()
+    noise: float = sigma(10.0, "each sample's white noise", "m")
+    outages: Numbers = outages_parameter()
     steps: Numbers = _offsets("the height offset (m)")
 
 
 @dataclass(frozen=True)
 class MagModel:
-    rate: float = _rate(50.0)
+    rate: float = rate_parameter(50.0)
     field: Numbers = _vector("The Earth's, ENU.", "T", (3.4e-6, 1.63e-5, -5.0e-5))
-    bias: float = _sigma(5e-6, "the hard-iron bias", "T")
-    noise: float = _sigma(2e-7, "each sample's white noise", "T")
+    bias: float = sigma(5e-6, "the hard-iron bias", "T")
+    noise: float = sigma(2e-7, "each sample's white noise", "T")
     disturbances: Numbers = _offsets("the x, y and z offset (T)")
 
 
 @dataclass(frozen=True)
 class HeadingModel:
-    rate: float = _rate(0.0)
-    noise: float = _sigma(0.01, "white noise", "rad")
+    rate: float = rate_parameter(0.0)
+    noise: float = sigma(0.01, "white noise", "rad")
 
 
 @dataclass(frozen=True)
 class RangeModel:
-    rate: float = _rate(0.0)
-    noise: float = _sigma(0.05, "white noise; the ground lies 0.2 m below the origin", "m")
+    rate: float = rate_parameter(0.0)
+    noise: float = sigma(0.05, "white noise; the ground lies 0.2 m below the origin", "m")
 
 
 @dataclass(frozen=True)
 class WheelModel:
-    rate: float = _rate(0.0)
+    rate: float = rate_parameter(0.0)
     scale: float = parameter(0.0, "The fraction by which it reads high.", low=-0.5, high=0.5)
-    noise: float = _sigma(0.03, "white noise while rolling", "m/s")
+    noise: float = sigma(0.03, "white noise while rolling", "m/s")
 
 
 @dataclass(frozen=True)
-class SimulatorConfig:
-    scenario: str = parameter("paper_flight", "The motion.", choices=tuple(SCENARIOS))
+class PlaybackConfig:
+    """What every simulator has."""
+
     seed: int = parameter(0, "The same seed gives the same messages.", low=0, high=2**31)
-    duration: float = parameter(0.0, "Zero takes the scenario's.", "s", low=0, high=7200)
     start_time: float = parameter(1000.0, "The first stamp.", "s", low=1, high=2e9)
     speed: float = parameter(1.0, "Times faster than real time.", low=0.01, high=100)
     wait: float = parameter(120.0, "The longest wait for an IMU subscriber.", "s", low=0, high=3600)
+
+
+@dataclass(frozen=True)
+class SimulatorConfig(PlaybackConfig):
+    scenario: str = parameter("paper_flight", "The motion.", choices=tuple(SCENARIOS))
+    duration: float = parameter(0.0, "Zero takes the scenario's.", "s", low=0, high=7200)
     imu: ImuModel = ImuModel()
     gnss: GnssModel = GnssModel()
     baro: BaroModel = BaroModel()
@@ -126,19 +133,16 @@ class SimulatorConfig:
     wheel: WheelModel = WheelModel()
 
     def __post_init__(self) -> None:
-        scripts = {
-            "imu.outages": (self.imu.outages, 2),
-            "gnss.outages": (self.gnss.outages, 2),
-            "baro.outages": (self.baro.outages, 2),
-            "gnss.jumps": (self.gnss.jumps, 5),
-            "baro.steps": (self.baro.steps, 3),
-            "mag.disturbances": (self.mag.disturbances, 5),
-        }
-        for name, (script, width) in scripts.items():
-            if len(script) % width or any(
-                start >= end for start, end in zip(script[::width], script[1::width], strict=True)
-            ):
-                raise InputError(f"{name} needs {width} numbers a fault, each start before its end")
+        widths = {"gnss.jumps": 5, "baro.steps": 3, "mag.disturbances": 5}
+        check_scripts(self, widths | {f"{name}.outages": 2 for name in ("imu", "gnss", "baro")})
+
+
+def check_scripts(config: object, widths: Mapping[str, int]) -> None:
+    """`widths` gives how many numbers each fault takes in each list of faults."""
+    for name, width in widths.items():
+        script = value_of(config, name)
+        if len(script) % width or any(map(operator.ge, script[::width], script[1::width])):
+            raise InputError(f"{name} needs {width} numbers a fault, each start before its end")
 
 
 def make_config(values: Mapping[str, object] | None = None) -> SimulatorConfig:

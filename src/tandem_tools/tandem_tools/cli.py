@@ -18,7 +18,7 @@ from tandem_core.errors import InputError
 if TYPE_CHECKING:
     from tandem_tools.run_folder import RunFolder
 
-BENCHMARKS = ("fusion", "speed")
+BENCHMARKS = ("fusion", "speed", "tether")
 
 app = typer.Typer(
     help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",

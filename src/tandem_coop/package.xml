@@ -1,0 +1,24 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>tandem_coop</name>
+  <version>0.1.0</version>
+  <description>Cooperative navigation of a rover and the drone tethered to it.</description>
+  <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>tandem_core</exec_depend>
+  <exec_depend>tandem_fusion</exec_depend>
+  <exec_depend>tandem_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-hypothesis</test_depend>
+  <test_depend>python3-rosbags-pip</test_depend>
+  <test_depend>tandem_sim</test_depend>
+  <test_depend>python3-scipy</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

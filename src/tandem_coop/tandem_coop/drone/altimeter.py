@@ -1,0 +1,54 @@
+"""The rangefinder, against the apron on which the aircraft stands.
+
+A shorter reading is of a wing or the rover, and is rejected however long it lasts. Nothing lies
+below the apron, so a lasting longer one moves it.
+"""
+
+import numpy as np
+
+from tandem_coop.drone import stand
+from tandem_coop.drone.stand import put_stand_terms
+from tandem_coop.drone.states import ANCHOR, stand_rotation, to_aircraft
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.jit import kernel
+from tandem_core.records import Range
+from tandem_core.rotations import rotate
+from tandem_core.vectors import AXES, UP, add, add_scaled, cross, put, take
+from tandem_fusion.aiding import rangefinder
+from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
+from tandem_fusion.filter import Filter
+from tandem_fusion.states import ATTITUDE, POSITION, attitude
+
+CHANNEL, TOO_LONG_SINCE = rangefinder.CHANNEL, "range_long_since"
+NEW_APRON_AFTER = 2.0
+
+
+@kernel
+def linearise(state: Vector, spot_body: Vec3) -> tuple[Vector, Matrix]:
+    """The beam's far end, `spot_body` from the IMU, must have no height in the aircraft's frame."""
+    innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
+    arm, up = rotate(attitude(state), spot_body), rotate(stand_rotation(state), UP)
+    spot = add(take(state, POSITION), arm)
+    innovation[0] = -to_aircraft(state, spot)[2]
+    put(jacobian[0], POSITION, up)
+    put(jacobian[0], ATTITUDE, cross(arm, up))
+    put_stand_terms(jacobian[0], state, up, spot)
+    return innovation, jacobian
+
+
+def fuse(nav: Filter, record: Range, epoch: Epoch) -> None:
+    if not stand.placed(nav):
+        rangefinder.fuse(nav, record, epoch)
+        return
+    config, mounting, t = epoch.config.range, epoch.mounting, epoch.t
+    beam = rotate(mounting.rotation(record.frame, config.rpy, rangefinder.POINTING_DOWN), AXES[0])
+    if -rotate(attitude(nav.state), beam)[2] < rangefinder.LEAST_DOWNWARD:
+        return
+    spot = add_scaled(mounting.arm(record.frame, config.position), beam, record.distance)
+    rows, too_long_since = linearise(nav.state, spot), nav.memory.pop(TOO_LONG_SINCE, t)
+    if t - too_long_since >= NEW_APRON_AFTER:
+        nav.loosen({ANCHOR + 2: WIDE})
+        nav.announce_reset(t, f"the apron moved down {rows[0][0]:.1f} m to the altimeter")
+    sigma = max(chosen_sigma(record.variance, config.noise, config.override_covariance), 0.01)
+    if nav.fuse(CHANNEL, t, rows, [sigma], config.gate).reason and rows[0][0] > 0:
+        nav.memory[TOO_LONG_SINCE] = too_long_since

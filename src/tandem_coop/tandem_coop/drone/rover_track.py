@@ -1,0 +1,148 @@
+"""The rover's pose inside the drone's filter.
+
+In the joint mode it moves by the rover's uncorrected odometry and is fixed by its lidar. Neither
+holds anything that came from the drone, so nothing is counted twice. In the mutual mode it is
+overwritten by the rover's own estimate, as if that were independent each time.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tandem_coop.drone.states import ROVER, ROVER_GYRO_BIAS, ROVER_SCALE, ROVER_SLIP
+from tandem_coop.pose_fixes import placement_problem, planar_covariance, planar_pose
+from tandem_core import planar
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.jit import jitable, kernel
+from tandem_core.linalg import product, transposed
+from tandem_core.records import Odometry, PoseFix, Reckoning
+from tandem_core.rotations import normalise, to_rpy, wrap
+from tandem_core.vectors import put, take
+from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.filter import Filter
+
+CHANNEL, MOTION, LOCATED = "gear_fix", "rover_motion", "rover_located"
+STALE_AFTER, FOLLOW_FIXES_AFTER, MAX_SPEED = 0.5, 2.0, 20.0
+LOST_YAW_SIGMA = 0.3
+
+
+class Motion(NamedTuple):
+    """The rover's last message, which the ROVER states are as of."""
+
+    t: float
+    pose: Vec3
+    twist: Vec3
+    tilt: tuple[float, float]
+
+
+def motion_problem(record: Odometry) -> str:
+    slow = math.hypot(*record.twist) < MAX_SPEED
+    return placement_problem(record) or ("" if slow else f"the twist is not below {MAX_SPEED:.0f}")
+
+
+def current_motion(nav: Filter, t: float) -> Motion | None:
+    """None if the rover is not located, or has been silent."""
+    motion: Motion | None = nav.memory.get(MOTION)
+    return motion if motion and LOCATED in nav.memory and t - motion.t <= STALE_AFTER else None
+
+
+def reckon(nav: Filter, record: Reckoning, epoch: Epoch) -> None:
+    config: Any = epoch.config
+    before, now = nav.memory.get(MOTION), _note_motion(nav, record, epoch.t)
+    if before is None or LOCATED not in nav.memory:
+        return
+    step, dt = planar.between(before.pose, now.pose), now.t - before.t
+    speed = max(math.hypot(*before.twist[:2]), math.hypot(*now.twist[:2]))
+    distance = math.hypot(step[0], step[1])
+    # Across a gap the path is unknown, and so is where along it the gyro's bias bent it.
+    bent = (
+        nav.state[ROVER_GYRO_BIAS] * dt * max(distance, speed * dt) / 4 if dt > STALE_AFTER else 0
+    )
+    wander = config.rover_odometry.noise**2 * distance + bent**2
+    _advance(nav.state, nav.covariance, step, dt, wander, config.rover_odometry.gyro_noise**2 * dt)
+    restarted = distance > (3 * speed + 1) * dt + 0.2
+    if restarted or nav.covariance[ROVER + 2, ROVER + 2] > LOST_YAW_SIGMA**2:
+        del nav.memory[LOCATED]
+
+
+def fuse_gear_fix(nav: Filter, fix: PoseFix, epoch: Epoch) -> None:
+    config: Any = epoch.config
+    motion, pose, covariance = nav.memory.get(MOTION), planar_pose(fix), planar_covariance(fix)
+    if motion is None or epoch.t - motion.t > STALE_AFTER:
+        return
+    if LOCATED in nav.memory and nav.failing_for(CHANNEL) >= FOLLOW_FIXES_AFTER:
+        del nav.memory[LOCATED]
+        nav.announce_reset(epoch.t, "the rover moved to its fixes, after rejecting them")
+    if LOCATED not in nav.memory:
+        nav.health.pop(CHANNEL, None)
+        _locate(nav, planar.moved(pose, motion.twist, motion.t - epoch.t), covariance)
+        return
+    innovation, jacobian = linearise_fix(nav.state, motion.twist, epoch.t - motion.t, pose)
+    variance, axes = np.linalg.eigh(covariance)
+    rows = axes.T @ innovation, axes.T @ jacobian
+    nav.fuse(CHANNEL, epoch.t, rows, np.sqrt(variance).tolist(), config.gear_fix.gate)
+
+
+def take_estimate(nav: Filter, record: Odometry, epoch: Epoch) -> None:
+    _locate(nav, _note_motion(nav, record, epoch.t).pose, planar_covariance(record))
+
+
+def _note_motion(nav: Filter, record: Odometry, t: float) -> Motion:
+    roll, pitch, yaw = to_rpy(normalise(record.rotation))
+    (x, y, _), (vx, vy, _, _, _, rate) = record.position, record.twist
+    motion = nav.memory[MOTION] = Motion(t, (x, y, yaw), (vx, vy, rate), (roll, pitch))
+    return motion
+
+
+def _locate(nav: Filter, pose: Vec3, covariance: Matrix) -> None:
+    put(nav.state, ROVER, pose)
+    nav.rescale(ROVER, 3, 0.0)
+    nav.covariance[ROVER : ROVER + 3, ROVER : ROVER + 3] = covariance
+    nav.memory[LOCATED] = True
+
+
+@jitable
+def stepped(state: Vector, step: Vec3, dt: float) -> tuple[Vec3, Matrix]:
+    """The rover's pose after a reckoned step, with its (3, n) Jacobian."""
+    (x, y, yaw), bias, gain = take(state, ROVER), state[ROVER_GYRO_BIAS], 1 + state[ROVER_SCALE]
+    dx, dy, _ = planar.then((0.0, 0.0, yaw + state[ROVER_SLIP] - bias * dt / 2), step)
+    jacobian = np.zeros((3, len(state)))
+    for i, along, across in ((0, dx, -gain * dy), (1, dy, gain * dx)):
+        jacobian[i, ROVER + i], jacobian[i, ROVER_SCALE] = 1.0, along
+        jacobian[i, ROVER + 2] = jacobian[i, ROVER_SLIP] = across
+        jacobian[i, ROVER_GYRO_BIAS] = -across * dt / 2
+    jacobian[2, ROVER + 2], jacobian[2, ROVER_GYRO_BIAS] = 1.0, -dt
+    return (x + gain * dx, y + gain * dy, yaw + step[2] - bias * dt), jacobian
+
+
+@jitable
+def step_of(twist: Vec3, dt: float) -> Vec3:
+    return planar.moved((0.0, 0.0, 0.0), twist, dt)
+
+
+@kernel
+def linearise_fix(state: Vector, twist: Vec3, dt: float, pose: Vec3) -> tuple[Vector, Matrix]:
+    """For a fix taken `dt` after the rover's last message."""
+    (x, y, yaw), jacobian = stepped(state, step_of(twist, dt), dt)
+    innovation = np.empty(3)
+    put(innovation, 0, (pose[0] - x, pose[1] - y, wrap(pose[2] - yaw)))
+    return innovation, jacobian
+
+
+@kernel
+def _advance(
+    state: Vector, covariance: Matrix, step: Vec3, dt: float, wander: float, turn: float
+) -> None:
+    """`wander` and `turn` are the variances that position and yaw gain."""
+    pose, jacobian = stepped(state, step, dt)
+    put(state, ROVER, pose)
+    rows = product(jacobian, covariance)
+    corner = product(jacobian, transposed(rows))
+    for i in range(3):
+        for j in range(len(state)):
+            covariance[ROVER + i, j] = covariance[j, ROVER + i] = rows[i, j]
+    for i in range(3):
+        for j in range(3):
+            covariance[ROVER + i, ROVER + j] = (corner[i, j] + corner[j, i]) / 2
+        covariance[ROVER + i, ROVER + i] += turn if i == 2 else wander

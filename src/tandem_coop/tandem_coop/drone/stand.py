@@ -1,0 +1,93 @@
+"""Places the aircraft on the Earth: where it is given, or else from the robots' first metres.
+
+Its height is always estimated, so that a geoid's tens of metres cannot be got wrong.
+"""
+
+import cmath
+import math
+from typing import Any, NamedTuple
+
+from tandem_coop.drone.states import ANCHOR, ANCHOR_ON_APRON, STAND_RPY
+from tandem_core.arrays import Vec3, Vector
+from tandem_core.geodesy import rot_frame_from_enu, to_geodetic, to_local
+from tandem_core.jit import jitable
+from tandem_core.rotations import compose, from_rpy, rotate, to_rpy
+from tandem_core.vectors import AXES, UP, cross, dot, put, scale, subtract, take
+from tandem_fusion.aiding.common import WIDE, Epoch
+from tandem_fusion.filter import Filter
+from tandem_fusion.states import POSITION
+
+PLACED, SIGHTINGS = "stand_placed", "stand_sightings"
+LEAST_SPREAD = 1.5  # m RMS, of the drone's path
+SIGHTING_SIGMA, ANCHOR_SIGMA = 0.5, 5.0
+
+
+class Sightings(NamedTuple):
+    """Running sums over the drone's places in both frames, as complex numbers."""
+
+    number: int = 0
+    on_apron: complex = 0j
+    in_nav: complex = 0j
+    squares: float = 0.0
+    products: complex = 0j
+
+
+def placed(nav: Filter) -> bool:
+    return PLACED in nav.memory
+
+
+def place_if_given(nav: Filter, tick: object, epoch: Epoch) -> None:
+    config: Any = epoch.config
+    stand = config.stand
+    if stand.position and not placed(nav):
+        place = *stand.position, to_geodetic(epoch.frame, take(nav.state, POSITION))[2]
+        rpy = to_rpy(compose(rot_frame_from_enu(epoch.frame, place), from_rpy(0.0, 0.0, stand.yaw)))
+        sigmas = stand.position_sigma, stand.slope, stand.yaw_sigma
+        _place(nav, to_local(epoch.frame, place), 0j, rpy, *sigmas)
+
+
+def sight(nav: Filter, on_apron: Vec3, slope: float) -> None:
+    """Note that the tether puts the drone at `on_apron`; once its path shows the yaw, place it."""
+    x, y, z = take(nav.state, POSITION)
+    a, b = complex(*on_apron[:2]), complex(x, y)
+    news = 1, a, b, abs(a) ** 2, b * a.conjugate()
+    sums = Sightings(*map(sum, zip(nav.memory.get(SIGHTINGS, Sightings()), news, strict=True)))
+    nav.memory[SIGHTINGS] = sums
+    mean_a, mean_b = sums.on_apron / sums.number, sums.in_nav / sums.number
+    spread = math.sqrt(max(sums.squares / sums.number - abs(mean_a) ** 2, 0.0))
+    if spread >= LEAST_SPREAD:
+        yaw = cmath.phase(sums.products / sums.number - mean_b * mean_a.conjugate())
+        sigmas = ANCHOR_SIGMA, slope, SIGHTING_SIGMA / spread
+        _place(nav, (x, y, z - on_apron[2]), a, (0.0, 0.0, yaw), *sigmas)
+
+
+def forget(nav: Filter) -> None:
+    nav.memory.pop(PLACED, None)
+    nav.memory.pop(SIGHTINGS, None)
+
+
+def _place(
+    nav: Filter, anchor: Vec3, on_apron: complex, rpy: Vec3, sigma: float, slope: float, yaw: float
+) -> None:
+    put(nav.state, ANCHOR, anchor)
+    put(nav.state, STAND_RPY, rpy)
+    nav.state[ANCHOR_ON_APRON : ANCHOR_ON_APRON + 2] = on_apron.real, on_apron.imag
+    nav.forget(ANCHOR, (sigma, sigma, WIDE, slope, slope, yaw))
+    nav.memory[PLACED] = True
+
+
+@jitable
+def rpy_axes(state: Vector) -> tuple[Vec3, Vec3, Vec3]:
+    """The axes, in the navigation frame, about which the aircraft's three angles turn it."""
+    _, pitch, yaw = take(state, STAND_RPY)
+    rotation = from_rpy(0.0, pitch, yaw)
+    return rotate(rotation, AXES[0]), rotate(rotation, AXES[1]), UP
+
+
+@jitable
+def put_stand_terms(row: Vector, state: Vector, axis_nav: Vec3, point_nav: Vec3) -> None:
+    """Fill in the aircraft's states, for a point's coordinate along one of the aircraft's axes."""
+    lever, axes = subtract(point_nav, take(state, ANCHOR)), rpy_axes(state)
+    put(row, ANCHOR, scale(axis_nav, -1.0))
+    for i in range(3):
+        row[STAND_RPY + i] = dot(cross(axes[i], axis_nav), lever)

@@ -1,0 +1,61 @@
+"""The states that follow the fusion filter's own, and how they wander.
+
+With the rover's pose among them, one covariance spans both robots and the GNSS error. The aircraft
+is located by an anchor, a point near the robots where it was first placed: turning it about its
+distant nose would be too far from linear.
+"""
+
+from tandem_coop.drone.config import CooperativeConfig
+from tandem_core.arrays import Quat, Vec3, Vector
+from tandem_core.jit import jitable
+from tandem_core.rotations import from_rpy, rotate, unrotate
+from tandem_core.vectors import add, subtract, take
+from tandem_fusion import states as fusion
+from tandem_fusion.process import ProcessModel
+from tandem_fusion.states import pair
+
+ANCHOR = fusion.SIZE  # (3) m, in the navigation frame
+STAND_RPY = ANCHOR + 3  # (3) rad, the aircraft's attitude in the navigation frame
+ANCHOR_ON_APRON = STAND_RPY + 3  # (2) m, the same point in the aircraft's frame; exact
+ROVER = ANCHOR_ON_APRON + 2  # (3) x, y and yaw in the aircraft's frame
+ROVER_SCALE = ROVER + 3  # fraction to add to its reckoned distance
+ROVER_SLIP = ROVER_SCALE + 1  # rad
+ROVER_GYRO_BIAS = ROVER_SLIP + 1  # rad/s
+CABLE_LENGTH = ROVER_GYRO_BIAS + 1  # m to add to the reading
+CABLE_MASS = CABLE_LENGTH + 1  # fraction to add
+WINCH_TILT = CABLE_MASS + 1  # (2) rad to add to the rover's roll and pitch
+WIND_LOAD = WINCH_TILT + 2  # (2) m²/s², about the wind times its speed, in the aircraft's axes
+SIZE = WIND_LOAD + 2
+
+CALM_WIND_WALK = 0.05
+
+
+def process_model(config: CooperativeConfig) -> ProcessModel:
+    model, rover, tether = ProcessModel(config, SIZE), config.rover_odometry, config.tether
+    model.add(ROVER_SCALE, 1, rover.scale, walk=rover.scale / 100)
+    model.add(ROVER_SLIP, 1, rover.slip, time=200.0)
+    model.add(ROVER_GYRO_BIAS, 1, rover.gyro_bias, walk=rover.gyro_bias / 1000)
+    model.add(CABLE_LENGTH, 1, tether.length_offset, walk=tether.length_offset / 50)
+    model.add(CABLE_MASS, 1, tether.mass_error)
+    model.add(WINCH_TILT, 2, tether.angle_offset, time=300.0)
+    model.add(WIND_LOAD, 2, tether.wind**2, walk=CALM_WIND_WALK)
+    return model
+
+
+@jitable
+def stand_rotation(state: Vector) -> Quat:
+    """`rot_nav_from_aircraft`."""
+    roll, pitch, yaw = take(state, STAND_RPY)
+    return from_rpy(roll, pitch, yaw)
+
+
+@jitable
+def to_nav(state: Vector, point: Vec3) -> Vec3:
+    from_anchor = subtract(point, pair(state, ANCHOR_ON_APRON))
+    return add(take(state, ANCHOR), rotate(stand_rotation(state), from_anchor))
+
+
+@jitable
+def to_aircraft(state: Vector, point: Vec3) -> Vec3:
+    from_anchor = unrotate(stand_rotation(state), subtract(point, take(state, ANCHOR)))
+    return add(from_anchor, pair(state, ANCHOR_ON_APRON))

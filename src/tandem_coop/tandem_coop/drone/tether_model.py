@@ -1,0 +1,171 @@
+"""The cable's far end, as the winch's readings put it, must meet the drone's hook.
+
+The cable is a catenary under its weight, its own acceleration, and the drag of the air that passes
+it. Each is taken as even along the cable. The cable's motion is that of a point a third of the way
+up, since load near the winch bends the rest the most.
+"""
+
+import math
+
+import numpy as np
+
+from tandem_coop.catenary import drag, far_end
+from tandem_coop.drone.rover_track import step_of, stepped
+from tandem_coop.drone.stand import put_stand_terms
+from tandem_coop.drone.states import (
+    CABLE_LENGTH,
+    CABLE_MASS,
+    ROVER,
+    STAND_RPY,
+    WINCH_TILT,
+    WIND_LOAD,
+    stand_rotation,
+    to_aircraft,
+)
+from tandem_core import planar
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.geodesy import STANDARD_GRAVITY
+from tandem_core.jit import jitable, kernel
+from tandem_core.rotations import compose, from_rpy, inverse, rotate, unrotate
+from tandem_core.vectors import (
+    UP,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    norm,
+    put,
+    scale,
+    subtract,
+    take,
+)
+from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
+from tandem_fusion.strapdown import acceleration
+
+DRAG_PER_DIAMETER = 0.5 * 1.2 * 1.1  # half the air's density, times a cylinder's drag coefficient
+DRONE_SHARE = 1 / 3
+STEP = 1e-5
+
+# What a reading is linearised by: the winch's four values, then what the states add.
+LENGTH, TENSION, ZENITH, AZIMUTH, ROLL, PITCH, YAW, MASS, WIND_X, WIND_Y = range(10)
+Rig = tuple[Vec3, Vec3, float, float]
+"""The winch on the rover, the hook from the drone's IMU, the cable's mass and its diameter."""
+
+
+@jitable
+def _wind(x: float, y: float) -> Vec3:
+    """The state is the wind in a calm and its square in a gale, so drag is nearly linear in it."""
+    return scale((x, y, 0.0), (1 + x * x + y * y) ** -0.25)
+
+
+@jitable
+def pull_and_load(values: Vector, rig: Rig, velocity: Vec3, accel: Vec3) -> tuple[Vec3, Vec3]:
+    """The force on the winch and the load per metre, in level axes with the aircraft's heading."""
+    zenith, azimuth, length = values[ZENITH], values[AZIMUTH], values[LENGTH]
+    outward = math.sin(zenith)
+    pointing = outward * math.cos(azimuth), outward * math.sin(azimuth), math.cos(zenith)
+    rover = from_rpy(values[ROLL], values[PITCH], values[YAW])
+    pull = scale(rotate(rover, pointing), values[TENSION])
+    weight = scale(add_scaled(accel, UP, STANDARD_GRAVITY), -rig[2] * (1 + values[MASS]))
+    along = add_scaled(pull, weight, -DRONE_SHARE * length)
+    air = subtract(_wind(values[WIND_X], values[WIND_Y]), velocity)
+    return pull, add(weight, drag(air, scale(along, 1 / norm(along)), DRAG_PER_DIAMETER * rig[3]))
+
+
+@jitable
+def _reach(values: Vector, rig: Rig, velocity: Vec3, accel: Vec3) -> Vec3:
+    """From the rover's base to the cable's far end."""
+    pull, load = pull_and_load(values, rig, velocity, accel)
+    winch = rotate(from_rpy(values[ROLL], values[PITCH], values[YAW]), rig[0])
+    return add(winch, far_end(values[LENGTH], pull, load))
+
+
+@jitable
+def values_of(state: Vector, reading: Vector, tilt: tuple[float, float], yaw: float) -> Vector:
+    values = np.empty(10)
+    for i in range(4):
+        values[i] = reading[i]
+    values[LENGTH] += state[CABLE_LENGTH]
+    put(values, ROLL, (tilt[0] + state[WINCH_TILT], tilt[1] + state[WINCH_TILT + 1], yaw))
+    put(values, MASS, (state[CABLE_MASS], state[WIND_LOAD], state[WIND_LOAD + 1]))
+    return values
+
+
+@kernel
+def cable_motion(state: Vector, increment: Vector, twist: Vec3, placed: bool) -> tuple[Vec3, Vec3]:
+    """The velocity and acceleration that load the cable, in the aircraft's axes."""
+    vx, vy, _ = planar.then((0.0, 0.0, state[ROVER + 2]), twist)
+    if not placed:  # the drone's own motion cannot be turned into these axes yet
+        return (vx, vy, 0.0), (0.0, 0.0, 0.0)
+    rot, rover = stand_rotation(state), (vx, vy, 0.0)
+    velocity = add_scaled(rover, subtract(unrotate(rot, take(state, VELOCITY)), rover), DRONE_SHARE)
+    return velocity, scale(unrotate(rot, acceleration(state, increment)), DRONE_SHARE)
+
+
+@kernel
+def linearise(
+    state: Vector,
+    reading: Vector,
+    noise: Vector,
+    rig: Rig,
+    twist: Vec3,
+    tilt: tuple[float, float],
+    dt: float,
+    motion: tuple[Vec3, Vec3],
+) -> tuple[Vector, Matrix, Vector, Matrix, Vec3]:
+    """For a reading taken `dt` after the rover's last message, which gave `twist` and `tilt`.
+
+    Returns:
+        The cable's end minus the hook, along the cable, above it and to its left; the Jacobian;
+        the sigmas that the reading's `noise` causes; those three axes as rows, and the cable's
+        end, both in the aircraft's frame.
+    """
+    (x, y, yaw), rover_rows = stepped(state, step_of(twist, dt), dt)
+    values, rot = values_of(state, reading, tilt, yaw), stand_rotation(state)
+    heading = from_rpy(0.0, 0.0, state[STAND_RPY + 2])
+    from_level, level = compose(inverse(rot), heading), _reach(values, rig, *motion)
+    reach, slopes = rotate(from_level, level), np.empty((len(values), 3))
+    for k in range(len(values)):
+        values[k] += STEP
+        change = subtract(_reach(values, rig, *motion), level)
+        put(slopes[k], 0, rotate(from_level, scale(change, 1 / STEP)))
+        values[k] -= STEP
+
+    along = scale(reach, 1 / norm(reach))
+    left = cross(along, take(slopes[ZENITH], 0))
+    left = scale(left, 1 / norm(left))
+    arm, velocity = rotate(attitude(state), rig[1]), take(state, VELOCITY)
+    hook = add_scaled(add(take(state, POSITION), arm), velocity, state[LATENCY])
+    end = add((x, y, 0.0), reach)
+    miss, reach_nav = subtract(end, to_aircraft(state, hook)), rotate(rot, reach)
+
+    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    sigma, axes = np.zeros(3), np.empty((3, 3))
+    for i, axis in enumerate((along, cross(along, left), left)):
+        row, axis_nav = jacobian[i], rotate(rot, axis)
+        innovation[i] = dot(axis, miss)
+        put(axes[i], 0, axis)
+        by_yaw = dot(axis, take(slopes[YAW], 0))
+        for j in range(ROVER, CABLE_LENGTH):
+            row[j] = (
+                -axis[0] * rover_rows[0, j] - axis[1] * rover_rows[1, j] - by_yaw * rover_rows[2, j]
+            )
+        put(row, POSITION, axis_nav)
+        put(row, VELOCITY, scale(axis_nav, state[LATENCY]))
+        put(row, ATTITUDE, cross(arm, axis_nav))
+        row[LATENCY] = dot(axis_nav, velocity)
+        # The cable hangs by gravity: the apron's slope moves only its foot, but yaw turns it too.
+        put_stand_terms(row, state, axis_nav, subtract(hook, reach_nav))
+        row[STAND_RPY + 2] += dot(cross(UP, axis_nav), reach_nav)
+        for index, k in (
+            (CABLE_LENGTH, LENGTH),
+            (WINCH_TILT, ROLL),
+            (WINCH_TILT + 1, PITCH),
+            (CABLE_MASS, MASS),
+            (WIND_LOAD, WIND_X),
+            (WIND_LOAD + 1, WIND_Y),
+        ):
+            row[index] = -dot(axis, take(slopes[k], 0))
+        for k in range(4):
+            sigma[i] = math.hypot(sigma[i], noise[k] * dot(axis, take(slopes[k], 0)))
+    return innovation, jacobian, sigma, axes, end

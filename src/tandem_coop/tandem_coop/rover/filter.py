@@ -1,0 +1,151 @@
+"""The rover's sigma-point filter: the paper's 15 states, and an offset that the encoders share.
+
+Each wheel gives two rolling constraints, in its own axes:
+
+    forward speed = radius * (rate - offset)        sideways speed = forward speed * slip
+
+At steady steering only three combinations of the eight radii and slips can be observed. So each is
+a Gauss-Markov process about its nominal value, and what cannot be seen neither drifts nor grows.
+"""
+
+import math
+
+import numpy as np
+
+from tandem_coop.rover.config import RoverConfig
+from tandem_coop.rover.wheels import WheelReading, wheel_positions
+from tandem_core import planar, unscented
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.jit import kernel
+from tandem_core.kalman import chi_square_gate
+from tandem_core.rotations import wrap
+from tandem_core.vectors import put, take
+
+POSE = 0  # (3) x, y, yaw in the aircraft's frame
+TWIST = 3  # (3) forward and leftward speed, and turn rate
+RADIUS = 6  # (4) effective, over nominal, minus one: front left, front right, rear left, rear right
+SLIP = 10  # (4) rad
+GYRO_BIAS = 14
+ENCODER_OFFSET = 15  # rad/s, while rolling
+SIZE = 16
+IGNORED = 1e3
+"""A sigma that takes a row out of an update."""
+CREEP_SIGMA = 0.002
+# Pivoting tyres scrub, so position also wanders with the distance travelled.
+WANDER_PER_ROOT_METRE = 0.003
+
+
+class RoverFilter:
+    def __init__(self, config: RoverConfig) -> None:
+        self.reconfigure(config)
+        wheels = config.wheels
+        sigma = [0, 0, 0, 2, 2, 1, *[wheels.radius_error] * 4, *[wheels.slip] * 4]
+        self.state = np.zeros(SIZE)
+        self.covariance = np.diag(np.square([*sigma, config.imu.gyro_bias, wheels.offset]))
+
+    def reconfigure(self, config: RoverConfig) -> None:
+        self._config, wheels = config, config.wheels
+        self._positions = wheel_positions(wheels)
+        self._decay_rate, self._density = np.zeros((2, SIZE))
+        for start, sigma, time in (
+            (RADIUS, wheels.radius_error, wheels.radius_time),
+            (SLIP, wheels.slip, wheels.slip_time),
+        ):
+            self._decay_rate[start : start + 4] = 1 / time
+            self._density[start : start + 4] = 2 * sigma**2 / time
+        self._density[TWIST:RADIUS] = wheels.acceleration**2
+        self._density[GYRO_BIAS] = config.imu.gyro_drift**2
+
+    @property
+    def pose(self) -> Vec3:
+        return take(self.state, POSE)
+
+    @property
+    def twist(self) -> Vec3:
+        return take(self.state, TWIST)
+
+    def drive(self, wheels: WheelReading, turn_rate: float, dt: float) -> None:
+        """Advance by `dt`, over which the gyro read `turn_rate` on average, or NaN."""
+        config = self._config.wheels
+        sigma = np.full(9, IGNORED)
+        for i, rate in enumerate(wheels.rates.tolist()):
+            if wheels.trusted[i]:
+                sigma[2 * i] = CREEP_SIGMA + config.radius * min(config.noise, abs(rate))
+                sigma[2 * i + 1] = CREEP_SIGMA + config.radius * abs(rate) * config.steering_noise
+        if math.isfinite(turn_rate):
+            sigma[8] = self._config.imu.gyro_noise / math.sqrt(dt)
+        readings = wheels.rates, wheels.steering, turn_rate if sigma[8] < IGNORED else 0.0, sigma
+        process = self._decay_rate, self._density, dt
+        _drive(self.state, self.covariance, self._positions, config.radius, *readings, *process)
+
+    def correct(self, pose: Vec3, covariance: Matrix, age: float) -> tuple[float, Vector]:
+        """Test a pose from `age` seconds ago, and fuse it if the test ratio is at most one."""
+        variance, axes = np.linalg.eigh(covariance)
+        limit = chi_square_gate(self._config.lidar.gate, 3)
+        arguments = pose, np.ascontiguousarray(axes.T), np.sqrt(np.abs(variance)), age, limit
+        distance, innovation = _correct(self.state, self.covariance, *arguments)
+        return distance / limit, axes @ innovation
+
+    def place(self, pose: Vec3, covariance: Matrix) -> None:
+        put(self.state, POSE, pose)
+        self.covariance[:TWIST] = self.covariance[:, :TWIST] = 0.0
+        self.covariance[:TWIST, :TWIST] = covariance
+
+
+@kernel
+def _drive(
+    state: Vector,
+    covariance: Matrix,
+    positions: Matrix,
+    radius: float,
+    rates: Vector,
+    steering: Vector,
+    turn_rate: float,
+    sigma: Vector,
+    decay_rate: Vector,
+    density: Vector,
+    dt: float,
+) -> None:
+    for i in range(SIZE):
+        covariance[i, i] += density[i] * dt
+    points, misses = unscented.sigma_points(state, covariance), np.empty((2 * SIZE, 9))
+    for k in range(len(points)):
+        point, (vx, vy, turn) = points[k], take(points[k], TWIST)
+        for i in range(4):
+            at_wheel = vx - turn * positions[i, 1], vy + turn * positions[i, 0], 0.0
+            forward, sideways, _ = planar.then((0.0, 0.0, -steering[i]), at_wheel)
+            rate = rates[i] - point[ENCODER_OFFSET] * math.tanh(2 * rates[i])
+            misses[k, 2 * i] = radius * (1 + point[RADIUS + i]) * rate - forward
+            misses[k, 2 * i + 1] = radius * rates[i] * point[SLIP + i] - sideways
+        misses[k, 8] = turn_rate - turn - point[GYRO_BIAS]
+    unscented.update(state, covariance, points, misses, sigma, math.inf)
+
+    points = unscented.sigma_points(state, covariance)
+    for point in points:
+        put(point, POSE, planar.moved(take(point, POSE), take(point, TWIST), dt))
+        for i in range(RADIUS, GYRO_BIAS):
+            point[i] *= math.exp(-decay_rate[i] * dt)
+    unscented.gather(state, covariance, points)
+    for i in range(2):
+        covariance[i, i] += WANDER_PER_ROOT_METRE**2 * abs(state[TWIST]) * dt
+
+
+@kernel
+def _correct(
+    state: Vector,
+    covariance: Matrix,
+    pose: Vec3,
+    axes: Matrix,
+    sigma: Vector,
+    age: float,
+    limit: float,
+) -> tuple[float, Vector]:
+    """The rows of `axes` turn the pose's errors into independent ones, of `sigma`."""
+    points, misses = unscented.sigma_points(state, covariance), np.empty((2 * SIZE, 3))
+    yaw = state[POSE + 2] + wrap(pose[2] - state[POSE + 2])
+    for k in range(len(points)):
+        x, y, heading = planar.moved(take(points[k], POSE), take(points[k], TWIST), -age)
+        for i in range(3):
+            misses[k, i] = axes[i, 0] * (pose[0] - x) + axes[i, 1] * (pose[1] - y)
+            misses[k, i] += axes[i, 2] * (yaw - heading)
+    return unscented.update(state, covariance, points, misses, sigma, limit)

@@ -1,0 +1,260 @@
+"""The rover's estimator: records in, by input, in the order they arrive; records out, by topic.
+
+It reads no clock, and needs nothing from the drone.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tandem_coop import pose_fixes
+from tandem_coop.pose_fixes import FLAT_VARIANCE, planar_covariance, planar_pose, pose_fix
+from tandem_coop.rover import beams
+from tandem_coop.rover.config import RoverConfig
+from tandem_coop.rover.filter import GYRO_BIAS, RADIUS, TWIST, RoverFilter
+from tandem_coop.rover.gear_fix import GearFinder
+from tandem_coop.rover.inertial import Inertial
+from tandem_coop.rover.joint_pose import JointPose
+from tandem_coop.rover.wheels import WheelReading, read_wheels, wheel_names
+from tandem_coop.topics import (
+    GEAR_FIX,
+    IN_AIRCRAFT,
+    IN_ODOM,
+    RECKONING,
+    ROVER_FIX,
+    ROVER_POSE,
+    on_drone,
+)
+from tandem_core import planar
+from tandem_core.arrays import Matrix, Vec3
+from tandem_core.frames import FrameTree, Pose
+from tandem_core.records import Imu, Joints, Odometry, PoseFix, Reckoning, Scan, Transforms
+from tandem_core.rotations import from_rpy
+from tandem_core.status import Level, Notice, SensorStatus
+from tandem_core.vectors import ZERO, take
+from tandem_fusion.intake import (
+    LATEST_STAMP,
+    MAX_FORCE,
+    MAX_NOTICES,
+    MAX_RATE,
+    NOT_PHYSICAL,
+    ZERO_STAMP,
+)
+
+INPUTS: dict[str, tuple[str, type]] = {
+    "imu": ("imu/data_raw", Imu),
+    "wheels": ("joint_states", Joints),
+    "scan": ("scan", Scan),
+    "pose_fix": ("pose_fix", PoseFix),
+    "joint_pose": (on_drone(ROVER_POSE), PoseFix),
+    "tether_fix": (on_drone(ROVER_FIX), PoseFix),
+}
+OUTPUTS = {IN_AIRCRAFT: Odometry, IN_ODOM: Odometry, RECKONING: Reckoning, GEAR_FIX: PoseFix}
+OLDEST_FIX, LONGEST_STEP, RECKONING_PERIOD = 0.5, 1.0, 0.09
+STEPS_TO_CONFIRM_JUMP = 3
+LOST_YAW_SIGMA = 0.4
+UNTIMELY = f"its stamp is over {OLDEST_FIX} s from the wheels': synchronise the clocks"
+
+
+class Navigator:
+    """Call `push` with each record. Outputs go to `publish`, with their topic.
+
+    Attributes:
+        t: the stamp of the last step.
+        located: whether the filter's pose is in the aircraft's frame yet.
+        source: whose estimate the last output was, "own" or "joint".
+        untrusted: the wheels that were set aside at the last step.
+    """
+
+    def __init__(
+        self,
+        config: RoverConfig,
+        publish: Callable[[str, Any], None],
+        notify: Callable[[Notice], None] = lambda notice: None,
+    ) -> None:
+        self.config, self._publish, self._notify = config, publish, notify
+        self.inputs = {name: SensorStatus(name) for name in INPUTS}
+        self.tree, self.reset_count, self._said = FrameTree(), 0, set[str]()
+        self._handlers: dict[str, Callable[[Any], str]] = {
+            "imu": self._take_imu,
+            "wheels": self._take_wheels,
+            "scan": self._take_scan,
+            "pose_fix": self._take_fix,
+            "joint_pose": self._take_joint_pose,
+            "tether_fix": self._take_tether_fix,
+        }
+        self._odom = self._reckoned = ZERO
+        self._restart()
+
+    def reconfigure(self, config: RoverConfig) -> None:
+        self.config = config
+        self.filter.reconfigure(config)
+
+    def add_transforms(self, record: Transforms) -> None:
+        for transform in record.transforms:
+            self.tree.add(transform)
+
+    def push(self, name: str, record: Any) -> None:
+        timely = 0 < record.t < LATEST_STAMP
+        if reason := self._handlers[name](record) if timely else ZERO_STAMP:
+            self.refuse(name, reason)
+        else:
+            self.inputs[name].accept(record.t)
+
+    def refuse(self, name: str, reason: str) -> None:
+        self.inputs[name].reject(math.nan, reason)
+        if name + reason not in self._said and len(self._said) < MAX_NOTICES and self.t > 0:
+            self._said.add(name + reason)
+            self._notify(
+                Notice(self.t, Level.WARN, name, f"a message went unused because {reason}")
+            )
+
+    def reset(self, reason: str) -> None:
+        """Start again from the next fix. The odom pose is kept."""
+        self._announce(reason)
+        self._restart()
+
+    def _restart(self) -> None:
+        self.filter, self._inertial, self._joint = RoverFilter(self.config), Inertial(), JointPose()
+        self.t, self.located, self.source, self.untrusted = math.nan, False, "own", list[str]()
+        self._joints: Joints | None = None
+        self._strays, self._odom_sigma = 0, np.zeros(2)
+        self._next_reckoning, self._failing_since = -math.inf, math.inf
+
+    def _announce(self, reason: str) -> None:
+        self.reset_count += 1
+        self._notify(Notice(self.t, Level.WARN, "reset", reason))
+
+    def _take_imu(self, sample: Imu) -> str:
+        if not (math.hypot(*sample.gyro) < MAX_RATE and math.hypot(*sample.accel) < MAX_FORCE):
+            return NOT_PHYSICAL
+        if abs(sample.t - self.t) > OLDEST_FIX:
+            return UNTIMELY
+        mount = self.tree.lookup(self.config.frames.base, sample.frame) or Pose()
+        self._inertial.add(sample, mount.rotation)
+        return ""
+
+    def _take_wheels(self, joints: Joints) -> str:
+        dt = joints.t - self.t
+        if abs(dt) > LONGEST_STEP:
+            self._strays += 1
+            if self._strays < STEPS_TO_CONFIRM_JUMP:
+                return "its stamp is far from the previous one"
+            self.reset(f"the wheels' stamps jumped by {dt:+.1f} s, so the rover starts again")
+        elif dt < 0.6 / self.config.output.rate:
+            return "" if dt > 0 else "its stamp is not after the previous one"
+        wheels = read_wheels(joints, self._joints, self.filter.twist[2], self.config.wheels)
+        if isinstance(wheels, str):
+            return wheels
+        started, self._joints, self._strays, self.t = self._joints, joints, 0, joints.t
+        if started:
+            self._step(wheels, dt)
+        return ""
+
+    def _step(self, wheels: WheelReading, dt: float) -> None:
+        nav, turn_rate = self.filter, self._inertial.turn_rate(self.t)
+        nav.drive(wheels, turn_rate, dt)
+        if not self.located or nav.covariance[2, 2] > LOST_YAW_SIGMA**2:
+            self.located = False
+            nav.place(ZERO, np.zeros((3, 3)))
+        self._inertial.level(nav.twist, dt, self.config.imu.tilt_time)
+        names = wheel_names(self.config.wheels)
+        self.untrusted = [name for name, ok in zip(names, wheels.trusted, strict=True) if not ok]
+        self._odom = planar.moved(self._odom, nav.twist, dt)
+        self._joint.note_odom(self.t, self._odom)
+
+        if math.isnan(turn_rate):  # what the gyro would have read
+            turn_rate = nav.twist[2] + float(nav.state[GYRO_BIAS])
+        self._reckoned = planar.moved(self._reckoned, (*wheels.velocity, turn_rate), dt)
+        self._publish_estimates(dt)
+        if self.t >= self._next_reckoning:
+            self._next_reckoning, unknown = self.t + RECKONING_PERIOD, np.zeros((3, 3))
+            motion = self._reckoned, unknown, (*wheels.velocity, turn_rate), unknown
+            self._publish(
+                RECKONING, Reckoning(*self._odometry(self.config.frames.odom + "_raw", *motion))
+            )
+
+    def _publish_estimates(self, dt: float) -> None:
+        nav, frames = self.filter, self.config.frames
+        twist = nav.twist, nav.covariance[TWIST:RADIUS, TWIST:RADIUS]
+        drift = take(np.sqrt(np.abs(nav.covariance.diagonal()[[TWIST, TWIST + 1, GYRO_BIAS]])), 0)
+        self._odom_sigma += drift[0] * dt, drift[2] * dt
+        spread = np.diag(self._odom_sigma[[0, 0, 1]] ** 2)
+        self._publish(IN_ODOM, self._odometry(frames.odom, self._odom, spread, *twist))
+
+        own = nav.covariance[:TWIST, :TWIST] if self.located else None
+        joint = self._joint.better_than(own, drift)
+        self.source = "joint" if joint else "own"
+        if best := joint or (own is not None and (nav.pose, own)):
+            self._publish(IN_AIRCRAFT, self._odometry(frames.aircraft, *best, *twist))
+
+    def _odometry(
+        self, frame: str, pose: Vec3, covariance: Matrix, twist: Vec3, twist_covariance: Matrix
+    ) -> Odometry:
+        return Odometry(
+            self.t,
+            frame,
+            self.config.frames.base,
+            (pose[0], pose[1], 0.0),
+            from_rpy(*self._inertial.tilt, pose[2]),
+            planar.in_space(covariance, FLAT_VARIANCE),
+            (twist[0], twist[1], 0.0, 0.0, 0.0, twist[2]),
+            planar.in_space(twist_covariance, FLAT_VARIANCE),
+        )
+
+    def _take_scan(self, scan: Scan) -> str:
+        config, nav, age = self.config, self.filter, self.t - scan.t
+        mount = self.tree.lookup(config.frames.base, scan.frame)
+        mount = mount or Pose(take(np.array(config.lidar.position), 0))
+        finder = GearFinder(config.aircraft, config.lidar, mount.translation[2])
+        if reason := beams.problem(scan, mount) or finder.problem:
+            return reason
+        if not abs(age) <= OLDEST_FIX:
+            return UNTIMELY
+        prior = planar.moved(nav.pose, nav.twist, -age), nav.covariance[:TWIST, :TWIST]
+        found = finder.locate(
+            beams.beams_of(scan, mount, nav.twist), prior if self.located else None
+        )
+        if isinstance(found, str):
+            return found
+        return self._take_fix(
+            pose_fix(scan.t, config.frames.aircraft, found.pose, found.covariance)
+        )
+
+    def _take_fix(self, fix: PoseFix) -> str:
+        if reason := self._fix_problem(fix):
+            return reason
+        nav, age = self.filter, self.t - fix.t
+        pose, covariance = planar_pose(fix), planar_covariance(fix)
+        self._publish(GEAR_FIX, fix)
+        if self.located:
+            ratio, innovation = nav.correct(pose, covariance, age)
+            if ratio > 1:
+                self._failing_since = min(self._failing_since, fix.t)
+                if fix.t - self._failing_since < self.config.lidar.recovery_time:
+                    return "it is outside the gate"
+                self._announce(f"the rover moved {math.hypot(*innovation[:2]):.1f} m to the fixes")
+        if not self.located or ratio > 1:
+            nav.place(planar.moved(pose, nav.twist, age), covariance)
+        self.located, self._failing_since = True, math.inf
+        return ""
+
+    def _take_joint_pose(self, fix: PoseFix) -> str:
+        if reason := pose_fixes.problem(fix):
+            return reason
+        adopted = self._joint.adopt(fix.t, planar_pose(fix), planar_covariance(fix))
+        return "" if adopted else "it is not for the time of a recent step"
+
+    def _take_tether_fix(self, fix: PoseFix) -> str:
+        """The paper's mutual correction: the drone's position, less the cable."""
+        if reason := self._fix_problem(fix) or ("" if self.located else "the rover is not located"):
+            return reason
+        ratio, _ = self.filter.correct(planar_pose(fix), planar_covariance(fix), self.t - fix.t)
+        return "" if ratio <= 1 else "it is outside the gate"
+
+    def _fix_problem(self, fix: PoseFix) -> str:
+        if fix.frame != self.config.frames.aircraft:
+            return f"its frame is not {self.config.frames.aircraft}"
+        return pose_fixes.problem(fix) or ("" if abs(self.t - fix.t) <= OLDEST_FIX else UNTIMELY)

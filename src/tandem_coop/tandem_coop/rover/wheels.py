@@ -1,0 +1,66 @@
+"""Reads the encoders, and sets aside a wheel that spins or is jammed."""
+
+import math
+import statistics
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_coop.rover.config import WheelsConfig
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.records import Joints
+
+MAX_RATE = 500.0
+# A wheel is set aside if it differs from the others by this speed plus this share of theirs.
+TOLERATED_SPEED, TOLERATED_SHARE = 0.1, 0.2
+
+
+class WheelReading(NamedTuple):
+    """Each is (4,): front left, front right, rear left, rear right."""
+
+    rates: Vector
+    steering: Vector
+    trusted: tuple[bool, ...]
+    velocity: tuple[float, float]
+    """Of the base, from the trusted wheels at their nominal radius."""
+
+
+def wheel_names(config: WheelsConfig) -> tuple[str, ...]:
+    return config.front_left, config.front_right, config.rear_left, config.rear_right
+
+
+def wheel_positions(config: WheelsConfig) -> Matrix:
+    axles, half = (config.front_axle, config.rear_axle), config.track / 2
+    return np.array([(x, y) for x in axles for y in (half, -half)])
+
+
+def read_wheels(
+    joints: Joints, before: Joints | None, turn_rate: float, config: WheelsConfig
+) -> WheelReading | str:
+    """The reading, or what is wrong with it. Without velocities, positions are differenced."""
+    names, steered = wheel_names(config), (config.left_steering, config.right_steering)
+    if missing := [name for name in (*names, *steered) if name not in joints.names]:
+        return f"it has no joint {missing[0]}: give the joints' names under wheels"
+    if joints.velocity or before is None:
+        rates = [joints.get(name, "velocity") if joints.velocity else 0.0 for name in names]
+    else:
+        turns = [math.remainder(joints.get(name) - before.get(name), math.tau) for name in names]
+        rates = [turn / (joints.t - before.t) for turn in turns]
+    steering = [*map(joints.get, steered), 0.0, 0.0]
+    if not (math.hypot(*rates) < MAX_RATE and math.hypot(*steering) < math.pi):
+        return "a wheel's rate or steering angle is absent, or is not in rad/s and rad"
+
+    forward, leftward = [], []
+    for i, (rate, angle) in enumerate(zip(rates, steering, strict=True)):
+        x, y = config.rear_axle if i > 1 else config.front_axle, config.track * (0.5 - i % 2)
+        forward.append(config.radius * rate * math.cos(angle) + turn_rate * y)
+        leftward.append(config.radius * rate * math.sin(angle) - turn_rate * x)
+    usual = statistics.median(forward)
+    trusted = [abs(v - usual) <= TOLERATED_SPEED + TOLERATED_SHARE * abs(usual) for v in forward]
+    if sum(trusted) < 3:  # with no majority there is no telling which are wrong
+        trusted = [True] * 4
+    vx, vy = (
+        sum(v for v, ok in zip(each, trusted, strict=True) if ok) / sum(trusted)
+        for each in (forward, leftward)
+    )
+    return WheelReading(np.array(rates), np.array(steering), tuple(trusted), (vx, vy))

@@ -1,0 +1,1 @@
+"""A rover and the hexacopter tethered to it, around a parked aircraft, in its frame."""

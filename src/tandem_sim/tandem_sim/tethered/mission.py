@@ -1,0 +1,261 @@
+"""One seeded mission: what both robots' sensors give, by topic, in the order of arrival."""
+
+import heapq
+import math
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from tandem_core import planar, records
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.geodesy import earth_rate_in, tangent_frame, to_geodetic
+from tandem_core.records import Record, Transform
+from tandem_core.rotations import IDENTITY, from_rpy
+from tandem_core.vectors import ZERO, take
+from tandem_sim.noise import outside, sensor_error
+from tandem_sim.tethered import hexacopter, rover
+from tandem_sim.tethered.apron import LIDAR_HEIGHT, Apron
+from tandem_sim.tethered.config import MissionConfig
+from tandem_sim.tethered.truth import RATE, Truth
+
+AIRCRAFT, ROVER_BASE, DRONE_BASE = "aircraft", "rover/base_link", "drone/base_link"
+LIDAR, ANTENNA, ALTIMETER = "rover/lidar", "drone/gnss_link", "drone/range_link"
+LIDAR_POSITION, ANTENNA_POSITION = (0.9, 0.0, LIDAR_HEIGHT), (0.0, 0.0, 0.15)
+WHEEL_JOINTS = (
+    *(f"{end}_{side}_wheel" for end in ("front", "rear") for side in ("left", "right")),
+    *("front_left_steering", "front_right_steering"),
+)
+TETHER_JOINTS = "tether_length", "tether_zenith", "tether_azimuth"
+MULTIPATH_REACH, MULTIPATH_TIME, TRUTH_RATE = 4.0, 10.0, 10.0
+Arrivals = Iterator[tuple[float, str, Record]]
+Random = np.random.Generator
+
+
+class Mission:
+    """Missions that differ only in their sensors can share a `truth`.
+
+    Attributes:
+        gyro_bias, accel_bias: (2, 3), the rover's and the hexacopter's.
+    """
+
+    def __init__(self, config: MissionConfig, truth: Truth | None = None) -> None:
+        self.config, self.truth = config, truth or Truth(config)
+        random = np.random.default_rng([config.seed, 101])
+        self.gyro_bias = config.imu.gyro_bias * random.choice([-1.0, 1.0], (2, 3))
+        self.accel_bias = random.normal(0, config.imu.accel_bias, (2, 3))
+        self._frame = tangent_frame(take(np.array(config.stand.position), 0))
+        self._to_enu = Rotation.from_euler("z", config.stand.yaw)
+        self._earth_rate = self._to_enu.inv().apply(earth_rate_in(self._frame))
+
+    @property
+    def types(self) -> dict[str, type]:
+        """The record type of each topic."""
+        scans = self.config.lidar.output == "scans"
+        types: dict[str, type] = {
+            "/tf_static": records.Transforms,
+            "/rover/imu/data_raw": records.Imu,
+            "/rover/joint_states": records.Joints,
+            "/rover/tether": records.Joints,
+            **({"/rover/scan": records.Scan} if scans else {"/rover/pose_fix": records.PoseFix}),
+            "/drone/imu/data_raw": records.Imu,
+            "/drone/gnss/fix": records.Fix,
+            "/drone/gnss/vel": records.GnssVelocity,
+            "/drone/range": records.Range,
+        }
+        types |= {f"/{robot}/ground_truth": records.Odometry for robot in ("rover", "drone")}
+        wanted = "/" if self.config.robots == "both" else f"/{self.config.robots}/"
+        return {name: kind for name, kind in types.items() if name.startswith((wanted, "/tf"))}
+
+    def arrivals(self) -> Arrivals:
+        config, topics = self.config, self.types
+        sensors = [
+            (config.rover.imu_rate, self._rover_imu),
+            (config.lidar.rate, self._scans if config.lidar.output == "scans" else self._fixes),
+            (config.rover.encoder_rate, self._encoders),
+            (config.tether.rate, self._tether),
+            (config.gnss.rate, self._gnss),
+            (config.altimeter.rate, self._altimeter),
+            (config.imu.rate, self._drone_imu),
+            (TRUTH_RATE, self._ground_truth),
+        ]
+        streams = [
+            sense(self._rows(rate), np.random.default_rng([config.seed, index]))
+            for index, (rate, sense) in enumerate(sensors)
+            if rate
+        ]
+        yield config.start_time, "/tf_static", self._transforms()
+        yield from (each for each in heapq.merge(*streams, key=itemgetter(0)) if each[1] in topics)
+
+    def _rows(self, rate: float) -> Any:
+        times = np.arange(0, self.config.duration, 1 / min(rate, RATE))
+        return np.rint(times * RATE).astype(int)
+
+    def _stamped(self, rows: Any, *columns: Matrix) -> Iterable[list[Any]]:
+        stamps = self.config.start_time + rows / RATE
+        return zip(stamps.tolist(), *(map(tuple, each.tolist()) for each in columns), strict=True)
+
+    def _transforms(self) -> records.Transforms:
+        edges = (
+            Transform(ROVER_BASE, LIDAR, LIDAR_POSITION, IDENTITY),
+            Transform(DRONE_BASE, ANTENNA, ANTENNA_POSITION, IDENTITY),
+            Transform(DRONE_BASE, ALTIMETER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
+        )
+        return records.Transforms(self.config.start_time, edges)
+
+    def _imu(self, robot: int, rows: Any, gyro: Matrix, accel: Matrix, random: Random) -> Arrivals:
+        imu, frame = self.config.imu, (ROVER_BASE, DRONE_BASE)[robot]
+        gyro = gyro + random.normal(self.gyro_bias[robot], imu.gyro_noise, gyro.shape)
+        accel = accel + random.normal(self.accel_bias[robot], imu.accel_noise, gyro.shape)
+        topic = f"/{frame.partition('/')[0]}/imu/data_raw"
+        for t, *readings in self._stamped(rows, gyro, accel):
+            yield t, topic, records.Imu(t, frame, *readings)
+
+    def _rover_imu(self, rows: Any, random: Random) -> Arrivals:
+        truth = self.truth
+        to_body = truth.rover_attitude(rows).inv()
+        gyro = (to_body * truth.rover_attitude(rows + 1)).as_rotvec() * RATE
+        accel = truth.rover[rows, rover.ACCELERATION :][:, :3] + to_body.apply(
+            [0, 0, truth.gravity]
+        )
+        return self._imu(0, rows, gyro + to_body.apply(self._earth_rate), accel, random)
+
+    def _drone_imu(self, rows: Any, random: Random) -> Arrivals:
+        state, to_body = self.truth.drone[rows], self.truth.drone_attitude(rows).inv()
+        gyro = state[:, hexacopter.RATE :][:, :3] + to_body.apply(self._earth_rate)
+        coriolis = 2 * np.cross(self._earth_rate, state[:, hexacopter.VELOCITY :][:, :3])
+        return self._imu(
+            1, rows, gyro, state[:, hexacopter.FORCE :] + to_body.apply(coriolis), random
+        )
+
+    def _encoders(self, rows: Any, random: Random) -> Arrivals:
+        model, spin = self.config.rover, self.truth.rover[:, rover.SPIN : rover.STEERING]
+        turned = (np.cumsum(spin, axis=0) / RATE)[rows] + random.uniform(0, 2 * np.pi, 4)
+        once, twice = model.encoder_ripple
+        error = model.encoder_offset + once * np.sin(turned) + twice * np.sin(2 * turned)
+        error += random.normal(0, model.encoder_noise, turned.shape)
+        rates = spin[rows] + error * np.tanh(spin[rows] / 0.5)
+        steering = self.truth.rover[rows, rover.WHEEL_STEERING : rover.ROLLING_SPEED]
+        steering = steering + random.normal(0, model.steering_noise, steering.shape)
+        for t, angles, speeds in self._stamped(rows, np.hstack([turned, steering]), rates):
+            joints = records.Joints(t, ROVER_BASE, WHEEL_JOINTS, angles, (*speeds, 0.0, 0.0))
+            yield t, "/rover/joint_states", joints
+
+    def _tether(self, rows: Any, random: Random) -> Arrivals:
+        model = self.config.tether
+        x, y, z = self.truth.rover_attitude(rows).inv().apply(self.truth.pull[rows]).T
+        length = self.truth.length[rows] + random.normal(0, model.length_offset)
+        readings = np.column_stack(
+            [
+                length,
+                np.arctan2(np.hypot(x, y), z),
+                np.arctan2(y, x),
+                np.sqrt(x * x + y * y + z * z),
+            ]
+        )
+        noise = model.length_noise, model.angle_noise, model.angle_noise, model.tension_noise
+        for t, values in self._stamped(rows, random.normal(readings, noise)):
+            effort = values[3], 0.0, 0.0
+            yield (
+                t,
+                "/rover/tether",
+                records.Joints(t, ROVER_BASE, TETHER_JOINTS, values[:3], (), effort),
+            )
+
+    def _fixes(self, rows: Any, random: Random) -> Arrivals:
+        model = self.config.lidar
+        noise = np.array([model.fix_noise, model.fix_noise, model.fix_yaw_noise])
+        poses, seen = (
+            random.normal(self.truth.rover[rows, :3], noise),
+            outside(rows / RATE, model.outages),
+        )
+        covariance = planar.in_space(np.diag(noise**2), 0.0)
+        for t, (x, y, yaw) in self._stamped(rows[seen], poses[seen]):
+            fix = records.PoseFix(t, AIRCRAFT, (x, y, 0.0), from_rpy(0.0, 0.0, yaw), covariance)
+            yield t, "/rover/pose_fix", fix
+
+    def _scans(self, rows: Any, random: Random) -> Arrivals:
+        """The mirror turns once per scan while the rover moves, and a scan arrives when it ends."""
+        config, model = self.config, self.config.lidar
+        apron = Apron(config.aircraft, random, config.stand.people, config.stand.chocks)
+        period, turn = min(1 / model.rate, 0.5), np.arange(model.beams) / model.beams
+        steps = 2 * math.pi / model.beams, period / model.beams
+        for row in rows[outside(rows / RATE, model.outages)].tolist():
+            start, end = self.truth.rover[[row, row + round(period * RATE)], :3]
+            x, y, yaw = (start + np.outer(turn, end - start)).T
+            origins = np.column_stack([x, y]) + LIDAR_POSITION[0] * np.column_stack(
+                [np.cos(yaw), np.sin(yaw)]
+            )
+            ranges = apron.ranges(row / RATE, origins, yaw + 2 * np.pi * turn - np.pi)
+            ranges += random.normal(0, model.noise, model.beams)
+            ranges[ranges > model.max_range] = np.inf
+            t = config.start_time + row / RATE
+            scan = records.Scan(t, LIDAR, -math.pi, *steps, 0.1, model.max_range, ranges)
+            yield t + period, "/rover/scan", scan
+
+    def _gnss(self, rows: Any, random: Random) -> Arrivals:
+        model, state, shape = self.config.gnss, self.truth.drone[rows], (len(rows), 3)
+        attitude, rate = self.truth.drone_attitude(rows), state[:, hexacopter.RATE :][:, :3]
+        antenna = state[:, :3] + attitude.apply(ANTENNA_POSITION)
+        velocity = state[:, 3:6] + attitude.apply(np.cross(rate, ANTENNA_POSITION))
+        error = sensor_error(
+            random,
+            shape,
+            model.rate,
+            drift=model.error,
+            drift_time=model.error_time,
+            white=model.noise,
+        )
+        echoes = sensor_error(
+            random, shape, model.rate, drift=model.multipath, drift_time=MULTIPATH_TIME
+        )
+        error += echoes * np.exp(-self._clearance(antenna) / MULTIPATH_REACH)[:, None]
+        velocity = random.normal(self._to_enu.apply(velocity), model.velocity_noise)
+        variance, speed_variance = (
+            (model.error**2 + model.noise**2,) * 3,
+            (model.velocity_noise**2,) * 3,
+        )
+        seen, position = outside(rows / RATE, model.outages), self._to_enu.apply(antenna) + error
+        for t, place, speeds in self._stamped(rows[seen], position[seen], velocity[seen]):
+            yield (
+                t,
+                "/drone/gnss/fix",
+                records.Fix(t, ANTENNA, *to_geodetic(self._frame, place), variance),
+            )
+            yield t, "/drone/gnss/vel", records.GnssVelocity(t, ANTENNA, speeds, speed_variance)
+
+    def _clearance(self, points: Matrix) -> Vector:
+        """From each point to the fuselage's skin."""
+        aircraft, (x, y, z) = self.config.aircraft, points.T
+        to_axis = np.array([x - np.clip(x, -aircraft.length, 0), y, z - aircraft.fuselage_height])
+        return np.maximum(np.linalg.norm(to_axis, axis=0) - aircraft.fuselage_diameter / 2, 0.0)
+
+    def _altimeter(self, rows: Any, random: Random) -> Arrivals:
+        """The beam ends on the apron, or on the rover's deck when it passes over that."""
+        noise, position = self.config.altimeter.noise, self.truth.drone[rows, :3]
+        beam = self.truth.drone_attitude(rows).apply([0.0, 0.0, -1.0])
+        to_deck = (position[:, 2:] - rover.WINCH_HEIGHT) / -beam[:, 2:]
+        spot = position + to_deck * beam - self.truth.rover[rows, :3] * [1, 1, 0]
+        x, y, _ = np.abs(self.truth.rover_attitude(rows).inv().apply(spot)).T
+        on_deck = (x < rover.AXLE) & (y < rover.TRACK / 2)
+        slant = np.where(on_deck[:, None], to_deck, position[:, 2:] / -beam[:, 2:])
+        for t, (distance,) in self._stamped(rows, random.normal(slant, noise)):
+            yield t, "/drone/range", records.Range(t, ALTIMETER, distance, 0.1, 40.0, noise**2)
+
+    def _ground_truth(self, rows: Any, random: Random) -> Arrivals:
+        ground, air, exact = self.truth.rover[rows], self.truth.drone[rows], np.zeros((6, 6))
+        attitude = self.truth.drone_attitude(rows)
+        rover_twist = np.insert(ground[:, rover.TWIST : rover.SPIN], [2, 2, 2], 0.0, axis=1)
+        twist = np.hstack([attitude.inv().apply(air[:, 3:6]), air[:, hexacopter.RATE :][:, :3]])
+        columns = ground[:, :3] * [1, 1, 0], self.truth.rover_attitude(rows).as_quat(), rover_twist
+        for t, *values in self._stamped(rows, *columns, air[:, :3], attitude.as_quat(), twist):
+            for base, (position, rotation, speeds) in (
+                (ROVER_BASE, values[:3]),
+                (DRONE_BASE, values[3:]),
+            ):
+                truth = records.Odometry(
+                    t, AIRCRAFT, base, position, rotation, exact, speeds, exact
+                )
+                yield t, f"/{base.partition('/')[0]}/ground_truth", truth

@@ -1,0 +1,150 @@
+"""Runs the rover, the cable and the hexacopter together around the aircraft.
+
+The rover follows a lap clear of the wings. The hexacopter keeps above it, sweeping in and out, to
+and fro, and up and down. Both steer by the truth, so an estimator cannot change the flight.
+"""
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.spatial.transform import Rotation
+
+from tandem_core import planar
+from tandem_core.aircraft import Aircraft
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.geodesy import normal_gravity
+from tandem_core.jit import kernel
+from tandem_core.rotations import from_rpy, rotate
+from tandem_core.vectors import ZERO, add, norm, put, take
+from tandem_sim.noise import outside, sensor_error
+from tandem_sim.tethered import cable, hexacopter, rover
+from tandem_sim.tethered.config import MissionConfig
+
+RATE = 200
+SETTLING_TIME = 10.0
+ROUTE_SPACING = 0.05
+SLACK_TENSION, SNAG_FORCE = 0.1, 0.5  # as shares of the tension that the winch holds
+# Columns of the plan.
+OFFSET, OFFSET_RATE, WIND, OBSTACLE, TILT, YAW, SPEED, TENSION = 0, 3, 6, 9, 12, 14, 15, 16
+# Columns of the result.
+DRONE = rover.SIZE
+PULL = DRONE + hexacopter.SIZE
+LENGTH = PULL + 3
+
+
+def lap(aircraft: Aircraft) -> Matrix:
+    """(n, 2): anticlockwise from ahead of the nose, ROUTE_SPACING apart."""
+    tip, main, tail = aircraft.span / 2 + 4.5, aircraft.struts[1, 0], -aircraft.length - 5
+    left = [(1.0, 0.4 * tip), (main + 4, 0.85 * tip), (main - 4, tip), (tail + 3, 0.5 * tip)]
+    corners = np.array([(5, 0), *left, (tail, 0), *[(x, -y) for x, y in left[::-1]], (5, 0)])
+    chords = np.cumsum([0, *np.linalg.norm(np.diff(corners, axis=0), axis=1)])
+    fine = CubicSpline(chords, corners, bc_type="periodic")(np.linspace(0, chords[-1], 5000))
+    along = np.cumsum([0, *np.linalg.norm(np.diff(fine, axis=0), axis=1)])
+    steps = np.arange(0, along[-1], ROUTE_SPACING)
+    return np.column_stack([np.interp(steps, along, axis) for axis in fine.T])
+
+
+class Truth:
+    """Everything true, RATE times a second from time zero.
+
+    Attributes:
+        rover, drone: rows of those modules' states.
+        tilt: the rover's roll and pitch.
+        pull: the cable's force on the winch.
+    """
+
+    def __init__(self, config: MissionConfig) -> None:
+        random, route = np.random.default_rng([config.seed, 100]), lap(config.aircraft)
+        t = np.arange(-round(SETTLING_TIME * RATE), round(config.duration * RATE) + RATE) / RATE
+        self.gravity = normal_gravity(take(np.array(config.stand.position), 0))
+        radii = rover.RADIUS * (1 + random.normal(0, config.rover.radius_error, 4))
+        flaws = np.column_stack([radii, random.normal(0, config.rover.toe, 4)])
+        plan = _plan(config, route, t, random)
+
+        ground, air = np.zeros(rover.SIZE), np.zeros(hexacopter.SIZE)
+        ground[:3] = *route[0], math.pi / 2
+        winch = *route[0], rover.WINCH_HEIGHT
+        air[:3] = np.array([*route[0], 0.0]) + plan[0, OFFSET : OFFSET + 3]
+        air[hexacopter.ATTITUDE + 2] = plan[0, YAW]
+        air[hexacopter.THRUSTS :][:6] = hexacopter.MASS * self.gravity / 6
+        masses = cable.straight_cable(winch, add(take(air, 0), hexacopter.HOOK))
+        make = config.tether.mass, config.tether.diameter
+        rows = _run(ground, air, masses, plan, route, flaws, make, self.gravity)[t >= 0]
+
+        self.rover, self.drone = rows[:, :DRONE], rows[:, DRONE:PULL]
+        self.pull, self.length = rows[:, PULL:LENGTH], rows[:, LENGTH]
+        self.tilt = plan[t >= 0, TILT : TILT + 2]
+
+    def rover_attitude(self, rows: Vector) -> Rotation:
+        return Rotation.from_euler("xyz", np.column_stack([self.tilt[rows], self.rover[rows, 2]]))
+
+    def drone_attitude(self, rows: Vector) -> Rotation:
+        return Rotation.from_rotvec(self.drone[rows, hexacopter.ATTITUDE : hexacopter.RATE])
+
+
+def _plan(config: MissionConfig, route: Matrix, t: Vector, random: np.random.Generator) -> Matrix:
+    """What the mission asks for, and what the weather and the faults do, at each time."""
+
+    def wave(amplitude: float, period: float) -> Vector:
+        return amplitude * np.sin(2 * np.pi * (t / period + random.uniform()))
+
+    speed = config.rover.speed * np.clip((t - 2) / 3, 0, 1)
+    at = route[(np.cumsum(speed) / RATE / ROUTE_SPACING).astype(int) % len(route)]
+    to_centre = np.unwrap(np.arctan2(-at[:, 1], -config.aircraft.length / 2 - at[:, 0]))
+    yaw = CubicSpline(t[:: 4 * RATE], to_centre[:: 4 * RATE])(t)
+    level = (1.0 + wave(1.0, 13) + 1j * wave(1.2, 9)) * np.exp(1j * yaw)
+    offset = np.column_stack([level.real, level.imag, 6.5 + wave(1.0, 31)])
+
+    bearing, stand, tether = random.uniform(0, 2 * np.pi), config.stand, config.tether
+    gusts = sensor_error(random, (len(t), 2), RATE, drift=stand.gusts, drift_time=5.0)
+    wind = stand.wind * (gusts + np.array([math.cos(bearing), math.sin(bearing)]))
+    snag = SNAG_FORCE * tether.tension * ~outside(t, tether.snags)
+    tension = tether.tension * np.where(outside(t, tether.slack), 1.0, SLACK_TENSION)
+    tilt = wave(config.rover.unevenness, 23), wave(config.rover.unevenness, 17)
+    rates, zero = np.gradient(offset, t, axis=0), 0 * t
+    return np.column_stack(
+        [offset, rates, wind, zero, snag, zero, zero, *tilt, yaw, speed, tension]
+    )
+
+
+@kernel
+def _run(
+    ground: Vector,
+    air: Vector,
+    masses: Matrix,
+    plan: Matrix,
+    route: Matrix,
+    flaws: Matrix,
+    make: tuple[float, float],
+    gravity: float,
+) -> Matrix:
+    substeps = round(1 / RATE / cable.LONGEST_STEP)
+    dt, rows = 1 / RATE / substeps, np.empty((len(plan), LENGTH + 1))
+    length = 1.01 * norm(add(take(masses[-1], 0), (-masses[0, 0], -masses[0, 1], -masses[0, 2])))
+    on_winch = on_hook = ZERO
+    for index in range(len(plan)):
+        row, now = rows[index], plan[index]
+        for i in range(DRONE):
+            row[i] = ground[i]
+        for i in range(hexacopter.SIZE):
+            row[DRONE + i] = air[i]
+        put(row, PULL, on_winch)
+        row[LENGTH] = length
+
+        x, y, yaw = take(ground, rover.POSE)
+        vx, vy, _ = planar.then((0.0, 0.0, yaw), take(ground, rover.TWIST))
+        goal, pace = add((x, y, 0.0), take(now, OFFSET)), add((vx, vy, 0.0), take(now, OFFSET_RATE))
+        command = hexacopter.control(air, goal, pace, float(now[YAW]), gravity)
+        steering, wind = rover.pursue(ground, route, ROUTE_SPACING), take(now, WIND)
+        mast = rotate(from_rpy(now[TILT], now[TILT + 1], yaw), (0.0, 0.0, rover.WINCH_HEIGHT))
+        for _ in range(substeps):
+            rover.step(ground, flaws, float(now[SPEED]), steering, on_winch, wind, dt)
+            hexacopter.step(air, command, on_hook, wind, gravity, dt)
+            winch = add((float(ground[0]), float(ground[1]), 0.0), mast)
+            hook = add(take(air, 0), rotate(hexacopter.attitude(air), hexacopter.HOOK))
+            length = cable.paid_out(length, norm(on_winch), float(now[TENSION]), dt)
+            on_winch, on_hook = cable.step(
+                masses, (winch, hook), length, make, wind, take(now, OBSTACLE), dt
+            )
+    return rows
