@@ -1,12 +1,13 @@
 """The rangefinder, against the apron on which the aircraft stands.
 
 A shorter reading is of a wing or the rover, and is rejected however long it lasts. Nothing lies
-below the apron, so a lasting longer one moves it.
+below the apron, so a lasting longer one moves it. A flight often starts above the rover's deck, so
+where there is a tether, it is the tether that first gives the apron's height.
 """
 
 import numpy as np
 
-from tandem_coop.drone import stand
+from tandem_coop.drone import stand, tether
 from tandem_coop.drone.stand import put_stand_terms
 from tandem_coop.drone.states import ANCHOR, stand_rotation, to_aircraft
 from tandem_core.arrays import Matrix, Vec3, Vector
@@ -20,7 +21,9 @@ from tandem_fusion.filter import Filter
 from tandem_fusion.states import ATTITUDE, POSITION, attitude
 
 CHANNEL, TOO_LONG_SINCE = rangefinder.CHANNEL, "range_long_since"
-NEW_APRON_AFTER = 2.0
+FIRST_HEARD_AT = "range_first_heard_at"
+NEW_APRON_AFTER, WAIT_FOR_TETHER = 2.0, 3.0
+OBSTRUCTED = "the beam ends above the apron, as on the rover or a wing"
 
 
 @kernel
@@ -37,7 +40,7 @@ def linearise(state: Vector, spot_body: Vec3) -> tuple[Vector, Matrix]:
 
 
 def fuse(nav: Filter, record: Range, epoch: Epoch) -> None:
-    if not stand.placed(nav):
+    if not stand.placed(nav) or _left_to_tether(nav, epoch):
         rangefinder.fuse(nav, record, epoch)
         return
     config, mounting, t = epoch.config.range, epoch.mounting, epoch.t
@@ -50,5 +53,16 @@ def fuse(nav: Filter, record: Range, epoch: Epoch) -> None:
         nav.loosen({ANCHOR + 2: WIDE})
         nav.announce_reset(t, f"the apron moved down {rows[0][0]:.1f} m to the altimeter")
     sigma = max(chosen_sigma(record.variance, config.noise, config.override_covariance), 0.01)
-    if nav.fuse(CHANNEL, t, rows, [sigma], config.gate).reason and rows[0][0] > 0:
+    verdict = nav.fuse(CHANNEL, t, rows, [sigma], config.gate)
+    if verdict.reason and rows[0][0] > 0:
         nav.memory[TOO_LONG_SINCE] = too_long_since
+    elif verdict.reason:
+        nav.verdicts[-1] = verdict._replace(reason=OBSTRUCTED)
+
+
+def _left_to_tether(nav: Filter, epoch: Epoch) -> bool:
+    config: Any = epoch.config
+    if config.cooperation == "independent" or nav.covariance[ANCHOR + 2, ANCHOR + 2] < WIDE**2 / 4:
+        return False
+    first = nav.memory.setdefault(FIRST_HEARD_AT, epoch.t)
+    return bool(epoch.t - nav.memory.get(tether.HEARD_AT, first) < WAIT_FOR_TETHER)

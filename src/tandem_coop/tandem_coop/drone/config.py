@@ -50,14 +50,12 @@ class TetherConfig:
     length_offset: float = prior(0.03, "a constant error in length", "m", 10)
     angle_offset: float = prior(0.008, "the winch's and the rover's tilt errors", "rad", 0.3)
     mass_error: float = prior(0.2, "the cable's mass, as a share", "", 1)
-    wind: float = prior(4.0, "the wind", "m/s", 20)
+    wind: float = prior(5.0, "the wind", "m/s", 20)
     gusts: float = tunable(0.2, "Random walk of the wind's load, as a share of it.", "1/√s", 0, 2)
     slack_below: float = tunable(0.3, "A lower tension means slack.", "N", 1e-3, 1e3)
     snag_above: float = tunable(30.0, "A higher tension means a snag.", "N", 0.1, 1e5)
     gate: float = gate_parameter(4.0)
-    recovery_time: float = tunable(
-        10.0, "Doubt the estimate after rejecting this long.", "s", 1, 600
-    )
+    recovery_time: float = tunable(60.0, "Take a lasting bend for wind after this.", "s", 1, 3600)
 
 
 @dataclass(frozen=True)
@@ -65,10 +63,10 @@ class RoverOdometryConfig:
     enabled: bool = switch()
     delay: float = delay_parameter()
     scale: float = prior(0.06, "the error in distance, as a share", "", 0.5)
-    slip: float = prior(0.01, "the angle between heading and travel", "rad", 0.3)
+    slip: float = prior(0.005, "the angle between heading and travel", "rad", 0.3)
     gyro_bias: float = prior(0.02, "the rover's gyro bias", "rad/s", 0.5)
     gyro_noise: float = tunable(4e-4, "Of the rover's gyro.", "rad/s/√Hz", 0, 1)
-    noise: float = tunable(0.006, "Random walk of its position.", "m/√m", 0, 1)
+    noise: float = tunable(0.004, "Random walk of its position.", "m/√m", 0, 1)
 
 
 @dataclass(frozen=True)

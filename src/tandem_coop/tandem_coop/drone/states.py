@@ -32,7 +32,7 @@ CALM_WIND_WALK = 0.05
 
 def process_model(config: CooperativeConfig) -> ProcessModel:
     model, rover, tether = ProcessModel(config, SIZE), config.rover_odometry, config.tether
-    model.add(ROVER_SCALE, 1, rover.scale, walk=rover.scale / 100)
+    model.add(ROVER_SCALE, 1, rover.scale, walk=rover.scale / 200)
     model.add(ROVER_SLIP, 1, rover.slip, time=200.0)
     model.add(ROVER_GYRO_BIAS, 1, rover.gyro_bias, walk=rover.gyro_bias / 1000)
     model.add(CABLE_LENGTH, 1, tether.length_offset, walk=tether.length_offset / 50)

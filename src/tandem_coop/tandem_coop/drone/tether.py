@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_coop.drone import stand, tether_model
+from tandem_coop.drone.config import TetherConfig
 from tandem_coop.drone.rover_track import Motion, current_motion
 from tandem_coop.drone.states import CABLE_LENGTH, ROVER, WIND_LOAD
-from tandem_coop.drone.tether_model import Rig
+from tandem_coop.drone.tether_model import Rig, Sweep
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.records import Joints
@@ -21,15 +22,18 @@ from tandem_core.vectors import take
 from tandem_fusion.aiding import gnss_position
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import Filter
-from tandem_fusion.states import POSITION
+from tandem_fusion.states import ACCEL_BIAS, ATTITUDE, GYRO_BIAS, POSITION
 
 CHANNEL = "tether"
 CHANNELS = (CHANNEL,)
 LENGTH, ZENITH, AZIMUTH = JOINTS = "tether_length", "tether_zenith", "tether_azimuth"
-CABLE, ROVER_FIX, TROUBLED_UNTIL = "cable", "rover_fix", "tether_troubled_until"
-SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME = 0.09, 0.25, 1.0
-# The load is not quite even, which matters in proportion to the bend that wind causes.
-UNEVEN_SHARE, SWAY = 0.05, 0.012
+CABLE, ROVER_FIX = "cable", "rover_fix"
+HEARD_AT, TROUBLED_UNTIL = "tether_heard_at", "tether_troubled_until"
+WIND = slice(WIND_LOAD, WIND_LOAD + 2)
+LINEAR_WITHIN, MOST_ITERATIONS = 0.15, 8  # m that the wind's correction may move the cable's end
+SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME, PATIENCE = 0.09, 0.25, 1.0, 20.0
+# Gusts leave the cable swaying, in proportion to the bend that the wind causes.
+SWAY_SHARE, SWAY, ALONG_SHARE, LONGEST_GUST = 0.05, 0.012, 0.3, 25.0
 NO_YAW_VARIANCE = 1e6
 
 SLACK = "the cable is slack"
@@ -41,13 +45,13 @@ UNPLACED = "the aircraft is being placed: move the robots a few metres"
 
 
 class Cable(NamedTuple):
-    """The last reading, for drawing."""
+    """One reading, with all that is needed to work out the cable's shape."""
 
     t: float
     reading: Vector
     rig: Rig
     rover: Motion
-    motion: tuple[Vec3, Vec3]
+    sweep: Sweep
 
 
 def problem(record: Joints) -> str:
@@ -66,8 +70,9 @@ def _reading(record: Joints) -> tuple[float, float, float, float]:
 def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
     config: Any = epoch.config
     tether, t, before = config.tether, epoch.t, nav.memory.get(CABLE)
-    if before and t - before.t < SHORTEST_INTERVAL:  # faster readings are not independent
-        return None
+    if t - nav.memory.get(HEARD_AT, -math.inf) < SHORTEST_INTERVAL:
+        return None  # faster readings are not independent
+    nav.memory[HEARD_AT] = t
     reading, rover = np.array(_reading(record)), current_motion(nav, t)
     if reading[1] < tether.slack_below or math.cos(reading[2]) < 0:
         return _drop(nav, t, SLACK, settle=True)
@@ -77,36 +82,65 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
         return _drop(nav, t, NO_ROVER)
 
     rig = tether.winch, epoch.mounting.arm("", tether.hook), tether.mass, tether.diameter
-    motion = tether_model.cable_motion(nav.state, epoch.increment, rover.twist, stand.placed(nav))
-    nav.memory[CABLE] = Cable(t, reading, rig, rover, motion)
-    noise = np.array([tether.length_noise, tether.tension_noise, *[tether.angle_noise] * 2])
-    innovation, jacobian, sigma, axes, end = tether_model.linearise(
-        nav.state, reading, noise, rig, rover.twist, rover.tilt, t - rover.t, motion
-    )
+    sweep = tether_model.sweep_of(nav.state, epoch.increment, rover.twist, stand.placed(nav))
+    cable = nav.memory[CABLE] = Cable(t, reading, rig, rover, sweep)
     if not stand.placed(nav):
-        stand.sight(nav, end, config.stand.slope)
+        stand.sight(nav, _linearise(nav.state, cable, tether)[-1], config.stand.slope)
         return _drop(nav, t, UNPLACED)
 
-    load = nav.state[WIND_LOAD : WIND_LOAD + 2]
-    gust = tether.gusts * math.hypot(*load) * math.sqrt(min(t - before.t, 25) if before else 0)
-    for state in (WIND_LOAD, WIND_LOAD + 1):
-        nav.loosen({state: gust})
-    bend = math.hypot(*jacobian[:, WIND_LOAD : WIND_LOAD + 2] @ load)
-    sigma = np.hypot(sigma, np.array([0.3, 1, 1]) * math.hypot(UNEVEN_SHARE * bend, SWAY))
-    if config.cooperation == "mutual":
-        nav.memory[ROVER_FIX] = (
-            t,
-            *_rover_fix(nav, rover, t, axes.T @ innovation, axes.T @ jacobian, axes.T * sigma),
-        )
-    _recover(nav, epoch, too_short=innovation[0] < -1.0)
+    if before and nav.failing_for(CHANNEL) < SETTLING_TIME:  # or a snag would soon pass for a gust
+        gust = tether.gusts * math.hypot(*nav.state[WIND]) * math.sqrt(min(t - before.t, LONGEST_GUST))
+        for state in (WIND_LOAD, WIND_LOAD + 1):
+            nav.loosen({state: gust})
+    _recover(nav, epoch, cable)
+    if stand.placed(nav):
+        _test(nav, cable, config)
+    return None
 
+
+def _test(nav: Filter, cable: Cable, config: Any) -> None:
+    t, (innovation, jacobian, sigma, axes) = cable.t, _about_best_wind(nav, cable, config.tether)
+    if config.cooperation == "mutual":
+        in_aircraft = axes.T @ innovation, axes.T @ jacobian, axes.T * sigma
+        nav.memory[ROVER_FIX] = t, *_rover_fix(nav, cable.rover, t, *in_aircraft)
     veto = SETTLING if t < nav.memory.get(TROUBLED_UNTIL, -math.inf) else ""
     rows = innovation, jacobian
-    verdict = nav.fuse(CHANNEL, t, rows, sigma.tolist(), tether.gate, scored=True, veto=veto)
+    verdict = nav.fuse(CHANNEL, t, rows, sigma.tolist(), config.tether.gate, scored=True, veto=veto)
     if verdict.test_ratio > 1 and nav.failing_for(CHANNEL) > SPIKE_TIME:
         nav.memory[TROUBLED_UNTIL] = t + SETTLING_TIME
         nav.verdicts[-1] = verdict._replace(reason=SNAGGED)
-    return None
+
+
+def _linearise(
+    state: Vector, cable: Cable, config: TetherConfig
+) -> tuple[Vector, Matrix, Vector, Matrix, Vec3]:
+    noise = np.array([config.length_noise, config.tension_noise, *[config.angle_noise] * 2])
+    t, reading, rig, rover, sweep = cable
+    return tether_model.linearise(
+        state, reading, noise, rig, rover.twist, rover.tilt, t - rover.t, sweep
+    )
+
+
+def _about_best_wind(
+    nav: Filter, cable: Cable, config: TetherConfig
+) -> tuple[Vector, Matrix, Vector, Matrix]:
+    """Linearised at the wind that the update will arrive at, since a gale bends the cable far."""
+    state, expected = nav.state.copy(), nav.state[WIND]
+    for _ in range(MOST_ITERATIONS):
+        innovation, jacobian, sigma, axes, _end = _linearise(state, cable, config)
+        by_wind = jacobian[:, WIND]
+        innovation += by_wind @ (state[WIND] - expected)
+        sway = math.hypot(SWAY_SHARE * math.hypot(*by_wind @ state[WIND]), SWAY)
+        sigma = np.hypot(sigma, (ALONG_SHARE * sway, sway, sway))
+        if math.hypot(*innovation) < LINEAR_WITHIN:
+            break
+        projected = jacobian @ nav.covariance
+        weighed = np.linalg.solve(projected @ jacobian.T + np.diag(sigma**2), innovation)
+        step = expected + weighed @ projected[:, WIND] - state[WIND]
+        if math.hypot(*by_wind @ step) < LINEAR_WITHIN / 3:
+            break
+        state[WIND] += step
+    return innovation, jacobian, sigma, axes
 
 
 def _drop(nav: Filter, t: float, reason: str, settle: bool = False) -> None:
@@ -116,26 +150,30 @@ def _drop(nav: Filter, t: float, reason: str, settle: bool = False) -> None:
         nav.memory[TROUBLED_UNTIL] = t + 2 * SETTLING_TIME
 
 
-def _recover(nav: Filter, epoch: Epoch, too_short: bool) -> None:
-    """A snag can only make the cable longer than it need be. Otherwise the estimate is at fault."""
+def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
+    """A snag leaves the drone near the cable's end. If it is not, the estimate is at fault."""
     config: Any = epoch.config
-    patience, failing_for = config.tether.recovery_time, nav.failing_for(CHANNEL)
-    if failing_for < patience:
+    failing_for = nav.failing_for(CHANNEL)
+    if failing_for < SETTLING_TIME:
         return
-    nav.forget(WIND_LOAD, (config.tether.wind**2,) * 2)  # perhaps the wind got up at once
-    if failing_for < 2 * patience:
-        return
-    if nav.unaided_for(epoch.t, gnss_position.HORIZONTAL) > patience:
+    if failing_for >= config.tether.recovery_time:
+        nav.forget(WIND_LOAD, (config.tether.wind**2,) * 2)  # perhaps the wind got up at once
+    miss, overdue = _linearise(nav.state, cable, config.tether)[0], failing_for >= PATIENCE
+    out_of_reach = miss[0] < -1.0
+    astray = out_of_reach or math.hypot(*miss) > cable.reading[0] / 2
+    if (astray or overdue) and nav.unaided_for(epoch.t, gnss_position.HORIZONTAL) > failing_for:
         nav.forget(POSITION, (30.0, 30.0, 30.0, 3.0, 3.0, 3.0))
+        for first, sigma in ((ATTITUDE, 0.1), (GYRO_BIAS, 0.003), (ACCEL_BIAS, 0.1)):
+            for state in range(first, first + 3):  # they may have learnt from a snagged cable
+                nav.loosen({state: sigma})
         nav.announce_reset(epoch.t, "the drone moved to the cable's end, having no GNSS")
-    elif too_short and not config.stand.position:
+    elif out_of_reach and overdue and not config.stand.position:
         stand.forget(nav)
-        nav.announce_reset(
-            epoch.t, "the cable cannot reach the drone, so the aircraft is placed anew"
-        )
+        nav.announce_reset(epoch.t, "the cable cannot reach the drone: placing the aircraft anew")
     else:
         return
     nav.health.pop(CHANNEL)
+    nav.memory.pop(TROUBLED_UNTIL, None)
 
 
 def _rover_fix(

@@ -1,8 +1,7 @@
 """The cable's far end, as the winch's readings put it, must meet the drone's hook.
 
-The cable is a catenary under its weight, its own acceleration, and the drag of the air that passes
-it. Each is taken as even along the cable. The cable's motion is that of a point a third of the way
-up, since load near the winch bends the rest the most.
+The cable is a chain of catenaries, each under its weight, its own acceleration, and the drag of the
+air that crosses it. At rest in still air they are all one catenary.
 """
 
 import math
@@ -43,13 +42,15 @@ from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 from tandem_fusion.strapdown import acceleration
 
 DRAG_PER_DIAMETER = 0.5 * 1.2 * 1.1  # half the air's density, times a cylinder's drag coefficient
-DRONE_SHARE = 1 / 3
+PIECES = 5
 STEP = 1e-5
 
 # What a reading is linearised by: the winch's four values, then what the states add.
 LENGTH, TENSION, ZENITH, AZIMUTH, ROLL, PITCH, YAW, MASS, WIND_X, WIND_Y = range(10)
 Rig = tuple[Vec3, Vec3, float, float]
 """The winch on the rover, the hook from the drone's IMU, the cable's mass and its diameter."""
+Sweep = tuple[Vec3, Vec3, Vec3]
+"""The velocities of the cable's foot and top, and the top's acceleration, in the aircraft's axes."""
 
 
 @jitable
@@ -59,25 +60,24 @@ def _wind(x: float, y: float) -> Vec3:
 
 
 @jitable
-def pull_and_load(values: Vector, rig: Rig, velocity: Vec3, accel: Vec3) -> tuple[Vec3, Vec3]:
-    """The force on the winch and the load per metre, in level axes with the aircraft's heading."""
-    zenith, azimuth, length = values[ZENITH], values[AZIMUTH], values[LENGTH]
+def point_at(share: float, values: Vector, rig: Rig, sweep: Sweep) -> Vec3:
+    """From the rover's base to that share of the cable, in level axes with the aircraft's yaw."""
+    zenith, azimuth, piece = values[ZENITH], values[AZIMUTH], share * values[LENGTH] / PIECES
     outward = math.sin(zenith)
     pointing = outward * math.cos(azimuth), outward * math.sin(azimuth), math.cos(zenith)
     rover = from_rpy(values[ROLL], values[PITCH], values[YAW])
-    pull = scale(rotate(rover, pointing), values[TENSION])
-    weight = scale(add_scaled(accel, UP, STANDARD_GRAVITY), -rig[2] * (1 + values[MASS]))
-    along = add_scaled(pull, weight, -DRONE_SHARE * length)
-    air = subtract(_wind(values[WIND_X], values[WIND_Y]), velocity)
-    return pull, add(weight, drag(air, scale(along, 1 / norm(along)), DRAG_PER_DIAMETER * rig[3]))
-
-
-@jitable
-def _reach(values: Vector, rig: Rig, velocity: Vec3, accel: Vec3) -> Vec3:
-    """From the rover's base to the cable's far end."""
-    pull, load = pull_and_load(values, rig, velocity, accel)
-    winch = rotate(from_rpy(values[ROLL], values[PITCH], values[YAW]), rig[0])
-    return add(winch, far_end(values[LENGTH], pull, load))
+    point, pull = rotate(rover, rig[0]), scale(rotate(rover, pointing), values[TENSION])
+    wind, (foot, top, accel) = _wind(values[WIND_X], values[WIND_Y]), sweep
+    mass = rig[2] * (1 + values[MASS])
+    for index in range(PIECES):
+        middle = share * (index + 0.5) / PIECES
+        air = subtract(wind, add_scaled(foot, subtract(top, foot), middle))
+        load = weight = scale(add_scaled(scale(accel, middle), UP, STANDARD_GRAVITY), -mass)
+        for _ in range(2):  # the drag depends on the direction that it bends the piece into
+            along = add_scaled(pull, load, -piece / 2)
+            load = add(weight, drag(air, scale(along, 1 / norm(along)), DRAG_PER_DIAMETER * rig[3]))
+        point, pull = add(point, far_end(piece, pull, load)), add_scaled(pull, load, -piece)
+    return point
 
 
 @jitable
@@ -92,14 +92,12 @@ def values_of(state: Vector, reading: Vector, tilt: tuple[float, float], yaw: fl
 
 
 @kernel
-def cable_motion(state: Vector, increment: Vector, twist: Vec3, placed: bool) -> tuple[Vec3, Vec3]:
-    """The velocity and acceleration that load the cable, in the aircraft's axes."""
+def sweep_of(state: Vector, increment: Vector, twist: Vec3, placed: bool) -> Sweep:
     vx, vy, _ = planar.then((0.0, 0.0, state[ROVER + 2]), twist)
+    foot, rot = (vx, vy, 0.0), stand_rotation(state)
     if not placed:  # the drone's own motion cannot be turned into these axes yet
-        return (vx, vy, 0.0), (0.0, 0.0, 0.0)
-    rot, rover = stand_rotation(state), (vx, vy, 0.0)
-    velocity = add_scaled(rover, subtract(unrotate(rot, take(state, VELOCITY)), rover), DRONE_SHARE)
-    return velocity, scale(unrotate(rot, acceleration(state, increment)), DRONE_SHARE)
+        return foot, foot, (0.0, 0.0, 0.0)
+    return foot, unrotate(rot, take(state, VELOCITY)), unrotate(rot, acceleration(state, increment))
 
 
 @kernel
@@ -111,7 +109,7 @@ def linearise(
     twist: Vec3,
     tilt: tuple[float, float],
     dt: float,
-    motion: tuple[Vec3, Vec3],
+    sweep: Sweep,
 ) -> tuple[Vector, Matrix, Vector, Matrix, Vec3]:
     """For a reading taken `dt` after the rover's last message, which gave `twist` and `tilt`.
 
@@ -123,11 +121,11 @@ def linearise(
     (x, y, yaw), rover_rows = stepped(state, step_of(twist, dt), dt)
     values, rot = values_of(state, reading, tilt, yaw), stand_rotation(state)
     heading = from_rpy(0.0, 0.0, state[STAND_RPY + 2])
-    from_level, level = compose(inverse(rot), heading), _reach(values, rig, *motion)
+    from_level, level = compose(inverse(rot), heading), point_at(1.0, values, rig, sweep)
     reach, slopes = rotate(from_level, level), np.empty((len(values), 3))
     for k in range(len(values)):
         values[k] += STEP
-        change = subtract(_reach(values, rig, *motion), level)
+        change = subtract(point_at(1.0, values, rig, sweep), level)
         put(slopes[k], 0, rotate(from_level, scale(change, 1 / STEP)))
         values[k] -= STEP
 

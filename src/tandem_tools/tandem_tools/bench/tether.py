@@ -90,7 +90,8 @@ class Flight(Listener):
         self._states: list[tuple[float, Vector, Vector]] = []
         model = read_parameters(shipped_config() / "sensors/tethered.yaml", "/drone/cooperative")
         given = {"stand.position": stand.position[:2], "stand.yaw": stand.yaw, "output.rate": 10}
-        configs = rover.make_config(), drone.make_config(model | given | settings)
+        aircraft = {name: value for name, value in settings.items() if name.startswith("aircraft.")}
+        configs = rover.make_config(aircraft), drone.make_config(model | given | settings)
         self.pair = Pair(*configs, self._keep, self, **options)
         for _, topic, record in mission.arrivals():
             self.pair.push(topic, record)
