@@ -9,8 +9,6 @@
   <exec_depend>tandem_core</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
-  <exec_depend>rclpy</exec_depend>
-  <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>

@@ -21,7 +21,8 @@ class Pair(Listener):
 
     Args:
         on_output: gets each record that either robot publishes, with its topic.
-        listeners: of the drone's filter. They get the rover's notices too.
+        listeners: of the drone's filter.
+        notify: gets the rover's notices.
         link: says whether a record gets through from one robot to the other.
     """
 
@@ -31,12 +32,13 @@ class Pair(Listener):
         drone: CooperativeConfig,
         on_output: Callable[[str, Any], None],
         *listeners: Listener,
+        notify: Callable[[Notice], None] = lambda notice: None,
         link: Callable[[Record], bool] = lambda record: True,
     ) -> None:
-        self._on_output, self._listeners, self._link = on_output, listeners, link
+        self._on_output, self._link = on_output, link
         self.outputs = Outputs()
         self.drone = Estimator(drone, self, *listeners, suite=SUITES[drone.cooperation])
-        self.rover = navigator.Navigator(rover, self._from_rover, self._rover_notice)
+        self.rover = navigator.Navigator(rover, self._from_rover, notify)
         self._rover_inputs = {
             topic if topic[0] == "/" else on_rover(topic): name
             for name, (topic, _) in navigator.INPUTS.items()
@@ -66,9 +68,3 @@ class Pair(Listener):
     def _publish(self, topic: str, record: Record) -> None:
         self._on_output(topic, record)
         self.push(topic, record)
-
-    def _rover_notice(self, notice: Notice) -> None:
-        for listener in self._listeners:
-            listener.on_notice(
-                notice._replace(source="rover", text=f"rover {notice.source}: {notice.text}")
-            )

@@ -22,7 +22,7 @@ def placement_problem(record: PoseFix | Odometry) -> str:
 
 def problem(record: PoseFix | Odometry) -> str:
     covariance = planar_covariance(record)
-    sound = np.all(np.abs(covariance) < 1e9) and np.linalg.eigvalsh(covariance)[0] > 0
+    sound = np.all(np.abs(covariance) < 1e9) and np.linalg.eigvalsh(covariance)[0] > 1e-12
     return placement_problem(record) or (
         "" if sound else "the covariance of x, y and yaw must be given, and be positive"
     )

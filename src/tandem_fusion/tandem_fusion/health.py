@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
+from tandem_core.frames import FrameTree
 from tandem_core.status import Level, Report, SensorStatus
 from tandem_fusion.aiding import gnss_position
 from tandem_fusion.estimator import Estimator
@@ -63,10 +64,8 @@ def _filter_report(estimator: Estimator, imu: Link) -> Report:
     return Report("filter", Level.WARN, message, values)
 
 
-def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
-    status, now = estimator.intake.inputs[name], estimator.intake.now
-    keys = [key for each in estimator.suite.sensors if each.name == name for key in each.channels]
-    channels = [estimator.channels[key] for key in keys if key in estimator.channels]
+def link_report(name: str, link: Link, status: SensorStatus, now: float, trouble: Level) -> Report:
+    """Whether messages come and are let in; `trouble` is the level if they do not."""
     values = {
         "topic": link.topic,
         "rate (Hz)": f"{status.rate:.1f}",
@@ -74,26 +73,37 @@ def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
         "accepted": str(status.accepted),
         "dropped": str(status.rejected),
     }
-    for channel in channels:
-        values |= {
-            f"{channel.name} innovation": " ".join(f"{miss:.3g}" for miss in channel.innovation),
-            f"{channel.name} test ratio": f"{channel.test_ratio:.3g}",
-            f"{channel.name} fused": str(channel.accepted),
-            f"{channel.name} rejected": str(channel.rejected),
-        }
-    failing = [channel for channel in channels if _failing(channel, now)]
-    trouble, timeline = REQUIRED.get(name, Level.WARN), estimator.timeline
     if link.mismatch:
         return Report(name, Level.ERROR, f"{link.topic}: {link.mismatch}", values)
     if not link.received or link.silence > SILENT_AFTER:
         return Report(name, trouble, f"no messages on {link.topic}", values)
     if status.reason and not now - status.last_accepted < FAILING_AFTER:
         return Report(name, trouble, f"dropping {link.topic}: {status.reason}", values)
-    if failing:
-        return Report(name, Level.WARN, f"rejecting {failing[0].name}: {failing[0].reason}", values)
-    if name == IMU and timeline and timeline.mounting.advice:
-        return Report(name, Level.WARN, timeline.mounting.advice, values)
     return Report(name, Level.OK, "in use", values)
+
+
+def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
+    status, now, timeline = estimator.intake.inputs[name], estimator.intake.now, estimator.timeline
+    report = link_report(name, link, status, now, REQUIRED.get(name, Level.WARN))
+    keys = [key for each in estimator.suite.sensors if each.name == name for key in each.channels]
+    channels = [estimator.channels[key] for key in keys if key in estimator.channels]
+    for channel in channels:
+        report.values.update(channel_values(channel))
+    failing = [channel for channel in channels if _failing(channel, now)]
+    advice = timeline.mounting.advice if name == IMU and timeline else ""
+    message = f"rejecting {failing[0].name}: {failing[0].reason}" if failing else advice
+    if report.level == Level.OK and message:
+        return report._replace(level=Level.WARN, message=message)
+    return report
+
+
+def channel_values(channel: SensorStatus) -> dict[str, str]:
+    return {
+        f"{channel.name} innovation": " ".join(f"{miss:.3g}" for miss in channel.innovation),
+        f"{channel.name} test ratio": f"{channel.test_ratio:.3g}",
+        f"{channel.name} fused": str(channel.accepted),
+        f"{channel.name} rejected": str(channel.rejected),
+    }
 
 
 def _failing(channel: SensorStatus, now: float) -> bool:
@@ -102,13 +112,24 @@ def _failing(channel: SensorStatus, now: float) -> bool:
 
 
 def tf_report(estimator: Estimator, rivals: Mapping[str, str]) -> Report:
-    """`rivals` gives, for each of our frames that another node publishes on /tf, its parent."""
     frames, output = estimator.config.frames, estimator.config.output
-    for child, switch in ((frames.base, "odom_to_base"), (frames.odom, "map_to_odom")):
-        if not getattr(output, switch):
-            continue
-        if parent := estimator.tree.parent_of(child):
-            mend = f"set frames.base to {parent}" if child == frames.base else "remove that edge"
+    switches = {frames.base: "odom_to_base", frames.odom: "map_to_odom"}
+    ours = {child: switch for child, switch in switches.items() if getattr(output, switch)}
+    return conflict_report(ours, frames.base, estimator.tree, rivals)
+
+
+def conflict_report(
+    switches: Mapping[str, str], base: str, static: FrameTree, rivals: Mapping[str, str]
+) -> Report:
+    """Whether a frame that we publish has a second parent.
+
+    Args:
+        switches: for each such frame, the parameter under `output` that stops publishing it.
+        rivals: for each that another node publishes on /tf, its parent there.
+    """
+    for child, switch in switches.items():
+        if parent := static.parent_of(child):
+            mend = f"set frames.base to {parent}" if child == base else "remove that edge"
             return Report("tf", Level.ERROR, f"{child} has a second parent, {parent}: {mend}", {})
         if child in rivals:
             message = (

@@ -6,7 +6,7 @@ docs/replay.md describes the files. A report is drawn from them alone.
 import json
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -122,15 +122,7 @@ class RunLog(Listener):
             "waiting_for": "" if self._first else estimator.waiting_for,
             "reset_count": estimator.reset_count,
             "resets": [{"t": _finite(t), "reason": reason} for t, reason in self._resets],
-            "notices": [
-                {"t": _finite(t), "level": level.name.lower(), "source": source, "text": text}
-                for t, level, source, text in self._notices
-            ],
-            "inputs": {
-                name: {"topic": topics.get(name, ""), **_counts(status, "accepted", "dropped")}
-                for name, status in estimator.intake.inputs.items()
-                if status.accepted or status.rejected
-            },
+            **input_summary(self._notices, estimator.intake.inputs, topics),
             "channels": {
                 name: _counts(status, "fused", "rejected")
                 for name, status in estimator.channels.items()
@@ -156,9 +148,25 @@ class RunLog(Listener):
             self._tables.popitem()[1].close()
 
 
-def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
+def input_summary(
+    notices: Iterable[Notice], inputs: Mapping[str, SensorStatus], topics: Mapping[str, str]
+) -> dict[str, Any]:
+    return {
+        "notices": [
+            {"t": _finite(t), "level": level.name.lower(), "source": source, "text": text}
+            for t, level, source, text in notices
+        ],
+        "inputs": {
+            name: {"topic": topics.get(name, ""), **_counts(status, "accepted", "dropped")}
+            for name, status in inputs.items()
+            if status.accepted or status.rejected
+        },
+    }
+
+
+def write_summary(folder: Path, summary: Mapping[str, Any], name: str = "summary") -> None:
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+    (folder / f"{name}.json").write_text(text + "\n", encoding="utf-8")
 
 
 def _counts(status: SensorStatus, good: str, bad: str) -> dict[str, Any]:

@@ -41,6 +41,15 @@ def append_numbers(message: bytearray, code: str, values: Sequence[float]) -> No
         append(message, f"{len(values)}{code}", *values)
 
 
+def exact_stamp(t: float, message: bytes) -> tuple[int, int]:
+    """The message's own stamp if that is `t`, since a float keeps only its first 16 digits."""
+    if message.startswith(LITTLE_ENDIAN[:2]):
+        seconds, nanoseconds = struct.unpack_from("<iI", message, 4)
+        if seconds + nanoseconds * 1e-9 == t:
+            return seconds, nanoseconds
+    return stamp_of(t)
+
+
 def stamp_of(t: float) -> tuple[int, int]:
     """Seconds as whole seconds and nanoseconds."""
     seconds = int(t)

@@ -1,5 +1,6 @@
 """Builds a launch description from a system file."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,36 +9,60 @@ from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from tandem_ros.system import SystemNode, find_system, read_system
+from tandem_ros.system import (
+    SystemNode,
+    apply_file,
+    find_shipped,
+    find_system,
+    read_system,
+    shipped_config,
+)
 
 ARGUMENTS = {
     "namespace": "A namespace for all the nodes.",
-    "params_file": "A parameter file for the fusion node, on top of the system's.",
+    "params_file": "A parameter file for the estimators, on top of the system's.",
     "vehicle": "generic, ground, multirotor or fixed_wing; empty keeps the system's.",
+    "aircraft": "The aircraft's parameter file, or a shipped one: ssj100 or a320.",
+    "rviz": "true opens RViz.",
 }
+ONE_ROBOT, TETHERED = ("namespace", "params_file", "vehicle"), ("params_file", "aircraft", "rviz")
 
 
-def launch_system(system: str, *extra_actions: Any) -> LaunchDescription:
-    """`system` is a path or the name of a shipped system."""
+def launch_system(system: str, arguments: Sequence[str] = ONE_ROBOT) -> LaunchDescription:
+    """`system` is a path or the name of a shipped system; `arguments` are those it offers."""
     declared = [
-        DeclareLaunchArgument(name, default_value="", description=description)
-        for name, description in ARGUMENTS.items()
+        DeclareLaunchArgument(name, default_value="", description=ARGUMENTS[name])
+        for name in arguments
     ]
 
-    def nodes(context: Any) -> list[Node]:
-        given = context.launch_configurations
-        return [_action(_adjusted(node, given)) for node in read_system(find_system(system))]
+    def actions(context: Any) -> list[Node]:
+        given = dict.fromkeys(ARGUMENTS, "")
+        given |= {name: context.launch_configurations[name] for name in arguments}
+        nodes = _adjusted(read_system(find_system(system)), given)
+        return [*map(_action, nodes), *([_rviz()] if given["rviz"].lower() == "true" else [])]
 
-    return LaunchDescription([*declared, *extra_actions, OpaqueFunction(function=nodes)])
+    return LaunchDescription([*declared, OpaqueFunction(function=actions)])
 
 
-def _adjusted(node: SystemNode, given: dict[str, str]) -> SystemNode:
-    node = replace(node, namespace="/".join(filter(None, [given["namespace"], node.namespace])))
-    if node.package == "tandem_fusion" and given["params_file"]:
-        node = node.with_file(Path(given["params_file"]).expanduser())
-    if node.package == "tandem_fusion" and given["vehicle"]:
-        node = node.with_parameters({"vehicle": given["vehicle"]})
-    return node
+def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode]:
+    nodes = [
+        replace(node, namespace="/".join(filter(None, [given["namespace"], node.namespace])))
+        for node in nodes
+    ]
+    if given["aircraft"]:
+        nodes = apply_file(nodes, find_shipped(given["aircraft"], "aircraft"))
+    estimators = [node for node in nodes if node.package != "tandem_sim"]
+    simulators = [node for node in nodes if node not in estimators]
+    if given["params_file"]:
+        estimators = apply_file(estimators, Path(given["params_file"]).expanduser())
+    if given["vehicle"]:
+        estimators = [node.with_parameters({"vehicle": given["vehicle"]}) for node in estimators]
+    return estimators + simulators
+
+
+def _rviz() -> Node:
+    layout = str(shipped_config() / "rviz/mission.rviz")
+    return Node(package="rviz2", executable="rviz2", arguments=["-d", layout])
 
 
 def _action(node: SystemNode) -> Node:

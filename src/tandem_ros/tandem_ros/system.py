@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tandem_core.errors import InputError
-from tandem_core.parameter_files import Values, flatten, read_parameters
+from tandem_core.parameter_files import Values, flatten, matches, read_parameters, read_sections
 from tandem_core.parameters import suggestion
 from tandem_core.text_files import read_yaml
 
@@ -79,12 +79,16 @@ def shipped_config() -> Path:
 
 
 def find_system(name: str) -> Path:
-    """A path, or the name of a shipped system."""
-    if Path(name).is_file():
-        return Path(name)
-    shipped = {path.stem: path for path in sorted((shipped_config() / "systems").glob("*.yaml"))}
+    return find_shipped(name, "systems")
+
+
+def find_shipped(name: str, folder: str) -> Path:
+    """A path, or the name of a file in that folder of the shipped configuration."""
+    if (given := Path(name).expanduser()).is_file():
+        return given
+    shipped = {path.stem: path for path in sorted((shipped_config() / folder).glob("*.yaml"))}
     if name not in shipped:
-        raise InputError(f"{name} is neither a file nor a shipped system: {', '.join(shipped)}")
+        raise InputError(f"{name} is neither a file nor a shipped one: {', '.join(shipped)}")
     return shipped[name]
 
 
@@ -97,6 +101,16 @@ def read_system(path: Path) -> list[SystemNode]:
     if len({node.full_name for node in nodes}) != len(nodes) or not nodes:
         raise InputError(f"{path}: list at least one node, each with its own name or namespace")
     return nodes
+
+
+def apply_file(nodes: list[SystemNode], path: Path) -> list[SystemNode]:
+    """Give a parameter file to each node that it has a section for."""
+    patterns = read_sections(path)
+    named = [node for node in nodes if any(matches(each, node.full_name) for each in patterns)]
+    if not named:
+        names = ", ".join(node.full_name for node in nodes)
+        raise InputError(f"{path}: nothing in it applies to any of {names}")
+    return [node.with_file(path) if node in named else node for node in nodes]
 
 
 def apply_settings(nodes: list[SystemNode], settings: Values) -> list[SystemNode]:

@@ -1,5 +1,6 @@
 """The `tandem` command. Each subcommand imports what it needs only when it runs."""
 
+import functools
 import gc
 import importlib
 import importlib.util
@@ -63,17 +64,18 @@ def replay(
         list[str] | None, typer.Option(metavar="FORMAT", help="Also write bag, tum, gpx or kml.")
     ] = None,
 ) -> None:
-    """Run the estimator over a recording."""
+    """Run the estimators over a recording."""
     from tandem_tools import replay as replaying
     from tandem_tools.bags.reader import Bag
-    from tandem_tools.settings import fusion_config
+    from tandem_tools.settings import Tuning
     from tandem_tools.terminal import progress
     from tandem_tools.tracks import read_track
 
-    config = fusion_config(vehicle, params or [], settings or [])
-    track = read_track(reference) if reference else None
-    options = replaying.Options(smooth, _topics(topic), track, withhold, export or [])
-    _conclude(replaying.replay(Bag(log), out, config, options, progress), report)
+    track, bag = read_track(reference) if reference else None, Bag(log)
+    options = replaying.Options(_topics(topic), track, withhold, export or [])
+    tuning = Tuning(vehicle, params or [], settings or [])
+    robots = replaying.robots_in(bag, tuning, options.topics, smooth, compare=report)
+    _conclude(replaying.replay(bag, out, robots, options, progress), report)
 
 
 @app.command("report")
@@ -100,10 +102,10 @@ def check(
 ) -> None:
     """Validate parameter files; say what a recording holds and what is wrong with it."""
     from tandem_tools.check import check as check_file
-    from tandem_tools.settings import fusion_config
+    from tandem_tools.settings import Tuning
 
-    config = fusion_config(vehicle, params or [], settings or [])
-    usable = [check_file(file, config, _topics(topic)) for file in files]
+    tuning = Tuning(vehicle, params or [], settings or [])
+    usable = [check_file(file, tuning, _topics(topic)) for file in files]
     raise typer.Exit(0 if all(usable) else 1)
 
 
@@ -113,15 +115,18 @@ def up(
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="NODE.NAME=VALUE", help="One parameter.")
     ] = None,
+    params: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="For each node that it names.")
+    ] = None,
 ) -> None:
     """Run a system file's nodes."""
     from tandem_core.parameter_files import parse_assignments
-    from tandem_ros.system import apply_settings, find_system, read_system
+    from tandem_ros.system import apply_file, apply_settings, find_system, read_system
     from tandem_tools.up import up as run_system
 
     _need_ros()
-    nodes = apply_settings(read_system(find_system(system)), parse_assignments(settings or []))
-    raise typer.Exit(run_system(nodes))
+    nodes = functools.reduce(apply_file, params or [], read_system(find_system(system)))
+    raise typer.Exit(run_system(apply_settings(nodes, parse_assignments(settings or []))))
 
 
 @app.command()
@@ -144,12 +149,14 @@ def play(
 
 @app.command()
 def demo(
-    name: Annotated[str, typer.Argument(help="flight: the paper's flight.")] = "flight",
+    name: Annotated[
+        str, typer.Argument(help="mission: rover and tethered drone. flight: one drone.")
+    ] = "mission",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: out/demo-TIME.")] = None,
     speed: Speed = 5.0,
     seed: Seed = 0,
 ) -> None:
-    """Run the simulator and the estimator live on ROS 2, and write a report."""
+    """Run the simulator and the estimators live on ROS 2, and write a report."""
     _need_ros()
     from tandem_tools.demo import demo as run_demo
 

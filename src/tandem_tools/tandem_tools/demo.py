@@ -2,32 +2,57 @@
 
 from pathlib import Path
 
+from tandem_coop.drone import config as drone
+from tandem_coop.rover import config as rover
 from tandem_core.errors import InputError
+from tandem_core.parameter_files import Values
 from tandem_fusion.run_log import prepare_folder
 from tandem_ros.system import apply_settings, find_system, read_system
-from tandem_sim.config import make_config
+from tandem_sim import config as simulator
 from tandem_sim.simulation import Simulation
+from tandem_sim.tethered import config as mission
+from tandem_sim.tethered.mission import Mission
 from tandem_tools.replay import write_up
 from tandem_tools.run_folder import RunFolder
+from tandem_tools.terminal import say
+from tandem_tools.tethered.robots import Comparison
 from tandem_tools.up import private_network, up
-
-DEMOS = {"flight": ("paper_flight", "The paper's flight, live on ROS 2")}
 
 
 def demo(name: str, folder: Path, speed: float, seed: int) -> RunFolder:
-    if name not in DEMOS:
-        raise InputError(f"there is no demo {name}; choose from {', '.join(DEMOS)}")
-    system, title = DEMOS[name]
-    settings = {
-        "simulator.speed": speed,
-        "simulator.seed": seed,
-        "fusion.output.directory": str(folder.resolve()),
+    demos = {"mission": _mission, "flight": _flight}
+    if name not in demos:
+        raise InputError(f"there is no demo {name}; choose from {', '.join(demos)}")
+    return demos[name](folder, {"speed": speed, "seed": seed})
+
+
+def _flight(folder: Path, playback: Values) -> RunFolder:
+    given = _run_live("paper_flight", "simulator", playback, folder)
+    simulation = Simulation(simulator.make_config(given["simulator"]))
+    truth = simulation.truth(simulation.config.start_time + simulation.times(10.0))
+    return write_up(folder, "The paper's flight, live on ROS 2", truth)
+
+
+def _mission(folder: Path, playback: Values) -> RunFolder:
+    given = _run_live("mission", "mission", playback, folder)
+    say("running the same readings through the other modes, to compare")
+    configs = rover.make_config(given["navigator"]), drone.make_config(given["cooperative"])
+    comparison = Comparison(folder, *configs, drone.MODES)
+    for _, topic, record in Mission(mission.make_config(given["mission"])).arrivals():
+        comparison.push(topic, record)
+    comparison.close()
+    return write_up(folder, "The tethered mission, live on ROS 2")
+
+
+def _run_live(system: str, source: str, playback: Values, folder: Path) -> dict[str, Values]:
+    """Every node but `source` logs to `folder`. Returns each node's parameters."""
+    nodes = read_system(find_system(system))
+    settings = {f"{source}.{name}": value for name, value in playback.items()}
+    settings |= {
+        f"{n.name}.output.directory": str(folder.resolve()) for n in nodes if n.name != source
     }
-    nodes = apply_settings(read_system(find_system(system)), settings)
-    (simulator,) = (node for node in nodes if node.name == "simulator")
-    simulation = Simulation(make_config(simulator.parameters))
+    nodes = apply_settings(nodes, settings)
     prepare_folder(folder)
     if up(nodes, private_network()):
         raise InputError("a node of the demo failed; its message is above")
-    truth = simulation.truth(simulation.config.start_time + simulation.times(10.0))
-    return write_up(folder, title, truth)
+    return {node.name: node.parameters for node in nodes}

@@ -10,19 +10,17 @@ from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
 from tandem_core.records import Record, Transforms
 from tandem_core.status import Level
-from tandem_fusion.config import FusionConfig
-from tandem_fusion.estimator import Estimator
-from tandem_fusion.listener import Listener
 from tandem_fusion.run_log import RunLog, prepare_folder, write_summary
-from tandem_fusion.sensors import INPUTS
 from tandem_ros.decode import TF_TYPES, MalformedMessageError, decoder
 from tandem_tools import exports
 from tandem_tools.accuracy import figures
 from tandem_tools.bags.reader import Bag
 from tandem_tools.bags.topic import Message, Topic
 from tandem_tools.report.findings import findings
+from tandem_tools.robots import Robot
 from tandem_tools.run_folder import RunFolder
-from tandem_tools.topics import choose_topics
+from tandem_tools.settings import Tuning, fusion_config
+from tandem_tools.topics import tether_topics
 from tandem_tools.withholding import Withholding
 
 Progress = Callable[[Iterable[Message], int], Iterable[Message]]
@@ -38,48 +36,62 @@ class Options:
     export: any of `exports.FORMATS`.
     """
 
-    smooth: bool = False
     topics: Mapping[str, str] = field(default_factory=dict)
     reference: Matrix | None = None
     withhold: str = ""
     export: Sequence[str] = ()
 
 
+def robots_in(
+    bag: Bag, tuning: Tuning, topics: Mapping[str, str], smooth: bool = False, compare: bool = False
+) -> Robot:
+    """`compare` has a tethered pair run in the other modes too."""
+    if not tether_topics(bag.counts, topics):
+        return Robot(fusion_config(tuning), smooth)
+    if smooth:
+        raise InputError(
+            f"{bag.path}: the smoother serves one robot; drop --smooth, or add --topic tether=none"
+        )
+    from tandem_tools.tethered.robots import TetheredRobots
+    from tandem_tools.tethered.settings import pair_configs
+
+    return TetheredRobots(*pair_configs(tuning), compare)
+
+
 def replay(
     bag: Bag,
     folder: Path,
-    config: FusionConfig,
+    robot: Robot,
     options: Options | None = None,
     progress: Progress = lambda messages, count: messages,
 ) -> RunFolder:
     """Write a run's files into `folder`, but no report."""
-    options = options or Options()
+    options, smooth = options or Options(), robot.smoothing
     try:
-        needs_fix = not config.start.position
-        topics, remarks = choose_topics(bag.counts, options.topics, needs_fix)
+        topics, remarks = robot.choose(bag.counts, options.topics)
     except InputError as error:
         raise InputError(f"{bag.path}: {error}") from None
     withholding = Withholding(options.withhold) if options.withhold else None
-    Estimator(config, smoothing=options.smooth)  # refuses a bad pairing before any file is made
     _check_exports(folder, options.export)
 
     prepare_folder(folder)
-    log = RunLog(folder, options.smooth)
+    log = RunLog(folder, smooth)
     bag_export = (
-        exports.BagExport(folder, config, options.smooth) if "bag" in options.export else None
+        exports.BagExport(folder, robot.config, smooth) if "bag" in options.export else None
     )
-    listeners: list[Listener] = [log, bag_export] if bag_export else [log]
-    estimator = Estimator(config, *listeners, smoothing=options.smooth)
-    records = _records(bag, topics, estimator, progress)
+    robot.start(folder, log, *filter(None, [bag_export]))
+    records, push, estimator = _records(bag, topics, robot, progress), robot.push, robot.estimator
     try:
         for record in withholding.apply(records) if withholding else records:
-            estimator.push(record)
+            push(record)
         estimator.finish()
     finally:
         for level, texts in ((Level.OK, remarks), (Level.WARN, bag.damage)):
             for text in texts:
                 estimator.intake.say(level, "bag", text)
-        log.close(estimator, {name: topic.name for name, topic in topics.items()})
+        names = {name: topic.name for name, topic in topics.items()}
+        robot.close(names)
+        log.close(estimator, names)
         if bag_export:
             bag_export.close()
 
@@ -101,6 +113,10 @@ def write_up(folder: Path, source: str, reference: Matrix | None = None) -> RunF
     if (folder / "reference.csv").exists():
         errors = run.reference_errors
         run.summary["accuracy"] = figures(errors) if errors else {}
+    if run.tethered:
+        from tandem_tools.tethered.scores import mode_figures
+
+        run.summary["modes"] = mode_figures(run)
     run.summary["source"] = source
     run.summary["findings"] = [{"level": level, "text": text} for level, text in findings(run)]
     write_summary(folder, run.summary)
@@ -116,7 +132,7 @@ def _check_exports(folder: Path, kinds: Sequence[str]) -> None:
 
 
 def _records(
-    bag: Bag, topics: dict[str, Topic], estimator: Estimator, progress: Progress
+    bag: Bag, topics: dict[str, Topic], robot: Robot, progress: Progress
 ) -> Iterator[Record]:
     readers: dict[Topic, list[tuple[str, Callable[[bytes], Record]]]] = {
         topic: [("tf", decoder(Transforms, topic.type, topic.ros1))]
@@ -124,16 +140,14 @@ def _records(
         if topic.type in TF_TYPES and topic.name.endswith("/tf_static")
     }
     for name, topic in topics.items():
-        readers.setdefault(topic, []).append(
-            (name, decoder(INPUTS[name][1], topic.type, topic.ros1))
-        )
+        readers.setdefault(topic, []).append((name, robot.decoder(name, topic)))
     total = sum(bag.counts[topic] for topic in readers)
     for topic, _, data in progress(bag.messages(readers), total):
         for name, decode in readers[topic]:
             try:
                 yield decode(data)
             except MalformedMessageError as error:
-                if name in INPUTS:
-                    estimator.intake.refuse(name, str(error))
+                if name in topics:
+                    robot.refuse(name, str(error))
                 else:
-                    estimator.intake.say(Level.WARN, name, f"{topic.name}: {error}")
+                    robot.estimator.intake.say(Level.WARN, name, f"{topic.name}: {error}")

@@ -30,6 +30,18 @@ class RunFolder:
         if version != FORMAT_VERSION:
             raise InputError(f"{path}: was written in format {version}; upgrade Tandem to read it")
 
+    @property
+    def tethered(self) -> bool:
+        return "cooperation" in self.summary["parameters"] and (self.path / "drone.json").exists()
+
+    def document(self, name: str) -> dict[str, Any]:
+        """NAME.json; empty if the run made none."""
+        path = self.path / f"{name}.json"
+        try:
+            return dict(json.loads(path.read_bytes())) if path.exists() else {}
+        except (ValueError, TypeError):
+            raise InputError(f"{path}: is no longer as Tandem wrote it; run it again") from None
+
     def table(self, name: str) -> Table:
         """Columns by name; empty if the run made no such table, or no row of it."""
         if name not in self._tables:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import (
@@ -16,15 +17,24 @@ from tandem_fusion.config import FusionConfig, make_config
 NODE_NAME = "fusion"
 
 
-def fusion_config(
-    vehicle: str | None, files: Sequence[Path], assignments: Sequence[str]
-) -> FusionConfig:
+class Tuning(NamedTuple):
     """Later files override earlier ones, and the options override the files."""
+
+    vehicle: str | None = None
+    files: Sequence[Path] = ()
+    assignments: Sequence[str] = ()
+
+    @property
+    def options(self) -> Values:
+        vehicle = {"vehicle": self.vehicle} if self.vehicle else {}
+        return vehicle | parse_assignments(self.assignments)
+
+
+def fusion_config(tuning: Tuning) -> FusionConfig:
     values: Values = {}
-    for path in files:
+    for path in tuning.files:
         values |= fusion_values(path)
-    values |= {"vehicle": vehicle} if vehicle else {}
-    return make_config(values | parse_assignments(assignments))
+    return make_config(values | tuning.options)
 
 
 def fusion_values(path: Path) -> Values:
@@ -41,5 +51,9 @@ def fusion_values(path: Path) -> Values:
     try:
         make_config(values)
     except InputError as error:
-        raise InputError("\n".join(f"{path}: {line}" for line in str(error).split("\n"))) from None
+        raise in_file(path, error) from None
     return values
+
+
+def in_file(path: Path, error: InputError) -> InputError:
+    return InputError("\n".join(f"{path}: {line}" for line in str(error).split("\n")))

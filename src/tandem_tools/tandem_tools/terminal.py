@@ -50,4 +50,8 @@ def print_outcome(run: RunFolder) -> bool:
                 **accuracy
             )
         )
+    for mode, figures in run.summary.get("modes", {}).items():
+        errors = [f"{key[:5]} {value:.3f} m" for key, value in figures.items() if "error" in key]
+        if errors:
+            print(plain(f"mean error, {mode}: {', '.join(errors)}"))
     return run.summary["first_output"] is not None

@@ -1,16 +1,17 @@
 """Decides which of a bag's topics feeds each input of the estimator."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from tandem_core.errors import InputError
 from tandem_core.parameters import suggestion
+from tandem_core.records import Joints
 from tandem_fusion.sensors import IMU, INPUTS
 from tandem_ros.decode import LAYOUTS
 from tandem_tools.bags.topic import Topic
 
-NONE = "none"
+NONE, TETHER = "none", "tether"
 
 
 class Clues(NamedTuple):
@@ -49,12 +50,36 @@ class Choice(NamedTuple):
 def choose_topics(
     available: Collection[Topic], given: Mapping[str, str], needs_fix: bool
 ) -> Choice:
-    """`given` maps inputs to topic names, or to "none"."""
-    for name in given.keys() - INPUTS.keys():
-        hint = suggestion(name, list(INPUTS)) or f"; they are {', '.join(INPUTS)}"
+    """For the fusion filter. `given` maps inputs to topic names, or to "none"."""
+    check_names(given, INPUTS)
+    return choose(available, given, INPUTS, CLUES, {IMU, "gnss"} if needs_fix else {IMU})
+
+
+def tether_topics(available: Collection[Topic], given: Mapping[str, str]) -> list[str]:
+    """A bag that has one is of two robots."""
+    if TETHER in given:
+        return [] if given[TETHER] == NONE else ["/" + given[TETHER].lstrip("/")]
+    joints = (topic.name for topic in available if topic.type in LAYOUTS[Joints])
+    return sorted(name for name in joints if name.endswith("/" + TETHER))
+
+
+def check_names(given: Mapping[str, str], inputs: Collection[str]) -> None:
+    for name in given.keys() - {*inputs, TETHER}:
+        hint = suggestion(name, list(inputs)) or f"; they are {', '.join(inputs)}"
         raise InputError(f"--topic {name}: there is no such input{hint}")
+
+
+def choose(
+    available: Collection[Topic],
+    given: Mapping[str, str],
+    inputs: Mapping[str, tuple[str, type]],
+    clues: Mapping[str, Clues],
+    needed: Collection[str],
+    eligible: Callable[[Topic], bool] = lambda topic: True,
+) -> Choice:
+    """`inputs` has each one's default topic and record. Only `given` overrides `eligible`."""
     choice, missing = Choice({}, []), list[str]()
-    for name, (default, record) in INPUTS.items():
+    for name, (default, record) in inputs.items():
         typed = sorted(topic for topic in available if topic.type in LAYOUTS[record])
         types = " or ".join(LAYOUTS[record])
         if name in given:
@@ -66,8 +91,8 @@ def choose_topics(
                 )
             plausible = best
         else:
-            plausible, best = _candidates(typed, default, CLUES[name])
-        required = name == IMU or (name == "gnss" and needs_fix)
+            plausible, best = _candidates(list(filter(eligible, typed)), default, clues[name])
+        required = name in needed
         if len(best) == 1:
             choice.topics[name] = best[0]
             if others := [topic for topic in plausible if topic != best[0]]:

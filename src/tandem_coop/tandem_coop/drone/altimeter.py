@@ -5,6 +5,8 @@ below the apron, so a lasting longer one moves it. A flight often starts above t
 where there is a tether, it is the tether that first gives the apron's height.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tandem_coop.drone import stand, tether

@@ -25,7 +25,8 @@ def _point(default: Numbers, description: str) -> Numbers:
 
 @dataclass(frozen=True)
 class StandConfig:
-    enabled: bool = parameter(True, "Whether to navigate in the aircraft's frame at all.")
+    enabled: bool = parameter(True, "Whether to use stand.position.")
+    publish_tf: bool = parameter(True, "Publish map -> aircraft.", live=True)
     frame: str = parameter("aircraft", "On the ground below the nose, x forward.")
     position: Numbers = parameter(
         UNSET, "Latitude and longitude of that frame; empty estimates it, and its yaw.", length=2

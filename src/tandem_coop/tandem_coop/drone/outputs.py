@@ -13,11 +13,11 @@ from tandem_coop.pose_fixes import pose_fix
 from tandem_coop.topics import IN_AIRCRAFT, ROVER_FIX, ROVER_POSE
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.frames import Pose
-from tandem_core.geodesy import tangent_frame
+from tandem_core.geodesy import rot_frame_from_enu, tangent_frame, to_geodetic
 from tandem_core.jit import kernel
 from tandem_core.linalg import product, transposed
 from tandem_core.records import Odometry, PoseFix
-from tandem_core.rotations import rotate
+from tandem_core.rotations import compose, inverse, rotate, to_rpy
 from tandem_core.vectors import AXES, ZERO, add, cross, dot, put, scale, take
 from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
@@ -26,6 +26,7 @@ from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 from tandem_fusion.timeline import Timeline
 
 OUTPUTS = {IN_AIRCRAFT: Odometry, ROVER_POSE: PoseFix, ROVER_FIX: PoseFix}
+Stand = dict[str, float]
 
 
 def map_from_aircraft(estimator: Estimator) -> Pose | None:
@@ -36,6 +37,17 @@ def map_from_aircraft(estimator: Estimator) -> Pose | None:
     state = timeline.bank.leader.state
     map_from_nav = Pose(*tangent_frame(datum)).inverse().then(Pose(*timeline.frame))
     return map_from_nav.then(Pose(to_nav(state, ZERO), stand_rotation(state)))
+
+
+def stand_on_earth(estimator: Estimator) -> Stand | None:
+    """None until the aircraft is placed."""
+    timeline = estimator.timeline
+    if timeline is None or estimator.datum is None or not stand.placed(timeline.bank.leader):
+        return None
+    state = timeline.bank.leader.state
+    place = to_geodetic(timeline.frame, to_nav(state, ZERO))
+    rot = compose(inverse(rot_frame_from_enu(timeline.frame, place)), stand_rotation(state))
+    return {"lat": place[0], "lon": place[1], "alt": place[2], "yaw": to_rpy(rot)[2]}
 
 
 class Outputs:

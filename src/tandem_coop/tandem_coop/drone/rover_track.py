@@ -79,9 +79,11 @@ def fuse_gear_fix(nav: Filter, fix: PoseFix, epoch: Epoch) -> None:
         _locate(nav, planar.moved(pose, motion.twist, motion.t - epoch.t), covariance)
         return
     innovation, jacobian = linearise_fix(nav.state, motion.twist, epoch.t - motion.t, pose)
-    variance, axes = np.linalg.eigh(covariance)
-    rows = axes.T @ innovation, axes.T @ jacobian
-    nav.fuse(CHANNEL, epoch.t, rows, np.sqrt(variance).tolist(), config.gear_fix.gate)
+    root = np.linalg.cholesky(covariance)
+    sigma = root.diagonal()
+    independent = np.linalg.inv(root / sigma)  # x; y given x; yaw given both
+    rows = independent @ innovation, independent @ jacobian
+    nav.fuse(CHANNEL, epoch.t, rows, sigma.tolist(), config.gear_fix.gate)
 
 
 def take_estimate(nav: Filter, record: Odometry, epoch: Epoch) -> None:

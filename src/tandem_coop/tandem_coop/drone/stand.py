@@ -5,6 +5,7 @@ Its height is always estimated, so that a geoid's tens of metres cannot be got w
 
 import cmath
 import math
+import operator
 from typing import Any, NamedTuple
 
 from tandem_coop.drone.states import ANCHOR, ANCHOR_ON_APRON, STAND_RPY
@@ -40,7 +41,8 @@ def place_if_given(nav: Filter, tick: object, epoch: Epoch) -> None:
     config: Any = epoch.config
     stand = config.stand
     if stand.position and not placed(nav):
-        place = *stand.position, to_geodetic(epoch.frame, take(nav.state, POSITION))[2]
+        height = to_geodetic(epoch.frame, take(nav.state, POSITION))[2]
+        place = stand.position[0], stand.position[1], height
         rpy = to_rpy(compose(rot_frame_from_enu(epoch.frame, place), from_rpy(0.0, 0.0, stand.yaw)))
         sigmas = stand.position_sigma, stand.slope, stand.yaw_sigma
         _place(nav, to_local(epoch.frame, place), 0j, rpy, *sigmas)
@@ -51,7 +53,7 @@ def sight(nav: Filter, on_apron: Vec3, slope: float) -> None:
     x, y, z = take(nav.state, POSITION)
     a, b = complex(*on_apron[:2]), complex(x, y)
     news = 1, a, b, abs(a) ** 2, b * a.conjugate()
-    sums = Sightings(*map(sum, zip(nav.memory.get(SIGHTINGS, Sightings()), news, strict=True)))
+    sums = Sightings(*map(operator.add, nav.memory.get(SIGHTINGS, Sightings()), news))
     nav.memory[SIGHTINGS] = sums
     mean_a, mean_b = sums.on_apron / sums.number, sums.in_nav / sums.number
     spread = math.sqrt(max(sums.squares / sums.number - abs(mean_a) ** 2, 0.0))

@@ -39,6 +39,7 @@ NO_YAW_VARIANCE = 1e6
 SLACK = "the cable is slack"
 STRAINED = "the cable is snagged: its tension is above tether.snag_above"
 SNAGGED = "the cable seems snagged: it does not end at the drone"
+TROUBLES = SLACK, STRAINED, SNAGGED
 SETTLING = "the cable is settling"
 NO_ROVER = "the rover's pose is not known"
 UNPLACED = "the aircraft is being placed: move the robots a few metres"
@@ -89,7 +90,9 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
         return _drop(nav, t, UNPLACED)
 
     if before and nav.failing_for(CHANNEL) < SETTLING_TIME:  # or a snag would soon pass for a gust
-        gust = tether.gusts * math.hypot(*nav.state[WIND]) * math.sqrt(min(t - before.t, LONGEST_GUST))
+        gust = (
+            tether.gusts * math.hypot(*nav.state[WIND]) * math.sqrt(min(t - before.t, LONGEST_GUST))
+        )
         for state in (WIND_LOAD, WIND_LOAD + 1):
             nav.loosen({state: gust})
     _recover(nav, epoch, cable)

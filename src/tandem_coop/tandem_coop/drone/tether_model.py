@@ -50,7 +50,7 @@ LENGTH, TENSION, ZENITH, AZIMUTH, ROLL, PITCH, YAW, MASS, WIND_X, WIND_Y = range
 Rig = tuple[Vec3, Vec3, float, float]
 """The winch on the rover, the hook from the drone's IMU, the cable's mass and its diameter."""
 Sweep = tuple[Vec3, Vec3, Vec3]
-"""The velocities of the cable's foot and top, and the top's acceleration, in the aircraft's axes."""
+"""The velocities of the cable's foot and top, and the top's acceleration, in aircraft axes."""
 
 
 @jitable

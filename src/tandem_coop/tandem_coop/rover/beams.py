@@ -1,9 +1,10 @@
 """A laser scan as beams in the base frame, and the objects that their echoes outline."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.frames import Pose
@@ -70,5 +71,5 @@ def objects(echoes: Matrix) -> list[Matrix]:
     return groups
 
 
-def _pairs(numbers: Vector) -> Matrix:
+def _pairs(numbers: NDArray[np.inexact[Any]]) -> Matrix:
     return np.column_stack([numbers.real, numbers.imag])

@@ -23,7 +23,8 @@ class FramesConfig:
 @dataclass(frozen=True)
 class OutputConfig:
     rate: float = parameter(20.0, "At most the encoders' rate.", "Hz", low=10, high=200)
-    publish_tf: bool = parameter(True, "Publish aircraft -> odom -> base.", live=True)
+    aircraft_to_odom: bool = parameter(True, "Publish this edge of TF.", live=True)
+    odom_to_base: bool = parameter(True, "Publish this edge of TF.", live=True)
     directory: str = parameter("", "A folder in which the node logs rover.csv.")
 
 
@@ -71,6 +72,7 @@ class LidarConfig:
 
 @dataclass(frozen=True)
 class RoverConfig:
+    autostart: bool = parameter(True, "Configure and activate without a lifecycle manager.")
     frames: FramesConfig = FramesConfig()
     output: OutputConfig = OutputConfig()
     aircraft: Aircraft = Aircraft()

@@ -114,7 +114,7 @@ def _drive(
         for i in range(4):
             at_wheel = vx - turn * positions[i, 1], vy + turn * positions[i, 0], 0.0
             forward, sideways, _ = planar.then((0.0, 0.0, -steering[i]), at_wheel)
-            # No state multiplies the noisy rate, or the filter would shrink it to quieten the noise.
+            # A state that multiplied the noisy rate would shrink, to quieten the noise.
             rate = rates[i] - point[ENCODER_OFFSET] * math.tanh(2 * rates[i])
             misses[k, 2 * i] = radius * rate - forward / (1 + point[RADIUS + i])
             misses[k, 2 * i + 1] = forward * point[SLIP + i] - sideways

@@ -14,6 +14,7 @@ from tandem_core.kalman import invert
 # Even with no face in view to fix it, a strut's outline bounds its sideways position this well.
 OUTLINE_SIGMA = 0.08
 STEPS_AT_FINEST = 3
+LONGEST_CHOCK, SURROUNDINGS = 0.3, 0.6
 
 
 class Fit(NamedTuple):
@@ -22,12 +23,14 @@ class Fit(NamedTuple):
     Attributes:
         hits: for each strut, the echoes that lie on its tyres.
         misses: for each strut, the beams that would have had to pass through its tyres.
+        strays: for each strut, the echoes close to it that are neither its tyres nor their chocks.
     """
 
     pose: Vec3
     covariance: Matrix
     hits: Vector
     misses: Vector
+    strays: Vector
 
 
 def fit(
@@ -40,7 +43,22 @@ def fit(
     sensor = float(beams.origins[0, 0]), float(beams.origins[0, 1]), 0.0
     pose, covariance, hits = _align(near, tyres, pose, sensor, reach, noise)
     misses = _misses(*beams, tyres, pose, noise, reliable_range)
-    return Fit(pose, covariance, hits, misses)
+    return Fit(pose, covariance, hits, misses, _strays(echoes, tyres, pose, noise))
+
+
+@kernel
+def _strays(echoes: Matrix, tyres: Matrix, pose: Vec3, noise: float) -> Vector:
+    strays = np.zeros(3)
+    for echo in echoes:
+        x, y, _ = planar.then(pose, (echo[0], echo[1], 0.0))
+        for strut in range(3):
+            gap = math.inf
+            for tyre in tyres[2 * strut : 2 * strut + 2]:
+                along, across = abs(x - tyre[0]) - tyre[2], abs(y - tyre[1]) - tyre[3]
+                gap = min(gap, max(along - LONGEST_CHOCK, across))
+            if 3.5 * noise < gap < SURROUNDINGS:
+                strays[strut] += 1
+    return strays
 
 
 @jitable

@@ -14,7 +14,7 @@ from tandem_coop.pose_fixes import FLAT_VARIANCE, planar_covariance, planar_pose
 from tandem_coop.rover import beams
 from tandem_coop.rover.config import RoverConfig
 from tandem_coop.rover.filter import GYRO_BIAS, RADIUS, TWIST, RoverFilter
-from tandem_coop.rover.gear_fix import GearFinder
+from tandem_coop.rover.gear_fix import AMBIGUOUS, NO_GEAR, GearFinder
 from tandem_coop.rover.inertial import Inertial
 from tandem_coop.rover.joint_pose import JointPose
 from tandem_coop.rover.wheels import WheelReading, read_wheels, wheel_names
@@ -32,8 +32,9 @@ from tandem_core.arrays import Matrix, Vec3
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.records import Imu, Joints, Odometry, PoseFix, Reckoning, Scan, Transforms
 from tandem_core.rotations import from_rpy
-from tandem_core.status import Level, Notice, SensorStatus
+from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import ZERO, take
+from tandem_fusion.filter import OUTSIDE_GATE
 from tandem_fusion.intake import (
     LATEST_STAMP,
     MAX_FORCE,
@@ -52,10 +53,14 @@ INPUTS: dict[str, tuple[str, type]] = {
     "tether_fix": (on_drone(ROVER_FIX), PoseFix),
 }
 OUTPUTS = {IN_AIRCRAFT: Odometry, IN_ODOM: Odometry, RECKONING: Reckoning, GEAR_FIX: PoseFix}
-OLDEST_FIX, LONGEST_STEP, RECKONING_PERIOD = 0.5, 1.0, 0.09
+OLDEST_FIX, LONGEST_STEP, RECKONING_PERIOD, SEARCH_PERIOD = 0.5, 1.0, 0.09, 0.45
 STEPS_TO_CONFIRM_JUMP = 3
 LOST_YAW_SIGMA = 0.4
 UNTIMELY = f"its stamp is over {OLDEST_FIX} s from the wheels': synchronise the clocks"
+NOT_STARTED, NOT_LOCATED = "the wheels have not been heard yet", "the rover is not located"
+GATED = f"it is {OUTSIDE_GATE}"
+ROUTINE = {NO_GEAR, AMBIGUOUS, GATED, NOT_STARTED, NOT_LOCATED}
+"""Reasons that are counted, but are no news."""
 
 
 class Navigator:
@@ -65,6 +70,7 @@ class Navigator:
         t: the stamp of the last step.
         located: whether the filter's pose is in the aircraft's frame yet.
         source: whose estimate the last output was, "own" or "joint".
+        fixes: how the fixes of its pose have fared in the filter.
         untrusted: the wheels that were set aside at the last step.
     """
 
@@ -85,6 +91,8 @@ class Navigator:
             "joint_pose": self._take_joint_pose,
             "tether_fix": self._take_tether_fix,
         }
+        self.fixes = SensorStatus(GEAR_FIX)
+        self.last_reset: Notice | None = None
         self._odom = self._reckoned = ZERO
         self._restart()
 
@@ -105,7 +113,8 @@ class Navigator:
 
     def refuse(self, name: str, reason: str) -> None:
         self.inputs[name].reject(math.nan, reason)
-        if name + reason not in self._said and len(self._said) < MAX_NOTICES and self.t > 0:
+        news = reason not in ROUTINE and name + reason not in self._said
+        if news and len(self._said) < MAX_NOTICES:
             self._said.add(name + reason)
             self._notify(
                 Notice(self.t, Level.WARN, name, f"a message went unused because {reason}")
@@ -121,11 +130,13 @@ class Navigator:
         self.t, self.located, self.source, self.untrusted = math.nan, False, "own", list[str]()
         self._joints: Joints | None = None
         self._strays, self._odom_sigma = 0, np.zeros(2)
-        self._next_reckoning, self._failing_since = -math.inf, math.inf
+        self._next_reckoning = self._next_search = -math.inf
+        self._failing_since = math.inf
 
     def _announce(self, reason: str) -> None:
         self.reset_count += 1
-        self._notify(Notice(self.t, Level.WARN, "reset", reason))
+        self.last_reset = Notice(self.t, Level.WARN, "reset", reason)
+        self._notify(self.last_reset)
 
     def _take_imu(self, sample: Imu) -> str:
         if not (math.hypot(*sample.gyro) < MAX_RATE and math.hypot(*sample.accel) < MAX_FORCE):
@@ -171,10 +182,9 @@ class Navigator:
         self._publish_estimates(dt)
         if self.t >= self._next_reckoning:
             self._next_reckoning, unknown = self.t + RECKONING_PERIOD, np.zeros((3, 3))
-            motion = self._reckoned, unknown, (*wheels.velocity, turn_rate), unknown
-            self._publish(
-                RECKONING, Reckoning(*self._odometry(self.config.frames.odom + "_raw", *motion))
-            )
+            frame, twist = self.config.frames.odom + "_raw", (*wheels.velocity, turn_rate)
+            raw = self._odometry(frame, self._reckoned, unknown, twist, unknown)
+            self._publish(RECKONING, Reckoning(*raw))
 
     def _publish_estimates(self, dt: float) -> None:
         nav, frames = self.filter, self.config.frames
@@ -187,8 +197,8 @@ class Navigator:
         own = nav.covariance[:TWIST, :TWIST] if self.located else None
         joint = self._joint.better_than(own, drift)
         self.source = "joint" if joint else "own"
-        if best := joint or (own is not None and (nav.pose, own)):
-            self._publish(IN_AIRCRAFT, self._odometry(frames.aircraft, *best, *twist))
+        if best := joint or (None if own is None else (nav.pose, own)):
+            self._publish(IN_AIRCRAFT, self._odometry(frames.aircraft, best[0], best[1], *twist))
 
     def _odometry(
         self, frame: str, pose: Vec3, covariance: Matrix, twist: Vec3, twist_covariance: Matrix
@@ -211,12 +221,14 @@ class Navigator:
         finder = GearFinder(config.aircraft, config.lidar, mount.translation[2])
         if reason := beams.problem(scan, mount) or finder.problem:
             return reason
-        if not abs(age) <= OLDEST_FIX:
-            return UNTIMELY
+        if reason := self._untimely(scan.t):
+            return reason
         prior = planar.moved(nav.pose, nav.twist, -age), nav.covariance[:TWIST, :TWIST]
-        found = finder.locate(
-            beams.beams_of(scan, mount, nav.twist), prior if self.located else None
-        )
+        search = scan.t >= self._next_search
+        if search:
+            self._next_search = scan.t + SEARCH_PERIOD
+        rays = beams.beams_of(scan, mount, nav.twist)
+        found = finder.locate(rays, prior if self.located else None, search)
         if isinstance(found, str):
             return found
         return self._take_fix(
@@ -231,10 +243,12 @@ class Navigator:
         self._publish(GEAR_FIX, fix)
         if self.located:
             ratio, innovation = nav.correct(pose, covariance, age)
+            reason = OUTSIDE_GATE if ratio > 1 else ""
+            self.fixes.record(Verdict(fix.t, GEAR_FIX, take(innovation, 0), (), ratio, reason))
             if ratio > 1:
                 self._failing_since = min(self._failing_since, fix.t)
                 if fix.t - self._failing_since < self.config.lidar.recovery_time:
-                    return "it is outside the gate"
+                    return GATED
                 self._announce(f"the rover moved {math.hypot(*innovation[:2]):.1f} m to the fixes")
         if not self.located or ratio > 1:
             nav.place(planar.moved(pose, nav.twist, age), covariance)
@@ -249,12 +263,15 @@ class Navigator:
 
     def _take_tether_fix(self, fix: PoseFix) -> str:
         """The paper's mutual correction: the drone's position, less the cable."""
-        if reason := self._fix_problem(fix) or ("" if self.located else "the rover is not located"):
+        if reason := self._fix_problem(fix) or ("" if self.located else NOT_LOCATED):
             return reason
         ratio, _ = self.filter.correct(planar_pose(fix), planar_covariance(fix), self.t - fix.t)
-        return "" if ratio <= 1 else "it is outside the gate"
+        return "" if ratio <= 1 else GATED
 
     def _fix_problem(self, fix: PoseFix) -> str:
         if fix.frame != self.config.frames.aircraft:
             return f"its frame is not {self.config.frames.aircraft}"
-        return pose_fixes.problem(fix) or ("" if abs(self.t - fix.t) <= OLDEST_FIX else UNTIMELY)
+        return pose_fixes.problem(fix) or self._untimely(fix.t)
+
+    def _untimely(self, t: float) -> str:
+        return NOT_STARTED if math.isnan(self.t) else UNTIMELY if abs(self.t - t) > OLDEST_FIX else ""

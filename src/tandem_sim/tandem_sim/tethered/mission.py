@@ -19,7 +19,7 @@ from tandem_sim.noise import outside, sensor_error
 from tandem_sim.tethered import hexacopter, rover
 from tandem_sim.tethered.apron import LIDAR_HEIGHT, Apron
 from tandem_sim.tethered.config import MissionConfig
-from tandem_sim.tethered.truth import RATE, Truth
+from tandem_sim.tethered.truth import RATE, Rows, Truth
 
 AIRCRAFT, ROVER_BASE, DRONE_BASE = "aircraft", "rover/base_link", "drone/base_link"
 LIDAR, ANTENNA, ALTIMETER = "rover/lidar", "drone/gnss_link", "drone/range_link"
@@ -89,11 +89,11 @@ class Mission:
         yield config.start_time, "/tf_static", self._transforms()
         yield from (each for each in heapq.merge(*streams, key=itemgetter(0)) if each[1] in topics)
 
-    def _rows(self, rate: float) -> Any:
+    def _rows(self, rate: float) -> Rows:
         times = np.arange(0, self.config.duration, 1 / min(rate, RATE))
         return np.rint(times * RATE).astype(int)
 
-    def _stamped(self, rows: Any, *columns: Matrix) -> Iterable[list[Any]]:
+    def _stamped(self, rows: Rows, *columns: Matrix) -> Iterable[tuple[Any, ...]]:
         stamps = self.config.start_time + rows / RATE
         return zip(stamps.tolist(), *(map(tuple, each.tolist()) for each in columns), strict=True)
 
@@ -105,7 +105,7 @@ class Mission:
         )
         return records.Transforms(self.config.start_time, edges)
 
-    def _imu(self, robot: int, rows: Any, gyro: Matrix, accel: Matrix, random: Random) -> Arrivals:
+    def _imu(self, robot: int, rows: Rows, gyro: Matrix, accel: Matrix, random: Random) -> Arrivals:
         imu, frame = self.config.imu, (ROVER_BASE, DRONE_BASE)[robot]
         gyro = gyro + random.normal(self.gyro_bias[robot], imu.gyro_noise, gyro.shape)
         accel = accel + random.normal(self.accel_bias[robot], imu.accel_noise, gyro.shape)
@@ -113,7 +113,7 @@ class Mission:
         for t, *readings in self._stamped(rows, gyro, accel):
             yield t, topic, records.Imu(t, frame, *readings)
 
-    def _rover_imu(self, rows: Any, random: Random) -> Arrivals:
+    def _rover_imu(self, rows: Rows, random: Random) -> Arrivals:
         truth = self.truth
         to_body = truth.rover_attitude(rows).inv()
         gyro = (to_body * truth.rover_attitude(rows + 1)).as_rotvec() * RATE
@@ -122,7 +122,7 @@ class Mission:
         )
         return self._imu(0, rows, gyro + to_body.apply(self._earth_rate), accel, random)
 
-    def _drone_imu(self, rows: Any, random: Random) -> Arrivals:
+    def _drone_imu(self, rows: Rows, random: Random) -> Arrivals:
         state, to_body = self.truth.drone[rows], self.truth.drone_attitude(rows).inv()
         gyro = state[:, hexacopter.RATE :][:, :3] + to_body.apply(self._earth_rate)
         coriolis = 2 * np.cross(self._earth_rate, state[:, hexacopter.VELOCITY :][:, :3])
@@ -130,7 +130,7 @@ class Mission:
             1, rows, gyro, state[:, hexacopter.FORCE :] + to_body.apply(coriolis), random
         )
 
-    def _encoders(self, rows: Any, random: Random) -> Arrivals:
+    def _encoders(self, rows: Rows, random: Random) -> Arrivals:
         model, spin = self.config.rover, self.truth.rover[:, rover.SPIN : rover.STEERING]
         turned = (np.cumsum(spin, axis=0) / RATE)[rows] + random.uniform(0, 2 * np.pi, 4)
         once, twice = model.encoder_ripple
@@ -143,7 +143,7 @@ class Mission:
             joints = records.Joints(t, ROVER_BASE, WHEEL_JOINTS, angles, (*speeds, 0.0, 0.0))
             yield t, "/rover/joint_states", joints
 
-    def _tether(self, rows: Any, random: Random) -> Arrivals:
+    def _tether(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.tether
         x, y, z = self.truth.rover_attitude(rows).inv().apply(self.truth.pull[rows]).T
         length = self.truth.length[rows] + random.normal(0, model.length_offset)
@@ -164,7 +164,7 @@ class Mission:
                 records.Joints(t, ROVER_BASE, TETHER_JOINTS, values[:3], (), effort),
             )
 
-    def _fixes(self, rows: Any, random: Random) -> Arrivals:
+    def _fixes(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.lidar
         noise = np.array([model.fix_noise, model.fix_noise, model.fix_yaw_noise])
         poses, seen = (
@@ -176,7 +176,7 @@ class Mission:
             fix = records.PoseFix(t, AIRCRAFT, (x, y, 0.0), from_rpy(0.0, 0.0, yaw), covariance)
             yield t, "/rover/pose_fix", fix
 
-    def _scans(self, rows: Any, random: Random) -> Arrivals:
+    def _scans(self, rows: Rows, random: Random) -> Arrivals:
         """The mirror turns once per scan while the rover moves, and a scan arrives when it ends."""
         config, model = self.config, self.config.lidar
         apron = Apron(config.aircraft, random, config.stand.people, config.stand.chocks)
@@ -195,7 +195,7 @@ class Mission:
             scan = records.Scan(t, LIDAR, -math.pi, *steps, 0.1, model.max_range, ranges)
             yield t + period, "/rover/scan", scan
 
-    def _gnss(self, rows: Any, random: Random) -> Arrivals:
+    def _gnss(self, rows: Rows, random: Random) -> Arrivals:
         model, state, shape = self.config.gnss, self.truth.drone[rows], (len(rows), 3)
         attitude, rate = self.truth.drone_attitude(rows), state[:, hexacopter.RATE :][:, :3]
         antenna = state[:, :3] + attitude.apply(ANTENNA_POSITION)
@@ -230,9 +230,10 @@ class Mission:
         """From each point to the fuselage's skin."""
         aircraft, (x, y, z) = self.config.aircraft, points.T
         to_axis = np.array([x - np.clip(x, -aircraft.length, 0), y, z - aircraft.fuselage_height])
-        return np.maximum(np.linalg.norm(to_axis, axis=0) - aircraft.fuselage_diameter / 2, 0.0)
+        from_axis: Vector = np.linalg.norm(to_axis, axis=0)
+        return np.maximum(from_axis - aircraft.fuselage_diameter / 2, 0.0)
 
-    def _altimeter(self, rows: Any, random: Random) -> Arrivals:
+    def _altimeter(self, rows: Rows, random: Random) -> Arrivals:
         """The beam ends on the apron, or on the rover's deck when it passes over that."""
         noise, position = self.config.altimeter.noise, self.truth.drone[rows, :3]
         beam = self.truth.drone_attitude(rows).apply([0.0, 0.0, -1.0])
@@ -244,7 +245,7 @@ class Mission:
         for t, (distance,) in self._stamped(rows, random.normal(slant, noise)):
             yield t, "/drone/range", records.Range(t, ALTIMETER, distance, 0.1, 40.0, noise**2)
 
-    def _ground_truth(self, rows: Any, random: Random) -> Arrivals:
+    def _ground_truth(self, rows: Rows, random: Random) -> Arrivals:
         ground, air, exact = self.truth.rover[rows], self.truth.drone[rows], np.zeros((6, 6))
         attitude = self.truth.drone_attitude(rows)
         rover_twist = np.insert(ground[:, rover.TWIST : rover.SPIN], [2, 2, 2], 0.0, axis=1)

@@ -7,6 +7,7 @@ and fro, and up and down. Both steer by the truth, so an estimator cannot change
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
@@ -31,6 +32,7 @@ OFFSET, OFFSET_RATE, WIND, OBSTACLE, TILT, YAW, SPEED, TENSION = 0, 3, 6, 9, 12,
 DRONE = rover.SIZE
 PULL = DRONE + hexacopter.SIZE
 LENGTH = PULL + 3
+Rows = NDArray[np.int64]
 
 
 def lap(aircraft: Aircraft) -> Matrix:
@@ -64,7 +66,7 @@ class Truth:
 
         ground, air = np.zeros(rover.SIZE), np.zeros(hexacopter.SIZE)
         ground[:3] = *route[0], math.pi / 2
-        winch = *route[0], rover.WINCH_HEIGHT
+        winch = route[0, 0], route[0, 1], rover.WINCH_HEIGHT
         air[:3] = np.array([*route[0], 0.0]) + plan[0, OFFSET : OFFSET + 3]
         air[hexacopter.ATTITUDE + 2] = plan[0, YAW]
         air[hexacopter.THRUSTS :][:6] = hexacopter.MASS * self.gravity / 6
@@ -76,10 +78,10 @@ class Truth:
         self.pull, self.length = rows[:, PULL:LENGTH], rows[:, LENGTH]
         self.tilt = plan[t >= 0, TILT : TILT + 2]
 
-    def rover_attitude(self, rows: Vector) -> Rotation:
+    def rover_attitude(self, rows: Rows) -> Rotation:
         return Rotation.from_euler("xyz", np.column_stack([self.tilt[rows], self.rover[rows, 2]]))
 
-    def drone_attitude(self, rows: Vector) -> Rotation:
+    def drone_attitude(self, rows: Rows) -> Rotation:
         return Rotation.from_rotvec(self.drone[rows, hexacopter.ATTITUDE : hexacopter.RATE])
 
 

@@ -135,7 +135,8 @@ class Flight(Listener):
         nominal = self.pair.rover.config.wheels.radius
 
         def bias_error(first: int, bias: Vector) -> Vector:
-            return np.linalg.norm(air[:, first:][:, :3] + air[:, first + 3 :][:, :3] - bias, axis=1)
+            miss = air[:, first:][:, :3] + air[:, first + 3 :][:, :3] - bias
+            return np.asarray(np.linalg.norm(miss, axis=1))
 
         errors = {
             "ground_gyro_bias_error": ground[:, rover_states.GYRO_BIAS] - mission.gyro_bias[0, 2],

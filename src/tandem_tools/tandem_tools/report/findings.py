@@ -1,7 +1,8 @@
 """What a run says about the robot and its settings, in plain words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,8 @@ WHEN_REJECTED = {
     "range": "check range.rpy, or raise range.terrain_roughness",
     "wheel": "check the wheel radius and the sign, or raise wheel.noise",
     "sideslip": "check imu.rpy; if the vehicle can move sideways, set sideslip.enabled to false",
+    "tether": "unless it was slack or snagged, check its angles' signs, tether.mass and the stand",
+    "gear_fix": "check the rover's wheel sizes, or raise rover_odometry.noise",
     "rotor_drag": "check imu.rpy, or set drag.enabled to false",
 }
 NO_YAW = (
@@ -49,7 +52,11 @@ TURNED = (
 
 def findings(run: RunFolder) -> list[Finding]:
     """The gravest first."""
-    found = [*_notices(run), *_progress(run), *_rejections(run)]
+    found = [*_notices(run.summary), *_progress(run), *_rejections(run)]
+    if run.tethered:
+        from tandem_tools.tethered import findings as tethered
+
+        found += [*_notices(run.document("rover")), *tethered.findings(run)]
     if run.table("states"):
         found += [*_calibration(run), *_direction_of_travel(run)]
     return sorted(found, key=lambda finding: LEVELS.index(finding[0]))
@@ -67,9 +74,9 @@ def outages(run: RunFolder) -> list[tuple[float, float]]:
     return [(float(times[gap]), float(times[gap + 1])) for gap in gaps]
 
 
-def _notices(run: RunFolder) -> Iterator[Finding]:
-    inputs = run.summary["inputs"]
-    for notice in run.summary["notices"]:
+def _notices(summary: Mapping[str, Any]) -> Iterator[Finding]:
+    inputs = summary.get("inputs", {})
+    for notice in summary.get("notices", ()):
         topic = inputs.get(notice["source"], {}).get("topic")
         yield notice["level"], f"{topic}: {notice['text']}" if topic else notice["text"]
     for counts in inputs.values():
@@ -101,7 +108,8 @@ def _progress(run: RunFolder) -> Iterator[Finding]:
 def _rejections(run: RunFolder) -> Iterator[Finding]:
     for channel, counts in run.summary["channels"].items():
         share = counts["rejected"] / (counts["rejected"] + counts["fused"])
-        if channel in WHEN_REJECTED and share > WORRYING_REJECTION:
+        over_the_rover = channel == "range" and run.tethered and share < 0.5
+        if channel in WHEN_REJECTED and share > WORRYING_REJECTION and not over_the_rover:
             unplaced = channel == "wheel" and run.summary["mounting_guessed"]
             mend = (
                 "it is not used until imu.rpy or TF gives the IMU's mounting"

@@ -6,15 +6,16 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
-from typing import Any
 
 from plotly.offline import get_plotlyjs
 
+from tandem_coop.drone import config as cooperative
 from tandem_core.errors import InputError
 from tandem_core.parameters import value_of
 from tandem_fusion.config import make_config
 from tandem_tools.report.plots import Figure, Plots
 from tandem_tools.run_folder import RunFolder
+from tandem_tools.tethered import report as tethered
 
 HEADLINES = {
     "horizontal_rms": ("Horizontal RMS error", "{:.2f} m"),
@@ -23,6 +24,7 @@ HEADLINES = {
     "inside_protection": ("Inside the protection levels", "{:.1%}"),
 }
 NOTES = {
+    tethered.MODES: "Dotted: the RMS error that each claims. The table leaves out the first 30 s.",
     "Track": "Drag to zoom, double-click to go back. Shaded: no fix fused. Dashed red: a reset.",
     "Innovations": "Measured minus predicted. They should scatter about zero, inside the bounds.",
 }
@@ -30,12 +32,13 @@ NOTES = {
 
 def write_report(run: RunFolder) -> Path:
     summary, path = run.summary, run.path / "report.html"
-    figures = Plots(run).figures() if run.table("trajectory") else []
+    figures = _figures(run)
     data = json.dumps(
-        [{"traces": f.traces, "layout": f.layout} for f in figures], separators=(",", ":")
+        [{"traces": f.traces, "layout": f.layout} for f in figures], separators=(",", ":"), allow_nan=False
     )
     parameters = summary["parameters"]
     kind = "smoothed" if summary["smoothed"] else "causal"
+    kind += f" · {parameters['cooperation']} cooperation" if run.tethered else ""
     page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
         title=escape(summary["source"]),
         subtitle=escape(
@@ -48,8 +51,8 @@ def write_report(run: RunFolder) -> Path:
             f'<li class="{escape(finding["level"])}">{escape(finding["text"])}</li>'
             for finding in summary["findings"]
         ),
-        sections=_sections(figures),
-        tables=_tables(summary),
+        sections=_sections(run, figures),
+        tables=_tables(run),
         plotly=get_plotlyjs(),
         figures=data.replace("<", "\\u003c"),
     )
@@ -61,36 +64,56 @@ def write_report(run: RunFolder) -> Path:
     return path
 
 
+def _figures(run: RunFolder) -> list[Figure]:
+    if not run.table("trajectory"):
+        return []
+    plots = Plots(run)
+    return [*(tethered.figures(run, plots) if run.tethered else ()), *plots.figures()]
+
+
 def _headlines(run: RunFolder) -> list[tuple[str, str]]:
     trajectory, accuracy = run.table("trajectory"), run.summary.get("accuracy", {})
     lines = [("Resets", str(run.summary["reset_count"]))]
     if trajectory:
         lines.insert(0, ("Duration", f"{trajectory['t'][-1] - trajectory['t'][0]:.0f} s"))
+    own = (
+        run.summary["modes"].get(run.summary["parameters"]["cooperation"], {})
+        if run.tethered
+        else {}
+    )
+    lines += [
+        (f"{robot.title()}, mean error", f"{own[key]:.3f} m")
+        for robot in ("rover", "drone")
+        if (key := f"{robot}_error") in own
+    ]
     return lines + [
         (name, form.format(accuracy[key])) for key, (name, form) in HEADLINES.items() if accuracy
     ]
 
 
-def _sections(figures: list[Figure]) -> str:
+def _sections(run: RunFolder, figures: list[Figure]) -> str:
     html = ""
     for section, members in itertools.groupby(figures, lambda figure: figure.section):
         plots = "".join(
             f'<div><h3>{figure.title}</h3><div class="plot"></div></div>' for figure in members
         )
         note = f'<p class="quiet">{NOTES[section]}</p>' if section in NOTES else ""
-        html += (
-            f'<h2>{section}</h2>{note}<div class="plots{"" if html else " tall"}">{plots}</div>\n'
-        )
+        note += _table("", *tethered.table(run)) if section == tethered.MODES else ""
+        tall = " tall" if section in ("Track", tethered.AROUND) else ""
+        html += f'<h2>{section}</h2>{note}<div class="plots{tall}">{plots}</div>\n'
     return html
 
 
-def _tables(summary: dict[str, Any]) -> str:
+def _tables(run: RunFolder) -> str:
+    summary, on_rover = run.summary, run.document("rover").get("inputs", {})
     start, parameters = summary["first_output"] or 0.0, summary["parameters"]
-    profile = make_config({"vehicle": parameters["vehicle"]})
+    make = cooperative.make_config if run.tethered else make_config
+    profile = make({"vehicle": parameters["vehicle"]})
     resets = [
         (f"{(reset['t'] or start) - start:.1f}", reset["reason"]) for reset in summary["resets"]
     ]
     inputs = [(name, *counts.values()) for name, counts in summary["inputs"].items()]
+    inputs += [(f"rover.{name}", *counts.values()) for name, counts in on_rover.items()]
     channels = [(name, *counts.values()) for name, counts in summary["channels"].items()]
     changed = [
         (name, value)
@@ -108,8 +131,9 @@ def _tables(summary: dict[str, Any]) -> str:
 def _table(title: str, header: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
     if not rows:
         return ""
-    head = "".join(f"<th>{name}</th>" for name in header)
+    head = "".join(f"<th>{escape(name)}</th>" for name in header)
     body = "".join(
         "<tr>" + "".join(f"<td>{escape(str(cell))}</td>" for cell in row) + "</tr>" for row in rows
     )
-    return f"<h2>{title}</h2><table><tr>{head}</tr>{body}</table>\n"
+    heading = f"<h2>{title}</h2>" if title else ""
+    return f"{heading}<table><tr>{head}</tr>{body}</table>\n"

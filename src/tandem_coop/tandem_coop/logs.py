@@ -1,0 +1,91 @@
+"""Writes each robot's track in the aircraft's frame, the same for the nodes and for a replay.
+
+docs/tether.md describes the files. Both robots may share a folder.
+"""
+
+import math
+from collections import deque
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tandem_coop.drone import tether
+from tandem_coop.drone.outputs import stand_on_earth
+from tandem_coop.rover.navigator import Navigator
+from tandem_core.csv_writer import CsvWriter
+from tandem_core.parameters import specs, value_of
+from tandem_core.records import Odometry
+from tandem_core.status import Notice, Verdict
+from tandem_fusion.estimator import Estimator
+from tandem_fusion.listener import Listener
+from tandem_fusion.run_log import FORMAT_VERSION, MAX_RESETS_KEPT, input_summary, write_summary
+
+DECIMALS = (
+    {"t": 6, "x": 4, "y": 4, "z": 4}
+    | dict.fromkeys(("qx", "qy", "qz", "qw"), 7)
+    | dict.fromkeys(("sigma_x", "sigma_y", "sigma_z", "sigma_yaw"), 5)
+)
+SAME_TROUBLE_WITHIN = 3.0
+
+
+class TrackLog:
+    """NAME.csv. When time runs backwards, it goes on in a subfolder pass_2, and so on."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self.folder, self.name, self._passes, self._t = folder, name, 1, -math.inf
+        self._table = CsvWriter(folder / f"{name}.csv", DECIMALS)
+
+    def add(self, pose: Odometry) -> None:
+        if pose.t < self._t - 1:
+            self._table.close()
+            self._passes, self._t = self._passes + 1, -math.inf
+            self._table = CsvWriter(self.folder / f"pass_{self._passes}/{self.name}.csv", DECIMALS)
+        if pose.t > self._t:
+            self._t, sigma = pose.t, np.sqrt(np.abs(pose.covariance.diagonal())).tolist()
+            self._table.add((pose.t, *pose.position, *pose.rotation, *sigma[:3], sigma[5]))
+
+    def close(self) -> None:
+        self._table.close()
+
+
+class RoverLog:
+    def __init__(self, folder: Path) -> None:
+        self.track, self.notices = TrackLog(folder, "rover"), deque[Notice](maxlen=MAX_RESETS_KEPT)
+
+    def close(self, rover: Navigator, topics: Mapping[str, str]) -> None:
+        self.track.close()
+        summary = {
+            "format": FORMAT_VERSION,
+            "reset_count": rover.reset_count,
+            **input_summary(self.notices, rover.inputs, topics),
+            "parameters": {name: value_of(rover.config, name) for name in specs(rover.config)},
+        }
+        write_summary(self.track.folder, summary, "rover")
+
+
+class DroneLog(Listener):
+    """What the fusion filter's own log lacks: the track, the stand, and the cable's troubles."""
+
+    def __init__(self, folder: Path) -> None:
+        self.track = TrackLog(folder, "drone")
+        self._troubles: deque[dict[str, Any]] = deque(maxlen=MAX_RESETS_KEPT)
+
+    def on_verdict(self, verdict: Verdict) -> None:
+        if verdict.reason not in tether.TROUBLES:
+            return
+        last = self._troubles[-1] if self._troubles else {}
+        if (
+            last.get("reason") == verdict.reason
+            and 0 <= verdict.t - last["end"] < SAME_TROUBLE_WITHIN
+        ):
+            last["end"] = verdict.t
+        else:
+            self._troubles.append({"start": verdict.t, "end": verdict.t, "reason": verdict.reason})
+
+    def close(self, drone: Estimator) -> None:
+        self.track.close()
+        stand = stand_on_earth(drone)
+        summary = {"format": FORMAT_VERSION, "stand": stand, "cable": list(self._troubles)}
+        write_summary(self.track.folder, summary, "drone")

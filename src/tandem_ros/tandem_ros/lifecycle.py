@@ -1,0 +1,176 @@
+"""The lifecycle that every estimator's node shares.
+
+Configuring compiles the kernels and creates the publishers. Activating starts a fresh estimator;
+deactivating ends it.
+"""
+
+import traceback
+from collections.abc import Callable, Mapping
+from typing import Any, Generic
+
+from rclpy.clock import Clock, ClockType
+from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
+from std_srvs.srv import Trigger
+
+from tandem_core.errors import InputError
+from tandem_core.jit import compile_kernels
+from tandem_core.parameters import Schema
+from tandem_core.status import Level, Notice, Report
+from tandem_ros import qos
+from tandem_ros.cdr import exact_stamp
+from tandem_ros.diagnostics import Diagnostics, log
+from tandem_ros.inputs import Input
+from tandem_ros.message_types import message_class
+from tandem_ros.parameters import Parameters
+
+SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
+INACTIVE = "the node is not active"
+
+
+class EstimatorNode(LifecycleNode, Generic[Schema]):
+    """A subclass gives `start`, `stop`, `reset`, `reconfigure` and `reports`, and calls `begin`.
+
+    Args:
+        outputs: the message type of each topic that it publishes.
+
+    Attributes:
+        inputs, outputs: its subscriptions by name, and its publishers by topic.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        make: Callable[[Mapping[str, object]], Schema],
+        outputs: Mapping[str, str],
+        **options: Any,
+    ) -> None:
+        super().__init__(name, **options)
+        self.active, self._output_types, self._message = False, outputs, b""
+        self.inputs: dict[str, Input] = {}
+        self.outputs: dict[str, Any] = {}
+        self._parameter_set = Parameters(self, make, self._take_parameters)
+        self._diagnostics = Diagnostics(self)
+        self.create_service(Trigger, "~/reset", self._serve_reset)
+        # On the steady clock, so that a stopped /clock is diagnosed too.
+        self.create_timer(1.0, self._diagnose, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    @property
+    def config(self) -> Schema:
+        return self._parameter_set.config
+
+    def begin(self, autostart: bool) -> None:
+        if autostart and not self.trigger_configure() == SUCCESS == self.trigger_activate():
+            raise InputError("the node could not start; see the message above")
+
+    def start(self) -> None:
+        """Make the estimator and `listen`; an `InputError` leaves the node inactive."""
+        raise NotImplementedError
+
+    def stop(self) -> None:
+        raise NotImplementedError
+
+    def reset(self, reason: str) -> None:
+        raise NotImplementedError
+
+    def reconfigure(self) -> None:
+        """Take up a change of `config`."""
+        raise NotImplementedError
+
+    def reports(self) -> list[Report]:
+        raise NotImplementedError
+
+    def listen(
+        self,
+        name: str,
+        topic: str,
+        record: type,
+        push: Callable[[Any], None],
+        refuse: Callable[[str, str], None],
+    ) -> None:
+        """Subscribe until deactivated. `refuse` gets `name`, and why a message is unreadable."""
+        self.inputs[name] = Input(
+            self, topic, record, self.guarded(push), lambda reason: refuse(name, reason)
+        )
+
+    def guarded(self, push: Callable[[Any], None]) -> Callable[..., None]:
+        """A robot is better served by a restarted filter than by a dead node."""
+
+        def take(record: Any, message: bytes = b"") -> None:
+            self._message = message
+            try:
+                if self.active:
+                    push(record)
+            except Exception:
+                self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
+                self.reset("the filter failed; please report the logged error")
+
+        return take
+
+    def stamp(self, t: float) -> tuple[int, int]:
+        """For an output at time `t`, exact if that is the stamp of the message being handled."""
+        return exact_stamp(t, self._message)
+
+    def on_notice(self, notice: Notice) -> None:
+        source = self.inputs[notice.source].topic if notice.source in self.inputs else notice.source
+        log(self, notice.level, f"{source}: {notice.text}")
+
+    def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
+        compile_kernels()
+        self.outputs = {
+            topic: self.create_publisher(message_class(kind), topic, qos.OUTPUT)
+            for topic, kind in self._output_types.items()
+        }
+        return SUCCESS
+
+    def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        try:
+            self.start()
+        except InputError as error:
+            self.get_logger().error(f"output.directory: {error}")
+            return FAILURE
+        self.active = True
+        return SUCCESS
+
+    def on_deactivate(self, state: LifecycleState | None = None) -> TransitionCallbackReturn:
+        if self.active:
+            self.active = False
+            for source in self.inputs.values():
+                source.close()
+            self.stop()
+            self.inputs = {}
+        return SUCCESS
+
+    def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
+        while self.outputs:
+            self.destroy_publisher(self.outputs.popitem()[1])
+        return SUCCESS
+
+    def on_shutdown(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.on_deactivate(state)
+        return self.on_cleanup(state)
+
+    def destroy_node(self) -> None:
+        self.on_deactivate()
+        super().destroy_node()
+
+    def _take_parameters(self, config: Schema) -> None:
+        if self.active:
+            self.reconfigure()
+
+    def _diagnose(self) -> None:
+        for source in self.inputs.values():
+            source.poll()
+        unused = self._parameter_set.unused_files
+        own = self.reports() if self.active else [Report("filter", Level.WARN, INACTIVE, {})]
+        self._diagnostics.publish(
+            [*(Report("parameters", Level.WARN, t, {}) for t in unused), *own]
+        )
+
+    def _serve_reset(
+        self, request: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        response.success = self.active
+        response.message = "restarting from the next fix" if self.active else INACTIVE
+        if self.active:
+            self.reset("the reset service was called")
+        return response

@@ -1,0 +1,56 @@
+"""Lines and dots, as the plain data that plotly.js draws."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tandem_core.arrays import Vector
+
+MAX_POINTS = 2500
+BLUE, ORANGE, GREEN, GREY, RED, INK = "#0072b2", "#e69f00", "#009e73", "#9aa5b1", "#d62728", "#222"
+Trace = dict[str, Any]
+
+
+def thinned(count: int, peaks_of: Vector | None = None) -> Any:
+    """Indices of at most MAX_POINTS samples: evenly spread, or the largest of each stretch."""
+    step = math.ceil(count / MAX_POINTS) or 1
+    starts = np.arange(0, count, step)
+    if peaks_of is None or step == 1:
+        return starts
+    padded = np.pad(np.nan_to_num(np.abs(peaks_of)), (0, -count % step), constant_values=-1)
+    return starts + padded.reshape(-1, step).argmax(axis=1)
+
+
+def _trace(name: str, x: Vector, y: Vector, **style: Any) -> Trace:
+    values = [float(f"{value:.7g}") if math.isfinite(value) else None for value in y.tolist()]
+    return {"name": name, "x": np.nan_to_num(x).round(3).tolist(), "y": values, **style}
+
+
+def dots(name: str, x: Vector, y: Vector, colour: str, size: float = 3, **marker: Any) -> Trace:
+    kept = thinned(len(x), y)
+    marker |= {"color": colour, "size": size}
+    return _trace(name, x[kept], y[kept], mode="markers", marker=marker)
+
+
+def path(name: str, x: Vector, y: Vector, colour: str, width: float = 1.6, **style: Any) -> Trace:
+    return _trace(name, x, y, mode="lines", line=style | {"color": colour, "width": width})
+
+
+def line(name: str, t: Vector, y: Vector, colour: str, width: float = 1.6, **style: Any) -> Trace:
+    """Over time, with a hole wherever the samples pause."""
+    kept = thinned(len(t))
+    t, y = t[kept], y[kept]
+    steps = np.diff(t)
+    pauses = np.flatnonzero(steps > max(2.5, 5 * np.median(steps) if len(steps) else 0)) + 1
+    return path(
+        name, np.insert(t, pauses, t[pauses]), np.insert(y, pauses, np.nan), colour, width, **style
+    )
+
+
+def bounds(t: Vector, bound: Vector) -> list[Trace]:
+    return [
+        line("±3 sigma", t, sign * bound, "#555", 0.7)
+        | {"showlegend": sign > 0, "legendgroup": "bound"}
+        for sign in (1, -1)
+    ]

@@ -1,0 +1,1 @@
+"""Replaying, scoring and reporting a run of a rover and the drone tethered to it."""

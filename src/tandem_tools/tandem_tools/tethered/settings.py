@@ -1,0 +1,53 @@
+"""Both robots' parameters, from a command's options."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from tandem_coop.drone import config as drone
+from tandem_coop.rover import config as rover
+from tandem_core.errors import InputError
+from tandem_core.parameter_files import Values, matches, read_sections, without_ros_own
+from tandem_tools.settings import Tuning, in_file
+
+ROVER, DRONE = "/rover/navigator", "/drone/cooperative"
+SCHEMAS: dict[str, Callable[[Values], object]] = {
+    ROVER: rover.make_config,
+    DRONE: drone.make_config,
+}
+
+
+def pair_configs(tuning: Tuning) -> tuple[rover.RoverConfig, drone.CooperativeConfig]:
+    """An option is the drone's, unless it starts with `rover.`; `aircraft.` is for both."""
+    values: dict[str, Values] = {ROVER: {}, DRONE: {}}
+    for path in tuning.files:
+        _add_file(values, path)
+    for name, value in tuning.options.items():
+        if name.startswith(("rover.", "aircraft.")):
+            values[ROVER][name.removeprefix("rover.")] = value
+        if not name.startswith("rover."):
+            values[DRONE][name] = value
+    try:
+        on_rover = rover.make_config(values[ROVER])
+    except InputError as error:
+        raise InputError(f"for the rover: {error}") from None
+    return on_rover, drone.make_config(values[DRONE])
+
+
+def _add_file(values: dict[str, Values], path: Path) -> None:
+    """A section for any node goes to each robot that knows all of its names."""
+    used = False
+    for pattern, section in read_sections(path).items():
+        section, last = without_ros_own(section), "/" + pattern.rpartition("/")[2]
+        nodes = [node for node in SCHEMAS if node.endswith(last) or matches(pattern, node)]
+        errors = []
+        for node in nodes:
+            try:
+                SCHEMAS[node](values[node] | section)
+            except InputError as error:
+                errors.append(error)
+            else:
+                values[node], used = values[node] | section, True
+        if nodes and len(errors) == len(nodes):
+            raise in_file(path, min(errors, key=lambda error: str(error).count("\n")))
+    if not used:
+        raise InputError(f"{path}: nothing in it applies to {ROVER} or {DRONE}")
