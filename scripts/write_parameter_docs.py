@@ -5,11 +5,15 @@
 
 import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from tandem_coop.drone.config import DEFAULTS, CooperativeConfig
+from tandem_coop.rover.config import RoverConfig
+from tandem_core.aircraft import Aircraft
 from tandem_core.parameters import Spec, specs
 from tandem_fusion.config import PROFILES, FusionConfig
 from tandem_sim.config import SimulatorConfig
+from tandem_sim.tethered.config import MissionConfig
 
 INTRODUCTION = """\
 <!-- Written by scripts/write_parameter_docs.py from the schemas. -->
@@ -25,7 +29,30 @@ file serves the node and `tandem replay --params`, and `tandem check FILE` valid
 - **Live** parameters may be set while the node runs.
 - A file may be up to 256 KiB and 32 levels deep. As in ROS, it may hold no YAML aliases.
 """
-SCHEMAS = {"Fusion": FusionConfig, "Simulator": SimulatorConfig}
+AIRCRAFT = {f"aircraft.{name}": spec for name, spec in specs(Aircraft).items()}
+
+
+def besides(schema: type, *others: Mapping[str, Spec]) -> dict[str, Spec]:
+    listed = {name for each in others for name in each}
+    return {name: spec for name, spec in specs(schema).items() if name not in listed}
+
+
+def spelt(values: Mapping[str, object]) -> str:
+    return ", ".join(f"`{name}: {json.dumps(value)}`" for name, value in values.items())
+
+
+# Each with its introduction.
+SECTIONS = {
+    "Fusion": ("", specs(FusionConfig)),
+    "Aircraft": ("The rover, the cooperative node and the mission all take these.", AIRCRAFT),
+    "Rover": ("", besides(RoverConfig, AIRCRAFT)),
+    "Cooperative node": (
+        f"It also takes every fusion parameter, with the defaults {spelt(DEFAULTS)}.",
+        besides(CooperativeConfig, AIRCRAFT, specs(FusionConfig)),
+    ),
+    "Simulator": ("", specs(SimulatorConfig)),
+    "Mission": ("", besides(MissionConfig, AIRCRAFT)),
+}
 
 
 def row(name: str, spec: Spec) -> str:
@@ -38,11 +65,10 @@ def lines() -> Iterator[str]:
     yield INTRODUCTION
     yield "## Vehicle profiles\n\n| `vehicle` | Changes these fusion defaults |\n|---|---|"
     for vehicle, values in PROFILES.items():
-        changes = ", ".join(f"`{name}: {json.dumps(value)}`" for name, value in values.items())
-        yield f"| `{vehicle}` | {changes or 'none'} |"
-    for title, schema in SCHEMAS.items():
-        yield f"\n## {title}"
-        groups = itertools.groupby(specs(schema).items(), lambda item: item[0].rpartition(".")[0])
+        yield f"| `{vehicle}` | {spelt(values) or 'none'} |"
+    for title, (introduction, listed) in SECTIONS.items():
+        yield f"\n## {title}" + f"\n\n{introduction}" * bool(introduction)
+        groups = itertools.groupby(listed.items(), lambda item: item[0].rpartition(".")[0])
         for group, members in groups:
             yield f"\n### {group}\n" if group else ""
             yield "| Name | Default | Unit | Range | Live | Meaning |\n|---|---|---|---|---|---|"

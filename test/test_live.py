@@ -96,8 +96,8 @@ def test_a_minute_at_200_hz_loses_no_sample(tandem, tmp_path):
     assert tandem("report", tmp_path)[0] == 0
 
 
-def test_the_demo_ends_with_a_report_of_a_true_flight(tmp_path):
-    with process("tandem_tools", "demo", "--out", tmp_path) as demo:
+def test_the_flight_demo_ends_with_a_report_of_a_true_flight(tmp_path):
+    with process("tandem_tools", "demo", "flight", "--out", tmp_path) as demo:
         assert demo.wait(240) == 0
     assert f"report: {tmp_path}/report.html" in demo.said
     assert "GNSS outages: 4, 94 s in all" in demo.said

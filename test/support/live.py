@@ -66,7 +66,7 @@ class Robot:
         estimator = self.fusion.estimator
 
         def taken():
-            inputs = sum(source.received for source in self.fusion._inputs.values())
+            inputs = sum(source.received for source in self.fusion.inputs.values())
             return inputs, estimator.tree.parent_of("imu_link")
 
         for record in records:

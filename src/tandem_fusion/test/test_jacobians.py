@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from support.jacobians import differences
 from tandem_core.geodesy import tangent_frame, to_geodetic
 from tandem_core.rotations import IDENTITY, compose, inverse, to_rotvec
 from tandem_fusion import states
@@ -20,7 +21,7 @@ from tandem_fusion.aiding import (
     wheel_speed,
 )
 from tandem_fusion.increments import increment_between
-from tandem_fusion.states import apply_error, attitude
+from tandem_fusion.states import attitude
 from tandem_fusion.strapdown import advance, transition
 
 FRAME, ARM, SIGMA = tangent_frame((55.0, 38.0, 100.0)), (0.4, -0.3, 0.7), (1.5, 1.2, 3.0)
@@ -50,15 +51,6 @@ def random_point(seed, dt=0.02):
     reading = np.concatenate([random.normal(0, 0.5, 3), random.normal([0, 0, 9.8], 2)])
     samples = np.array([[t, *reading] for t in np.linspace(0, 0.2, 41)])
     return state, increment_between(samples, 0.2 - dt, 0.2, IDENTITY)
-
-
-def differences(function, state, step=1e-3):
-    def at(error):
-        moved = state.copy()
-        apply_error(moved, error)
-        return function(moved)
-
-    return np.column_stack([(at(e) - at(-e)) / (2 * step) for e in step * np.eye(len(state))])
 
 
 @pytest.mark.parametrize("seed", range(3))

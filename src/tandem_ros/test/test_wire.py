@@ -65,6 +65,39 @@ def field(message, path):
     return message
 
 
+def with_lists(frame):
+    """Likewise, for the records that hold lists and matrices."""
+    matrix, pose = np.arange(36.0).reshape(6, 6), ((1, 2, 3), (0, 0.6, 0, 0.8))
+    return [
+        (
+            records.Joints(T, frame, ("a", frame), (1, 2), (), (3, 4)),
+            {"name.1": frame, "position.1": 2, "effort.0": 3},
+        ),
+        (records.Joints(T, frame, ("abc",), (), (5,)), {"velocity.0": 5}),
+        (
+            records.Scan(T, frame, -1, 0.5, 0.25, 0.125, 40, np.array([1, np.inf, 3])),
+            {"angle_max": 0, "scan_time": 0.75, "range_max": 40, "ranges.2": 3},
+        ),
+        (records.PoseFix(T, frame, *pose, matrix), {"pose.covariance.1": 1}),
+        (
+            records.Reckoning(T, frame, "base", *pose, matrix, (1, 2, 3, 4, 5, 6), -matrix),
+            {"child_frame_id": "base", "twist.twist.angular.x": 4, "twist.covariance.6": -6},
+        ),
+    ]
+
+
+@given(frames)
+def test_records_with_lists_survive_the_rosbags_serialiser(frame):
+    for record, expected in with_lists(frame):
+        kind, data = encode.message_type(type(record)), encode.encode(record)
+        message = JAZZY.deserialize_cdr(data, kind)
+        assert {path: field(message, path) for path in expected} == expected
+        big = bytes(JAZZY.serialize_cdr(message, kind, little_endian=False))
+        ros1 = decoder(type(record), kind, ros1=True)(bytes(JAZZY.cdr_to_ros1(data, kind)))
+        for decoded in (*map(decoder(type(record), kind), (data, big)), ros1):
+            np.testing.assert_equal(tuple(decoded), tuple(record))
+
+
 @given(frames)
 def test_records_survive_the_rosbags_serialiser_in_either_byte_order(frame):
     for record, expected in examples(frame):
@@ -83,11 +116,12 @@ def test_records_survive_rclpy(frame):
 
     from tandem_ros.message_types import message_class
 
-    for record, expected in examples(frame):
+    for record, expected in examples(frame) + with_lists(frame):
         kind = encode.message_type(type(record))
         message = deserialize_message(encode.encode(record), message_class(kind))
         assert {path: field(message, path) for path in expected} == expected
-        assert decoder(type(record), kind)(serialize_message(message)) == record
+        decoded = decoder(type(record), kind)(serialize_message(message))
+        np.testing.assert_equal(tuple(decoded), tuple(record))
 
 
 @given(frames)
@@ -137,7 +171,7 @@ def test_one_decoder_follows_changing_frame_names(names):
 
 @given(st.data())
 def test_damaged_bytes_give_a_record_or_the_one_error(data):
-    record, _ = data.draw(st.sampled_from(examples("imu")))
+    record, _ = data.draw(st.sampled_from(examples("imu") + with_lists("imu")))
     kind, whole = encode.message_type(type(record)), encode.encode(record)
     decode = decoder(type(record), kind)
     with pytest.raises(MalformedMessageError):
@@ -145,7 +179,7 @@ def test_damaged_bytes_give_a_record_or_the_one_error(data):
     at, noise = data.draw(st.integers(0, len(whole))), data.draw(st.binary(max_size=16))
     with contextlib.suppress(MalformedMessageError):
         decode(whole[:at] + noise + whole[at + len(noise) :])
-    assert decode(whole) == record
+    np.testing.assert_equal(tuple(decode(whole)), tuple(record))
 
 
 def test_odometry_lands_in_its_fields():
@@ -164,7 +198,8 @@ def test_a_stamp_carries_into_the_next_second():
 
 
 def test_every_accepted_type_is_a_standard_one():
-    assert {kind for kinds in LAYOUTS.values() for kind in kinds} <= JAZZY.types.keys()
+    accepted = {kind for kinds in LAYOUTS.values() for kind in kinds}
+    assert accepted - JAZZY.types.keys() == {"tf/msg/tfMessage"}  # of early ROS 1
 
 
 @pytest.mark.ros

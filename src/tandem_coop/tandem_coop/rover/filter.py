@@ -16,13 +16,13 @@ from tandem_coop.rover.config import RoverConfig
 from tandem_coop.rover.wheels import WheelReading, wheel_positions
 from tandem_core import planar, unscented
 from tandem_core.arrays import Matrix, Vec3, Vector
-from tandem_core.jit import kernel
+from tandem_core.jit import jitable, kernel
 from tandem_core.kalman import chi_square_gate
 from tandem_core.rotations import wrap
 from tandem_core.vectors import put, take
 
 POSE = 0  # (3) x, y, yaw in the aircraft's frame
-TWIST = 3  # (3) forward and leftward speed, and turn rate
+TWIST = 3  # (3) forward and leftward speed at the nominal radius, and turn rate
 RADIUS = 6  # (4) effective, over nominal, minus one: front left, front right, rear left, rear right
 SLIP = 10  # (4) rad
 GYRO_BIAS = 14
@@ -62,7 +62,16 @@ class RoverFilter:
 
     @property
     def twist(self) -> Vec3:
-        return take(self.state, TWIST)
+        return _twist(self.state)
+
+    @property
+    def twist_covariance(self) -> Matrix:
+        gain, (vx, vy, _) = _gain(self.state), take(self.state, TWIST)
+        jacobian = np.array(
+            [[gain, 0, 0, *[vx / 4] * 4], [0, gain, 0, *[vy / 4] * 4], [0, 0, 1, *[0] * 4]]
+        )
+        covariance: Matrix = jacobian @ self.covariance[TWIST:SLIP, TWIST:SLIP] @ jacobian.T
+        return covariance
 
     def drive(self, wheels: WheelReading, turn_rate: float, dt: float) -> None:
         """Advance by `dt`, over which the gyro read `turn_rate` on average, or NaN."""
@@ -92,6 +101,20 @@ class RoverFilter:
         self.covariance[:TWIST, :TWIST] = covariance
 
 
+@jitable
+def _gain(state: Vector) -> float:
+    return float(
+        1 + (state[RADIUS] + state[RADIUS + 1] + state[RADIUS + 2] + state[RADIUS + 3]) / 4
+    )
+
+
+@jitable
+def _twist(state: Vector) -> Vec3:
+    """Were true speeds the states, encoder noise would seem to reveal the mean radius."""
+    gain, (vx, vy, turn) = _gain(state), take(state, TWIST)
+    return gain * vx, gain * vy, turn
+
+
 @kernel
 def _drive(
     state: Vector,
@@ -110,20 +133,21 @@ def _drive(
         covariance[i, i] += density[i] * dt
     points, misses = unscented.sigma_points(state, covariance), np.empty((2 * SIZE, 9))
     for k in range(len(points)):
-        point, (vx, vy, turn) = points[k], take(points[k], TWIST)
+        point, gain, (vx, vy, turn) = points[k], _gain(points[k]), _twist(points[k])
         for i in range(4):
             at_wheel = vx - turn * positions[i, 1], vy + turn * positions[i, 0], 0.0
             forward, sideways, _ = planar.then((0.0, 0.0, -steering[i]), at_wheel)
-            # A state that multiplied the noisy rate would shrink, to quieten the noise.
-            rate = rates[i] - point[ENCODER_OFFSET] * math.tanh(2 * rates[i])
-            misses[k, 2 * i] = radius * rate - forward / (1 + point[RADIUS + i])
+            # Neither the mean radius nor the offset may scale what the other states explain,
+            # or each would drift to quieten the encoders' noise.
+            read = forward / gain + radius * point[ENCODER_OFFSET] * math.tanh(2 * rates[i])
+            misses[k, 2 * i] = radius * rates[i] - read * (gain - point[RADIUS + i])
             misses[k, 2 * i + 1] = forward * point[SLIP + i] - sideways
         misses[k, 8] = turn_rate - turn - point[GYRO_BIAS]
     unscented.update(state, covariance, points, misses, sigma, math.inf)
 
     points = unscented.sigma_points(state, covariance)
     for point in points:
-        put(point, POSE, planar.moved(take(point, POSE), take(point, TWIST), dt))
+        put(point, POSE, planar.moved(take(point, POSE), _twist(point), dt))
         for i in range(RADIUS, GYRO_BIAS):
             point[i] *= math.exp(-decay_rate[i] * dt)
     unscented.gather(state, covariance, points)
@@ -145,7 +169,7 @@ def _correct(
     points, misses = unscented.sigma_points(state, covariance), np.empty((2 * SIZE, 3))
     yaw = state[POSE + 2] + wrap(pose[2] - state[POSE + 2])
     for k in range(len(points)):
-        x, y, heading = planar.moved(take(points[k], POSE), take(points[k], TWIST), -age)
+        x, y, heading = planar.moved(take(points[k], POSE), _twist(points[k]), -age)
         for i in range(3):
             misses[k, i] = axes[i, 0] * (pose[0] - x) + axes[i, 1] * (pose[1] - y)
             misses[k, i] += axes[i, 2] * (yaw - heading)

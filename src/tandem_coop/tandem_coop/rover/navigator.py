@@ -13,7 +13,7 @@ from tandem_coop import pose_fixes
 from tandem_coop.pose_fixes import FLAT_VARIANCE, planar_covariance, planar_pose, pose_fix
 from tandem_coop.rover import beams
 from tandem_coop.rover.config import RoverConfig
-from tandem_coop.rover.filter import GYRO_BIAS, RADIUS, TWIST, RoverFilter
+from tandem_coop.rover.filter import GYRO_BIAS, TWIST, RoverFilter
 from tandem_coop.rover.gear_fix import AMBIGUOUS, NO_GEAR, GearFinder
 from tandem_coop.rover.inertial import Inertial
 from tandem_coop.rover.joint_pose import JointPose
@@ -188,8 +188,9 @@ class Navigator:
 
     def _publish_estimates(self, dt: float) -> None:
         nav, frames = self.filter, self.config.frames
-        twist = nav.twist, nav.covariance[TWIST:RADIUS, TWIST:RADIUS]
-        drift = take(np.sqrt(np.abs(nav.covariance.diagonal()[[TWIST, TWIST + 1, GYRO_BIAS]])), 0)
+        twist = nav.twist, nav.twist_covariance
+        variances = twist[1][0, 0], twist[1][1, 1], nav.covariance[GYRO_BIAS, GYRO_BIAS]
+        drift = take(np.sqrt(np.abs(variances)), 0)
         self._odom_sigma += drift[0] * dt, drift[2] * dt
         spread = np.diag(self._odom_sigma[[0, 0, 1]] ** 2)
         self._publish(IN_ODOM, self._odometry(frames.odom, self._odom, spread, *twist))
@@ -274,4 +275,6 @@ class Navigator:
         return pose_fixes.problem(fix) or self._untimely(fix.t)
 
     def _untimely(self, t: float) -> str:
-        return NOT_STARTED if math.isnan(self.t) else UNTIMELY if abs(self.t - t) > OLDEST_FIX else ""
+        return (
+            NOT_STARTED if math.isnan(self.t) else UNTIMELY if abs(self.t - t) > OLDEST_FIX else ""
+        )

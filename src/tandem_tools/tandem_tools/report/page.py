@@ -34,7 +34,9 @@ def write_report(run: RunFolder) -> Path:
     summary, path = run.summary, run.path / "report.html"
     figures = _figures(run)
     data = json.dumps(
-        [{"traces": f.traces, "layout": f.layout} for f in figures], separators=(",", ":"), allow_nan=False
+        [{"traces": f.traces, "layout": f.layout} for f in figures],
+        separators=(",", ":"),
+        allow_nan=False,
     )
     parameters = summary["parameters"]
     kind = "smoothed" if summary["smoothed"] else "causal"

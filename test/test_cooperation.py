@@ -1,0 +1,134 @@
+"""Stories of both robots, on the benchmark's sensors and scorer."""
+
+import math
+
+import numpy as np
+import pytest
+
+from support.missions import START, during, mission
+from tandem_coop.drone import tether
+from tandem_coop.drone.outputs import stand_on_earth
+from tandem_tools.bench.tether import Flight
+
+pytestmark = pytest.mark.slow
+ROBOTS = "ground", "aerial"
+
+
+class Story(Flight):
+    def __init__(self, world=None, settings=None, change=None, **options):
+        self.verdicts, self.estimates = [], []
+        super().__init__(mission(world, change), settings or {}, **options)
+
+    def on_verdict(self, verdict):
+        self.verdicts.append(verdict)
+
+    def on_estimate(self, estimate):
+        self.estimates.append(estimate)
+
+    def error(self, robot, start=30, end=math.inf):
+        return self.errors(robot, start, end)["mean_error"]
+
+    def cable(self, start, end):
+        """Why readings were dropped in that time; an empty reason is of one that was fused."""
+        chosen = (each for each in self.verdicts if each.channel == tether.CHANNEL)
+        return {each.reason for each in chosen if during(each, start, end)}
+
+
+def test_joint_is_accurate_and_honest_where_mutual_counts_twice():
+    def means(mode, figure):
+        stories = [flown[mode, seed] for seed in range(4)]
+        return np.array([np.mean([s.errors(r, 30)[figure] for s in stories]) for r in ROBOTS])
+
+    flown = {
+        (mode, seed): Story({"seed": seed, "duration": 50}, {"cooperation": mode})
+        for mode in ("joint", "mutual", "independent")
+        for seed in range(4)
+    }
+    assert (means("joint", "mean_error") < [0.07, 0.08]).all()
+    assert (means("joint", "mean_error") < means("independent", "mean_error") * [1, 0.4]).all()
+    assert means("joint", "nees") == pytest.approx([1, 1], abs=0.6)
+    assert (means("mutual", "nees") > 5).all()
+
+
+def test_the_tether_carries_the_drone_through_a_loss_of_gnss():
+    world = {"gnss.outages": [30, 70]}
+    assert Story(world).error("aerial").max() < 0.2
+    assert Story(world, {"cooperation": "independent"}).error("aerial").max() > 1
+
+
+def test_the_tether_carries_the_rover_through_a_loss_of_lidar():
+    world = {"lidar.outages": [25, 70]}
+    joint, alone = Story(world), Story(world, {"cooperation": "independent"})
+    assert joint.pair.rover.source == "joint"
+    assert joint.error("ground").max() < min(0.3, alone.error("ground").max())
+
+
+@pytest.mark.parametrize(
+    ("world", "settings"),
+    [({"stand.wind": 5}, {}), ({}, {"tether.mass": 0.006}), ({"rover.unevenness": 0.06}, {})],
+    ids=["wind", "wrong weight", "tilting rover"],
+)
+def test_the_cable_stays_useful_with(world, settings):
+    story = Story(world, settings)
+    assert story.error("aerial").mean() < 0.12
+    assert not story.cable(20, 70) & set(tether.TROUBLES)
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"), [("tether.slack", tether.SLACK), ("tether.snags", tether.SNAGGED)]
+)
+def test_a_troubled_cable_is_reported_dropped_and_taken_up_again(fault, reason):
+    story = Story({fault: [40, 50]})
+    assert reason in story.cable(40, 42)
+    assert "" not in story.cable(41, 50)
+    assert story.cable(62, 70) <= {"", tether.SETTLING}
+    assert story.error("aerial").max() < 0.3
+    assert story.pair.drone.reset_count == 0
+
+
+def test_the_aircraft_is_placed_on_the_earth_when_it_is_not_given():
+    story = Story({"lidar.output": "scans", "stand.yaw": -2.9}, {"stand.position": []})
+    stand = stand_on_earth(story.pair.drone)
+    assert stand["yaw"] == pytest.approx(-2.9, abs=0.01)
+    assert (stand["lat"], stand["lon"]) == pytest.approx((55.56, 38.15), abs=1.5e-5)
+    assert story.error("aerial").mean() < 0.05
+
+
+def test_both_go_on_alone_through_a_lost_link_and_rejoin_without_a_jump_in_odom():
+    random = np.random.default_rng(0)
+    story = Story(link=lambda record: not during(record, 40, 50) and random.uniform() > 0.2)
+    assert not story.cable(40.5, 50)
+    assert "" in story.cable(50, 53)
+    assert all(story.error(robot, 40, 50).max() < 0.3 for robot in ROBOTS)
+    assert all(story.error(robot, 55).mean() < 0.08 for robot in ROBOTS)
+    assert story.pair.drone.reset_count == story.pair.rover.reset_count == 0
+    rover = [(each.t, *each.position) for each in story.outputs["/rover/odometry/filtered"]]
+    drone = [(each.t, *each.odom_pose.translation) for each in story.estimates]
+    for track in map(np.array, (rover, drone)):
+        track = track[track[:, 0] > START + 30]
+        assert np.diff(track[:, 0]).max() < 0.11
+        assert np.linalg.norm(np.diff(track[:, 1:], 2, axis=0), axis=1).max() < 0.03
+
+
+def test_a_restart_of_the_rovers_node_does_not_drag_the_drone():
+    class Restarted(Story):
+        def on_estimate(self, estimate):
+            if during(estimate, 40, 40.09):
+                self.pair.rover.__init__(self.pair.rover.config, self.pair._from_rover)
+
+    story = Restarted()
+    assert math.hypot(*story.outputs["/rover/odometry/raw"][-1].position) < 22
+    assert story.error("aerial").max() < 0.3
+    assert story.error("ground", 55).mean() < 0.08
+
+
+@pytest.mark.parametrize("value", [math.nan, math.inf, -1e300, 0.0])
+def test_bad_values_from_the_rover_are_dropped(value):
+    def spoil(topic, record):
+        if topic == "/rover/tether" and during(record, 30, 32):
+            return record._replace(position=(value,) * 3, effort=(value,) * 3)
+        return record
+
+    story = Story({"duration": 50}, change=spoil)
+    assert story.pair.drone.intake.inputs["tether"].rejected == 20
+    assert story.error("aerial").max() < 0.2
