@@ -80,6 +80,7 @@ def test_the_cable_stays_useful_with(world, settings):
 def test_a_troubled_cable_is_reported_dropped_and_taken_up_again(fault, reason):
     story = Story({fault: [40, 50]})
     assert reason in story.cable(40, 42)
+    assert story.cable(41, 70) & set(tether.TROUBLES) == {reason}
     assert "" not in story.cable(41, 50)
     assert story.cable(62, 70) <= {"", tether.SETTLING}
     assert story.error("aerial").max() < 0.3

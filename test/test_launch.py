@@ -8,6 +8,7 @@ import pytest
 
 pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS install")
 
+from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
 
 pytestmark = pytest.mark.ros
@@ -57,3 +58,23 @@ def test_the_simulator_feeds_the_fusion_node(robot, launch):
     launch("simulator.launch.py")
     robot.wait_for(lambda: len(robot.heard["gnss/filtered"]) > 20)
     assert robot.heard["gnss/filtered"][-1].latitude == pytest.approx(55.56, abs=1e-3)
+
+
+def test_the_mission_runs_around_another_aircraft(robot, launch):
+    robot.listen("/drone/odometry/aircraft", Odometry)
+    launch("mission.launch.py", "aircraft:=a320")
+    robot.wait_for_diagnosis("cooperation", "joint")
+    robot.wait_for(lambda: robot.heard["/drone/odometry/aircraft"])
+    (track,) = robot.call(
+        GetParameters, "/rover/navigator/get_parameters", names=["aircraft.track"]
+    ).values
+    assert track.double_value == 7.59
+
+
+@pytest.mark.parametrize(
+    ("half", "part", "topic"),
+    [("rover", "wheels", "/rover/joint_states"), ("drone", "imu", "/drone/imu/data_raw")],
+)
+def test_each_computer_has_its_half(robot, launch, half, part, topic):
+    launch(f"{half}.launch.py")
+    assert robot.wait_for_diagnosis(part, topic).level == b"\2"

@@ -106,6 +106,15 @@ def test_the_flight_demo_ends_with_a_report_of_a_true_flight(tmp_path):
     assert accuracy["inside_protection"] == 1
 
 
+def test_the_demo_is_the_tethered_mission(tmp_path):
+    with process("tandem_tools", "demo", "--out", tmp_path) as demo:
+        assert demo.wait(300) == 0
+    assert f"report: {tmp_path}/report.html" in demo.said
+    modes = json.loads((tmp_path / "summary.json").read_text())["modes"]
+    assert modes["joint"]["rover_error"] < 0.07
+    assert modes["joint"]["drone_error"] < 0.08 < modes["independent"]["drone_error"]
+
+
 def test_a_renamed_node_warns_that_its_file_does_not_apply(robot, tmp_path):
     """Field fault 23."""
     arguments = parameter_file(tmp_path, "fusion:\n  ros__parameters: {vehicle: ground}\n")

@@ -3,7 +3,9 @@
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from tandem_ros.encode import encode, message_type
 from tandem_sim.messages import message_types, messages
+from tandem_tools.bags.writer import BagWriter
 
 JAZZY = get_typestore(Stores.ROS2_JAZZY)
 NOETIC = get_typestore(Stores.ROS1_NOETIC)
@@ -13,6 +15,14 @@ NOETIC.register(
 for _store in (JAZZY, NOETIC):
     _store.register(get_types_from_msg("uint8 gear", "acme_msgs/msg/Gear"))
 FORMATS = ("mcap", "mcap-zstd", "sqlite3", "ros1", "ros1-bz2", "ros1-lz4")
+
+
+def write_mission(folder, mission, rename=lambda topic: topic):
+    writer = BagWriter(folder / "mission")
+    for order, (t, topic, record) in enumerate(mission.arrivals()):
+        writer.write(t + 1e-9 * order, rename(topic), message_type(type(record)), encode(record))
+    writer.close()
+    return folder / "mission"
 
 
 def write_bag(folder, simulation, form="mcap", rename=None):

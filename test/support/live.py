@@ -27,15 +27,19 @@ class Robot:
         self.node = rclpy.create_node("robot", context=context)
         self.executor.add_node(self.node)
         self.heard, self.diagnostics = defaultdict(list), {}
-        self.fusion, self._publishers = None, {}
+        self.fusion, self.started, self._publishers = None, [], {}
         for topic, kind in (OUTPUT_TYPES | {"/tf": encode.TF}).items():
             self.listen(topic, message_class(kind))
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
 
-    def start_fusion(self, settings=None):
+    def start(self, kind, settings=None, **options):
         given = [Parameter(name, value=value) for name, value in (settings or {}).items()]
-        self.fusion = FusionNode(context=self.context, parameter_overrides=given)
-        self.executor.add_node(self.fusion)
+        self.started.append(kind(context=self.context, parameter_overrides=given, **options))
+        self.executor.add_node(self.started[-1])
+        return self.started[-1]
+
+    def start_fusion(self, settings=None):
+        self.fusion = self.start(FusionNode, settings)
         return self.fusion
 
     def listen(self, topic, kind):
@@ -94,7 +98,7 @@ def live_robot():
     try:
         yield robot
     finally:
-        for node in filter(None, (robot.fusion, robot.node)):
+        for node in (*robot.started, robot.node):
             robot.executor.remove_node(node)
             node.destroy_node()
         robot.executor.shutdown()

@@ -19,7 +19,7 @@ from tandem_core.errors import InputError
 if TYPE_CHECKING:
     from tandem_tools.run_folder import RunFolder
 
-BENCHMARKS = ("fusion", "speed", "tether")
+BENCHMARKS = ("fusion", "gear", "speed", "tether")
 
 app = typer.Typer(
     help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",
@@ -166,7 +166,7 @@ def demo(
 
 @app.command()
 def bench(
-    name: Annotated[str, typer.Argument(help=" or ".join(BENCHMARKS) + ".")],
+    name: Annotated[str, typer.Argument(help=", ".join(BENCHMARKS) + ".")],
     seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one flat object.")] = False,
     runs: Annotated[int | None, typer.Option(min=1, help="Repeats; see docs/results.md.")] = None,

@@ -84,7 +84,8 @@ def replay(
     try:
         for record in withholding.apply(records) if withholding else records:
             push(record)
-        estimator.finish()
+        if smooth:
+            estimator.finish()
     finally:
         for level, texts in ((Level.OK, remarks), (Level.WARN, bag.damage)):
             for text in texts:

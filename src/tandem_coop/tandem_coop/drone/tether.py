@@ -28,12 +28,13 @@ CHANNEL = "tether"
 CHANNELS = (CHANNEL,)
 LENGTH, ZENITH, AZIMUTH = JOINTS = "tether_length", "tether_zenith", "tether_azimuth"
 CABLE, ROVER_FIX = "cable", "rover_fix"
-HEARD_AT, TROUBLED_UNTIL = "tether_heard_at", "tether_troubled_until"
+HEARD_AT, SLACK_AT, TROUBLED_UNTIL = "tether_heard_at", "tether_slack_at", "tether_troubled_until"
 WIND = slice(WIND_LOAD, WIND_LOAD + 2)
 LINEAR_WITHIN, MOST_ITERATIONS = 0.15, 8  # m that the wind's correction may move the cable's end
 SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME, PATIENCE = 0.09, 0.25, 1.0, 20.0
 # Gusts leave the cable swaying, in proportion to the bend that the wind causes.
 SWAY_SHARE, SWAY, ALONG_SHARE, LONGEST_GUST = 0.05, 0.012, 0.3, 25.0
+SWINGING_TIME = 15.0  # after the winch has taken in slack
 NO_YAW_VARIANCE = 1e6
 
 SLACK = "the cable is slack"
@@ -76,6 +77,7 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
     nav.memory[HEARD_AT] = t
     reading, rover = np.array(_reading(record)), current_motion(nav, t)
     if reading[1] < tether.slack_below or math.cos(reading[2]) < 0:
+        nav.memory[SLACK_AT] = t
         return _drop(nav, t, SLACK, settle=True)
     if reading[1] > tether.snag_above:
         return _drop(nav, t, STRAINED, settle=True)
@@ -111,7 +113,8 @@ def _test(nav: Filter, cable: Cable, config: Any) -> None:
     verdict = nav.fuse(CHANNEL, t, rows, sigma.tolist(), config.tether.gate, scored=True, veto=veto)
     if verdict.test_ratio > 1 and nav.failing_for(CHANNEL) > SPIKE_TIME:
         nav.memory[TROUBLED_UNTIL] = t + SETTLING_TIME
-        nav.verdicts[-1] = verdict._replace(reason=SNAGGED)
+        swinging = t - nav.memory.get(SLACK_AT, -math.inf) < SWINGING_TIME
+        nav.verdicts[-1] = verdict._replace(reason=SETTLING if swinging else SNAGGED)
 
 
 def _linearise(

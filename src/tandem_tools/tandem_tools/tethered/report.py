@@ -9,7 +9,7 @@ from tandem_core.parameters import updated
 from tandem_tools.report.plots import Figure, Plots
 from tandem_tools.report.traces import BLUE, GREEN, GREY, INK, ORANGE, RED, line, path, thinned
 from tandem_tools.run_folder import RunFolder
-from tandem_tools.tethered.scores import AXES, Score, has_truth, scores
+from tandem_tools.tethered.scores import AXES, Score, has_truth, scores, with_height
 
 AROUND, MODES = "Around the aircraft", "The modes side by side"
 ROBOT_COLOURS = {"rover": ORANGE, "drone": BLUE}
@@ -18,7 +18,7 @@ MODE_COLOURS = {"joint": GREEN, "mutual": RED, "independent": "#7b5ea7"}
 
 def figures(run: RunFolder, plots: Plots) -> Iterator[Figure]:
     yield _from_above(run)
-    if drone := run.table("drone"):
+    if drone := with_height(run.table("drone")):
         heights = [line("drone", drone["t"] - plots.start, drone["z"], BLUE)]
         if truth := run.table("truth/drone"):
             heights.append(line("truth", truth["t"] - plots.start, truth["z"], INK, 0.6))

@@ -30,7 +30,10 @@ ROVER_CLUES = {
     "rover.pose_fix": Clues(needs="pose_fix"),
     "rover.truth": Clues(needs=TRUTH, never="^$"),
 }
-DRONE_CLUES = CLUES | {"truth": ROVER_CLUES["rover.truth"]}
+DRONE_CLUES = CLUES | {
+    "range": Clues(needs="^/[^/]+/range$|" + CLUES["range"].needs),
+    "truth": ROVER_CLUES["rover.truth"],
+}
 ROVER_INPUTS = {
     TETHER: (TETHER, Joints),
     **{f"rover.{name}": each for name, each in navigator.INPUTS.items() if each[0][0] != "/"},

@@ -11,6 +11,7 @@ from tandem_tools.run_folder import RunFolder
 
 AXES = {"rover": "xy", "drone": "xyz"}
 SETTLED_AFTER = 30.0
+UNKNOWN_SIGMA = 100.0
 
 
 class Score(NamedTuple):
@@ -29,7 +30,13 @@ def tracks(run: RunFolder, robot: str) -> dict[str, Table]:
     """By mode; one that gave the robot no pose is left out."""
     own = run.summary["parameters"]["cooperation"]
     tables = {mode: run.table(robot if mode == own else f"modes/{mode}/{robot}") for mode in MODES}
-    return {mode: table for mode, table in tables.items() if table}
+    return {mode: known for mode, table in tables.items() if (known := with_height(table))}
+
+
+def with_height(track: Table) -> Table:
+    """Without the rows from before the tether or the altimeter had shown the apron's height."""
+    known = track["sigma_z"] < UNKNOWN_SIGMA if track else np.zeros(0, bool)
+    return {name: column[known] for name, column in track.items() if known.any()}
 
 
 def scores(run: RunFolder, robot: str) -> dict[str, Score]:

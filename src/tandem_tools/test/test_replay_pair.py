@@ -1,0 +1,82 @@
+"""`tandem replay` on a bag of both robots."""
+
+import json
+
+import pytest
+
+from support.bags import write_mission
+from support.missions import mission
+
+pytestmark = pytest.mark.slow
+STAND = "--set", "stand.position=[55.56, 38.15]", "--set", "stand.yaw=0.6"
+
+
+@pytest.fixture(scope="module")
+def short_bag(tmp_path_factory):
+    return write_mission(tmp_path_factory.mktemp("bag"), mission({"duration": 2}))
+
+
+def read(folder, name):
+    return json.loads((folder / f"{name}.json").read_text())
+
+
+def test_the_report_has_both_tracks_the_modes_and_the_cables_troubles(tandem, tmp_path):
+    world = {"tether.slack": [40, 50], "lidar.output": "scans"}
+    status, said = tandem(
+        "replay", write_mission(tmp_path, mission(world)), "--out", tmp_path, *STAND
+    )
+    assert status == 0
+    assert "the cable is slack; its readings were dropped" in said
+    modes = read(tmp_path, "summary")["modes"]
+    assert modes["joint"]["rover_error"] < 0.02
+    assert modes["joint"]["drone_error"] < 0.1 < modes["independent"]["drone_error"] < 1
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("Around the aircraft", "<td>mutual</td>"))
+
+
+def test_other_namespaces_and_default_parameters_serve(tandem, tmp_path):
+    def rename(topic):
+        return topic.replace("/rover/", "/ugv/").replace("/drone/", "/uav/")
+
+    bag = write_mission(tmp_path, mission({"lidar.output": "scans"}), rename)
+    status, said = tandem("replay", bag, "--out", tmp_path, "--no-report")
+    assert (status, "the aircraft stands at stand.position [55.5" in said) == (0, True)
+    assert read(tmp_path, "rover")["inputs"]["imu"]["topic"] == "/ugv/imu/data_raw"
+    assert read(tmp_path, "summary")["modes"]["joint"]["drone_error"] < 0.1
+
+
+def test_parameters_reach_the_robot_they_are_for(tandem, short_bag, tmp_path, repository):
+    file = tmp_path / "both.yaml"
+    file.write_text("/**/navigator:\n  ros__parameters: {imu.gyro_bias: 0.1}\n")
+    files = "--params", repository / "config/aircraft/a320.yaml", "--params", file
+    settings = "--set", "rover.wheels.radius=0.21", "--set", "tether.mass=0.01"
+    tandem("replay", short_bag, "--out", tmp_path, "--no-report", *files, *settings)
+    rover, drone = (read(tmp_path, name)["parameters"] for name in ("rover", "summary"))
+    assert (rover["imu.gyro_bias"], rover["wheels.radius"], drone["tether.mass"]) == (
+        0.1,
+        0.21,
+        0.01,
+    )
+    assert drone["imu.gyro_bias"] != 0.1
+    assert rover["aircraft.track"] == drone["aircraft.track"] == 7.59
+
+
+def test_the_drone_can_be_replayed_alone(tandem, short_bag, tmp_path):
+    topics = "--topic", "tether=none", "--topic", "imu=/drone/imu/data_raw"
+    assert tandem("replay", short_bag, "--out", tmp_path, "--no-report", *topics)[0] == 0
+    assert not (tmp_path / "rover.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--smooth"], "drop --smooth"),
+        (["--set", "rover.wheels.radious=1"], "did you mean wheels.radius"),
+        (["--topic", "rover.wheels=none"], "JointState"),
+    ],
+)
+def test_mistakes_are_explained_before_anything_is_written(
+    tandem, short_bag, tmp_path, options, words
+):
+    status, said = tandem("replay", short_bag, "--out", tmp_path / "out", *options)
+    assert (status, words in said, (tmp_path / "out").exists()) == (2, True, False)
