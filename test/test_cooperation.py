@@ -7,6 +7,7 @@ import pytest
 
 from support.missions import START, during, mission
 from tandem_coop.drone import tether
+from tandem_coop.drone.health import misplacement
 from tandem_coop.drone.outputs import stand_on_earth
 from tandem_tools.bench.tether import Flight
 
@@ -88,7 +89,7 @@ def test_a_troubled_cable_is_reported_dropped_and_taken_up_again(fault, reason):
 
 
 def test_the_aircraft_is_placed_on_the_earth_when_it_is_not_given():
-    story = Story({"lidar.output": "scans", "stand.yaw": -2.9}, {"stand.position": []})
+    story = Story({"lidar.output": "scans", "stand.yaw": -2.9}, {"stand.pose": []})
     stand = stand_on_earth(story.pair.drone)
     assert stand["yaw"] == pytest.approx(-2.9, abs=0.01)
     assert (stand["lat"], stand["lon"]) == pytest.approx((55.56, 38.15), abs=1.5e-5)
@@ -133,3 +134,27 @@ def test_bad_values_from_the_rover_are_dropped(value):
     story = Story({"duration": 50}, change=spoil)
     assert story.pair.drone.intake.inputs["tether"].rejected == 20
     assert story.error("aerial").max() < 0.2
+
+
+@pytest.mark.parametrize(
+    ("topic", "silent"),
+    [("imu/data_raw", (0, 30)), ("imu/data_raw", (30, 70)), ("joint_states", (45, 46.2))],
+)
+def test_the_rover_stays_honest_when_a_sensor_comes_late_or_pauses(topic, silent):
+    def change(name, record):
+        return None if name == f"/rover/{topic}" and during(record, *silent) else record
+
+    story = Story({"lidar.outages": [40, 60]}, change=change)
+    assert story.errors("ground", 30)["nees"].max() < 12
+    assert not story.cable(30, 70) & set(tether.TROUBLES)
+    assert story.pair.drone.reset_count == 0
+    assert story.error("ground", 65).mean() < 0.2
+
+
+def test_a_roughly_given_stand_is_refined_and_a_wrong_one_reported():
+    rough = {"stand.position_sigma": 0.5, "stand.yaw_sigma": 0.03}
+    for yaw, wrong in ((0.63, False), (0.7, True)):
+        story = Story({"duration": 50}, rough | {"stand.pose": [55.56, 38.15, yaw]})
+        drone = story.pair.drone
+        assert bool(misplacement(stand_on_earth(drone), drone.config.stand)) == wrong
+        assert story.error("aerial").mean() < 0.1

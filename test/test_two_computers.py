@@ -22,7 +22,7 @@ NODES = {
     "drone": {
         "name": "cooperative",
         "executable": "cooperative_node",
-        "parameters": {"stand.position": [55.56, 38.15], "stand.yaw": 0.6},
+        "parameters": {"stand.pose": [55.56, 38.15, 0.6]},
     },
 }
 # Namespaces share /dev/shm, through which Fast DDS would pass the radio by.

@@ -12,8 +12,9 @@ nodes:
     executable: cooperative_node
     parameter_files: [../aircraft/ssj100.yaml, ../sensors/tethered.yaml]
     parameters:
-      stand.position: [55.56, 38.15]  # without these two, the node places the aircraft itself
-      stand.yaw: 0.6
+      stand.pose: [55.56, 38.15, 0.6]  # without it, the node places the aircraft itself
+      stand.position_sigma: 0.02
+      stand.yaw_sigma: 0.001
     required: true
   - name: mission
     package: tandem_sim

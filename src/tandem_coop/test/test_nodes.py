@@ -18,7 +18,7 @@ from tandem_ros import encode
 from tandem_sim.tethered.truth import RATE
 
 pytestmark = pytest.mark.ros
-STAND = {"stand.position": [55.56, 38.15], "stand.yaw": 0.6}
+STAND = {"stand.pose": [55.56, 38.15, 0.6]}
 
 
 def fly(robot, lap):

@@ -125,6 +125,18 @@ def test_a_missing_joint_is_named_once():
     assert "no joint front_left_wheel" in notice.text
 
 
+def test_fast_encoders_in_three_messages_give_the_output_rate():
+    drive = Drive()
+    for step in range(300):
+        t = START + step / 100
+        drive.rover.push("wheels", Joints(t, "", WHEEL_JOINTS[:4], (), (3.5,) * 4))
+        drive.rover.push("wheels", Joints(t, "", WHEEL_JOINTS[4:], (0.0, 0.0)))
+        drive.rover.push("wheels", Joints(t, "", ("arm",), (1.0,)))
+    assert drive.notices == []
+    assert len(drive.sent[IN_ODOM]) == pytest.approx(60, abs=1)
+    assert drive.sent[IN_ODOM][-1].position[0] == pytest.approx(2.1, abs=0.06)
+
+
 @given(st.floats(), st.integers(0, 6))
 def test_no_value_in_any_field_spoils_the_estimate(value, place):
     drive, t, three = Drive(), START + 0.15, (value,) * 3

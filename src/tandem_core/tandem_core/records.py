@@ -122,6 +122,9 @@ class Joints(NamedTuple):
         return values.get(name, math.nan)
 
 
+TETHER_JOINTS = "tether_length", "tether_zenith", "tether_azimuth"
+
+
 class Scan(NamedTuple):
     """Ranges (m) at evenly spaced angles (rad) about the sensor's z axis; `t` is of the first."""
 
@@ -160,6 +163,14 @@ class Odometry(NamedTuple):
 
 class Reckoning(Odometry):
     """Odometry from uncorrected sensors. Its pose accumulates, so a lost message loses nothing."""
+
+
+class Octets(NamedTuple):
+    """Bytes on their way to a device."""
+
+    t: float
+    frame: str
+    data: bytes
 
 
 Aiding = (

@@ -55,6 +55,7 @@ class Intake:
 
     def restart_clock(self) -> None:
         self.now = math.nan
+        self._untimely: dict[tuple[str, str], str] = {}
         self._blocks: dict[str, list[Aiding]] = {name: [] for name in self.inputs}
         self._released = dict.fromkeys(self.inputs, -math.inf)
         for status in self.inputs.values():
@@ -88,6 +89,7 @@ class Intake:
                 self._drop_stray_samples()
             if self._strays:
                 self._strays.clear()
+                self._explain_untimely()
             self.now = t
             self.inputs[IMU].accept(t)
             return True
@@ -125,9 +127,18 @@ class Intake:
     def _refuse_untimely(self, sensor: Sensor, record: Aiding, lead: float) -> None:
         self._strays.append(record)  # the IMU's clock may be about to jump there too
         reason = TOO_LATE if -10 < lead < 0 else FOREIGN_CLOCK
+        detail = f" (its stamp is {lead:+.1f} s from the IMU's)"
         if lead > 0 and self.inputs[sensor.name].last_accepted > self.now:
-            reason = "the IMU has fallen silent"
-        self.refuse(sensor.name, reason, detail=f" (its stamp is {lead:+.1f} s from the IMU's)")
+            self.refuse(sensor.name, "the IMU has fallen silent", detail=detail)
+        else:
+            self.inputs[sensor.name].reject(math.nan, reason + detail)
+            self._untimely.setdefault((sensor.name, reason), detail)
+
+    def _explain_untimely(self) -> None:
+        """The IMU's clock has carried on, so it was the others' stamps that were at fault."""
+        for (name, reason), detail in self._untimely.items():
+            self.say(Level.WARN, name, f"a message was dropped because {reason}", detail)
+        self._untimely.clear()
 
     def _hold_stray(self, sample: Imu) -> None:
         stamps = self._stray_samples

@@ -54,4 +54,5 @@ def print_outcome(run: RunFolder) -> bool:
         errors = [f"{key[:5]} {value:.3f} m" for key, value in figures.items() if "error" in key]
         if errors:
             print(plain(f"mean error, {mode}: {', '.join(errors)}"))
-    return run.summary["first_output"] is not None
+    lost_rover = run.tethered and bool(run.document("rover")) and not run.table("rover")
+    return run.summary["first_output"] is not None and not lost_rover

@@ -8,7 +8,7 @@ from support.bags import write_mission
 from support.missions import mission
 
 pytestmark = pytest.mark.slow
-STAND = "--set", "stand.position=[55.56, 38.15]", "--set", "stand.yaw=0.6"
+STAND = "--set", "stand.pose=[55.56, 38.15, 0.6]"
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +40,7 @@ def test_other_namespaces_and_default_parameters_serve(tandem, tmp_path):
 
     bag = write_mission(tmp_path, mission({"lidar.output": "scans"}), rename)
     status, said = tandem("replay", bag, "--out", tmp_path, "--no-report")
-    assert (status, "the aircraft stands at stand.position [55.5" in said) == (0, True)
+    assert (status, "the aircraft stands at stand.pose [55.5" in said) == (0, True)
     assert read(tmp_path, "rover")["inputs"]["imu"]["topic"] == "/ugv/imu/data_raw"
     assert read(tmp_path, "summary")["modes"]["joint"]["drone_error"] < 0.1
 
@@ -80,3 +80,24 @@ def test_mistakes_are_explained_before_anything_is_written(
 ):
     status, said = tandem("replay", short_bag, "--out", tmp_path / "out", *options)
     assert (status, words in said, (tmp_path / "out").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("/**:\n  ros__parameters: {wheels.radius: 0.3, tether.mass: 0.01}", "mixes both robots"),
+        ("/**:\n  ros__parameters: {output.rate: 5}", "for /rover/navigator, output.rate must"),
+        ("/rover/navigater:\n  ros__parameters: {wheels.radius: 0.3}", "did you mean navigator"),
+    ],
+)
+def test_no_parameter_is_silently_lost(tandem, short_bag, tmp_path, text, words):
+    (tmp_path / "p.yaml").write_text(text)
+    assert (
+        words in tandem("replay", short_bag, "--out", tmp_path, "--params", tmp_path / "p.yaml")[1]
+    )
+
+
+def test_a_rover_without_scans_is_said_to_lack_them(tandem, short_bag, tmp_path):
+    options = "--no-report", "--topic", "rover.pose_fix=none"
+    status, said = tandem("replay", short_bag, "--out", tmp_path, *options)
+    assert (status, "it had no scans" in said) == (1, True)

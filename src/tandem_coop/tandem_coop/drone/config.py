@@ -25,15 +25,16 @@ def _point(default: Numbers, description: str) -> Numbers:
 
 @dataclass(frozen=True)
 class StandConfig:
-    enabled: bool = parameter(True, "Whether to use stand.position.")
+    enabled: bool = parameter(True, "Whether to use stand.pose.")
     publish_tf: bool = parameter(True, "Publish map -> aircraft.", live=True)
     frame: str = parameter("aircraft", "On the ground below the nose, x forward.")
-    position: Numbers = parameter(
-        UNSET, "Latitude and longitude of that frame; empty estimates it, and its yaw.", length=2
+    pose: Numbers = parameter(
+        UNSET,
+        "That frame's latitude and longitude (degrees), and yaw from east (rad); empty finds them.",
+        length=3,
     )
-    yaw: float = parameter(0.0, "Of the nose, from east, with position.", "rad", low=-6.3, high=6.3)
-    position_sigma: float = prior(0.02, "stand.position", "m", 100)
-    yaw_sigma: float = prior(0.001, "stand.yaw", "rad", 0.3)
+    position_sigma: float = prior(0.5, "that position", "m", 100)
+    yaw_sigma: float = prior(0.03, "that yaw", "rad", 0.3)
     slope: float = prior(0.005, "the apron's slope", "rad", 0.1)
 
 
@@ -89,8 +90,9 @@ class CooperativeConfig(fusion.FusionConfig):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.stand.position and not on_earth(self.stand.position[0], self.stand.position[1], 0):
-            raise InputError("stand.position must be [latitude, longitude] in degrees")
+        lat, lon, yaw = self.stand.pose or (0.0, 0.0, 0.0)
+        if not (on_earth(lat, lon, 0.0) and abs(yaw) < 6.3):
+            raise InputError("stand.pose must be [latitude, longitude, yaw] in degrees and radians")
         if self.mode == "separate":
             raise InputError("mode separate has no Kalman filter to cooperate with")
 

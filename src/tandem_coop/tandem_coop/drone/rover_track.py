@@ -24,7 +24,7 @@ from tandem_fusion.filter import Filter
 
 CHANNEL, MOTION, LOCATED = "gear_fix", "rover_motion", "rover_located"
 STALE_AFTER, FOLLOW_FIXES_AFTER, MAX_SPEED = 0.5, 2.0, 20.0
-LOST_YAW_SIGMA = 0.3
+LOST_YAW_SIGMA, WHEEL_ERROR_TIME = 0.3, 10.0
 
 
 class Motion(NamedTuple):
@@ -34,6 +34,9 @@ class Motion(NamedTuple):
     pose: Vec3
     twist: Vec3
     tilt: tuple[float, float]
+    frame: str = ""
+    turn_variance: float = 0.0
+    """Zero if the turn rate is the gyro's; else it is the wheels', and has no gyro bias."""
 
 
 def motion_problem(record: Odometry) -> str:
@@ -60,8 +63,10 @@ def reckon(nav: Filter, record: Reckoning, epoch: Epoch) -> None:
         nav.state[ROVER_GYRO_BIAS] * dt * max(distance, speed * dt) / 4 if dt > STALE_AFTER else 0
     )
     wander = config.rover_odometry.noise**2 * distance + bent**2
-    _advance(nav.state, nav.covariance, step, dt, wander, config.rover_odometry.gyro_noise**2 * dt)
-    restarted = distance > (3 * speed + 1) * dt + 0.2
+    by_wheels = max(before.turn_variance, now.turn_variance) * WHEEL_ERROR_TIME
+    turn = (config.rover_odometry.gyro_noise**2 + by_wheels) * dt
+    _advance(nav.state, nav.covariance, step, 0.0 if by_wheels else dt, wander, turn)
+    restarted = now.frame != before.frame or distance > (3 * speed + 1) * dt + 0.2
     if restarted or nav.covariance[ROVER + 2, ROVER + 2] > LOST_YAW_SIGMA**2:
         del nav.memory[LOCATED]
 
@@ -93,7 +98,9 @@ def take_estimate(nav: Filter, record: Odometry, epoch: Epoch) -> None:
 def _note_motion(nav: Filter, record: Odometry, t: float) -> Motion:
     roll, pitch, yaw = to_rpy(normalise(record.rotation))
     (x, y, _), (vx, vy, _, _, _, rate) = record.position, record.twist
-    motion = nav.memory[MOTION] = Motion(t, (x, y, yaw), (vx, vy, rate), (roll, pitch))
+    variance = float(record.twist_covariance[5, 5])
+    source = record.frame, variance if 0 < variance < 1e3 else 0.0
+    motion = nav.memory[MOTION] = Motion(t, (x, y, yaw), (vx, vy, rate), (roll, pitch), *source)
     return motion
 
 

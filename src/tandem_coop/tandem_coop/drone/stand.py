@@ -40,10 +40,10 @@ def placed(nav: Filter) -> bool:
 def place_if_given(nav: Filter, tick: object, epoch: Epoch) -> None:
     config: Any = epoch.config
     stand = config.stand
-    if stand.position and not placed(nav):
+    if stand.pose and not placed(nav):
         height = to_geodetic(epoch.frame, take(nav.state, POSITION))[2]
-        place = stand.position[0], stand.position[1], height
-        rpy = to_rpy(compose(rot_frame_from_enu(epoch.frame, place), from_rpy(0.0, 0.0, stand.yaw)))
+        place, yaw = (stand.pose[0], stand.pose[1], height), stand.pose[2]
+        rpy = to_rpy(compose(rot_frame_from_enu(epoch.frame, place), from_rpy(0.0, 0.0, yaw)))
         sigmas = stand.position_sigma, stand.slope, stand.yaw_sigma
         _place(nav, to_local(epoch.frame, place), 0j, rpy, *sigmas)
 

@@ -16,7 +16,7 @@ from tandem_coop.drone.states import CABLE_LENGTH, ROVER, WIND_LOAD
 from tandem_coop.drone.tether_model import Rig, Sweep
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3, Vector
-from tandem_core.records import Joints
+from tandem_core.records import TETHER_JOINTS, Joints
 from tandem_core.status import Verdict
 from tandem_core.vectors import take
 from tandem_fusion.aiding import gnss_position
@@ -26,7 +26,7 @@ from tandem_fusion.states import ACCEL_BIAS, ATTITUDE, GYRO_BIAS, POSITION
 
 CHANNEL = "tether"
 CHANNELS = (CHANNEL,)
-LENGTH, ZENITH, AZIMUTH = JOINTS = "tether_length", "tether_zenith", "tether_azimuth"
+LENGTH, ZENITH, AZIMUTH = TETHER_JOINTS
 CABLE, ROVER_FIX = "cable", "rover_fix"
 HEARD_AT, SLACK_AT, TROUBLED_UNTIL = "tether_heard_at", "tether_slack_at", "tether_troubled_until"
 WIND = slice(WIND_LOAD, WIND_LOAD + 2)
@@ -41,6 +41,7 @@ SLACK = "the cable is slack"
 STRAINED = "the cable is snagged: its tension is above tether.snag_above"
 SNAGGED = "the cable seems snagged: it does not end at the drone"
 TROUBLES = SLACK, STRAINED, SNAGGED
+NOT_RADIANS = "its angles are not in radians, within one turn"
 SETTLING = "the cable is settling"
 NO_ROVER = "the rover's pose is not known"
 UNPLACED = "the aircraft is being placed: move the robots a few metres"
@@ -58,11 +59,9 @@ class Cable(NamedTuple):
 
 def problem(record: Joints) -> str:
     length, tension, zenith, azimuth = _reading(record)
-    if 0 < length < 1e4 and abs(tension) < 1e6 and abs(zenith) < 7 and abs(azimuth) < 1e3:
-        return ""
-    return (
-        f"it needs the positions of {', '.join(JOINTS)} in m and rad, and the first's effort in N"
-    )
+    if not (0 < length < 1e4 and abs(tension) < 1e6 and math.isfinite(zenith + azimuth)):
+        return f"it needs the positions of {', '.join(TETHER_JOINTS)}, and the first's effort"
+    return "" if abs(zenith) <= math.pi and abs(azimuth) < 6.4 else NOT_RADIANS
 
 
 def _reading(record: Joints) -> tuple[float, float, float, float]:
@@ -173,7 +172,7 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
             for state in range(first, first + 3):  # they may have learnt from a snagged cable
                 nav.loosen({state: sigma})
         nav.announce_reset(epoch.t, "the drone moved to the cable's end, having no GNSS")
-    elif out_of_reach and overdue and not config.stand.position:
+    elif out_of_reach and overdue and not config.stand.pose:
         stand.forget(nav)
         nav.announce_reset(epoch.t, "the cable cannot reach the drone: placing the aircraft anew")
     else:

@@ -17,7 +17,7 @@ from tandem_coop.rover.filter import GYRO_BIAS, TWIST, RoverFilter
 from tandem_coop.rover.gear_fix import AMBIGUOUS, NO_GEAR, GearFinder
 from tandem_coop.rover.inertial import Inertial
 from tandem_coop.rover.joint_pose import JointPose
-from tandem_coop.rover.wheels import WheelReading, read_wheels, wheel_names
+from tandem_coop.rover.wheels import Steering, WheelReading, read_wheels, wheel_names
 from tandem_coop.topics import (
     GEAR_FIX,
     IN_AIRCRAFT,
@@ -31,7 +31,7 @@ from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.records import Imu, Joints, Odometry, PoseFix, Reckoning, Scan, Transforms
-from tandem_core.rotations import from_rpy
+from tandem_core.rotations import from_rpy, rotate
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import ZERO, take
 from tandem_fusion.filter import OUTSIDE_GATE
@@ -54,7 +54,7 @@ INPUTS: dict[str, tuple[str, type]] = {
 }
 OUTPUTS = {IN_AIRCRAFT: Odometry, IN_ODOM: Odometry, RECKONING: Reckoning, GEAR_FIX: PoseFix}
 OLDEST_FIX, LONGEST_STEP, RECKONING_PERIOD, SEARCH_PERIOD = 0.5, 1.0, 0.09, 0.45
-STEPS_TO_CONFIRM_JUMP = 3
+STEPS_TO_CONFIRM_JUMP, STEPS_TO_WAIT_FOR_TF = 3, 100
 LOST_YAW_SIGMA = 0.4
 UNTIMELY = f"its stamp is over {OLDEST_FIX} s from the wheels': synchronise the clocks"
 NOT_STARTED, NOT_LOCATED = "the wheels have not been heard yet", "the rover is not located"
@@ -113,12 +113,10 @@ class Navigator:
 
     def refuse(self, name: str, reason: str) -> None:
         self.inputs[name].reject(math.nan, reason)
-        news = reason not in ROUTINE and name + reason not in self._said
-        if news and len(self._said) < MAX_NOTICES:
-            self._said.add(name + reason)
-            self._notify(
-                Notice(self.t, Level.WARN, name, f"a message went unused because {reason}")
-            )
+        if reason == UNTIMELY:  # no news if the wheels turn out to have paused, or jumped too
+            self._doubts[name] = reason
+        elif reason not in ROUTINE:
+            self._say(Level.WARN, name, f"a message went unused because {reason}")
 
     def reset(self, reason: str) -> None:
         """Start again from the next fix. The odom pose is kept."""
@@ -130,8 +128,22 @@ class Navigator:
         self.t, self.located, self.source, self.untrusted = math.nan, False, "own", list[str]()
         self._joints: Joints | None = None
         self._strays, self._odom_sigma = 0, np.zeros(2)
-        self._next_reckoning = self._next_search = -math.inf
+        self._next_step = self._next_reckoning = self._next_search = -math.inf
+        self._raw_frame, self._steering, self._doubts = "", Steering(), dict[str, str]()
         self._failing_since = math.inf
+
+    def _say(self, level: Level, name: str, text: str) -> None:
+        if name + text not in self._said and len(self._said) < MAX_NOTICES:
+            self._said.add(name + text)
+            self._notify(Notice(self.t, level, name, text))
+
+    def _mount(self, name: str, frame: str, default: Pose) -> Pose:
+        base = self.config.frames.base
+        mount = self.tree.lookup(base, frame)
+        if mount is None and frame and self.inputs["wheels"].accepted > STEPS_TO_WAIT_FOR_TF:
+            text = f"TF has no way from {base} to {frame:.80}, so it is taken to face forward"
+            self._say(Level.OK, name, text)
+        return mount or default
 
     def _announce(self, reason: str) -> None:
         self.reset_count += 1
@@ -143,23 +155,32 @@ class Navigator:
             return NOT_PHYSICAL
         if abs(sample.t - self.t) > OLDEST_FIX:
             return UNTIMELY
-        mount = self.tree.lookup(self.config.frames.base, sample.frame) or Pose()
-        self._inertial.add(sample, mount.rotation)
+        rotation = self._mount("imu", sample.frame, Pose()).rotation
+        if rotate(rotation, sample.accel)[2] < -5:
+            return "the IMU is upside down: publish its transform"
+        self._inertial.add(sample, rotation)
         return ""
 
-    def _take_wheels(self, joints: Joints) -> str:
-        dt = joints.t - self.t
+    def _take_wheels(self, message: Joints) -> str:
+        joints = self._steering.joined(message, self.config.wheels)
+        if joints is None:
+            return ""
+        dt, period = joints.t - self.t, 1 / self.config.output.rate
         if abs(dt) > LONGEST_STEP:
             self._strays += 1
             if self._strays < STEPS_TO_CONFIRM_JUMP:
                 return "its stamp is far from the previous one"
             self.reset(f"the wheels' stamps jumped by {dt:+.1f} s, so the rover starts again")
-        elif dt < 0.6 / self.config.output.rate:
+        elif dt <= 0 or joints.t < self._next_step:
             return "" if dt > 0 else "its stamp is not after the previous one"
         wheels = read_wheels(joints, self._joints, self.filter.twist[2], self.config.wheels)
         if isinstance(wheels, str):
             return wheels
         started, self._joints, self._strays, self.t = self._joints, joints, 0, joints.t
+        self._next_step = max(self._next_step + period, joints.t + 0.6 * period)
+        for name, reason in self._doubts.items() if dt < OLDEST_FIX else ():
+            self._say(Level.WARN, name, f"a message went unused because {reason}")
+        self._doubts.clear()
         if started:
             self._step(wheels, dt)
         return ""
@@ -176,14 +197,20 @@ class Navigator:
         self._odom = planar.moved(self._odom, nav.twist, dt)
         self._joint.note_odom(self.t, self._odom)
 
-        if math.isnan(turn_rate):  # what the gyro would have read
-            turn_rate = nav.twist[2] + float(nav.state[GYRO_BIAS])
-        self._reckoned = planar.moved(self._reckoned, (*wheels.velocity, turn_rate), dt)
         self._publish_estimates(dt)
+        self._reckon(wheels, turn_rate, dt)
+
+    def _reckon(self, wheels: WheelReading, turn_rate: float, dt: float) -> None:
+        """Its frame is named anew at each start, which tells the drone that the track broke."""
+        unknown, spread = np.zeros((3, 3)), np.zeros((3, 3))
+        if math.isnan(turn_rate):
+            turn_rate, spread[2, 2] = self.filter.twist[2], self.filter.twist_covariance[2, 2]
+        twist = *wheels.velocity, turn_rate
+        self._reckoned = planar.moved(self._reckoned, twist, dt)
+        self._raw_frame = self._raw_frame or f"{self.config.frames.odom}_since_{self.t:.0f}"
         if self.t >= self._next_reckoning:
-            self._next_reckoning, unknown = self.t + RECKONING_PERIOD, np.zeros((3, 3))
-            frame, twist = self.config.frames.odom + "_raw", (*wheels.velocity, turn_rate)
-            raw = self._odometry(frame, self._reckoned, unknown, twist, unknown)
+            self._next_reckoning = self.t + RECKONING_PERIOD
+            raw = self._odometry(self._raw_frame, self._reckoned, unknown, twist, spread)
             self._publish(RECKONING, Reckoning(*raw))
 
     def _publish_estimates(self, dt: float) -> None:
@@ -217,8 +244,7 @@ class Navigator:
 
     def _take_scan(self, scan: Scan) -> str:
         config, nav, age = self.config, self.filter, self.t - scan.t
-        mount = self.tree.lookup(config.frames.base, scan.frame)
-        mount = mount or Pose(take(np.array(config.lidar.position), 0))
+        mount = self._mount("scan", scan.frame, Pose(take(np.array(config.lidar.position), 0)))
         finder = GearFinder(config.aircraft, config.lidar, mount.translation[2])
         if reason := beams.problem(scan, mount) or finder.problem:
             return reason

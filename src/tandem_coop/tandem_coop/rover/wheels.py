@@ -10,7 +10,7 @@ from tandem_coop.rover.config import WheelsConfig
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.records import Joints
 
-MAX_RATE = 500.0
+MAX_RATE, OLDEST_ANGLE = 500.0, 0.5
 # A wheel is set aside if it differs from the others by this speed plus this share of theirs.
 TOLERATED_SPEED, TOLERATED_SHARE = 0.1, 0.2
 
@@ -32,6 +32,32 @@ def wheel_names(config: WheelsConfig) -> tuple[str, ...]:
 def wheel_positions(config: WheelsConfig) -> Matrix:
     axles, half = (config.front_axle, config.rear_axle), config.track / 2
     return np.array([(x, y) for x in axles for y in (half, -half)])
+
+
+class Steering:
+    """Controllers may publish the steering angles, and other joints, in messages of their own."""
+
+    def __init__(self) -> None:
+        self._angles: dict[str, tuple[float, float]] = {}
+        self._wheels_heard = False
+
+    def joined(self, message: Joints, config: WheelsConfig) -> Joints | None:
+        """With the latest angles that it lacks; None if it is not the wheels' message."""
+        steered = config.left_steering, config.right_steering
+        here = {name: (message.t, message.get(name)) for name in steered if name in message.names}
+        self._angles |= here
+        if not any(name in message.names for name in wheel_names(config)):
+            return None if self._wheels_heard or len(here) == len(message.names) > 0 else message
+        first, self._wheels_heard = not self._wheels_heard, True
+        kept = {
+            name: angle
+            for name, (t, angle) in self._angles.items()
+            if name not in here and abs(message.t - t) < OLDEST_ANGLE
+        }
+        if first and not self._angles:  # they may be about to come
+            return None
+        position = message.position or (math.nan,) * len(message.names)
+        return message._replace(names=(*message.names, *kept), position=(*position, *kept.values()))
 
 
 def read_wheels(

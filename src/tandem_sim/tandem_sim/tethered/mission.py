@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from tandem_core import planar, records
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import earth_rate_in, tangent_frame, to_geodetic
-from tandem_core.records import Record, Transform
+from tandem_core.records import TETHER_JOINTS, Record, Transform
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_core.vectors import ZERO, take
 from tandem_sim.noise import outside, sensor_error
@@ -28,7 +28,6 @@ WHEEL_JOINTS = (
     *(f"{end}_{side}_wheel" for end in ("front", "rear") for side in ("left", "right")),
     *("front_left_steering", "front_right_steering"),
 )
-TETHER_JOINTS = "tether_length", "tether_zenith", "tether_azimuth"
 MULTIPATH_REACH, MULTIPATH_TIME, TRUTH_RATE = 4.0, 10.0, 10.0
 Arrivals = Iterator[tuple[float, str, Record]]
 Random = np.random.Generator

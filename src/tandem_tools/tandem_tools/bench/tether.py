@@ -32,6 +32,7 @@ from tandem_tools.terminal import print_table, progress
 
 RUNS = 50
 SCORED_FROM = 30.0
+SURVEYED = {"stand.position_sigma": 0.02, "stand.yaw_sigma": 0.001}
 Figures = dict[str, float]
 
 
@@ -60,7 +61,7 @@ CASES = {
     "_scans": Case(
         "joint, raw scans, aircraft not given",
         world={"lidar.output": "scans"},
-        settings={"stand.position": []},
+        settings={"stand.pose": []},
     ),
 }
 # Each with its unit, and the paper's figure with and without the tether.
@@ -89,7 +90,7 @@ class Flight(Listener):
         self.outputs: dict[str, list[Any]] = defaultdict(list)
         self._states: list[tuple[float, Vector, Vector]] = []
         model = read_parameters(shipped_config() / "sensors/tethered.yaml", "/drone/cooperative")
-        given = {"stand.position": stand.position[:2], "stand.yaw": stand.yaw, "output.rate": 10}
+        given = {"stand.pose": (*stand.position[:2], stand.yaw), "output.rate": 10} | SURVEYED
         aircraft = {name: value for name, value in settings.items() if name.startswith("aircraft.")}
         configs = rover.make_config(aircraft), drone.make_config(model | given | settings)
         self.pair = Pair(*configs, self._keep, self, **options)

@@ -28,7 +28,7 @@ WHEN_REJECTED = {
     "wheel": "check the wheel radius and the sign, or raise wheel.noise",
     "sideslip": "check imu.rpy; if the vehicle can move sideways, set sideslip.enabled to false",
     "tether": "unless it was slack or snagged, check its angles' signs, tether.mass and the stand",
-    "gear_fix": "check the rover's wheel sizes, or raise rover_odometry.noise",
+    "gear_fix": "check the rover's gyro (rad/s), its wheels' signs and sizes, and the lidar's TF",
     "rotor_drag": "check imu.rpy, or set drag.enabled to false",
 }
 NO_YAW = (
@@ -108,6 +108,8 @@ def _progress(run: RunFolder) -> Iterator[Finding]:
 def _rejections(run: RunFolder) -> Iterator[Finding]:
     for channel, counts in run.summary["channels"].items():
         share = counts["rejected"] / (counts["rejected"] + counts["fused"])
+        if channel == "tether":  # most that are dropped untested are dropped in routine
+            share = 1 - np.mean(run.table("innovations/tether").get("fused", 1.0))
         over_the_rover = channel == "range" and run.tethered and share < 0.5
         if channel in WHEN_REJECTED and share > WORRYING_REJECTION and not over_the_rover:
             unplaced = channel == "wheel" and run.summary["mounting_guessed"]

@@ -7,6 +7,7 @@ from tandem_coop.drone import config as drone
 from tandem_coop.rover import config as rover
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, matches, read_sections, without_ros_own
+from tandem_core.parameters import specs, suggestion
 from tandem_tools.settings import Tuning, in_file
 
 ROVER, DRONE = "/rover/navigator", "/drone/cooperative"
@@ -37,17 +38,22 @@ def _add_file(values: dict[str, Values], path: Path) -> None:
     """A section for any node goes to each robot that knows all of its names."""
     used = False
     for pattern, section in read_sections(path).items():
-        section, last = without_ros_own(section), "/" + pattern.rpartition("/")[2]
-        nodes = [node for node in SCHEMAS if node.endswith(last) or matches(pattern, node)]
-        errors = []
-        for node in nodes:
+        section, last = without_ros_own(section), pattern.rpartition("/")[2]
+        nodes = [node for node in SCHEMAS if node.endswith("/" + last) or matches(pattern, node)]
+        if not nodes and (hint := suggestion(last, [node.rpartition("/")[2] for node in SCHEMAS])):
+            raise InputError(f"{path}: no node is named {last}{hint}")
+        unknown = {node: section.keys() - specs(SCHEMAS[node]({})).keys() for node in nodes}
+        if len(nodes) > 1 and all(unknown.values()) and not unknown[ROVER] & unknown[DRONE]:
+            raise InputError(
+                f"{path}: {pattern} mixes both robots' parameters; "
+                "put the rover's under '/**/navigator' and the drone's under '/**/cooperative'"
+            )
+        fewest = min(map(len, unknown.values()), default=0)
+        for node in (node for node in nodes if len(unknown[node]) == fewest):
             try:
                 SCHEMAS[node](values[node] | section)
             except InputError as error:
-                errors.append(error)
-            else:
-                values[node], used = values[node] | section, True
-        if nodes and len(errors) == len(nodes):
-            raise in_file(path, min(errors, key=lambda error: str(error).count("\n")))
+                raise in_file(path, InputError(f"for {node}, {error}")) from None
+            values[node], used = values[node] | section, True
     if not used:
         raise InputError(f"{path}: nothing in it applies to {ROVER} or {DRONE}")
