@@ -1,7 +1,7 @@
-"""The cooperative node, for a drone whose drivers are already running."""
+"""The drone's half of the tethered pair."""
 
-from tandem_ros.launching import TETHERED, launch_system
+from tandem_ros.launching import launch_system
 
 
 def generate_launch_description():
-    return launch_system("drone", TETHERED)
+    return launch_system("drone", ["drivers", "aircraft"])

@@ -1,4 +1,4 @@
-"""The fusion node, for a robot whose drivers are already running."""
+"""The fusion node on one vehicle, with the drivers that `drivers:=` names."""
 
 from tandem_ros.launching import launch_system
 

@@ -1,7 +1,7 @@
-"""The rover's navigator, for a rover whose drivers are already running."""
+"""The rover's half of the tethered pair."""
 
-from tandem_ros.launching import TETHERED, launch_system
+from tandem_ros.launching import launch_system
 
 
 def generate_launch_description():
-    return launch_system("rover", TETHERED)
+    return launch_system("rover", ["drivers", "aircraft"])

@@ -1,7 +1,7 @@
-"""The paper's flight, through the simulator and the fusion node. Ends with the flight."""
+"""The paper's flight, simulated, through the fusion node. Ends with the flight."""
 
 from tandem_ros.launching import launch_system
 
 
 def generate_launch_description():
-    return launch_system("paper_flight")
+    return launch_system("paper_flight", ["vehicle"])

@@ -34,7 +34,7 @@ def start_half(robot, host, folder, begin):
     estimator["parameters"] = estimator["parameters"] | {"output.directory": str(folder)}
     sensors = {"name": "mission", "package": "tandem_sim", "executable": "mission_node"}
     playback = WORLD | {"robots": robot, "begin_at": begin, "wait": 60}
-    sensors |= {"namespace": robot, "parameters": playback, "required": True}
+    sensors |= {"name": f"{robot}_sensors", "parameters": playback, "required": True}
     system = folder / f"{robot}.yaml"
     system.write_text(yaml.dump({"nodes": [estimator, sensors]}))
     command = ["ip", "netns", "exec", host, sys.executable, "-m", "tandem_tools", "up", system]

@@ -7,6 +7,9 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/FusionStatus.msg
+  msg/GnssObservations.msg
+  msg/GnssStatus.msg
+  msg/GnssSubframe.msg
   msg/SensorStatus.msg
   srv/SetDatum.srv
   DEPENDENCIES std_msgs

@@ -9,16 +9,18 @@
   <exec_depend>tandem_bringup</exec_depend>
   <exec_depend>tandem_core</exec_depend>
   <exec_depend>tandem_coop</exec_depend>
+  <exec_depend>tandem_drivers</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_sim</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-plotly</exec_depend>
   <exec_depend>python3-psutil</exec_depend>
+  <exec_depend>python3-pymavlink-pip</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-typer</exec_depend>
+  <!-- rosdep has no keys for plotly, which draws reports, or pyulog, which reads PX4 logs. -->
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
 

@@ -66,6 +66,9 @@ class OutputConfig:
     rate: float = parameter(50.0, "At most the IMU's rate.", "Hz", low=0.5, high=1000)
     map_to_odom: bool = parameter(True, "Publish this TF edge.", live=True)
     odom_to_base: bool = parameter(True, "Publish this TF edge.", live=True)
+    planar: bool = parameter(
+        False, "Zero the height, roll and pitch of TF and odometry.", live=True
+    )
     directory: str = parameter("", "A new folder in which the node logs its run, as a replay does.")
     integrity_risk: float = tunable(
         1e-5, "The chance that one output's error exceeds a protection level.", "", 1e-12, 0.1
@@ -128,6 +131,9 @@ class GnssConfig:
     use_height: bool = parameter(True, "Keep fusing height after the first fix.", live=True)
     position: Numbers = position_parameter("the antenna")
     delay: float = delay_parameter()
+    mend_stamps: bool = parameter(
+        False, "Restamp a receiver's messages if their stamps are on another clock.", live=True
+    )
     horizontal_noise: float = tunable(1.5, "Sigma per axis, if a fix gives none.", "m", 1e-3, 1e3)
     vertical_noise: float = tunable(3.0, "Sigma, if a fix gives none.", "m", 1e-3, 1e3)
     noise_floor: float = tunable(0.02, "The least white noise of a fix.", "m", 1e-3, 1e3)
@@ -159,6 +165,7 @@ class GnssVelocityConfig:
 class HeadingConfig:
     enabled: bool = switch()
     delay: float = delay_parameter()
+    compass: bool = parameter(False, "Its angle is clockwise from north.", live=True)
     baseline_yaw: float = parameter(
         0.0, "The direction of the antenna baseline in the base frame.", "rad", low=-6.3, high=6.3
     )
@@ -172,6 +179,7 @@ class HeadingConfig:
 class BaroConfig:
     enabled: bool = switch()
     delay: float = delay_parameter()
+    accept_hpa: bool = parameter(False, "Take a pressure below 1200 to be in hPa.", live=True)
     noise: float = tunable(0.5, "White noise of one sample, if not given.", "m", 1e-3, 100)
     override_covariance: bool = _override()
     error: float = tunable(0.5, "Sigma of the short-lived error from gusts and wash.", "m", 0, 100)
@@ -187,6 +195,7 @@ class BaroConfig:
 class MagConfig:
     enabled: bool = switch()
     rpy: Numbers = _rpy("the magnetometer")
+    accept_gauss: bool = parameter(False, "Take a field above 0.01 to be in gauss.", live=True)
     delay: float = delay_parameter()
     noise: float = tunable(8e-6, "Sigma per axis, disturbances included.", "T", 1e-9, 1e-4)
     bias: float = prior(2e-5, "the hard-iron bias; 2e-6 says calibrated", "T", 1e-3)

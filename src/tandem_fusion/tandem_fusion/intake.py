@@ -9,6 +9,7 @@ import numpy as np
 
 from tandem_core.records import Aiding, Imu
 from tandem_core.status import Level, Notice, SensorStatus
+from tandem_fusion import quirks
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.sensors import IMU, Sensor, Suite
 from tandem_fusion.timeline import Event
@@ -111,6 +112,12 @@ class Intake:
         settings = getattr(self.config, sensor.name)
         if not settings.enabled:
             return None
+        record = given = quirks.in_standard_units(record, self.config)
+        if (
+            self.config.gnss.mend_stamps
+            and (record := quirks.restamped(given, self.now)).t != given.t
+        ):
+            self.say(Level.WARN, sensor.name, quirks.RESTAMPED)
         t = record.t - settings.delay
         lead = t - self.now
         if problem := sensor.problem(record) or ("" if 0 < record.t < LATEST_STAMP else ZERO_STAMP):

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from tandem_core.frames import Pose
 from tandem_core.records import Transform
+from tandem_core.rotations import from_rpy, to_rpy
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.estimate import ODOM_DRIFT, Estimate
 from tandem_fusion.foreign_odom import ForeignOdom
@@ -26,10 +28,16 @@ def output_messages(
     yaw = min(imu.gyro_drift * duration, math.pi) ** 2
     drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
     names = frames.odom, frames.base
-    yield LOCAL, encode.odometry(stamp, names, estimate.odom_pose, drift, twist, spread)
+    yield (
+        LOCAL,
+        encode.odometry(stamp, names, _shown(estimate.odom_pose, config), drift, twist, spread),
+    )
     if estimate.located:
         names, pose = (frames.map, frames.base), covariance[:6, :6].ravel().tolist()
-        yield GLOBAL, encode.odometry(stamp, names, estimate.map_pose, pose, twist, spread)
+        yield (
+            GLOBAL,
+            encode.odometry(stamp, names, _shown(estimate.map_pose, config), pose, twist, spread),
+        )
         enu = covariance[9:, 9:].ravel().tolist()
         yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, enu)
 
@@ -49,13 +57,20 @@ def tf_edges(
     """`foreign` is heeded if it is another node that publishes `odom -> base`."""
     frames, edges, odom_pose = config.frames, [], estimate.odom_pose
     if config.output.map_to_odom and estimate.located:
-        map_from_odom = estimate.map_pose.then(odom_pose.inverse())
         if foreign and not config.output.odom_to_base:
-            map_from_odom = map_from_odom.then(foreign.ours_from_theirs(estimate))
+            odom_pose = foreign.ours_from_theirs(estimate).inverse().then(odom_pose)
+        map_from_odom = _shown(estimate.map_pose, config).then(_shown(odom_pose, config).inverse())
         edges.append(Transform(frames.map, frames.odom, *map_from_odom))
     if config.output.odom_to_base:
-        edges.append(Transform(frames.odom, frames.base, *odom_pose))
+        edges.append(Transform(frames.odom, frames.base, *_shown(odom_pose, config)))
     return edges
+
+
+def _shown(pose: Pose, config: FusionConfig) -> Pose:
+    """Nav2's costmaps keep obstacles by their height in the map, which a hill would spoil."""
+    if not config.output.planar:
+        return pose
+    return Pose((*pose.translation[:2], 0.0), from_rpy(0.0, 0.0, to_rpy(pose.rotation)[2]))
 
 
 def _diagonal(*variances: float) -> list[float]:

@@ -85,11 +85,13 @@ class Cursor:
             raise struct.error
         return count
 
-    def text(self) -> str:
+    def octets(self) -> bytes:
         length = self.count()
-        text = self._data[self.offset : self.offset + length]
         self.offset += length
-        return text.rstrip(b"\0").decode(errors="replace")
+        return self._data[self.offset - length : self.offset]
+
+    def text(self) -> str:
+        return self.octets().rstrip(b"\0").decode(errors="replace")
 
     def frame(self) -> str:
         """A frame name, without the leading slash of ROS 1."""

@@ -16,6 +16,7 @@ from tandem_core.records import (
     Imu,
     Joints,
     MagneticField,
+    Octets,
     Odometry,
     PoseFix,
     Pressure,
@@ -77,6 +78,18 @@ def _scan(cursor: Cursor) -> Scan:
     return Scan(t, frame, first, step, time_step, minimum, maximum, np.array(cursor.numbers("f")))
 
 
+def _byte_array(cursor: Cursor) -> Octets:
+    for _ in range(cursor.count()):  # the layout's dimensions
+        cursor.text()
+        cursor.read("2I")
+    cursor.read("I")
+    return Octets(0.0, "", cursor.octets())
+
+
+def _stamped_bytes(cursor: Cursor) -> Octets:
+    return Octets(cursor.stamp(), cursor.frame(), cursor.octets())
+
+
 def _pose(v: Any) -> tuple[Vec3, Quat, Matrix]:
     return v[:3], v[3:7], np.reshape(v[7:43], (6, 6))
 
@@ -97,8 +110,13 @@ def _transforms(cursor: Cursor) -> Transforms:
 
 # A message whose size varies has a function in place of a layout. Values 0 and 1 are the stamp.
 # Of several types for one record, the first is the default.
-LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Record]]] = {
+LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Any]]] = {
     Transforms: dict.fromkeys(TF_TYPES, _transforms),
+    Octets: {
+        "std_msgs/msg/UInt8MultiArray": _byte_array,
+        "rtcm_msgs/msg/Message": _stamped_bytes,
+        "mavros_msgs/msg/RTCM": _stamped_bytes,
+    },
     Joints: {"sensor_msgs/msg/JointState": _joints},
     Scan: {"sensor_msgs/msg/LaserScan": _scan},
     PoseFix: {

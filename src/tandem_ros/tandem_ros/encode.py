@@ -6,6 +6,7 @@ import struct
 from collections.abc import Sequence
 
 from tandem_core import records
+from tandem_core.arrays import Quat
 from tandem_core.frames import Pose
 from tandem_core.records import Record, Transform
 from tandem_ros.cdr import LITTLE_ENDIAN, append, append_numbers, append_string, padded, stamp_of
@@ -48,6 +49,11 @@ def nav_sat_fix(
 ) -> bytes:
     values = status, 0, *geodetic, *covariance, COVARIANCE_FULL
     return _stamped(stamp, (frame,), "bH12dB", *values)
+
+
+def oriented_imu(sample: records.Imu, rotation: Quat) -> bytes:
+    values = *rotation, *sample.gyro, *sample.accel
+    return _stamped(stamp_of(sample.t), (sample.frame,), "4d72x3d72x3d72x", *values)
 
 
 def transforms(stamp: Stamp, edges: Sequence[Transform]) -> bytes:

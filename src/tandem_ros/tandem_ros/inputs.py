@@ -60,9 +60,11 @@ class Input:
         offered = {info.topic_type for info in self._node.get_publishers_info_by_topic(self.topic)}
         if offered and self._type not in offered:
             accepted = LAYOUTS[self._record]
-            if usable := offered & accepted.keys():
+            if usable := set(filter(message_class, offered & accepted.keys())):
                 self._type = min(usable)
                 self.close()
+            elif offered & accepted.keys():
+                self.mismatch = f"it carries {min(offered)}, which is not installed here"
             else:
                 self.mismatch = f"it carries {min(offered)}, but must be {' or '.join(accepted)}"
 

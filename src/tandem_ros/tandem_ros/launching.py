@@ -1,17 +1,23 @@
 """Builds a launch description from a system file."""
 
+import shlex
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
+from tandem_core.errors import InputError
+from tandem_core.parameter_files import parse_assignments
+from tandem_ros.profiles import apply_profile, combined
 from tandem_ros.system import (
     SystemNode,
     apply_file,
+    apply_settings,
     find_shipped,
     find_system,
     read_system,
@@ -20,49 +26,100 @@ from tandem_ros.system import (
 
 ARGUMENTS = {
     "namespace": "A namespace for all the nodes.",
-    "params_file": "A parameter file for the estimators, on top of the system's.",
+    "params_file": "A parameter file, on top of the system's. Its '/**' is for the estimators.",
+    "set": "Single parameters, as in 'gnss.port=/dev/ttyACM0 fusion.gnss.gate=4'.",
+    "use_sim_time": "true has the estimators and RViz follow /clock.",
+    "rviz": "true opens RViz.",
+    "drivers": "Driver profiles, as in gnss,vn100 or mavros; see config/drivers.",
     "vehicle": "generic, ground, multirotor or fixed_wing; empty keeps the system's.",
     "aircraft": "The aircraft's parameter file, or a shipped one: ssj100 or a320.",
-    "rviz": "true opens RViz.",
+    "bag": "The recording to play: anything that tandem replay reads.",
+    "speed": "Times faster than recorded.",
 }
-ONE_ROBOT, TETHERED = ("namespace", "params_file", "vehicle"), ("params_file", "aircraft", "rviz")
+EVERY_SYSTEMS = "namespace", "params_file", "set", "use_sim_time", "rviz"
+BETWEEN_ROBOTS = (
+    *("/rover/tether", "/rover/odometry/raw", "/rover/odometry/aircraft", "/rover/gear_fix"),
+    *("/drone/rover_pose", "/drone/rover_fix"),
+)
+LAYOUTS = {"tandem_fusion": "robot", "tandem_coop": "mission"}
 
 
-def launch_system(system: str, arguments: Sequence[str] = ONE_ROBOT) -> LaunchDescription:
-    """`system` is a path or the name of a shipped system; `arguments` are those it offers."""
+def launch_system(
+    system: str, arguments: Sequence[str] = ("drivers", "vehicle"), **defaults: str
+) -> LaunchDescription:
+    """`system` is a path or the name of a shipped system; `arguments` are those it adds."""
+    names = *EVERY_SYSTEMS, *arguments
     declared = [
-        DeclareLaunchArgument(name, default_value="", description=ARGUMENTS[name])
-        for name in arguments
+        DeclareLaunchArgument(
+            name, default_value=defaults.get(name, ""), description=ARGUMENTS[name]
+        )
+        for name in names
     ]
 
-    def actions(context: Any) -> list[Node]:
+    def actions(context: Any) -> list[Any]:
         given = dict.fromkeys(ARGUMENTS, "")
-        given |= {name: context.launch_configurations[name] for name in arguments}
+        given |= {name: context.launch_configurations[name] for name in names}
         nodes = _adjusted(read_system(find_system(system)), given)
-        return [*map(_action, nodes), *([_rviz()] if given["rviz"].lower() == "true" else [])]
+        viewer = [_rviz(nodes[0], given)] if _is_on("rviz", given) else []
+        return [*map(_action, nodes), *viewer, *([_player(given)] if "bag" in names else [])]
 
     return LaunchDescription([*declared, OpaqueFunction(function=actions)])
 
 
+def _is_on(name: str, given: dict[str, str]) -> bool:
+    if given[name].lower() not in ("", "true", "false"):
+        raise InputError(f"{name}:={given[name]}: write true or false")
+    return given[name].lower() == "true"
+
+
 def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode]:
-    nodes = [
-        replace(node, namespace="/".join(filter(None, [given["namespace"], node.namespace])))
-        for node in nodes
-    ]
+    profile = combined([given["drivers"]])
+    if given["bag"]:  # its player finds the topics, and stands in for the drivers
+        profile = profile._replace(remappings={}, nodes=[])
+    nodes = [_within(given["namespace"].strip("/"), each) for each in apply_profile(nodes, profile)]
     if given["aircraft"]:
         nodes = apply_file(nodes, find_shipped(given["aircraft"], "aircraft"))
-    estimators = [node for node in nodes if node.package != "tandem_sim"]
-    simulators = [node for node in nodes if node not in estimators]
     if given["params_file"]:
-        estimators = apply_file(estimators, Path(given["params_file"]).expanduser())
-    if given["vehicle"]:
-        estimators = [node.with_parameters({"vehicle": given["vehicle"]}) for node in estimators]
-    return estimators + simulators
+        nodes = apply_file(nodes, Path(given["params_file"]).expanduser())
+    values: dict[str, object] = {"vehicle": given["vehicle"]} if given["vehicle"] else {}
+    values |= {"use_sim_time": True} if _is_on("use_sim_time", given) else {}
+    nodes = [node.with_parameters(values) if node.is_estimator else node for node in nodes]
+    return apply_settings(nodes, parse_assignments(shlex.split(given["set"])))
 
 
-def _rviz() -> Node:
-    layout = str(shipped_config() / "rviz/mission.rviz")
-    return Node(package="rviz2", executable="rviz2", arguments=["-d", layout])
+def _within(namespace: str, node: SystemNode) -> SystemNode:
+    """A robot of a pair hears the other at /rover or /drone, and that moves with it."""
+    if not namespace:
+        return node
+    moved = {topic: f"/{namespace}{topic}" for topic in BETWEEN_ROBOTS}
+    moved = {
+        topic: new for topic, new in moved.items() if node.remappings.get(topic, topic) == topic
+    }
+    return replace(
+        node,
+        namespace=f"{namespace}/{node.namespace}".strip("/"),
+        remappings=node.remappings | moved,
+    )
+
+
+def _rviz(estimator: SystemNode, given: dict[str, str]) -> Node:
+    layout = shipped_config() / f"rviz/{LAYOUTS.get(estimator.package, 'robot')}.rviz"
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=given["namespace"] or None,
+        arguments=["-d", str(layout)],
+        parameters=[{"use_sim_time": _is_on("use_sim_time", given)}],
+    )
+
+
+def _player(given: dict[str, str]) -> ExecuteProcess:
+    if not given["bag"]:
+        raise InputError("name the recording: bag:=PATH")
+    command = [sys.executable, "-m", "tandem_tools", "play", "--wait=120"]
+    command += [f"--speed={given['speed']}", f"--as-inputs-of=/{given['namespace'].strip('/')}"]
+    command += [f"--driver={given['drivers']}", "--", str(Path(given["bag"]).expanduser())]
+    return ExecuteProcess(cmd=command, name="player", output="screen", on_exit=Shutdown())
 
 
 def _action(node: SystemNode) -> Node:

@@ -5,6 +5,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 SENSOR_INPUT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)
 """Matches best-effort and reliable publishers alike. Deep enough to ride out a stall."""
 
+SENSOR_OUTPUT = QoSProfile(depth=100)
+"""Reliable, so that it matches any subscriber, and deeper than a burst."""
+
 OUTPUT = QoSProfile(depth=10)
 PLAYBACK = QoSProfile(depth=1000)
 TF = QoSProfile(depth=100)

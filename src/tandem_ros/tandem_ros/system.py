@@ -41,6 +41,10 @@ class SystemNode:
     def full_name(self) -> str:
         return "/".join(["", *filter(None, self.namespace.split("/")), self.name])
 
+    @property
+    def is_estimator(self) -> bool:
+        return self.package not in ("tandem_sim", "tandem_drivers")
+
     def with_parameters(self, values: Mapping[str, Any]) -> "SystemNode":
         return replace(self, parameters={**self.parameters, **values})
 
@@ -97,20 +101,30 @@ def read_system(path: Path) -> list[SystemNode]:
     tree = read_yaml(path)
     if not (isinstance(tree, dict) and list(tree) == ["nodes"] and isinstance(tree["nodes"], list)):
         raise InputError(f"{path}: a system file has the one key 'nodes:', with a list under it")
-    nodes = [_node(entry, path, number) for number, entry in enumerate(tree["nodes"], 1)]
+    nodes = [read_node(entry, path, number) for number, entry in enumerate(tree["nodes"], 1)]
     if len({node.full_name for node in nodes}) != len(nodes) or not nodes:
         raise InputError(f"{path}: list at least one node, each with its own name or namespace")
     return nodes
 
 
 def apply_file(nodes: list[SystemNode], path: Path) -> list[SystemNode]:
-    """Give a parameter file to each node that it has a section for."""
-    patterns = read_sections(path)
-    named = [node for node in nodes if any(matches(each, node.full_name) for each in patterns)]
-    if not named:
+    """Give each node its sections. One for any node is for the estimators alone.
+
+    The aircraft is the exception: the simulator must have the same one.
+    """
+    sections, used, adjusted = read_sections(path), False, []
+    for node in nodes:
+        for pattern, values in sections.items():
+            if matches(pattern, node.full_name):
+                if not node.is_estimator and pattern.endswith("*"):
+                    shared = ("aircraft.",) * (node.executable == "mission_node")
+                    values = {name: v for name, v in values.items() if name.startswith(shared)}
+                node, used = node.with_parameters(values), True
+        adjusted.append(node)
+    if not used:
         names = ", ".join(node.full_name for node in nodes)
         raise InputError(f"{path}: nothing in it applies to any of {names}")
-    return [node.with_file(path) if node in named else node for node in nodes]
+    return adjusted
 
 
 def apply_settings(nodes: list[SystemNode], settings: Values) -> list[SystemNode]:
@@ -129,7 +143,7 @@ def apply_settings(nodes: list[SystemNode], settings: Values) -> list[SystemNode
     return nodes
 
 
-def _node(entry: object, path: Path, number: int) -> SystemNode:
+def read_node(entry: object, path: Path, number: int) -> SystemNode:
     where = f"{path}, node {number}"
     if not isinstance(entry, dict):
         raise InputError(f"{where}: must have name, package and executable")

@@ -199,7 +199,8 @@ def test_a_stamp_carries_into_the_next_second():
 
 def test_every_accepted_type_is_a_standard_one():
     accepted = {kind for kinds in LAYOUTS.values() for kind in kinds}
-    assert accepted - JAZZY.types.keys() == {"tf/msg/tfMessage"}  # of early ROS 1
+    others = {kind.partition("/")[0] for kind in accepted - JAZZY.types.keys()}
+    assert others == {"tf", "rtcm_msgs", "mavros_msgs"}  # early ROS 1's, and NTRIP clients'
 
 
 @pytest.mark.ros

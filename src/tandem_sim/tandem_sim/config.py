@@ -110,6 +110,23 @@ class WheelModel:
     noise: float = sigma(0.03, "white noise while rolling", "m/s")
 
 
+def _port(device: str) -> str:
+    return parameter("", f"A path at which {device} bytes come, in place of those topics.")
+
+
+@dataclass(frozen=True)
+class PortsConfig:
+    gnss: str = _port("a receiver's")
+    gnss_protocol: str = parameter("ubx", "What it speaks.", choices=("ubx", "nmea"))
+    vn100: str = _port("a VN-100's")
+    vn100_protocol: str = parameter("binary", "What it speaks.", choices=("binary", "ascii"))
+    joints: str = _port("the winch's and the encoders'")
+
+    @property
+    def used(self) -> bool:
+        return bool(self.gnss or self.vn100 or self.joints)
+
+
 @dataclass(frozen=True)
 class PlaybackConfig:
     """What every simulator has."""
@@ -118,6 +135,11 @@ class PlaybackConfig:
     start_time: float = parameter(1000.0, "The first stamp.", "s", low=1, high=2e9)
     speed: float = parameter(1.0, "Times faster than real time.", low=0.01, high=100)
     wait: float = parameter(120.0, "The longest wait for an IMU subscriber.", "s", low=0, high=3600)
+    ports: PortsConfig = PortsConfig()
+
+    def __post_init__(self) -> None:
+        if self.ports.used and self.speed != 1:
+            raise InputError("speed must be 1 with ports, since drivers stamp by the wall clock")
 
 
 @dataclass(frozen=True)
@@ -133,6 +155,7 @@ class SimulatorConfig(PlaybackConfig):
     wheel: WheelModel = WheelModel()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         widths = {"gnss.jumps": 5, "baro.steps": 3, "mag.disturbances": 5}
         check_scripts(self, widths | {f"{name}.outages": 2 for name in ("imu", "gnss", "baro")})
 

@@ -6,14 +6,13 @@ from operator import itemgetter
 
 import numpy as np
 
-from tandem_core.frames import Pose
+from tandem_core.records import Odometry, Record
 from tandem_core.vectors import ZERO
 from tandem_ros import encode
-from tandem_ros.cdr import stamp_of
 from tandem_sim.simulation import BASE, TOPICS, Simulation
 
 TRUTH_TOPIC, TRUTH_FRAME, TRUTH_RATE = "ground_truth", "world", 10.0
-Messages = Iterator[tuple[float, str, bytes]]
+Arrivals = Iterator[tuple[float, str, Record]]
 
 
 def message_types(simulation: Simulation) -> dict[str, str]:
@@ -34,26 +33,24 @@ def message_types(simulation: Simulation) -> dict[str, str]:
     return types | {TRUTH_TOPIC: encode.ODOMETRY}
 
 
-def messages(simulation: Simulation) -> Messages:
-    """(time, topic, data), in rising time."""
-    sensed = (
-        (t, TOPICS[type(record)], encode.encode(record)) for t, record in simulation.arrivals()
-    )
+def arrivals(simulation: Simulation) -> Arrivals:
+    """(time, topic, record), in rising time."""
+    sensed = ((t, TOPICS[type(record)], record) for t, record in simulation.arrivals())
     return heapq.merge(sensed, _truth(simulation), key=itemgetter(0))
 
 
-def _truth(simulation: Simulation) -> Messages:
+def messages(simulation: Simulation) -> Iterator[tuple[float, str, bytes]]:
+    return ((t, topic, encode.encode(record)) for t, topic, record in arrivals(simulation))
+
+
+def _truth(simulation: Simulation) -> Arrivals:
     """The base frame's true pose, in the tangent frame at the motion's origin."""
     motion, t = simulation.motion, simulation.times(TRUTH_RATE)
     attitude = motion.attitude(t)
     twist = np.hstack([attitude.inv().apply(motion.position(t, ZERO, 1)), motion.inertial(t)[0]])
-    stamps, exact = t + simulation.config.start_time, [0.0] * 36
-    for stamp, *pose, speeds in zip(
+    stamps, exact = t + simulation.config.start_time, np.zeros((6, 6))
+    for stamp, position, rotation, speeds in zip(
         stamps, motion.position(t), attitude.as_quat(), twist, strict=True
     ):
-        frames = TRUTH_FRAME, BASE
-        yield (
-            stamp,
-            TRUTH_TOPIC,
-            encode.odometry(stamp_of(stamp), frames, Pose(*pose), exact, speeds, exact),
-        )
+        truth = Odometry(stamp, TRUTH_FRAME, BASE, position, rotation, exact, speeds, exact)
+        yield stamp, TRUTH_TOPIC, truth

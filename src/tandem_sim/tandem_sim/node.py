@@ -1,30 +1,75 @@
-"""The sensor simulator as a node. It publishes one scenario, with /clock, and ends."""
+"""The simulators as nodes. Each publishes one scenario, with /clock, and ends."""
+
+import dataclasses
+import itertools
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from rclpy.node import Node
 
-from tandem_core.records import Imu
+from tandem_ros import encode
 from tandem_ros.parameters import Parameters
-from tandem_ros.player import Player
+from tandem_ros.player import CLOCK_RATE, Player
 from tandem_ros.process import run_node
 from tandem_sim.config import make_config
-from tandem_sim.messages import message_types, messages
-from tandem_sim.simulation import TOPICS, Simulation
+from tandem_sim.devices import Devices
+from tandem_sim.messages import Arrivals, arrivals, message_types
+from tandem_sim.simulation import Simulation
+
+TIME_TO_PREPARE = 2.5
+"""With ports, from fixing the first stamp to sending it. Drivers find the ports meanwhile."""
 
 
-class SimulatorNode(Node):
+class PlaybackNode(Node):
+    """A subclass gives `arrivals`, and calls `offer`."""
+
+    def __init__(self, name: str, make: Callable[[Mapping[str, object]], Any]) -> None:
+        super().__init__(name)
+        self.config = Parameters(self, make).config
+
+    def arrivals(self, config: Any) -> Arrivals:
+        raise NotImplementedError
+
+    def offer(self, types: Mapping[str, str], keeps_time: bool = True) -> None:
+        self._devices = devices = Devices(self.config.ports)
+        self._imus = [topic for topic in types if topic.endswith("imu/data_raw")]
+        published = {topic: kind for topic, kind in types.items() if not devices.device_of(topic)}
+        ports = {name: terminal.write for name, terminal in devices.terminals.items()}
+        self._player = Player(self, published, CLOCK_RATE * (keeps_time and not ports), ports)
+
+    def play(self, begin_at: float = 0.0, with_velocity: bool = True) -> None:
+        config = self.config
+        try:
+            for topic in self._imus:
+                if not self._player.wait_for_subscriber(topic, config.wait):
+                    self.get_logger().warning(f"nothing subscribes to {topic}; starting anyway")
+            if config.ports.used:
+                begin_at = max(begin_at, round(time.time() + TIME_TO_PREPARE, 1))
+                config = dataclasses.replace(config, start_time=begin_at)
+            spoken = self._devices.spoken(self.arrivals(config), with_velocity)
+            first = list(itertools.islice(spoken, 2))  # the rest is worked out by then
+            time.sleep(min(max(begin_at - time.time(), 0.0), config.wait + TIME_TO_PREPARE))
+            self.get_logger().info(f"playing at {config.speed:g}x")
+            self._player.play(
+                (
+                    (t, topic, each if isinstance(each, bytes) else encode.encode(each))
+                    for t, topic, each in itertools.chain(first, spoken)
+                ),
+                config.speed,
+            )
+        finally:
+            self._devices.close()
+
+
+class SimulatorNode(PlaybackNode):
     def __init__(self) -> None:
-        super().__init__("simulator")
-        self._simulation = Simulation(Parameters(self, make_config).config)
-        self._player = Player(self, message_types(self._simulation))
+        super().__init__("simulator", make_config)
+        self.offer(message_types(Simulation(self.config)))
 
-    def play(self) -> None:
-        config = self._simulation.config
-        if not self._player.wait_for_subscriber(TOPICS[Imu], config.wait):
-            self.get_logger().warning(f"nothing subscribes to {TOPICS[Imu]}; starting anyway")
-        duration = self._simulation.motion.duration
-        self.get_logger().info(f"playing {config.scenario}: {duration:g} s at {config.speed:g}x")
-        self._player.play(messages(self._simulation), config.speed)
+    def arrivals(self, config: Any) -> Arrivals:
+        return arrivals(Simulation(config))
 
 
 def main() -> None:
-    run_node(SimulatorNode, SimulatorNode.play)
+    run_node(SimulatorNode, lambda node: node.play(with_velocity=node.config.gnss.velocity))

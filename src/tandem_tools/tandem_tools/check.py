@@ -8,6 +8,7 @@ from pathlib import Path
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, read_sections, ros_objections, without_ros_own
 from tandem_core.text_files import read_yaml
+from tandem_ros.profiles import read_profile
 from tandem_ros.system import SystemNode, read_system
 from tandem_tools import terminal
 from tandem_tools.bags.reader import Bag
@@ -19,6 +20,9 @@ SCHEMAS = {
     "fusion": ("fusion_node", "tandem_fusion.config"),
     "navigator": ("rover_node", "tandem_coop.rover.config"),
     "cooperative": ("cooperative_node", "tandem_coop.drone.config"),
+    "gnss": ("gnss_node", "tandem_drivers.gnss.config"),
+    "vn100": ("vn100_node", "tandem_drivers.vn100.config"),
+    "joints": ("joints_node", "tandem_drivers.joints.config"),
     "simulator": ("simulator_node", "tandem_sim.config"),
     "mission": ("mission_node", "tandem_sim.tethered.config"),
 }
@@ -61,7 +65,11 @@ def _problems(node: str, values: Values) -> list[str]:
 
 def _check_yaml(path: Path) -> list[str]:
     tree = read_yaml(path)
-    if isinstance(tree, dict) and "nodes" in tree:
+    keys = tree.keys() if isinstance(tree, dict) else set()
+    if keys & {"remappings", "parameters"} and "tables" not in keys:
+        profile = read_profile(path)
+        return _problems("fusion", profile.parameters) + system_problems(profile.nodes)
+    if "nodes" in keys:
         return system_problems(read_system(path))
     problems, sections = ros_objections(path), read_sections(path)
     for pattern, values in sections.items():

@@ -7,8 +7,10 @@ import importlib.util
 import io
 import json
 import os
+import signal
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,6 +40,9 @@ Settings = Annotated[
 Topics = Annotated[
     list[str] | None,
     typer.Option(metavar="INPUT=TOPIC", help="An input's topic, as in imu=/imu/data or mag=none."),
+]
+Drivers = Annotated[
+    list[str] | None, typer.Option(metavar="NAME", help="A driver's profile, such as mavros.")
 ]
 Seed = Annotated[int, typer.Option(min=0, max=2**30, help="Of the simulator.")]
 Speed = Annotated[float, typer.Option(min=0.01, max=100, help="Times faster than real time.")]
@@ -110,6 +115,29 @@ def check(
 
 
 @app.command()
+def decode(
+    file: Annotated[Path, typer.Argument(help="NMEA, UBX, VN-100 or winch bytes; - is stdin.")],
+) -> None:
+    """Print a device's byte stream as JSON Lines."""
+    from tandem_tools.decode import Decoder
+    from tandem_tools.terminal import say
+
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # end quietly in a pipe to head
+    decoder, counts = Decoder(), Counter[str]()
+    with sys.stdin.buffer if str(file) == "-" else file.open("rb") as stream:
+        for each in decoder.objects(stream):
+            counts[each["type"]] += 1
+            print(json.dumps(each))
+    frames = f"{decoder.framer.frames} sound frames, {decoder.framer.corrupt} with a bad checksum"
+    if not counts:
+        raise InputError(
+            f"{file}: holds no readings ({frames}); it needs NMEA with checksums, UBX or VN-100 "
+            "output, as raw bytes captured at the right baud rate"
+        )
+    say(f"{frames}: " + ", ".join(f"{count} {kind}" for kind, count in counts.most_common()))
+
+
+@app.command()
 def up(
     system: Annotated[str, typer.Argument(help="A system file, or the name of a shipped one.")],
     settings: Annotated[
@@ -118,14 +146,17 @@ def up(
     params: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="For each node that it names.")
     ] = None,
+    driver: Drivers = None,
 ) -> None:
     """Run a system file's nodes."""
     from tandem_core.parameter_files import parse_assignments
+    from tandem_ros.profiles import apply_profile, combined
     from tandem_ros.system import apply_file, apply_settings, find_system, read_system
     from tandem_tools.up import up as run_system
 
     _need_ros()
-    nodes = functools.reduce(apply_file, params or [], read_system(find_system(system)))
+    nodes = apply_profile(read_system(find_system(system)), combined(driver or []))
+    nodes = functools.reduce(apply_file, params or [], nodes)
     raise typer.Exit(run_system(apply_settings(nodes, parse_assignments(settings or []))))
 
 

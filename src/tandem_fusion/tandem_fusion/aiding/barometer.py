@@ -35,7 +35,8 @@ def problem(record: Pressure) -> str:
         return ""
     for unit, pascals in (("hPa", 100), ("kPa", 1000)):
         if 3e4 <= record.pressure * pascals <= HIGHEST:
-            return f"the pressure looks like {unit}; publish pascals"
+            mend = ", or set baro.accept_hpa" if unit == "hPa" else ""
+            return f"the pressure looks like {unit}; publish pascals{mend}"
     return f"the pressure is not between {LOWEST:.0f} and {HIGHEST:.0f} Pa"
 
 

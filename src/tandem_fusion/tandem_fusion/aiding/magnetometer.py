@@ -31,7 +31,9 @@ LARGEST_COMPASS_SIGMA = 0.5
 def problem(record: MagneticField) -> str:
     if WEAKEST < math.hypot(*record.field) < STRONGEST:
         return ""
-    return "the field is far from the Earth's 25e-6 to 65e-6 T; publish tesla"
+    return (
+        "the field is far from the Earth's 25e-6 to 65e-6 T; publish tesla, or set mag.accept_gauss"
+    )
 
 
 @kernel

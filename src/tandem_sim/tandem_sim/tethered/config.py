@@ -113,6 +113,7 @@ class MissionConfig(PlaybackConfig):
     tether: TetherModel = TetherModel()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         pairs = "lidar.outages", "gnss.outages", "tether.slack", "tether.snags"
         check_scripts(self, dict.fromkeys(pairs, 2))
 

@@ -1,39 +1,29 @@
 """The tethered mission as a node. It publishes both robots' sensors, or one's, and ends."""
 
-import time
-
-from rclpy.node import Node
-
 from tandem_ros import encode
-from tandem_ros.parameters import Parameters
-from tandem_ros.player import CLOCK_RATE, Player
 from tandem_ros.process import run_node
-from tandem_sim.tethered.config import make_config
+from tandem_sim.messages import Arrivals
+from tandem_sim.node import PlaybackNode
+from tandem_sim.tethered.config import MissionConfig, make_config
 from tandem_sim.tethered.mission import Mission
 
 
-class MissionNode(Node):
-    def __init__(self) -> None:
-        super().__init__("mission")
-        self._mission = Mission(Parameters(self, make_config).config)
-        self._types = {
-            name: encode.message_type(kind) for name, kind in self._mission.types.items()
-        }
-        keeps_time = self._mission.config.robots != "drone"  # two clocks would quarrel
-        self._player = Player(self, self._types, CLOCK_RATE * keeps_time)
+def _relative(topic: str) -> str:
+    return topic if topic.startswith("/tf") else topic[1:]
 
-    def play(self) -> None:
-        config = self._mission.config
-        for topic in (name for name in self._types if name.endswith("/imu/data_raw")):
-            if not self._player.wait_for_subscriber(topic, config.wait):
-                self.get_logger().warning(f"nothing subscribes to {topic}; starting anyway")
-        time.sleep(min(max(config.begin_at - time.time(), 0.0), config.wait))
-        self.get_logger().info(f"playing the mission: {config.duration:g} s at {config.speed:g}x")
-        arrivals = self._mission.arrivals()
-        self._player.play(
-            ((t, name, encode.encode(each)) for t, name, each in arrivals), config.speed
-        )
+
+class MissionNode(PlaybackNode):
+    def __init__(self) -> None:
+        super().__init__("mission", make_config)
+        mission = Mission(self.config)
+        self._truth = mission.truth
+        types = {_relative(name): encode.message_type(kind) for name, kind in mission.types.items()}
+        self.offer(types, keeps_time=self.config.robots != "drone")  # two clocks would quarrel
+
+    def arrivals(self, config: MissionConfig) -> Arrivals:
+        for t, topic, record in Mission(config, self._truth).arrivals():
+            yield t, _relative(topic), record
 
 
 def main() -> None:
-    run_node(MissionNode, MissionNode.play)
+    run_node(MissionNode, lambda node: node.play(node.config.begin_at))

@@ -1,0 +1,12 @@
+# An autopilot through mavros, from its raw sensors: global_position/global is already fused.
+# Its best-effort topics, unknown covariances and level-only velocity need no setting.
+remappings:
+  imu/data_raw: mavros/imu/data_raw
+  imu/mag: mavros/imu/mag
+  baro/pressure: mavros/imu/static_pressure
+  gnss/fix: mavros/global_position/raw/fix
+  gnss/vel: mavros/global_position/raw/gps_vel
+parameters:
+  baro.accept_hpa: true     # as PX4's pressure came until February 2026
+  gnss.delay: 0.11          # the autopilot stamps a fix when it arrives
+  gnss_velocity.delay: 0.11

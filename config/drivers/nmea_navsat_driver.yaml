@@ -1,0 +1,10 @@
+# nmea_navsat_driver. Its fixes without a height and its level-only velocity need no setting.
+remappings:
+  gnss/fix: fix
+  gnss/vel: vel
+  gnss/heading: heading
+parameters:
+  heading.compass: true     # its quaternion holds the bearing, unconverted
+  gnss.delay: 0.1           # it stamps a sentence when that has arrived
+  gnss_velocity.delay: 0.1
+  heading.delay: 0.1

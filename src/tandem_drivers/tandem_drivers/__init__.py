@@ -1,0 +1,1 @@
+"""Sensor drivers. Only the modules named `node` know ROS."""

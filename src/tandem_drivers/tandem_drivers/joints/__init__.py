@@ -1,0 +1,1 @@
+"""The tether's winch and the wheels' encoders."""
