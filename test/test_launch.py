@@ -4,12 +4,18 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS install")
 
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
+from sensor_msgs.msg import NavSatFix
+
+from support.bags import write_bag
+from support.stories import RTK, simulate
+from tandem_sim.motion import Motion
 
 pytestmark = pytest.mark.ros
 LAUNCHER = """
@@ -33,6 +39,7 @@ def launch(repository, tmp_path):
     def start(name, *arguments):
         command = [sys.executable, "-c", LAUNCHER, repository / "launch" / name, *arguments]
         children.append(subprocess.Popen(command, cwd=tmp_path))
+        return children[-1]
 
     yield start
     for child in children:
@@ -78,3 +85,28 @@ def test_the_mission_runs_around_another_aircraft(robot, launch):
 def test_each_computer_has_its_half(robot, launch, half, part, topic):
     launch(f"{half}.launch.py")
     assert robot.wait_for_diagnosis(part, topic).level == b"\2"
+
+
+def test_the_pair_still_cooperates_inside_a_namespace(robot, launch):
+    robot.listen("/bay_2/drone/odometry/aircraft", Odometry)
+    launch("mission.launch.py", "namespace:=bay_2")
+    robot.wait_for(lambda: robot.heard["/bay_2/drone/odometry/aircraft"])
+    robot.wait_for_diagnosis("cooperation", "joint")
+    topics = [name for name, _ in robot.node.get_topic_names_and_types()]
+    assert not [name for name in topics if name.startswith(("/rover", "/drone"))]
+
+
+def test_drivers_start_beside_the_filter_with_their_settings(robot, launch, tmp_path):
+    launch("robot.launch.py", "drivers:=gnss", f"set:=gnss.port={tmp_path}/gone")
+    robot.wait_for_diagnosis("link", f"{tmp_path}/gone")
+    robot.wait_for(lambda: robot.node.count_subscribers("/gnss/fix"))
+
+
+def test_a_bag_is_played_under_the_names_that_the_filter_hears(robot, launch, tmp_path):
+    simulation = simulate(Motion(4, forward=((0, 5),)), RTK)
+    bag = write_bag(tmp_path, simulation, rename={"imu/data_raw": ["/imu"], "gnss/fix": ["/fix"]})
+    robot.listen("/car/gnss/filtered", NavSatFix)
+    child = launch("bag.launch.py", f"bag:={bag}", "namespace:=car", "speed:=2")
+    robot.wait_for(lambda: child.poll() is not None)
+    last = robot.heard["/car/gnss/filtered"][-1]
+    assert last.longitude == pytest.approx(simulation.truth(np.array([1004.0]))[0, 2], abs=1e-5)

@@ -53,3 +53,22 @@ def test_other_peoples_bags_follow_their_fixes(
     errors = errors_against(run.table("trajectory"), run.track("fixes"))
     assert figures(errors)["horizontal_rms"] < from_fixes
     assert run.summary["reset_count"] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "outages", "limit"),
+    [
+        ("car_rtk_drive", "100:10:60", 1.0),
+        ("handheld_rtk_walk", "40:5:20", 0.5),
+        ("car_vn100_circles", "30:5:15", 1.5),
+    ],
+)
+def test_other_peoples_tables_bridge_outages(
+    tandem, recordings, repository, tmp_path, name, outages, limit
+):
+    options = "--mapping", repository / f"test/mappings/{name}.yaml", "--withhold", outages
+    folder = recordings / "data/imu_gnss" / name
+    assert tandem("replay", folder, *options, "--no-report", "--out", tmp_path)[0] == 0
+    accuracy = RunFolder(tmp_path).summary["accuracy"]
+    assert accuracy["horizontal_rms"] < limit
+    assert accuracy["inside_99"] > 0.9

@@ -14,6 +14,7 @@
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_sim</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-psutil</exec_depend>
   <exec_depend>python3-pymavlink-pip</exec_depend>

@@ -3,6 +3,8 @@
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from tandem_fusion.sensors import INPUTS
+from tandem_ros.decode import decoder
 from tandem_ros.encode import encode, message_type
 from tandem_sim.messages import message_types, messages
 from tandem_tools.bags.writer import BagWriter
@@ -53,3 +55,13 @@ def write_bag(folder, simulation, form="mcap", rename=None):
             for connection in connections[topic]:
                 writer.write(connection, round(t * 1e9) + order, data)
     return path
+
+
+def records_in(recording):
+    """By input, for a recording whose topics are the fusion node's own."""
+    inputs = {"/" + topic: (name, record) for name, (topic, record) in INPUTS.items()}
+    found = {}
+    for topic, _, data in recording.messages(recording.counts):
+        name, record = inputs[topic.name]
+        found.setdefault(name, []).append(decoder(record, topic.type)(data))
+    return found

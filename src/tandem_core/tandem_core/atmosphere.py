@@ -12,6 +12,12 @@ def pressure_height(pressure: float) -> float:
     return SEA_LEVEL_TEMPERATURE / LAPSE_RATE * (1 - ratio)
 
 
+def standard_pressure(height: float) -> float:
+    """The inverse of `pressure_height`."""
+    ratio: float = (1 - height * LAPSE_RATE / SEA_LEVEL_TEMPERATURE) ** EXPONENT
+    return SEA_LEVEL_PRESSURE * ratio
+
+
 def height_per_pascal(pressure: float) -> float:
     """How many metres one pascal is worth at this pressure."""
     temperature = SEA_LEVEL_TEMPERATURE - LAPSE_RATE * pressure_height(pressure)

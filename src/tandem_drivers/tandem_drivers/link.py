@@ -90,9 +90,8 @@ class Link:
         now = time.monotonic()
         if not readable:
             if self._address.kind == "tcp" and now - self._heard_at > TCP_SILENCE:
-                raise OSError(
-                    f"nothing came for {TCP_SILENCE:.0f} s"
-                )  # as when the peer lost power
+                # A peer that lost power never closes the connection.
+                raise OSError(f"nothing came for {TCP_SILENCE:.0f} s")
             return b""
         if now - self._heard_at > TIME_PER_BAUD:  # silence says nothing against the baud rate
             self._understood_at += now - self._heard_at - TIME_PER_BAUD / 2

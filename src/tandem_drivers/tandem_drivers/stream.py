@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple
 
-from tandem_drivers.clock import DeviceClock, Metronome
+from tandem_drivers.clock import LARGEST_STEP, DeviceClock, Metronome
 from tandem_drivers.framing import Framer, Measure
 
 
@@ -73,6 +73,9 @@ class Stream:
                 Timed(each.reading, t, now, "count")
                 for each, t in zip(untimed, times, strict=False)
             ]
+        return [stamped for run in _unbroken(batch) for stamped in self._on_host_time(run)]
+
+    def _on_host_time(self, batch: list[Timed]) -> list[tuple[float, Any]]:
         for _, device_time, arrival, clock in batch:
             if not math.isnan(device_time):
                 self._clocks[clock].observe(device_time, arrival)
@@ -80,3 +83,15 @@ class Stream:
             (arrival if math.isnan(t) else self._clocks[clock].stamp(t), reading)
             for reading, t, arrival, clock in batch
         ]
+
+
+def _unbroken(batch: list[Timed]) -> Iterator[list[Timed]]:
+    """Splits where a clock restarts or wraps, since each side has an offset of its own."""
+    start, latest = 0, dict[str, float]()
+    for index, (_, t, _, clock) in enumerate(batch):
+        if abs(t - latest.get(clock, t)) > LARGEST_STEP:
+            yield batch[start:index]
+            start = index
+        if not math.isnan(t):
+            latest[clock] = t
+    yield batch[start:]

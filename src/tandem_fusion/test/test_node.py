@@ -23,6 +23,7 @@ from support.live import RELIABLE, live_robot, position, stamp
 from support.stories import RTK, START, simulate
 from tandem_core.errors import InputError
 from tandem_core.frames import Pose
+from tandem_core.parameter_files import read_parameters
 from tandem_core.records import Fix, Imu, Pressure, Transform, Transforms
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_ros import encode
@@ -236,3 +237,18 @@ def test_an_older_rclpy_gets_the_default_executor(robot, monkeypatch):
     """Field fault 24: single-threaded either way. `tandem bench speed` measures the cost."""
     monkeypatch.setitem(sys.modules, "rclpy.experimental.events_executor", None)
     assert type(make_executor(robot.context)) is SingleThreadedExecutor
+
+
+def test_the_nav2_file_gives_what_nav2_reads_and_keeps_it_level_on_a_hill(robot, repository):
+    settings = read_parameters(repository / "config/vehicles/nav2.yaml", "/fusion")
+    robot.start_fusion(settings | {"start.rpy": [0.0, -0.1, 0.0]})
+    robot.feed(simulate(Motion(3, forward=((0, 5),), climb=((0, 0.5),)), RTK).records())
+    robot.wait_for(lambda: stamp(robot.heard["odometry/filtered"][-1]) == 1003)
+    robot.wait_for(lambda: stamp(robot.heard["/tf"][-1].transforms[0]) == 1003)
+    odometry, edges = robot.heard["odometry/filtered"][-1], robot.heard["/tf"][-1].transforms
+    pairs = [(edge.header.frame_id, edge.child_frame_id) for edge in (*edges, odometry)]
+    assert pairs == [("map", "odom"), ("odom", "base_link"), ("odom", "base_link")]
+    for edge in (each.transform for each in edges):
+        assert (edge.translation.z, edge.rotation.x, edge.rotation.y) == (0, 0, 0)
+    assert odometry.twist.twist.linear.x == pytest.approx(5, abs=0.3)
+    assert robot.heard["gnss/filtered"][-1].altitude - robot.heard["gnss/filtered"][0].altitude > 1

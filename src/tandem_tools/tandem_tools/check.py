@@ -1,4 +1,4 @@
-"""Says what is wrong with a parameter file, a system file or a recording."""
+"""Says what is wrong with a parameter, system, profile or mapping file, or a recording."""
 
 import importlib
 import tempfile
@@ -11,8 +11,10 @@ from tandem_core.text_files import read_yaml
 from tandem_ros.profiles import read_profile
 from tandem_ros.system import SystemNode, read_system
 from tandem_tools import terminal
-from tandem_tools.bags.reader import Bag
+from tandem_tools.logs.mapping import read_mapping
+from tandem_tools.recording import Recording
 from tandem_tools.replay import Options, replay, robots_in
+from tandem_tools.request import Request
 from tandem_tools.settings import Tuning
 
 # By a node's usual name: its executable, and the module that has its `make_config`.
@@ -28,7 +30,7 @@ SCHEMAS = {
 }
 
 
-def check(path: Path, tuning: Tuning, topics: Mapping[str, str]) -> bool:
+def check(path: Path, request: Request) -> bool:
     """Print what `path` holds and what is wrong with it; returns whether it is usable."""
     try:
         if path.suffix.lower() in (".yaml", ".yml") and path.name != "metadata.yaml":
@@ -39,7 +41,7 @@ def check(path: Path, tuning: Tuning, topics: Mapping[str, str]) -> bool:
                 )
             )
             return not problems
-        return _check_recording(Bag(path), tuning, topics)
+        return _check_recording(*request.open(path))
     except InputError as error:
         print(terminal.plain(f"error: {error}"))
         return False
@@ -66,7 +68,10 @@ def _problems(node: str, values: Values) -> list[str]:
 def _check_yaml(path: Path) -> list[str]:
     tree = read_yaml(path)
     keys = tree.keys() if isinstance(tree, dict) else set()
-    if keys & {"remappings", "parameters"} and "tables" not in keys:
+    if "tables" in keys:
+        read_mapping(path)
+        return []
+    if keys & {"remappings", "parameters"}:
         profile = read_profile(path)
         return _problems("fusion", profile.parameters) + system_problems(profile.nodes)
     if "nodes" in keys:
@@ -86,7 +91,7 @@ def _check_yaml(path: Path) -> list[str]:
     return problems
 
 
-def _check_recording(bag: Bag, tuning: Tuning, topics: Mapping[str, str]) -> bool:
+def _check_recording(bag: Recording, tuning: Tuning, topics: Mapping[str, str]) -> bool:
     print(terminal.plain(f"{bag.path}:"))
     used: dict[str, str] = {}
     try:

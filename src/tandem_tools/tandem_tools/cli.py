@@ -19,6 +19,7 @@ import typer
 from tandem_core.errors import InputError
 
 if TYPE_CHECKING:
+    from tandem_tools.request import Request
     from tandem_tools.run_folder import RunFolder
 
 BENCHMARKS = ("fusion", "gear", "speed", "tether")
@@ -31,7 +32,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Log = Annotated[Path, typer.Argument(help="An MCAP, sqlite3 or ROS 1 bag, or its folder.")]
+Log = Annotated[Path, typer.Argument(help="A bag, ULog, DataFlash log or CSV, or its folder.")]
+Mapping = Annotated[Path | None, typer.Option(metavar="FILE", help="The columns and units of CSV.")]
 Vehicle = Annotated[str | None, typer.Option(help="generic, ground, multirotor or fixed_wing.")]
 Params = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A ROS 2 parameter file.")]
 Settings = Annotated[
@@ -56,6 +58,8 @@ def replay(
     params: Params = None,
     settings: Settings = None,
     topic: Topics = None,
+    driver: Drivers = None,
+    mapping: Mapping = None,
     smooth: Annotated[bool, typer.Option("--smooth", help="Use hindsight.")] = False,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
     reference: Annotated[
@@ -71,16 +75,18 @@ def replay(
 ) -> None:
     """Run the estimators over a recording."""
     from tandem_tools import replay as replaying
-    from tandem_tools.bags.reader import Bag
-    from tandem_tools.settings import Tuning
     from tandem_tools.terminal import progress
-    from tandem_tools.tracks import read_track
 
-    track, bag = read_track(reference) if reference else None, Bag(log)
-    options = replaying.Options(_topics(topic), track, withhold, export or [])
-    tuning = Tuning(vehicle, params or [], settings or [])
-    robots = replaying.robots_in(bag, tuning, options.topics, smooth, compare=report)
-    _conclude(replaying.replay(bag, out, robots, options, progress), report)
+    track = None
+    if reference:
+        from tandem_tools.tracks import read_track
+
+        track = read_track(reference)
+    request = _request(vehicle, params, settings, topic, driver, mapping)
+    recording, tuning, topics = request.open(log)
+    options = replaying.Options(topics, track, withhold, export or [])
+    robots = replaying.robots_in(recording, tuning, topics, smooth, compare=report)
+    _conclude(replaying.replay(recording, out, robots, options, progress), report)
 
 
 @app.command("report")
@@ -99,18 +105,19 @@ def report_command(
 
 @app.command()
 def check(
-    files: Annotated[list[Path], typer.Argument(help="Parameter files, system files or bags.")],
+    files: Annotated[list[Path], typer.Argument(help="YAML files of any kind, or recordings.")],
     vehicle: Vehicle = None,
     params: Params = None,
     settings: Settings = None,
     topic: Topics = None,
+    driver: Drivers = None,
+    mapping: Mapping = None,
 ) -> None:
     """Validate parameter files; say what a recording holds and what is wrong with it."""
     from tandem_tools.check import check as check_file
-    from tandem_tools.settings import Tuning
 
-    tuning = Tuning(vehicle, params or [], settings or [])
-    usable = [check_file(file, tuning, _topics(topic)) for file in files]
+    request = _request(vehicle, params, settings, topic, driver, mapping)
+    usable = [check_file(file, request) for file in files]
     raise typer.Exit(0 if all(usable) else 1)
 
 
@@ -169,13 +176,21 @@ def play(
     clock_rate: Annotated[
         float, typer.Option(min=0, max=1000, help="Hz; 0 for no /clock.")
     ] = 100.0,
+    as_inputs_of: Annotated[
+        str, typer.Option(metavar="NAMESPACE", help="Rename topics for a fusion node there, or /.")
+    ] = "",
+    topic: Topics = None,
+    driver: Drivers = None,
+    mapping: Mapping = None,
 ) -> None:
-    """Publish a bag, with /clock."""
+    """Publish a recording, with /clock."""
     _need_ros()
-    from tandem_tools.bags.reader import Bag
-    from tandem_tools.nodes.play import play as play_bag
+    from tandem_tools.nodes.play import input_names
+    from tandem_tools.nodes.play import play as play_recording
 
-    play_bag(Bag(log), speed, loop, wait, clock_rate)
+    recording, _, topics = _request(None, None, None, topic, driver, mapping).open(log)
+    names = input_names(recording, topics, as_inputs_of) if as_inputs_of else None
+    play_recording(recording, speed, loop, wait, clock_rate, names)
 
 
 @app.command()
@@ -215,11 +230,22 @@ def bench(
         benchmark.show(figures)
 
 
-def _topics(pairs: list[str] | None) -> dict[str, str]:
+def _request(
+    vehicle: str | None,
+    params: list[Path] | None,
+    settings: list[str] | None,
+    pairs: list[str] | None,
+    drivers: list[str] | None,
+    mapping: Path | None,
+) -> "Request":
+    from tandem_tools.request import Request
+    from tandem_tools.settings import Tuning
+
     for pair in pairs or []:
         if "=" not in pair:
             raise InputError(f"--topic {pair}: write INPUT=TOPIC, as in imu=/imu/data")
-    return {name: topic for name, _, topic in (pair.partition("=") for pair in pairs or [])}
+    topics = {name: topic for name, _, topic in (pair.partition("=") for pair in pairs or [])}
+    return Request(Tuning(vehicle, params or [], settings or []), topics, drivers or [], mapping)
 
 
 def _conclude(run: "RunFolder", report: bool) -> None:

@@ -14,11 +14,11 @@ from tandem_fusion.run_log import RunLog, prepare_folder, write_summary
 from tandem_ros.decode import TF_TYPES, MalformedMessageError, decoder
 from tandem_tools import exports
 from tandem_tools.accuracy import figures
-from tandem_tools.bags.reader import Bag
 from tandem_tools.bags.topic import Message, Topic
+from tandem_tools.recording import Recording
 from tandem_tools.report.findings import findings
 from tandem_tools.robots import Robot
-from tandem_tools.run_folder import RunFolder
+from tandem_tools.run_folder import RunFolder, add_onboard
 from tandem_tools.settings import Tuning, fusion_config
 from tandem_tools.topics import tether_topics
 from tandem_tools.withholding import Withholding
@@ -43,11 +43,16 @@ class Options:
 
 
 def robots_in(
-    bag: Bag, tuning: Tuning, topics: Mapping[str, str], smooth: bool = False, compare: bool = False
+    bag: Recording,
+    tuning: Tuning,
+    topics: Mapping[str, str],
+    smooth: bool = False,
+    compare: bool = False,
 ) -> Robot:
     """`compare` has a tethered pair run in the other modes too."""
     if not tether_topics(bag.counts, topics):
-        return Robot(fusion_config(tuning), smooth)
+        defaults = {**bag.settings, **tuning.defaults}
+        return Robot(fusion_config(tuning._replace(defaults=defaults)), smooth)
     if smooth:
         raise InputError(
             f"{bag.path}: the smoother serves one robot; drop --smooth, or add --topic tether=none"
@@ -59,7 +64,7 @@ def robots_in(
 
 
 def replay(
-    bag: Bag,
+    bag: Recording,
     folder: Path,
     robot: Robot,
     options: Options | None = None,
@@ -87,15 +92,16 @@ def replay(
         if smooth:
             estimator.finish()
     finally:
-        for level, texts in ((Level.OK, remarks), (Level.WARN, bag.damage)):
+        for level, texts in ((Level.OK, [*bag.remarks, *remarks]), (Level.WARN, bag.damage)):
             for text in texts:
-                estimator.intake.say(level, "bag", text)
+                estimator.intake.say(level, "recording", text)
         names = {name: topic.name for name, topic in topics.items()}
         robot.close(names)
         log.close(estimator, names)
         if bag_export:
             bag_export.close()
 
+    add_onboard(folder, bag.onboard_track, bag.onboard_attitude)
     reference = options.reference
     if reference is None and withholding:
         reference = np.array(withholding.fixes).reshape(-1, 4)
@@ -133,7 +139,7 @@ def _check_exports(folder: Path, kinds: Sequence[str]) -> None:
 
 
 def _records(
-    bag: Bag, topics: dict[str, Topic], robot: Robot, progress: Progress
+    bag: Recording, topics: dict[str, Topic], robot: Robot, progress: Progress
 ) -> Iterator[Record]:
     readers: dict[Topic, list[tuple[str, Callable[[bytes], Record]]]] = {
         topic: [("tf", decoder(Transforms, topic.type, topic.ros1))]

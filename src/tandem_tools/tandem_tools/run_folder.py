@@ -14,6 +14,7 @@ from tandem_fusion.run_log import FORMAT_VERSION
 from tandem_tools.accuracy import Errors, Table, errors_against
 
 TRACK_DECIMALS = {"t": 6, "lat": 9, "lon": 9, "alt": 4}
+ATTITUDE_DECIMALS = {"t": 6, "roll": 5, "pitch": 5, "yaw": 5}
 
 
 class RunFolder:
@@ -56,10 +57,7 @@ class RunFolder:
         )
 
     def add_reference(self, track: Matrix) -> None:
-        writer = CsvWriter(self.path / "reference.csv", TRACK_DECIMALS)
-        for row in track:
-            writer.add(row)
-        writer.close()
+        _write(self.path / "reference.csv", TRACK_DECIMALS, track)
 
     @cached_property
     def reference_errors(self) -> Errors | None:
@@ -67,6 +65,21 @@ class RunFolder:
         if not len(reference) or not self.table("trajectory"):
             return None
         return errors_against(self.table("trajectory"), reference)
+
+
+def add_onboard(folder: Path, track: Matrix | None, attitude: Matrix | None) -> None:
+    """An autopilot's own estimate, as `Recording` gives it."""
+    if track is not None and len(track):
+        _write(folder / "onboard.csv", TRACK_DECIMALS, track)
+    if attitude is not None and len(attitude):
+        _write(folder / "onboard_attitude.csv", ATTITUDE_DECIMALS, attitude)
+
+
+def _write(path: Path, decimals: dict[str, int], rows: Matrix) -> None:
+    writer = CsvWriter(path, decimals)
+    for row in rows:
+        writer.add(row)
+    writer.close()
 
 
 def read_table(path: Path) -> Table:

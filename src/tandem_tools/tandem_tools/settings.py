@@ -1,7 +1,8 @@
 """The fusion parameters that a command's options add up to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from tandem_core.errors import InputError
@@ -18,11 +19,12 @@ NODE_NAME = "fusion"
 
 
 class Tuning(NamedTuple):
-    """Later files override earlier ones, and the options override the files."""
+    """Files override `defaults`, later files earlier ones, and the options the files."""
 
     vehicle: str | None = None
     files: Sequence[Path] = ()
     assignments: Sequence[str] = ()
+    defaults: Mapping[str, object] = MappingProxyType({})
 
     @property
     def options(self) -> Values:
@@ -31,7 +33,7 @@ class Tuning(NamedTuple):
 
 
 def fusion_config(tuning: Tuning) -> FusionConfig:
-    values: Values = {}
+    values: Values = dict(tuning.defaults)
     for path in tuning.files:
         values |= fusion_values(path)
     return make_config(values | tuning.options)

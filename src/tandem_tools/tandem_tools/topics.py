@@ -12,6 +12,7 @@ from tandem_ros.decode import LAYOUTS
 from tandem_tools.bags.topic import Topic
 
 NONE, TETHER = "none", "tether"
+MENDS = {"gnss": "; without GNSS fixes, set start.position"}
 
 
 class Clues(NamedTuple):
@@ -53,6 +54,18 @@ def choose_topics(
     """For the fusion filter. `given` maps inputs to topic names, or to "none"."""
     check_names(given, INPUTS)
     return choose(available, given, INPUTS, CLUES, {IMU, "gnss"} if needs_fix else {IMU})
+
+
+def profile_topics(available: Collection[Topic], remappings: Mapping[str, str]) -> dict[str, str]:
+    """The inputs that a driver's profile places, where just one topic ends in that name."""
+    found = {}
+    for name, (default, record) in INPUTS.items():
+        ending = "/" + remappings.get(default, "?").lstrip("/")
+        typed = [topic.name for topic in available if topic.type in LAYOUTS[record]]
+        matching = [each for each in typed if each == ending or each.endswith(ending)]
+        if ending in matching or len(matching) == 1:
+            found[name] = ending if ending in matching else matching[0]
+    return found
 
 
 def tether_topics(available: Collection[Topic], given: Mapping[str, str]) -> list[str]:
@@ -106,7 +119,9 @@ def choose(
                 f"add --topic {name}=TOPIC with one of {_names(best or typed)}"
             )
         elif required:
-            missing.append(f"it needs a topic of type {types}, and has none in use")
+            missing.append(
+                f"it needs a topic of type {types}, and has none in use{MENDS.get(name, '')}"
+            )
     if missing:
         raise InputError("\n".join(missing))
     return choice

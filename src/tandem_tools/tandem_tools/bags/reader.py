@@ -8,24 +8,18 @@ from typing import Any
 
 from tandem_core.errors import InputError
 from tandem_tools.bags.topic import Message, Topic
+from tandem_tools.recording import Recording
 
 SUFFIXES = (".mcap", ".db3", ".bag", ".active")
 
 
-class Bag:
-    """A bag's folder, its metadata.yaml, or a single file.
-
-    Attributes:
-        counts: how many messages each topic holds.
-        damage: a sentence for each part that could not be read in the usual way.
-    """
+class Bag(Recording):
+    """A bag's folder, its metadata.yaml, or a single file."""
 
     def __init__(self, path: Path) -> None:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
-        self.path = path.parent if path.name == "metadata.yaml" else path
-        self.counts: Counter[Topic] = Counter()
-        self.damage: list[str] = []
+        super().__init__(path.parent if path.name == "metadata.yaml" else path)
         self._parts: dict[Path, bool] = {}
         if not self._add_indexed(self.path):
             for file in _files(self.path):

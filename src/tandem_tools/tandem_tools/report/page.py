@@ -26,6 +26,7 @@ HEADLINES = {
 NOTES = {
     tethered.MODES: "Dotted: the RMS error that each claims. The table leaves out the first 30 s.",
     "Track": "Drag to zoom, double-click to go back. Shaded: no fix fused. Dashed red: a reset.",
+    "Attitude": "As ROS counts it: pitch is nose down, and yaw is anticlockwise from east.",
     "Innovations": "Measured minus predicted. They should scatter about zero, inside the bounds.",
 }
 

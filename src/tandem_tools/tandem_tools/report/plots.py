@@ -7,6 +7,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import tangent_frame, to_local
+from tandem_core.rotations import to_rpy
 from tandem_tools.accuracy import errors_against
 from tandem_tools.report.findings import outages
 from tandem_tools.report.traces import (
@@ -17,6 +18,7 @@ from tandem_tools.report.traces import (
     ORANGE,
     RED,
     Trace,
+    angle,
     bounds,
     dots,
     line,
@@ -85,6 +87,7 @@ class Plots:
         return [
             self._track(),
             self._height(),
+            *self._attitude(),
             *self._errors(),
             *self._innovations(),
             *self._biases(),
@@ -115,6 +118,7 @@ class Plots:
             coasting |= (t > start) & (t < end)
         traces = [
             dots("fixes", *self._local(run.track("fixes")), GREY),
+            path("autopilot", *self._local(run.track("onboard")), GREEN, 1.2),
             path("estimate", east, north, BLUE),
             path("without GNSS", east, np.where(coasting, north, np.nan), ORANGE),
             dots("reference", *self._local(run.track("reference")), INK, 1.5),
@@ -127,14 +131,29 @@ class Plots:
 
     def _height(self) -> Figure:
         fixes, reference = self._run.track("fixes"), self._run.track("reference")
+        onboard = self._run.track("onboard")
         traces = [
             dots("fixes", fixes[:, 0] - self.start, fixes[:, 3], GREY),
+            line("autopilot", onboard[:, 0] - self.start, onboard[:, 3], GREEN, 1.2),
             line("estimate", self._t, self._trajectory["alt"], BLUE),
             line("reference", reference[:, 0] - self.start, reference[:, 3], INK, 0.8),
         ]
         return self.over_time(
-            "Track", "Height above the ellipsoid", "m", [t for t in traces if t["x"]]
+            "Track", "Height above the ellipsoid", "m", [t for t in traces if any(t["y"])]
         )
+
+    def _attitude(self) -> Iterator[Figure]:
+        kept, onboard = thinned(len(self._t)), self._run.table("onboard_attitude")
+        quaternions = np.column_stack([self._trajectory[f"q{part}"][kept] for part in "xyzw"])
+        angles = np.array([to_rpy(tuple(row)) for row in quaternions.tolist()])
+        angles[self._trajectory["yaw_known"][kept] == 0, 2] = np.nan
+        for axis, name in enumerate(("roll", "pitch", "yaw")):
+            traces = [angle("estimate", self._t[kept], angles[:, axis], BLUE)]
+            if onboard:
+                traces.insert(
+                    0, angle("autopilot", onboard["t"] - self.start, onboard[name], GREEN)
+                )
+            yield self.over_time("Attitude", name.title(), "degrees", traces)
 
     def _errors(self) -> Iterator[Figure]:
         section, errors = "Errors and their bounds", self._run.reference_errors

@@ -48,6 +48,14 @@ def line(name: str, t: Vector, y: Vector, colour: str, width: float = 1.6, **sty
     )
 
 
+def angle(name: str, t: Vector, radians: Vector, colour: str) -> Trace:
+    """In degrees, with no stroke across the plot where it wraps."""
+    kept = thinned(len(t))
+    t, y = t[kept], np.degrees(radians[kept])
+    wraps = np.flatnonzero(np.abs(np.diff(y)) > 180) + 1
+    return path(name, np.insert(t, wraps, t[wraps]), np.insert(y, wraps, np.nan), colour, 1.2)
+
+
 def bounds(t: Vector, bound: Vector) -> list[Trace]:
     return [
         line("±3 sigma", t, sign * bound, "#555", 0.7)

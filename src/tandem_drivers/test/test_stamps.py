@@ -1,0 +1,36 @@
+"""Stamps follow the device's own pace, whatever the link does to the arrivals."""
+
+import numpy as np
+import pytest
+
+from support.devices import SAMPLE
+from tandem_drivers.stream import Stream
+from tandem_drivers.vn100.parser import Vn100Parser
+from tandem_sim import protocols
+
+
+def stamps_of(speak, device_times, true_times):
+    """Through a link that delivers every 16 ms, and up to 2 ms late."""
+    stream, random, stamps = Stream(Vn100Parser()), np.random.default_rng(0), []
+    batches = np.ceil(true_times / 0.016)
+    for batch in np.unique(batches):
+        samples = (SAMPLE._replace(t=t) for t in device_times[batches == batch])
+        data = b"".join(speak(sample, (0, 0, 0), 1e5) for sample in samples)
+        stamps += [t for t, _ in stream.feed(data, batch * 0.016 + random.uniform(0, 0.002))]
+    return np.array(stamps)
+
+
+@pytest.mark.parametrize("speak", [protocols.vn100_binary, protocols.vn100_ascii])
+def test_bursts_do_not_clump_the_stamps_of_a_drifting_clock(speak):
+    """Field fault 6."""
+    true = 100 + np.arange(4000) * 0.005
+    stamps = stamps_of(speak, (true - 90) * 1.0002, true)[-3400:]
+    assert np.abs(np.diff(stamps) - 0.005).max() < 2e-4
+    assert np.abs(stamps - true[-3400:]).max() < 0.003
+
+
+def test_a_device_that_restarts_keeps_the_host_time():
+    true = 100 + np.arange(1200) * 0.005
+    stamps = stamps_of(protocols.vn100_binary, (true - 100) % 3, true)
+    assert np.abs(stamps - true).max() < 0.02
+    assert np.diff(stamps).min() > 0
