@@ -11,6 +11,9 @@ from tandem_coop.drone.config import DEFAULTS, CooperativeConfig
 from tandem_coop.rover.config import RoverConfig
 from tandem_core.aircraft import Aircraft
 from tandem_core.parameters import Spec, specs
+from tandem_drivers.gnss.config import GnssConfig
+from tandem_drivers.joints.config import JointsConfig
+from tandem_drivers.vn100.config import Vn100Config
 from tandem_fusion.config import PROFILES, FusionConfig
 from tandem_sim.config import SimulatorConfig
 from tandem_sim.tethered.config import MissionConfig
@@ -50,6 +53,9 @@ SECTIONS = {
         f"It also takes every fusion parameter, with the defaults {spelt(DEFAULTS)}.",
         besides(CooperativeConfig, AIRCRAFT, specs(FusionConfig)),
     ),
+    "GNSS driver": ("", specs(GnssConfig)),
+    "VN-100 driver": ("", specs(Vn100Config)),
+    "Joints driver": ("", specs(JointsConfig)),
     "Simulator": ("", specs(SimulatorConfig)),
     "Mission": ("", besides(MissionConfig, AIRCRAFT)),
 }

@@ -241,8 +241,8 @@ def test_an_older_rclpy_gets_the_default_executor(robot, monkeypatch):
 
 def test_the_nav2_file_gives_what_nav2_reads_and_keeps_it_level_on_a_hill(robot, repository):
     settings = read_parameters(repository / "config/vehicles/nav2.yaml", "/fusion")
-    robot.start_fusion(settings | {"start.rpy": [0.0, -0.1, 0.0]})
-    robot.feed(simulate(Motion(3, forward=((0, 5),), climb=((0, 0.5),)), RTK).records())
+    robot.start_fusion(settings | {"start.rpy": [0.0, 0.0, 0.0]})
+    robot.feed(simulate(Motion(3, forward=((0, 5),), height=((0, 0), (3, 1.5))), RTK).records())
     robot.wait_for(lambda: stamp(robot.heard["odometry/filtered"][-1]) == 1003)
     robot.wait_for(lambda: stamp(robot.heard["/tf"][-1].transforms[0]) == 1003)
     odometry, edges = robot.heard["odometry/filtered"][-1], robot.heard["/tf"][-1].transforms

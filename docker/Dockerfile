@@ -1,0 +1,42 @@
+# From the repository's root: docker build -f docker/Dockerfile -t tandem .
+FROM ros:jazzy-ros-base
+SHELL ["/bin/bash", "-c"]
+WORKDIR /opt/tandem
+
+# The manifests come first, so that a change of code does not install everything again.
+COPY src/tandem_bringup/package.xml src/tandem_bringup/
+COPY src/tandem_coop/package.xml src/tandem_coop/
+COPY src/tandem_core/package.xml src/tandem_core/
+COPY src/tandem_drivers/package.xml src/tandem_drivers/
+COPY src/tandem_fusion/package.xml src/tandem_fusion/
+COPY src/tandem_msgs/package.xml src/tandem_msgs/
+COPY src/tandem_ros/package.xml src/tandem_ros/
+COPY src/tandem_sim/package.xml src/tandem_sim/
+COPY src/tandem_tools/package.xml src/tandem_tools/
+
+# rosdep has no keys for the last three. NumPy stays the one that ROS was built against.
+RUN export PIP_BREAK_SYSTEM_PACKAGES=1 PIP_NO_CACHE_DIR=1 PIP_CONSTRAINT=/tmp/constraints.txt \
+    && echo "numpy<2" > $PIP_CONSTRAINT \
+    && apt-get update \
+    && apt-get install -y --no-install-recommends python3-pip \
+    && rosdep update --rosdistro jazzy \
+    && rosdep install -y --rosdistro jazzy --from-paths src --ignore-src \
+        -t buildtool -t build -t exec \
+    && pip install numba plotly pyulog \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY . .
+RUN source /opt/ros/jazzy/setup.bash \
+    && colcon build --merge-install \
+    && rm -rf build log \
+    && useradd --create-home --groups dialout tandem
+
+USER tandem
+WORKDIR /home/tandem
+ENV NUMBA_CACHE_DIR=/home/tandem/.cache/numba
+RUN /opt/tandem/docker/entrypoint.sh python3 -c \
+    "import tandem_coop.pair, tandem_core.jit as jit; jit.compile_kernels()"
+
+STOPSIGNAL SIGINT
+ENTRYPOINT ["/opt/tandem/docker/entrypoint.sh"]
+CMD ["ros2", "launch", "tandem_bringup", "robot.launch.py"]

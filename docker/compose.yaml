@@ -1,0 +1,42 @@
+# On the rover: docker compose up -d rover. On the drone: docker compose up -d drone.
+# Give each its own devices, and put your parameters in a file that params_file names.
+x-robot: &robot
+  image: tandem
+  build: {context: .., dockerfile: docker/Dockerfile}
+  network_mode: host
+  restart: unless-stopped
+  init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  environment:
+    ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
+    ROS_AUTOMATIC_DISCOVERY_RANGE: ${ROS_AUTOMATIC_DISCOVERY_RANGE:-SUBNET}
+    ROS_STATIC_PEERS: ${ROS_STATIC_PEERS:-}
+    FASTDDS_BUILTIN_TRANSPORTS: UDPv4  # shared memory fails between users and containers
+
+services:
+  rover:
+    <<: *robot
+    command:
+      - ros2
+      - launch
+      - tandem_bringup
+      - rover.launch.py
+      - aircraft:=${AIRCRAFT:-ssj100}
+      - drivers:=joints,vn100
+    devices:
+      - ${JOINTS_PORT:-/dev/ttyACM0}:/dev/ttyACM0
+      - ${IMU_PORT:-/dev/ttyUSB0}:/dev/ttyUSB0
+
+  drone:
+    <<: *robot
+    command:
+      - ros2
+      - launch
+      - tandem_bringup
+      - drone.launch.py
+      - aircraft:=${AIRCRAFT:-ssj100}
+      - drivers:=gnss,vn100
+    devices:
+      - ${GNSS_PORT:-/dev/ttyACM0}:/dev/ttyACM0
+      - ${IMU_PORT:-/dev/ttyUSB0}:/dev/ttyUSB0
