@@ -8,6 +8,7 @@ COPY src/tandem_bringup/package.xml src/tandem_bringup/
 COPY src/tandem_coop/package.xml src/tandem_coop/
 COPY src/tandem_core/package.xml src/tandem_core/
 COPY src/tandem_drivers/package.xml src/tandem_drivers/
+COPY src/tandem_fault/package.xml src/tandem_fault/
 COPY src/tandem_fusion/package.xml src/tandem_fusion/
 COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_ros/package.xml src/tandem_ros/
@@ -35,7 +36,7 @@ USER tandem
 WORKDIR /home/tandem
 ENV NUMBA_CACHE_DIR=/home/tandem/.cache/numba
 RUN /opt/tandem/docker/entrypoint.sh python3 -c \
-    "import tandem_coop.pair, tandem_core.jit as jit; jit.compile_kernels()"
+    "import tandem_coop.pair, tandem_fault.bank, tandem_core.jit as jit; jit.compile_kernels()"
 
 STOPSIGNAL SIGINT
 ENTRYPOINT ["/opt/tandem/docker/entrypoint.sh"]

@@ -1,5 +1,5 @@
 # On the rover: docker compose up -d rover. On the drone: docker compose up -d drone.
-# Give each its own devices, and put your parameters in a file that params_file names.
+# PARAMETERS names each one's parameter file, and the *_PORT variables its devices.
 x-robot: &robot
   image: tandem
   build: {context: .., dockerfile: docker/Dockerfile}
@@ -8,6 +8,8 @@ x-robot: &robot
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  volumes:
+    - ${PARAMETERS:-../config/aircraft/ssj100.yaml}:/etc/tandem/robot.yaml:ro
   environment:
     ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
     ROS_AUTOMATIC_DISCOVERY_RANGE: ${ROS_AUTOMATIC_DISCOVERY_RANGE:-SUBNET}
@@ -22,7 +24,7 @@ services:
       - launch
       - tandem_bringup
       - rover.launch.py
-      - aircraft:=${AIRCRAFT:-ssj100}
+      - params_file:=/etc/tandem/robot.yaml
       - drivers:=joints,vn100
     devices:
       - ${JOINTS_PORT:-/dev/ttyACM0}:/dev/ttyACM0
@@ -35,7 +37,7 @@ services:
       - launch
       - tandem_bringup
       - drone.launch.py
-      - aircraft:=${AIRCRAFT:-ssj100}
+      - params_file:=/etc/tandem/robot.yaml
       - drivers:=gnss,vn100
     devices:
       - ${GNSS_PORT:-/dev/ttyACM0}:/dev/ttyACM0

@@ -1,9 +1,18 @@
 """A recording, played through the fusion node. Ends with the recording."""
 
+from pathlib import Path
+
 from tandem_ros.launching import launch_system
+from tandem_tools.logs.opening import open_recording
+
+
+def stated_in_the_recording(given):
+    bag, mapping = (given[name] and Path(given[name]).expanduser() for name in ("bag", "mapping"))
+    return open_recording(bag, mapping or None).settings if bag else {}
 
 
 def generate_launch_description():
+    arguments = ["bag", "mapping", "speed", "drivers", "vehicle"]
     return launch_system(
-        "robot", ["bag", "speed", "drivers", "vehicle"], speed="1", use_sim_time="true"
+        "robot", arguments, stated_in_the_recording, speed="1", use_sim_time="true"
     )

@@ -14,7 +14,9 @@ from tandem_core.parameters import Spec, specs
 from tandem_drivers.gnss.config import GnssConfig
 from tandem_drivers.joints.config import JointsConfig
 from tandem_drivers.vn100.config import Vn100Config
+from tandem_fault.config import FaultConfig
 from tandem_fusion.config import PROFILES, FusionConfig
+from tandem_sim.arm.config import ArmConfig
 from tandem_sim.config import SimulatorConfig
 from tandem_sim.tethered.config import MissionConfig
 
@@ -27,8 +29,9 @@ file serves the node and `tandem replay --params`, and `tandem check FILE` valid
 
 - Start the file with `/**:`, so that it applies whatever the node is named.
 - An unknown name or a value out of range stops the node, with the mend.
-- A whole number serves for a decimal. ROS itself refuses a list that mixes the two, such as
-  `[0, 0.5, 1]`; Tandem's launch files, `tandem up` and `tandem replay` accept it.
+- A number serves for a list of one, and a whole number for a decimal. ROS itself refuses a list
+  that mixes whole numbers with decimals, such as `[0, 0.5, 1]`; Tandem's launch files,
+  `tandem up` and `tandem replay` accept it.
 - **Live** parameters may be set while the node runs.
 - A file may be up to 256 KiB and 32 levels deep. As in ROS, it may hold no YAML aliases.
 """
@@ -53,11 +56,13 @@ SECTIONS = {
         f"It also takes every fusion parameter, with the defaults {spelt(DEFAULTS)}.",
         besides(CooperativeConfig, AIRCRAFT, specs(FusionConfig)),
     ),
+    "Drive monitor": ("A list has one number for all joints, or one for each.", specs(FaultConfig)),
     "GNSS driver": ("", specs(GnssConfig)),
     "VN-100 driver": ("", specs(Vn100Config)),
     "Joints driver": ("", specs(JointsConfig)),
     "Simulator": ("", specs(SimulatorConfig)),
     "Mission": ("", besides(MissionConfig, AIRCRAFT)),
+    "Simulated arm": ("", specs(ArmConfig)),
 }
 
 

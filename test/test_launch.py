@@ -14,6 +14,7 @@ from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import NavSatFix
 
 from support.bags import write_bag
+from support.flight_logs import ulog
 from support.stories import RTK, simulate
 from tandem_sim.motion import Motion
 
@@ -59,6 +60,7 @@ def test_the_robot_takes_a_namespace_a_vehicle_and_awkward_numbers(robot, launch
     ).values
     assert (noise.double_value, history.double_value, sideslip.bool_value) == (1e-9, 3, True)
     assert list(rpy.double_array_value) == [0, 0.5, 1]
+    assert "parameters" not in robot.diagnostics
 
 
 def test_the_simulator_feeds_the_fusion_node(robot, launch):
@@ -110,3 +112,31 @@ def test_a_bag_is_played_under_the_names_that_the_filter_hears(robot, launch, tm
     robot.wait_for(lambda: child.poll() is not None)
     last = robot.heard["/car/gnss/filtered"][-1]
     assert last.longitude == pytest.approx(simulation.truth(np.array([1004.0]))[0, 2], abs=1e-5)
+
+
+def test_a_flight_log_brings_its_own_settings(robot, launch, tmp_path):
+    (log := tmp_path / "flight.ulg").write_bytes(ulog(simulate(Motion(20)), {"MAV_TYPE": 1}))
+    launch("bag.launch.py", f"bag:={log}")
+    robot.wait_for(lambda: robot.heard["gnss/filtered"])
+    names = ["vehicle", "gnss.delay"]
+    vehicle, delay = robot.call(GetParameters, "/fusion/get_parameters", names=names).values
+    assert (vehicle.string_value, delay.double_value) == ("fixed_wing", 0.11)
+
+
+def test_the_simulated_arm_s_fault_is_diagnosed(robot, launch):
+    launch("arm.launch.py")
+    assert robot.wait_for_diagnosis("shoulder", "unmodelled torque").level == b"\2"
+
+
+def test_the_monitor_takes_a_fitted_file_in_a_namespace(robot, launch, repository):
+    launch(
+        "drives.launch.py", "namespace:=arm", f"params_file:={repository}/config/drives/puma.yaml"
+    )
+    robot.wait_for_diagnosis("elbow", "no states")
+    assert "/arm/joint_states" in robot.diagnostics["states"].message
+
+
+def test_a_jammed_wheel_shows_in_the_mission_s_diagnostics(robot, launch):
+    launch("mission.launch.py", "set:=mission.rover.jams=[6,99,2] mission.speed=2")
+    assert robot.wait_for_diagnosis("front_right_wheel", "unmodelled torque").level == b"\2"
+    assert robot.wait_for_diagnosis("faults", "in use")

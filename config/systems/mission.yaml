@@ -16,6 +16,12 @@ nodes:
       stand.position_sigma: 0.02
       stand.yaw_sigma: 0.001
     required: true
+  - name: monitor
+    namespace: rover
+    package: tandem_fault
+    executable: monitor_node
+    parameter_files: [../drives/rover.yaml]
+    remappings: {joint_states: drive_states, joint_loads: tether}
   - name: mission
     package: tandem_sim
     executable: mission_node

@@ -15,6 +15,7 @@ setup(
     entry_points={
         "console_scripts": [
             "simulator_node = tandem_sim.node:main",
+            "arm_node = tandem_sim.arm.node:main",
             "mission_node = tandem_sim.tethered.node:main",
         ]
     },

@@ -17,10 +17,11 @@ from tandem_coop.rover.navigator import Navigator
 from tandem_core.csv_writer import CsvWriter
 from tandem_core.parameters import specs, value_of
 from tandem_core.records import Odometry
+from tandem_core.run_files import FORMAT_VERSION, write_summary
 from tandem_core.status import Notice, Verdict
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
-from tandem_fusion.run_log import FORMAT_VERSION, MAX_RESETS_KEPT, input_summary, write_summary
+from tandem_fusion.run_log import MAX_RESETS_KEPT, input_summary
 
 DECIMALS = (
     {"t": 6, "x": 4, "y": 4, "z": 4}

@@ -87,6 +87,8 @@ def _numba_type(hint: Any) -> Any:
         return types.Tuple([_numba_type(part) for part in typing.get_args(hint)])
     if typing.get_origin(hint) is typing.Annotated:
         return types.Array(types.float64, typing.get_args(hint)[1], "C")
+    if issubclass(hint, tuple):  # a NamedTuple of floats
+        return types.NamedUniTuple(types.float64, len(hint._fields), hint)
     return {float: types.float64, int: types.int64, bool: types.boolean}[hint]
 
 

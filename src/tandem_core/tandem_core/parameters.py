@@ -67,8 +67,10 @@ class Spec:
             if type(self.default)(number) != number:
                 raise ValueError
             return type(self.default)(number)
-        if isinstance(value, str | dict):
+        if isinstance(value, dict):
             raise ValueError
+        if isinstance(value, int | float | str):  # one number serves as a list of one
+            value = [value]
         numbers = tuple(map(self._number, () if value is None else value))
         if self.length and len(numbers) != self.length and (numbers or self.default):
             raise ValueError

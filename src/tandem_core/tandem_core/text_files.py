@@ -80,6 +80,12 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+# launch_ros marks the lists in the parameter files that it writes.
+_Loader.add_constructor(
+    "tag:yaml.org,2002:python/tuple", _Loader.yaml_constructors["tag:yaml.org,2002:seq"]
+)
+
+
 def parse_yaml(text: str, source: object) -> Any:
     try:
         return yaml.load(text, _Loader)

@@ -5,7 +5,7 @@ import statistics
 from collections import deque
 
 LARGEST_STEP, SMOOTHING_TIME = 1.0, 0.3
-LEAST_SPAN, RATE_WINDOW, LONGEST_PAUSE = 0.25, 20.0, 0.25
+LEAST_SPAN, SECONDS_REMEMBERED, LONGEST_PAUSE = 0.25, 21, 0.25
 
 
 class DeviceClock:
@@ -46,31 +46,32 @@ class DeviceClock:
 
 
 class Metronome:
-    """A clock for a device that sends no time, but samples at a steady rate."""
+    """A clock for a device that sends no time, but samples at a steady rate.
+
+    The period is the median of recent seconds', so that a loss or a backlog does not spoil it.
+    """
 
     def __init__(self) -> None:
-        self._history: deque[tuple[float, int]] = deque()
-        self._count, self._time, self._period = 0, 0.0, math.nan
+        self._second: list[tuple[float, int]] = []
+        self._periods: deque[float] = deque(maxlen=SECONDS_REMEMBERED)
+        self._count, self._time, self._period, self._arrival = 0, 0.0, math.nan, math.nan
 
     def times(self, count: int, arrival: float) -> list[float] | None:
         """For `count` samples that arrived together; None until the rate has been measured."""
-        history = self._history
-        pause = arrival - history[-1][0] - count * self._period if history else 0.0
+        pause, self._arrival = arrival - self._arrival - count * self._period, arrival
         if pause > LONGEST_PAUSE + self._period:  # samples were lost, not held up
-            history.clear()
+            self._second.clear()
             self._time += pause
         self._count += count
-        history.append((arrival, self._count))
-        while len(history) > 2 and history[1][0] < arrival - RATE_WINDOW:
-            history.popleft()
-        span, samples = arrival - history[0][0], self._count - history[0][1]
-        if span >= (LEAST_SPAN if math.isnan(self._period) else 4 * LEAST_SPAN):
-            self._period = self._fitted_period() if len(history) < 200 else span / samples
+        self._second.append((arrival, self._count))
+        span = arrival - self._second[0][0]
+        if span >= 1 or (span >= LEAST_SPAN and not self._periods):
+            arrivals, counts = zip(*self._second, strict=True)
+            self._period = statistics.linear_regression(counts, arrivals).slope
+        if span >= 1:
+            self._periods.append(self._period)
+            self._second, self._period = self._second[-1:], statistics.median(self._periods)
         if math.isnan(self._period):
             return None
         start, self._time = self._time, self._time + count * self._period
         return [start + (index + 1) * self._period for index in range(count)]
-
-    def _fitted_period(self) -> float:
-        arrivals, counts = zip(*self._history, strict=True)
-        return statistics.linear_regression(counts, arrivals).slope

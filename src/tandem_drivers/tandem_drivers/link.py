@@ -10,12 +10,12 @@ from collections.abc import Callable
 
 from tandem_core.status import Level
 from tandem_drivers.config import DriverConfig
-from tandem_drivers.ports import Port, open_port, parse_address
+from tandem_drivers.ports import READ_SIZE, Port, open_port, parse_address
 
 USUAL_BAUDS = 115200, 38400, 9600, 230400, 460800, 921600, 57600, 19200, 4800
 FIRST_PAUSE, LONGEST_PAUSE, POLL_TIME = 0.1, 2.0, 0.05
 TIME_PER_BAUD, TCP_SILENCE = 2.2, 10.0
-MOST_QUEUED = 64
+MOST_QUEUED, BACKLOG = 64, 2048
 MENDS = {
     errno.ENOENT: "check the cable and the parameter port",
     errno.EACCES: "add your user to the group dialout",
@@ -96,7 +96,11 @@ class Link:
         if now - self._heard_at > TIME_PER_BAUD:  # silence says nothing against the baud rate
             self._understood_at += now - self._heard_at - TIME_PER_BAUD / 2
         self._heard_at = now
-        return port.read()
+        data = piece = port.read()
+        # A terminal hands a backlog over in pieces, but it can only be dated as a whole.
+        while self.serial and len(piece) >= BACKLOG and len(data) < READ_SIZE and _has_more(port):
+            data += (piece := port.read())
+        return data
 
     def _connect(self) -> None:
         if time.monotonic() < self._retry_at:
@@ -123,3 +127,7 @@ class Link:
         if not self._reported:
             self._reported = True
             self._say(Level.ERROR, f"{self.failure}. Retrying quietly")
+
+
+def _has_more(port: Port) -> bool:
+    return bool(select.select([port.handle], [], [], 0.005)[0])

@@ -8,6 +8,9 @@ from typing import Any, ClassVar, NamedTuple
 from tandem_drivers.clock import LARGEST_STEP, DeviceClock, Metronome
 from tandem_drivers.framing import Framer, Measure
 
+COUNTED, COUNTED_WINDOW = "count", 0.5
+"""A lost sample sets a counted clock back, and stamps are early until its window has passed."""
+
 
 class Timed(NamedTuple):
     """`device_time` is in seconds on the device's `clock`; NaN if it sent none."""
@@ -58,6 +61,7 @@ class Stream:
 
     def _restart_clocks(self) -> None:
         self._clocks = defaultdict[str, DeviceClock](lambda: DeviceClock(self.parser.CLOCK_WINDOW))
+        self._clocks[COUNTED] = DeviceClock(COUNTED_WINDOW)
         self._metronome = Metronome()
 
     def _parsed(self, frames: list[bytes], arrival: float) -> Iterator[Timed]:
@@ -70,7 +74,7 @@ class Stream:
             batch = [each for each in batch if not math.isnan(each.device_time)]
             times = self._metronome.times(len(untimed), now) or ()
             batch += [
-                Timed(each.reading, t, now, "count")
+                Timed(each.reading, t, now, COUNTED)
                 for each, t in zip(untimed, times, strict=False)
             ]
         return [stamped for run in _unbroken(batch) for stamped in self._on_host_time(run)]

@@ -91,3 +91,12 @@ def test_the_baud_rate_moves_on_only_if_unset_and_wrong(
             link.understood()
     terminal.close()
     assert link.baud == expected
+
+
+def test_a_backlog_on_a_terminal_is_read_as_one(connect, tmp_path):
+    terminal = Terminal(tmp_path / "port")
+    link, _ = connect(port=str(terminal.path))
+    terminal.write(bytes(7000))
+    time.sleep(0.1)
+    assert len(next_from(link)) == 7000
+    terminal.close()

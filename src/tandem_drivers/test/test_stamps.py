@@ -34,3 +34,14 @@ def test_a_device_that_restarts_keeps_the_host_time():
     stamps = stamps_of(protocols.vn100_binary, (true - 100) % 3, true)
     assert np.abs(stamps - true).max() < 0.02
     assert np.diff(stamps).min() > 0
+
+
+@pytest.mark.parametrize("held", [True, False])
+def test_counted_samples_recover_soon_from_a_backlog_in_pieces_or_a_loss(held):
+    stream, line, misses = Stream(Vn100Parser()), protocols.vn100_ascii(SAMPLE, (0, 0, 0), 1e5), []
+    for n in range(1000):
+        t, stalled = 100 + n / 100, 500 <= n < 560
+        if held or not stalled:
+            arrival = 105.6 + n * 1e-6 - 5.6e-4 if stalled else t
+            misses += [stamp - t for stamp, _ in stream.feed(line, arrival)]
+    assert np.abs(misses[-250:]).max() < 0.005

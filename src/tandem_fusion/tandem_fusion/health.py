@@ -2,27 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from typing import Protocol
 
 from tandem_core.frames import FrameTree
+from tandem_core.links import FAILING_AFTER, SILENT_AFTER, Link, link_report
 from tandem_core.status import Level, Report, SensorStatus
 from tandem_fusion.aiding import gnss_position
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.sensors import IMU
 
-SILENT_AFTER = 2.5
 RECENT = 10.0
-FAILING_AFTER = 1.0
 REQUIRED = {IMU: Level.ERROR, "gnss": Level.WARN}
-
-
-class Link(Protocol):
-    """What the transport knows of an input."""
-
-    topic: str
-    received: int
-    silence: float
-    mismatch: str
 
 
 def reports(estimator: Estimator, links: Mapping[str, Link]) -> list[Report]:
@@ -62,24 +51,6 @@ def _filter_report(estimator: Estimator, imu: Link) -> Report:
     else:
         return Report("filter", Level.OK, "navigating", values)
     return Report("filter", Level.WARN, message, values)
-
-
-def link_report(name: str, link: Link, status: SensorStatus, now: float, trouble: Level) -> Report:
-    """Whether messages come and are let in; `trouble` is the level if they do not."""
-    values = {
-        "topic": link.topic,
-        "rate (Hz)": f"{status.rate:.1f}",
-        "age (s)": f"{now - status.last_stamp:.3f}",
-        "accepted": str(status.accepted),
-        "dropped": str(status.rejected),
-    }
-    if link.mismatch:
-        return Report(name, Level.ERROR, f"{link.topic}: {link.mismatch}", values)
-    if not link.received or link.silence > SILENT_AFTER:
-        return Report(name, trouble, f"no messages on {link.topic}", values)
-    if status.reason and not now - status.last_accepted < FAILING_AFTER:
-        return Report(name, trouble, f"dropping {link.topic}: {status.reason}", values)
-    return Report(name, Level.OK, "in use", values)
 
 
 def _input_report(estimator: Estimator, name: str, link: Link) -> Report:

@@ -3,7 +3,6 @@
 docs/replay.md describes the files. A report is drawn from them alone.
 """
 
-import json
 import math
 from collections import deque
 from collections.abc import Iterable, Mapping
@@ -14,10 +13,10 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.csv_writer import CsvWriter
-from tandem_core.errors import InputError
 from tandem_core.parameters import specs, value_of
 from tandem_core.records import Aiding, Fix
 from tandem_core.rotations import to_rpy
+from tandem_core.run_files import FORMAT_VERSION, prepare_folder, write_summary
 from tandem_core.status import Notice, SensorStatus, Verdict
 from tandem_fusion import states
 from tandem_fusion.estimate import COLUMNS, Estimate
@@ -25,26 +24,12 @@ from tandem_fusion.estimator import Estimator
 from tandem_fusion.filter import Reset
 from tandem_fusion.listener import Listener
 
-FORMAT_VERSION = 1
 MAX_RESETS_KEPT = 1000
 DECIMALS = {"t": 6, "lat": 9, "lon": 9, "yaw_known": 0} | {
     name: 7 for name in COLUMNS if "q" in name
 }
 CHANNEL_COLUMNS = ("t", "fused", "test_ratio")
 STATE_COLUMNS = ("t", *states.NAMES, *(f"sigma_{name}" for name in states.NAMES))
-
-
-def prepare_folder(folder: Path) -> None:
-    """Make `folder`, unless it already holds a run."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
-    for name in ("summary.json", "trajectory.csv", "report.html"):
-        if (folder / name).exists():
-            raise InputError(
-                f"{folder} already holds {name}; choose a new folder, or delete that one"
-            )
 
 
 class RunLog(Listener):
@@ -162,11 +147,6 @@ def input_summary(
             if status.accepted or status.rejected
         },
     }
-
-
-def write_summary(folder: Path, summary: Mapping[str, Any], name: str = "summary") -> None:
-    text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / f"{name}.json").write_text(text + "\n", encoding="utf-8")
 
 
 def _counts(status: SensorStatus, good: str, bad: str) -> dict[str, Any]:

@@ -33,6 +33,7 @@ from tandem_ros.cdr import Cursor
 
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 DIAGONAL_3, DIAGONAL_6 = "d24xd24xd", "d48xd48xd168x"
+_NOTHING = struct.Struct("")
 Decode = Callable[[bytes], Record]
 Walked = TypeVar("Walked")
 
@@ -66,10 +67,13 @@ def _heading(t: float, frame: str, v: Any) -> Heading:
     return Heading(t, frame, yaw, *v[7:8])
 
 
+def _joint_names(cursor: Cursor) -> tuple[float, str, tuple[str, ...]]:
+    return cursor.stamp(), cursor.frame(), tuple(cursor.text() for _ in range(cursor.count()))
+
+
 def _joints(cursor: Cursor) -> Joints:
-    t, frame = cursor.stamp(), cursor.frame()
-    names = tuple(cursor.text() for _ in range(cursor.count()))
-    return Joints(t, frame, names, cursor.numbers("d"), cursor.numbers("d"), cursor.numbers("d"))
+    head = _joint_names(cursor)
+    return Joints(*head, cursor.numbers("d"), cursor.numbers("d"), cursor.numbers("d"))
 
 
 def _scan(cursor: Cursor) -> Scan:
@@ -169,10 +173,12 @@ LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Any]]] = {
 def decoder(record: type, message_type: str, ros1: bool = False) -> Decode:
     """A function from one topic's messages to records; it raises `MalformedMessageError`."""
     layout = LAYOUTS[record][message_type]
+    if record is Joints:
+        return _joints_decoder(ros1)
     if not isinstance(layout, Layout):
         return lambda data: _walk(layout, data, ros1)
     build, frame, frame_bytes, size = layout.build, "", b"", -1
-    unpack = struct.Struct("").unpack_from
+    unpack = _NOTHING.unpack_from
 
     def decode(data: bytes) -> Record:
         # A topic's frame names rarely change, and until they do neither does the layout.
@@ -182,6 +188,35 @@ def decoder(record: type, message_type: str, ros1: bool = False) -> Decode:
             size = len(data)
         values = unpack(data)
         return build(values[0] + values[1] * 1e-9, frame, values)
+
+    return decode
+
+
+def _joints_decoder(ros1: bool) -> Decode:
+    """Drives report a thousand times a second, and their names and counts rarely change."""
+    known, head, size, counts, unpack = (
+        Joints(0.0, "", ()),
+        b"",
+        -1,
+        (0, 0, 0),
+        _NOTHING.unpack_from,
+    )
+
+    def decode(data: bytes) -> Joints:
+        nonlocal known, head, size, counts, unpack
+        if len(data) == size and data.startswith(head, 12):
+            v, second, third = unpack(data), 3 + counts[0], 4 + counts[0] + counts[1]
+            if (v[2], v[second], v[third]) == counts:
+                values = v[3:second], v[second + 1 : third], v[third + 1 :]
+                return Joints(v[0] + v[1] * 1e-9, known.frame, known.names, *values)
+        known, cursor = _walk(_joints, data, ros1), Cursor(data, ros1)
+        _joint_names(cursor)
+        head, size = data[12 : cursor.offset], len(data)
+        counts = len(known.position), len(known.velocity), len(known.effort)
+        lists = cursor.layout("".join(f"I{count}d" if count else "I" for count in counts))
+        stamp = f"{cursor.order}4x{'I' if ros1 else 'i'}I"
+        unpack = struct.Struct(f"{stamp}{len(head)}x{lists}").unpack_from
+        return known
 
     return decode
 

@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch_ros.actions import Node
 
 from tandem_core.errors import InputError
-from tandem_core.parameter_files import parse_assignments
+from tandem_core.parameter_files import Values, parse_assignments
 from tandem_ros.profiles import apply_profile, combined
 from tandem_ros.system import (
     SystemNode,
@@ -20,6 +20,7 @@ from tandem_ros.system import (
     apply_settings,
     find_shipped,
     find_system,
+    for_estimators,
     read_system,
     shipped_config,
 )
@@ -34,6 +35,7 @@ ARGUMENTS = {
     "vehicle": "generic, ground, multirotor or fixed_wing; empty keeps the system's.",
     "aircraft": "The aircraft's parameter file, or a shipped one: ssj100 or a320.",
     "bag": "The recording to play: anything that tandem replay reads.",
+    "mapping": "The columns and units of a recording in CSV.",
     "speed": "Times faster than recorded.",
 }
 EVERY_SYSTEMS = "namespace", "params_file", "set", "use_sim_time", "rviz"
@@ -45,9 +47,15 @@ LAYOUTS = {"tandem_fusion": "robot", "tandem_coop": "mission"}
 
 
 def launch_system(
-    system: str, arguments: Sequence[str] = ("drivers", "vehicle"), **defaults: str
+    system: str,
+    arguments: Sequence[str] = ("drivers", "vehicle"),
+    stated: Callable[[dict[str, str]], Values] = lambda given: {},
+    **defaults: str,
 ) -> LaunchDescription:
-    """`system` is a path or the name of a shipped system; `arguments` are those it adds."""
+    """`system` is a path or the name of a shipped system; `arguments` are those it adds.
+
+    `stated` turns the arguments into parameters of the estimators, on top of the system's.
+    """
     names = *EVERY_SYSTEMS, *arguments
     declared = [
         DeclareLaunchArgument(
@@ -59,7 +67,7 @@ def launch_system(
     def actions(context: Any) -> list[Any]:
         given = dict.fromkeys(ARGUMENTS, "")
         given |= {name: context.launch_configurations[name] for name in names}
-        nodes = _adjusted(read_system(find_system(system)), given)
+        nodes = _adjusted(for_estimators(read_system(find_system(system)), stated(given)), given)
         viewer = [_rviz(nodes[0], given)] if _is_on("rviz", given) else []
         return [*map(_action, nodes), *viewer, *([_player(given)] if "bag" in names else [])]
 
@@ -83,8 +91,9 @@ def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode
         nodes = apply_file(nodes, Path(given["params_file"]).expanduser())
     values: dict[str, object] = {"vehicle": given["vehicle"]} if given["vehicle"] else {}
     values |= {"use_sim_time": True} if _is_on("use_sim_time", given) else {}
-    nodes = [node.with_parameters(values) if node.is_estimator else node for node in nodes]
-    return apply_settings(nodes, parse_assignments(shlex.split(given["set"])))
+    return apply_settings(
+        for_estimators(nodes, values), parse_assignments(shlex.split(given["set"]))
+    )
 
 
 def _within(namespace: str, node: SystemNode) -> SystemNode:
@@ -118,6 +127,7 @@ def _player(given: dict[str, str]) -> ExecuteProcess:
         raise InputError("name the recording: bag:=PATH")
     command = [sys.executable, "-m", "tandem_tools", "play", "--wait=120"]
     command += [f"--speed={given['speed']}", f"--as-inputs-of=/{given['namespace'].strip('/')}"]
+    command += [f"--mapping={Path(given['mapping']).expanduser()}"] if given["mapping"] else []
     command += [f"--driver={given['drivers']}", "--", str(Path(given["bag"]).expanduser())]
     return ExecuteProcess(cmd=command, name="player", output="screen", on_exit=Shutdown())
 

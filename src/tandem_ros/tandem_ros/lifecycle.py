@@ -37,6 +37,8 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         inputs, outputs: its subscriptions by name, and its publishers by topic.
     """
 
+    RESETTING = "restarting from the next fix"
+
     def __init__(
         self,
         name: str,
@@ -170,7 +172,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         self, request: Trigger.Request, response: Trigger.Response
     ) -> Trigger.Response:
         response.success = self.active
-        response.message = "restarting from the next fix" if self.active else INACTIVE
+        response.message = self.RESETTING if self.active else INACTIVE
         if self.active:
             self.reset("the reset service was called")
         return response

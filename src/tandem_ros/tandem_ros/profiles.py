@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, flatten
 from tandem_core.text_files import read_yaml
-from tandem_ros.system import SystemNode, find_shipped, read_node
+from tandem_ros.system import SystemNode, estimators, find_shipped, read_node
 
 KEYS = {"remappings": dict, "parameters": dict, "nodes": list}
 # The groups of parameters that describe each input.
@@ -56,10 +56,9 @@ def apply_profile(nodes: list[SystemNode], profile: Profile) -> list[SystemNode]
     """For a system of one estimator, in whose namespace the drivers start."""
     if not any(profile):
         return nodes
-    estimators = [node for node in nodes if node.is_estimator]
-    if len(estimators) != 1:
+    if len(estimators(nodes)) != 1:
         raise InputError("driver profiles are for a system with one estimator, such as robot")
-    (estimator,) = estimators
+    (estimator,) = estimators(nodes)
     adjusted = replace(
         estimator,
         parameters=profile.parameters | estimator.parameters,

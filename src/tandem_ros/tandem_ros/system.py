@@ -41,10 +41,6 @@ class SystemNode:
     def full_name(self) -> str:
         return "/".join(["", *filter(None, self.namespace.split("/")), self.name])
 
-    @property
-    def is_estimator(self) -> bool:
-        return self.package not in ("tandem_sim", "tandem_drivers")
-
     def with_parameters(self, values: Mapping[str, Any]) -> "SystemNode":
         return replace(self, parameters={**self.parameters, **values})
 
@@ -107,6 +103,17 @@ def read_system(path: Path) -> list[SystemNode]:
     return nodes
 
 
+def estimators(nodes: list[SystemNode]) -> list[SystemNode]:
+    """The nodes that navigate; in a system without any, those that monitor."""
+    rest = [node for node in nodes if node.package not in ("tandem_sim", "tandem_drivers")]
+    return [node for node in rest if node.package != "tandem_fault"] or rest
+
+
+def for_estimators(nodes: list[SystemNode], values: Mapping[str, Any]) -> list[SystemNode]:
+    chosen = estimators(nodes)
+    return [node.with_parameters(values) if node in chosen else node for node in nodes]
+
+
 def apply_file(nodes: list[SystemNode], path: Path) -> list[SystemNode]:
     """Give each node its sections. One for any node is for the estimators alone.
 
@@ -114,9 +121,10 @@ def apply_file(nodes: list[SystemNode], path: Path) -> list[SystemNode]:
     """
     sections, used, adjusted = read_sections(path), False, []
     for node in nodes:
+        estimates = node in estimators(nodes)
         for pattern, values in sections.items():
             if matches(pattern, node.full_name):
-                if not node.is_estimator and pattern.endswith("*"):
+                if not estimates and pattern.endswith("*"):
                     shared = ("aircraft.",) * (node.executable == "mission_node")
                     values = {name: v for name, v in values.items() if name.startswith(shared)}
                 node, used = node.with_parameters(values), True

@@ -218,3 +218,12 @@ def test_tf2_msgs_has_the_type_hash_of_upstream():
     ours = f"RIHS{info.topic_type_hash.version:02}_{bytes(info.topic_type_hash.value).hex()}"
     assert ours == JAZZY.hash_rihs01(encode.TF)
     assert (ours[:15], ours[-8:]) == ("RIHS01_e369d0f0", "d020f087")
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 3)] * 4), min_size=2, max_size=6))
+def test_one_decoder_follows_joint_states_whose_lists_change(shapes):
+    decode = decoder(records.Joints, "sensor_msgs/msg/JointState")
+    for index, (names, *counts) in enumerate([*shapes, shapes[-1], (2, 2, 0, 2), (2, 0, 2, 2)]):
+        lists = (tuple(float(index + n) for n in range(count)) for count in counts)
+        sent = records.Joints(1.0 + index, "base", tuple("abc"[:names]), *lists)
+        assert decode(encode.encode(sent)) == sent

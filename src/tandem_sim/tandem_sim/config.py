@@ -134,7 +134,7 @@ class PlaybackConfig:
     seed: int = parameter(0, "The same seed gives the same messages.", low=0, high=2**31)
     start_time: float = parameter(1000.0, "The first stamp.", "s", low=1, high=2e9)
     speed: float = parameter(1.0, "Times faster than real time.", low=0.01, high=100)
-    wait: float = parameter(120.0, "The longest wait for an IMU subscriber.", "s", low=0, high=3600)
+    wait: float = parameter(120.0, "The longest wait for a subscriber.", "s", low=0, high=3600)
     ports: PortsConfig = PortsConfig()
 
     def __post_init__(self) -> None:

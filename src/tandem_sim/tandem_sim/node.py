@@ -24,6 +24,9 @@ TIME_TO_PREPARE = 2.5
 class PlaybackNode(Node):
     """A subclass gives `arrivals`, and calls `offer`."""
 
+    AWAITED = "imu/data_raw"
+    """It starts once the topics that end so have subscribers."""
+
     def __init__(self, name: str, make: Callable[[Mapping[str, object]], Any]) -> None:
         super().__init__(name)
         self.config = Parameters(self, make).config
@@ -33,7 +36,7 @@ class PlaybackNode(Node):
 
     def offer(self, types: Mapping[str, str], keeps_time: bool = True) -> None:
         self._devices = devices = Devices(self.config.ports)
-        self._imus = [topic for topic in types if topic.endswith("imu/data_raw")]
+        self._awaited = [topic for topic in types if topic.endswith(self.AWAITED)]
         published = {topic: kind for topic, kind in types.items() if not devices.device_of(topic)}
         ports = {name: terminal.write for name, terminal in devices.terminals.items()}
         self._player = Player(self, published, CLOCK_RATE * (keeps_time and not ports), ports)
@@ -41,7 +44,7 @@ class PlaybackNode(Node):
     def play(self, begin_at: float = 0.0, with_velocity: bool = True) -> None:
         config = self.config
         try:
-            for topic in self._imus:
+            for topic in self._awaited:
                 if not self._player.wait_for_subscriber(topic, config.wait):
                     self.get_logger().warning(f"nothing subscribes to {topic}; starting anyway")
             if config.ports.used:

@@ -25,6 +25,8 @@ SCHEMAS = {
     "gnss": ("gnss_node", "tandem_drivers.gnss.config"),
     "vn100": ("vn100_node", "tandem_drivers.vn100.config"),
     "joints": ("joints_node", "tandem_drivers.joints.config"),
+    "monitor": ("monitor_node", "tandem_fault.config"),
+    "arm": ("arm_node", "tandem_sim.arm.config"),
     "simulator": ("simulator_node", "tandem_sim.config"),
     "mission": ("mission_node", "tandem_sim.tethered.config"),
 }
@@ -74,6 +76,11 @@ def _check_yaml(path: Path) -> list[str]:
     if keys & {"remappings", "parameters"}:
         profile = read_profile(path)
         return _problems("fusion", profile.parameters) + system_problems(profile.nodes)
+    if {"states", "faults"} <= keys:
+        from tandem_fault.design.model import read_model
+
+        read_model(path)
+        return []
     if "nodes" in keys:
         return system_problems(read_system(path))
     problems, sections = ros_objections(path), read_sections(path)
@@ -95,6 +102,13 @@ def _check_recording(bag: Recording, tuning: Tuning, topics: Mapping[str, str]) 
     print(terminal.plain(f"{bag.path}:"))
     used: dict[str, str] = {}
     try:
+        if bag.holds_only_drives:
+            from tandem_tools.drives.replay import drive_topics
+
+            used = {topic.name: name for name, topic in drive_topics(bag, topics).topics.items()}
+            for text in (*bag.damage, *bag.remarks):
+                print(terminal.plain(f"note: {text}"))
+            return True
         with tempfile.TemporaryDirectory() as folder:
             robots = robots_in(bag, tuning, topics)
             run = replay(bag, Path(folder), robots, Options(topics), terminal.progress)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tandem_tools.request import Request
     from tandem_tools.run_folder import RunFolder
 
-BENCHMARKS = ("fusion", "gear", "speed", "tether")
+BENCHMARKS = ("drive", "fusion", "gear", "speed", "tether")
 
 app = typer.Typer(
     help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",
@@ -72,6 +72,9 @@ def replay(
     export: Annotated[
         list[str] | None, typer.Option(metavar="FORMAT", help="Also write bag, tum, gpx or kml.")
     ] = None,
+    drives: Annotated[
+        bool, typer.Option("--drives", help="Monitor its drives, though it has an IMU too.")
+    ] = False,
 ) -> None:
     """Run the estimators over a recording."""
     from tandem_tools import replay as replaying
@@ -84,6 +87,14 @@ def replay(
         track = read_track(reference)
     request = _request(vehicle, params, settings, topic, driver, mapping)
     recording, tuning, topics = request.open(log)
+    if drives or recording.holds_only_drives:
+        from tandem_tools.drives.replay import replay as replay_drives
+
+        if smooth or reference or withhold or export or driver:
+            raise InputError(
+                "--smooth, --reference, --withhold, --export and --driver are not for drives"
+            )
+        _conclude(replay_drives(recording, out, tuning, topics), report)
     options = replaying.Options(topics, track, withhold, export or [])
     robots = replaying.robots_in(recording, tuning, topics, smooth, compare=report)
     _conclude(replaying.replay(recording, out, robots, options, progress), report)
@@ -145,6 +156,35 @@ def decode(
 
 
 @app.command()
+def fit(
+    logs: Annotated[list[Path], typer.Argument(help="Bags or tables of healthy drives.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A new parameter file.")],
+    false_alarm_hours: Annotated[
+        float, typer.Option(min=0.001, max=1e6, help="Between false alarms of a joint, at least.")
+    ] = 100.0,
+    params: Params = None,
+    settings: Settings = None,
+    topic: Topics = None,
+    mapping: Mapping = None,
+) -> None:
+    """Fit the drive monitor's model and thresholds to healthy runs."""
+    from tandem_tools.drives.fit import fit_drives
+
+    fit_drives(logs, _request(None, params, settings, topic, None, mapping), out, false_alarm_hours)
+
+
+@app.command()
+def design(
+    model: Annotated[str, typer.Argument(help="A model file, or a shipped one such as drive.")],
+) -> None:
+    """Derive the sliding-mode observers of a model's faults, or say why there are none."""
+    from tandem_ros.system import find_shipped
+    from tandem_tools.drives.design import design as show_design
+
+    raise typer.Exit(0 if show_design(find_shipped(model, "models")) else 1)
+
+
+@app.command()
 def up(
     system: Annotated[str, typer.Argument(help="A system file, or the name of a shipped one.")],
     settings: Annotated[
@@ -196,7 +236,7 @@ def play(
 @app.command()
 def demo(
     name: Annotated[
-        str, typer.Argument(help="mission: rover and tethered drone. flight: one drone.")
+        str, typer.Argument(help="mission: rover and drone. flight: one drone. arm: a drive fault.")
     ] = "mission",
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: out/demo-TIME.")] = None,
     speed: Speed = 5.0,
@@ -253,11 +293,13 @@ def _conclude(run: "RunFolder", report: bool) -> None:
 
     succeeded = print_outcome(run)
     if report:
-        from tandem_tools.report.page import write_report
+        from tandem_tools.drives import report as drives
+        from tandem_tools.report import page
 
-        print(plain(f"report: {write_report(run)}"))
+        print(plain(f"report: {(drives if run.of_drives else page).write_report(run)}"))
     elif succeeded:
-        print(plain(f"trajectory: {run.path / 'trajectory.csv'}"))
+        name = "joints" if run.of_drives else "trajectory.csv"
+        print(plain(f"{Path(name).stem}: {run.path / name}"))
     raise typer.Exit(0 if succeeded else 1)
 
 

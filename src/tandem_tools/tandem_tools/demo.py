@@ -6,7 +6,7 @@ from tandem_coop.drone import config as drone
 from tandem_coop.rover import config as rover
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
-from tandem_fusion.run_log import prepare_folder
+from tandem_core.run_files import prepare_folder
 from tandem_ros.system import apply_settings, find_system, read_system
 from tandem_sim import config as simulator
 from tandem_sim.simulation import Simulation
@@ -20,7 +20,7 @@ from tandem_tools.up import private_network, up
 
 
 def demo(name: str, folder: Path, speed: float, seed: int) -> RunFolder:
-    demos = {"mission": _mission, "flight": _flight}
+    demos = {"mission": _mission, "flight": _flight, "arm": _arm}
     if name not in demos:
         raise InputError(f"there is no demo {name}; choose from {', '.join(demos)}")
     return demos[name](folder, {"speed": speed, "seed": seed})
@@ -31,6 +31,12 @@ def _flight(folder: Path, playback: Values) -> RunFolder:
     simulation = Simulation(simulator.make_config(given["simulator"]))
     truth = simulation.truth(simulation.config.start_time + simulation.times(10.0))
     return write_up(folder, "The paper's flight, live on ROS 2", truth)
+
+
+def _arm(folder: Path, playback: Values) -> RunFolder:
+    """No faster than real time, since its joints report a thousand times a second."""
+    _run_live("arm", "arm", playback | {"speed": min(playback["speed"], 1.0)}, folder)
+    return write_up(folder, "The paper's arm, live on ROS 2")
 
 
 def _mission(folder: Path, playback: Values) -> RunFolder:
@@ -51,6 +57,8 @@ def _run_live(system: str, source: str, playback: Values, folder: Path) -> dict[
     settings |= {
         f"{n.name}.output.directory": str(folder.resolve()) for n in nodes if n.name != source
     }
+    if system == "mission":  # the navigation's summary is in the folder itself
+        settings["monitor.output.directory"] = str(folder.resolve() / "drives")
     nodes = apply_settings(nodes, settings)
     prepare_folder(folder)
     if up(nodes, private_network()):

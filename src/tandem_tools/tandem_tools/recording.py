@@ -29,6 +29,11 @@ class Recording(abc.ABC):
         self.onboard_track: Matrix | None = None
         self.onboard_attitude: Matrix | None = None
 
+    @property
+    def holds_only_drives(self) -> bool:
+        types = {topic.type for topic in self.counts}
+        return "sensor_msgs/msg/JointState" in types and "sensor_msgs/msg/Imu" not in types
+
     @abc.abstractmethod
     def messages(self, topics: Collection[Topic]) -> Iterator[Message]:
         """In the order of recording."""

@@ -9,8 +9,9 @@ import numpy as np
 from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
 from tandem_core.records import Record, Transforms
+from tandem_core.run_files import prepare_folder, write_summary
 from tandem_core.status import Level
-from tandem_fusion.run_log import RunLog, prepare_folder, write_summary
+from tandem_fusion.run_log import RunLog
 from tandem_ros.decode import TF_TYPES, MalformedMessageError, decoder
 from tandem_tools import exports
 from tandem_tools.accuracy import figures
@@ -75,7 +76,7 @@ def replay(
     try:
         topics, remarks = robot.choose(bag.counts, options.topics)
     except InputError as error:
-        raise InputError(f"{bag.path}: {error}") from None
+        raise InputError("\n".join([f"{bag.path}: {error}", *bag.damage])) from None
     withholding = Withholding(options.withhold) if options.withhold else None
     _check_exports(folder, options.export)
 
@@ -115,6 +116,10 @@ def replay(
 def write_up(folder: Path, source: str, reference: Matrix | None = None) -> RunFolder:
     """Add the source's name, the findings and any accuracy figures to a finished run's summary."""
     run = RunFolder(folder)
+    if run.of_drives:
+        from tandem_tools.drives import replay as drives
+
+        return drives.write_up(run, source)
     if reference is not None:
         run.add_reference(reference)
     if (folder / "reference.csv").exists():

@@ -10,7 +10,7 @@ import numpy as np
 from tandem_core.arrays import Matrix
 from tandem_core.csv_writer import CsvWriter
 from tandem_core.errors import InputError
-from tandem_fusion.run_log import FORMAT_VERSION
+from tandem_core.run_files import FORMAT_VERSION
 from tandem_tools.accuracy import Errors, Table, errors_against
 
 TRACK_DECIMALS = {"t": 6, "lat": 9, "lon": 9, "alt": 4}
@@ -30,6 +30,10 @@ class RunFolder:
             ) from None
         if version != FORMAT_VERSION:
             raise InputError(f"{path}: was written in format {version}; upgrade Tandem to read it")
+
+    @property
+    def of_drives(self) -> bool:
+        return self.summary.get("kind") == "drives"
 
     @property
     def tethered(self) -> bool:

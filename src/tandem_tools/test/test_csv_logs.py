@@ -103,6 +103,34 @@ def test_a_gyro_sample_takes_the_latest_force_and_never_a_later_one(tmp_path):
     assert (sample.t, sample.gyro[2], sample.accel[2]) == (1.02, 2, 9)
 
 
+@pytest.mark.parametrize(
+    ("first", "step", "seconds"),
+    [(9e8, 2e4, 900), (8.64e14, 2e7, 864000), (45846.5, 0.02 / 86400, 1751976000), (5e3, 20, 5)],
+)
+def test_bare_times_take_the_unit_that_gives_an_imu_its_rate(tmp_path, first, step, seconds):
+    rows = "".join(f"{first + n * step!r},0,0,0,0,0,9.8\n" for n in range(3))
+    found = records_in(read(tmp_path, imu="t,gx,gy,gz,ax,ay,az\n" + rows))["imu"]
+    assert_allclose([each.t - seconds for each in found], [0, 0.02, 0.04], 0, 1e-5)
+
+
+def test_a_receiver_s_own_spellings(tmp_path):
+    """hhmmss, hemispheres, -1 for unknown, a held fix beside a barometer, and a cut line."""
+    header = "utc,gx,gy,gz,ax,ay,az,lat,ns,lon,ew,alt,hAcc,speed,course,q,status\n"
+    times = [f"{120059 + n / 10 + 40 * (n >= 10):.1f}" for n in range(200)]
+    rows = [
+        f"{t},0,0,0,0,0,9.8,48.{n // 100},S,11.5,W,{n},-1,2,-1,0,OK" for n, t in enumerate(times)
+    ]
+    rows[50] = rows[50].partition("5,W")[0]
+    log = read(tmp_path, all=header + "\n".join(rows))
+    found = records_in(log)
+    assert [each[2:6] for each in found["gnss"]] == [
+        (-48.0, -11.5, 0, (0, 0, 0)),
+        (-48.1, -11.5, 100, (0, 0, 0)),
+    ]
+    assert (found["gnss"][1].t, "gnss_velocity" in found) == (12 * 3600 + 69, False)
+    assert "line 52" in log.damage[0]
+
+
 def test_times_of_day_carry_on_past_midnight(tmp_path):
     rows = "t,gx,gy,gz,ax,ay,az\n23:59:59.99,0,0,0,0,0,9.8\n00:00:00.01,0,0,0,0,0,9.8\n"
     times = [each.t for each in records_in(read(tmp_path, imu=rows))["imu"]]
@@ -118,6 +146,8 @@ def test_times_of_day_carry_on_past_midnight(tmp_path):
         ({"imu": IMU.replace("gz", "gz (rpm)")}, None, "gyro_z cannot be in 'rpm'"),
         ({"imu": IMU.replace("gz", "other")}, None, "no column for gyro_z"),
         ({"imu": IMU.replace("9.8", "x", 9)}, None, "line 3: accel_z is 'x'"),
+        ({"imu": IMU.replace("9.8", "9.8,25")}, None, "8 cells, but its header has 7"),
+        ({"imu": IMU, "linear": "t,ax,ay,az (m/s2)\n1,0,0,0"}, None, "hold accel"),
         ({"imu": "1,2,3\n4,5,6\n"}, None, "give a --mapping"),
         ({"imu": IMU, "a": FIXES, "b": FIXES}, None, "both a.csv and b.csv hold gnss"),
         ({"imu": IMU, "a": FIXES.replace("175", "174")}, None, "put them on one clock"),

@@ -76,6 +76,13 @@ def test_a_log_that_was_cut_short_and_overwritten_gives_the_rest(log, tmp_path, 
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_dataflash_log_is_read_past_a_message_of_unknown_type(tmp_path):
+    data = bytearray(WRITERS["ardupilot"]())
+    data[data.index(b"\xa3\x95", len(data) // 3) + 2] = 0x7B
+    (tmp_path / "log").write_bytes(data)
+    assert len(records_in(open_recording(tmp_path / "log"))["imu"]) in (150, 151)
+
+
 @settings(max_examples=15)
 @given(st.lists(st.tuples(st.floats(0, 1), st.binary(min_size=1, max_size=9)), max_size=8))
 def test_no_damage_does_worse_than_an_explained_refusal(log, damage):

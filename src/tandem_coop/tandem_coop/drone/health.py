@@ -7,11 +7,11 @@ from tandem_coop.drone import tether
 from tandem_coop.drone.config import StandConfig
 from tandem_coop.drone.outputs import Stand, stand_on_earth
 from tandem_core.geodesy import tangent_frame, to_local
+from tandem_core.links import FAILING_AFTER, SILENT_AFTER, Link
 from tandem_core.parameters import value_of
 from tandem_core.rotations import wrap
 from tandem_core.status import Level, Report
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.health import FAILING_AFTER, SILENT_AFTER, Link
 
 FROM_ROVER = "rover_odometry", "rover_estimate", "tether"
 NEEDS_STAND = "without the tether, the aircraft's frame needs stand.pose"

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from tandem_coop.rover.navigator import Navigator
+from tandem_core.links import SILENT_AFTER, Link, link_report
 from tandem_core.status import Level, Report
-from tandem_fusion.health import RECENT, SILENT_AFTER, Link, channel_values, link_report
+from tandem_fusion.health import RECENT, channel_values
 
 REQUIRED = {"wheels": Level.ERROR, "imu": Level.WARN, "scan": Level.WARN}
 
@@ -31,7 +32,9 @@ def _filter_report(rover: Navigator, wheels: Link) -> Report:
     elif not rover.located and rover.source == "own":
         message = "the landing gear is not found yet; only the odom frame is published"
     elif rover.untrusted:
-        message = f"{rover.untrusted[0]} spins or is jammed, and is set aside"
+        message = "; ".join(
+            f"{name} spins or is jammed, and is set aside" for name in rover.untrusted
+        )
     elif reset and 0 <= rover.t - reset.t < RECENT:
         message = f"reset: {reset.text}"
     elif unaided > SILENT_AFTER:

@@ -49,6 +49,7 @@ INPUTS: dict[str, tuple[str, type]] = {
     "wheels": ("joint_states", Joints),
     "scan": ("scan", Scan),
     "pose_fix": ("pose_fix", PoseFix),
+    "faults": ("faults/active", Joints),
     "joint_pose": (on_drone(ROVER_POSE), PoseFix),
     "tether_fix": (on_drone(ROVER_FIX), PoseFix),
 }
@@ -88,6 +89,7 @@ class Navigator:
             "wheels": self._take_wheels,
             "scan": self._take_scan,
             "pose_fix": self._take_fix,
+            "faults": self._take_faults,
             "joint_pose": self._take_joint_pose,
             "tether_fix": self._take_tether_fix,
         }
@@ -130,7 +132,7 @@ class Navigator:
         self._strays, self._odom_sigma = 0, np.zeros(2)
         self._next_step = self._next_reckoning = self._next_search = -math.inf
         self._raw_frame, self._steering, self._doubts = "", Steering(), dict[str, str]()
-        self._failing_since = math.inf
+        self._failing_since, self._faults = math.inf, Joints(math.nan, "", ())
 
     def _say(self, level: Level, name: str, text: str) -> None:
         if name + text not in self._said and len(self._said) < MAX_NOTICES:
@@ -161,6 +163,10 @@ class Navigator:
         self._inertial.add(sample, rotation)
         return ""
 
+    def _take_faults(self, faults: Joints) -> str:
+        self._faults = faults
+        return ""
+
     def _take_wheels(self, message: Joints) -> str:
         joints = self._steering.joined(message, self.config.wheels)
         if joints is None:
@@ -173,7 +179,8 @@ class Navigator:
             self.reset(f"the wheels' stamps jumped by {dt:+.1f} s, so the rover starts again")
         elif dt <= 0 or joints.t < self._next_step:
             return "" if dt > 0 else "its stamp is not after the previous one"
-        wheels = read_wheels(joints, self._joints, self.filter.twist[2], self.config.wheels)
+        faulty = self._faults.names if abs(joints.t - self._faults.t) < LONGEST_STEP else ()
+        wheels = read_wheels(joints, self._joints, self.filter.twist[2], self.config.wheels, faulty)
         if isinstance(wheels, str):
             return wheels
         started, self._joints, self._strays, self.t = self._joints, joints, 0, joints.t

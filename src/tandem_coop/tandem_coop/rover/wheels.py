@@ -1,7 +1,10 @@
 """Reads the encoders, and sets aside a wheel that spins or is jammed."""
 
+import itertools
 import math
+import operator
 import statistics
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -61,9 +64,16 @@ class Steering:
 
 
 def read_wheels(
-    joints: Joints, before: Joints | None, turn_rate: float, config: WheelsConfig
+    joints: Joints,
+    before: Joints | None,
+    turn_rate: float,
+    config: WheelsConfig,
+    faulty: Collection[str] = (),
 ) -> WheelReading | str:
-    """The reading, or what is wrong with it. Without velocities, positions are differenced."""
+    """The reading, or what is wrong with it. Without velocities, positions are differenced.
+
+    The `faulty` wheels are set aside, as long as two are left.
+    """
     names, steered = wheel_names(config), (config.left_steering, config.right_steering)
     if missing := [name for name in (*names, *steered) if name not in joints.names]:
         return f"it has no joint {missing[0]}: give the joints' names under wheels"
@@ -81,10 +91,13 @@ def read_wheels(
         x, y = config.rear_axle if i > 1 else config.front_axle, config.track * (0.5 - i % 2)
         forward.append(config.radius * rate * math.cos(angle) + turn_rate * y)
         leftward.append(config.radius * rate * math.sin(angle) - turn_rate * x)
-    usual = statistics.median(forward)
-    trusted = [abs(v - usual) <= TOLERATED_SPEED + TOLERATED_SHARE * abs(usual) for v in forward]
-    if sum(trusted) < 3:  # with no majority there is no telling which are wrong
-        trusted = [True] * 4
+    sound = [name not in faulty for name in names]
+    sound = sound if sum(sound) >= 2 else [True] * 4
+    usual = statistics.median(itertools.compress(forward, sound))
+    near = (abs(v - usual) <= TOLERATED_SPEED + TOLERATED_SHARE * abs(usual) for v in forward)
+    trusted = list(map(operator.and_, sound, near))
+    if 2 * sum(trusted) <= sum(sound):  # with no majority there is no telling which are wrong
+        trusted = sound
     vx, vy = (
         sum(v for v, ok in zip(each, trusted, strict=True) if ok) / sum(trusted)
         for each in (forward, leftward)

@@ -52,6 +52,7 @@ class JointsParser(Parser):
             return None
         self._time, self._counts = t, values[:WHEELS]
         if not 0 < dt < LONGEST_STEP:
+            self.problem = f"the time in ${ENCODERS} must rise by under 1000 ms from line to line"
             return None
         turns = [
             math.tau * math.remainder(now - then, config.wrap) / per_turn

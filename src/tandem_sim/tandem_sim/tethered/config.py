@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.aircraft import Aircraft
+from tandem_core.errors import InputError
 from tandem_core.parameters import UNSET, Numbers, parameter, updated
 from tandem_sim.config import (
     PlaybackConfig,
@@ -40,6 +41,8 @@ class RoverModel:
     encoder_noise: float = sigma(0.01, "white noise", "rad/s")
     steering_noise: float = sigma(0.003, "white noise", "rad")
     imu_rate: float = rate_parameter(40.0)
+    drive_rate: float = rate_parameter(50.0)
+    jams: Numbers = parameter(UNSET, "Start and end (s), and wheel (1 to 4), of each jam.")
 
 
 @dataclass(frozen=True)
@@ -115,7 +118,9 @@ class MissionConfig(PlaybackConfig):
     def __post_init__(self) -> None:
         super().__post_init__()
         pairs = "lidar.outages", "gnss.outages", "tether.slack", "tether.snags"
-        check_scripts(self, dict.fromkeys(pairs, 2))
+        check_scripts(self, dict.fromkeys(pairs, 2) | {"rover.jams": 3})
+        if not set(self.rover.jams[2::3]) <= {1, 2, 3, 4}:
+            raise InputError("rover.jams must name wheels from 1, front left, to 4, rear right")
 
 
 def make_config(values: Mapping[str, object] | None = None) -> MissionConfig:

@@ -16,7 +16,7 @@ from tandem_core.records import TETHER_JOINTS, Record, Transform
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_core.vectors import ZERO, take
 from tandem_sim.noise import outside, sensor_error
-from tandem_sim.tethered import hexacopter, rover
+from tandem_sim.tethered import drives, hexacopter, rover
 from tandem_sim.tethered.apron import LIDAR_HEIGHT, Apron
 from tandem_sim.tethered.config import MissionConfig
 from tandem_sim.tethered.truth import RATE, Rows, Truth
@@ -28,6 +28,7 @@ WHEEL_JOINTS = (
     *(f"{end}_{side}_wheel" for end in ("front", "rear") for side in ("left", "right")),
     *("front_left_steering", "front_right_steering"),
 )
+DRIVE_TOPICS = "/rover/drive_states", "/rover/joint_voltages"
 MULTIPATH_REACH, MULTIPATH_TIME, TRUTH_RATE = 4.0, 10.0, 10.0
 Arrivals = Iterator[tuple[float, str, Record]]
 Random = np.random.Generator
@@ -58,6 +59,7 @@ class Mission:
             "/rover/imu/data_raw": records.Imu,
             "/rover/joint_states": records.Joints,
             "/rover/tether": records.Joints,
+            **dict.fromkeys(DRIVE_TOPICS if self.config.rover.drive_rate else (), records.Joints),
             **({"/rover/scan": records.Scan} if scans else {"/rover/pose_fix": records.PoseFix}),
             "/drone/imu/data_raw": records.Imu,
             "/drone/gnss/fix": records.Fix,
@@ -79,6 +81,7 @@ class Mission:
             (config.altimeter.rate, self._altimeter),
             (config.imu.rate, self._drone_imu),
             (TRUTH_RATE, self._ground_truth),
+            (config.rover.drive_rate, self._drives),
         ]
         streams = [
             sense(self._rows(rate), np.random.default_rng([config.seed, index]))
@@ -141,6 +144,14 @@ class Mission:
         for t, angles, speeds in self._stamped(rows, np.hstack([turned, steering]), rates):
             joints = records.Joints(t, ROVER_BASE, WHEEL_JOINTS, angles, (*speeds, 0.0, 0.0))
             yield t, "/rover/joint_states", joints
+
+    def _drives(self, rows: Rows, random: Random) -> Arrivals:
+        if len(rows) < 2:
+            return
+        names, columns = (*WHEEL_JOINTS[:4], "winch"), drives.readings(self.truth, rows, random)
+        for t, angles, currents, voltages in self._stamped(rows, *columns):
+            yield t, DRIVE_TOPICS[0], records.Joints(t, ROVER_BASE, names, angles, (), currents)
+            yield t, DRIVE_TOPICS[1], records.Joints(t, ROVER_BASE, names, (), (), voltages)
 
     def _tether(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.tether

@@ -18,7 +18,9 @@ WHEELS = ((AXLE, TRACK / 2), (AXLE, -TRACK / 2), (-AXLE, TRACK / 2), (-AXLE, -TR
 
 # The state. What follows STEERING is worked out at each step, for the sensors.
 POSE, TWIST, SPIN, STEERING = 0, 3, 6, 10
-WHEEL_STEERING, ROLLING_SPEED, SLIP_ANGLE, ACCELERATION, PROGRESS, SIZE = 11, 13, 17, 21, 24, 25
+WHEEL_STEERING, ROLLING_SPEED, SLIP_ANGLE, ACCELERATION, PROGRESS = 11, 13, 17, 21, 24
+WHEEL_TORQUE, SIZE = 25, 29
+RADIUS_OF, TOE, JAMMED = range(3)
 
 
 @jitable
@@ -38,7 +40,7 @@ def pursue(state: Vector, route: Matrix, spacing: float) -> float:
 def step(
     state: Vector, flaws: Matrix, speed: float, steering: float, pull: Vec3, wind: Vec3, dt: float
 ) -> None:
-    """`flaws` is (4, 2): each wheel's true radius and toe. `pull` and `wind` are in outer axes."""
+    """`flaws` is (4, 3), in the columns above. `pull` and `wind` are in outer axes."""
     pose, (vx, vy, rate) = take(state, POSE), take(state, TWIST)
     state[STEERING] += (steering - state[STEERING]) * dt / STEERING_LAG
     curvature = math.tan(state[STEERING]) / (2 * AXLE)
@@ -51,16 +53,17 @@ def step(
         x, y = WHEELS[i]
         forward, sideways = 1 - curvature * y, curvature * (x + AXLE)  # Ackermann geometry
         angle = math.atan2(sideways, forward)
-        wanted = speed * math.hypot(forward, sideways) / RADIUS
+        wanted = (1 - flaws[i, JAMMED]) * speed * math.hypot(forward, sideways) / RADIUS
         state[SPIN + i] += (wanted - state[SPIN + i]) * dt / DRIVE_LAG
         if i < 2:
             state[WHEEL_STEERING + i] = angle
 
-        toe = float(flaws[i, 1])
+        toe = float(flaws[i, TOE])
         u, w, _ = planar.then((0.0, 0.0, -angle - toe), (vx - rate * y, vy + rate * x, 0.0))
         per_speed = STIFFNESS / max(abs(u), CREEP_SPEED)
-        drive, side = per_speed * (flaws[i, 0] * state[SPIN + i] - u), -per_speed * w
+        drive, side = per_speed * (flaws[i, RADIUS_OF] * state[SPIN + i] - u), -per_speed * w
         share = GRIP / max(math.hypot(drive, side), GRIP)
+        state[WHEEL_TORQUE + i] = share * drive * RADIUS
         drive = share * drive - ROLLING_RESISTANCE * WHEEL_LOAD * math.tanh(u / 0.05)
         tyre_x, tyre_y, _ = planar.then((0.0, 0.0, angle + toe), (drive, share * side, 0.0))
         force_x, force_y = force_x + tyre_x, force_y + tyre_y

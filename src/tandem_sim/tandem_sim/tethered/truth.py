@@ -27,7 +27,17 @@ SETTLING_TIME = 10.0
 ROUTE_SPACING = 0.05
 SLACK_TENSION, SNAG_FORCE = 0.1, 0.5  # as shares of the tension that the winch holds
 # Columns of the plan.
-OFFSET, OFFSET_RATE, WIND, OBSTACLE, TILT, YAW, SPEED, TENSION = 0, 3, 6, 9, 12, 14, 15, 16
+OFFSET, OFFSET_RATE, WIND, OBSTACLE, TILT, YAW, SPEED, TENSION, JAMS = (
+    0,
+    3,
+    6,
+    9,
+    12,
+    14,
+    15,
+    16,
+    17,
+)
 # Columns of the result.
 DRONE = rover.SIZE
 PULL = DRONE + hexacopter.SIZE
@@ -53,6 +63,7 @@ class Truth:
     Attributes:
         rover, drone: rows of those modules' states.
         tilt: the rover's roll and pitch.
+        jammed: of each wheel.
         pull: the cable's force on the winch.
     """
 
@@ -61,7 +72,7 @@ class Truth:
         t = np.arange(-round(SETTLING_TIME * RATE), round(config.duration * RATE) + RATE) / RATE
         self.gravity = normal_gravity(take(np.array(config.stand.position), 0))
         radii = rover.RADIUS * (1 + random.normal(0, config.rover.radius_error, 4))
-        flaws = np.column_stack([radii, random.normal(0, config.rover.toe, 4)])
+        flaws = np.column_stack([radii, random.normal(0, config.rover.toe, 4), 0 * radii])
         plan = _plan(config, route, t, random)
 
         ground, air = np.zeros(rover.SIZE), np.zeros(hexacopter.SIZE)
@@ -77,6 +88,7 @@ class Truth:
         self.rover, self.drone = rows[:, :DRONE], rows[:, DRONE:PULL]
         self.pull, self.length = rows[:, PULL:LENGTH], rows[:, LENGTH]
         self.tilt = plan[t >= 0, TILT : TILT + 2]
+        self.jammed = plan[t >= 0, JAMS:] > 0
 
     def rover_attitude(self, rows: Rows) -> Rotation:
         return Rotation.from_euler("xyz", np.column_stack([self.tilt[rows], self.rover[rows, 2]]))
@@ -105,8 +117,11 @@ def _plan(config: MissionConfig, route: Matrix, t: Vector, random: np.random.Gen
     tension = tether.tension * np.where(outside(t, tether.slack), 1.0, SLACK_TENSION)
     tilt = wave(config.rover.unevenness, 23), wave(config.rover.unevenness, 17)
     rates, zero = np.gradient(offset, t, axis=0), 0 * t
+    jams = np.zeros((len(t), 4))
+    for start, end, wheel in np.reshape(config.rover.jams, (-1, 3)):
+        jams[(t >= start) & (t < end), int(wheel) - 1] = 1
     return np.column_stack(
-        [offset, rates, wind, zero, snag, zero, zero, *tilt, yaw, speed, tension]
+        [offset, rates, wind, zero, snag, zero, zero, *tilt, yaw, speed, tension, jams]
     )
 
 
@@ -133,6 +148,8 @@ def _run(
             row[DRONE + i] = air[i]
         put(row, PULL, on_winch)
         row[LENGTH] = length
+        for i in range(4):
+            flaws[i, rover.JAMMED] = now[JAMS + i]
 
         x, y, yaw = take(ground, rover.POSE)
         vx, vy, _ = planar.then((0.0, 0.0, yaw), take(ground, rover.TWIST))

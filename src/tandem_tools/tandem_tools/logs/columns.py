@@ -45,7 +45,7 @@ def _stack(table: Table, needed: Sequence[str], **optional: Vector | float) -> M
 def _variance(table: Table, *names: str) -> Vector | float:
     """From the first of these sigmas that the table has; zero is unknown."""
     sigma = next((table[name] for name in names if name in table), 0.0)
-    return np.where(np.abs(sigma) < 1e6, sigma, 0.0) ** 2
+    return np.where((sigma > 0) & (sigma < 1e6), sigma, 0.0) ** 2
 
 
 def _with_fix(table: Table) -> Table:
@@ -74,7 +74,9 @@ def _fixes(table: Table) -> Matrix:
 def _velocities(table: Table) -> Matrix:
     table = _with_fix(table)
     if {"speed", "course"} <= table.keys() and "v_east" not in table:
-        course = np.where(table["speed"] == 0, 0.0, table["course"])
+        # Phones write -1 for unknown.
+        unknown = (table["speed"] < 0) | np.isclose(table["course"], -math.pi / 180)
+        course = np.where(table["speed"] == 0, 0.0, np.where(unknown, math.nan, table["course"]))
         table["v_east"], table["v_north"] = table["speed"] * [np.sin(course), np.cos(course)]
     up = table["v_up"] if "v_up" in table else -table.get("v_down", math.nan)
     variance = _variance(table, "sigma_v")
@@ -174,5 +176,6 @@ def _unrepeated(name: str, table: Table, rows: Matrix) -> Matrix:
     if name in (IMU, "wheel") or GYRO[0] not in table or not len(rows):
         return rows
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    changed = np.diff(np.nan_to_num(rows[:, 1:]), axis=0).any(axis=1)
+    telling = rows[:, 1:3] if name == "gnss" else rows[:, 1:]  # a height may be the barometer's
+    changed = np.diff(np.nan_to_num(telling), axis=0).any(axis=1)
     return rows[np.concatenate([[True], changed])]

@@ -1,6 +1,7 @@
 """Reads a recording that is one table, or a folder of them."""
 
 import fnmatch
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,20 +13,21 @@ from tandem_fusion.sensors import IMU
 from tandem_tools.accuracy import Table
 from tandem_tools.logs.columns import ACCEL, GYRO, MAG, SOURCES, ColumnLog, from_frd, inputs_in
 from tandem_tools.logs.guesses import settle_units
-from tandem_tools.logs.mapping import Mapping, TableMapping, read_mapping
+from tandem_tools.logs.mapping import Mapping, TableMapping
 from tandem_tools.sheets.layout import Reading, read_quantities
+from tandem_tools.sheets.quantities import QUANTITIES
 
 MEND = "name the columns as in t, gyro_x, accel_x and lat, or give a --mapping; see docs/logs.md"
+NO_FIX = "no row has a fix, by its lat and lon and any fix_type, quality or status"
 GPS_TIME = "is in GPS time, 18 s ahead of UTC; for an IMU on UTC, a mapping must say clock: -18"
 
 
-def read_csv_log(path: Path, files: list[Path], mapping_file: Path | None) -> ColumnLog:
+def read_csv_log(path: Path, files: list[Path], mapping: Mapping) -> ColumnLog:
     """Without a mapping, all of `files` whose headers say enough are read."""
-    mapping = read_mapping(mapping_file) if mapping_file else Mapping([], {})
-    parts = [(file, each) for each in mapping.tables for file in _named(path, each.file)]
+    parts = [(file, each) for each in mapping.tables for file in files_named(path, each.file)]
     remarks, readings = list[str](), list[tuple[Reading, TableMapping]]()
     for file, each in parts or [(file, TableMapping()) for file in files]:
-        reading = _read(file, each)
+        reading = read_mapped(file, each)
         if "t" in reading.table and len(reading.table) > 1:
             readings.append((reading, each))
         elif parts or len(files) == 1:
@@ -39,7 +41,9 @@ def read_csv_log(path: Path, files: list[Path], mapping_file: Path | None) -> Co
         remarks += settle_units(reading, imu_time)
         tables.append(_placed(reading, each))
         imu_time = imu_time or float(np.median(tables[0]["t"]))
-        damage += reading.sheet.damage + _reversal(reading)
+        damage += reading.sheet.damage + reversal(reading)
+        if "lat" in reading.table and "gnss" not in inputs_in(tables[-1]):
+            damage.append(f"{reading.sheet.path}: {NO_FIX}")
         if "GPST" in reading.sheet.names and not parts:
             remarks.append(f"{reading.sheet.path.name} {GPS_TIME}")
     if not parts:
@@ -53,7 +57,7 @@ def read_csv_log(path: Path, files: list[Path], mapping_file: Path | None) -> Co
     return log
 
 
-def _named(path: Path, pattern: str) -> list[Path]:
+def files_named(path: Path, pattern: str) -> list[Path]:
     if not pattern:
         if path.is_dir():
             raise InputError(f"{path}: is a folder, so each table of the mapping needs a file:")
@@ -69,11 +73,11 @@ def _named(path: Path, pattern: str) -> list[Path]:
     return files
 
 
-def _read(file: Path, mapping: TableMapping) -> Reading:
+def read_mapped(file: Path, mapping: TableMapping, wanted: Collection[str] = QUANTITIES) -> Reading:
     layout = mapping.layout
     if isinstance(mapping.clock, list):
         layout = replace(layout, scales=layout.scales | {"t": 1.0})
-    reading = read_quantities(file, layout)
+    reading = read_quantities(file, layout, wanted)
     for group in (GYRO, ACCEL, MAG, ("lat", "lon"), ("v_east", "v_north"), ("east", "north")):
         missing = [name for name in group if name not in reading.table]
         if 0 < len(missing) < len(group):
@@ -81,16 +85,21 @@ def _read(file: Path, mapping: TableMapping) -> Reading:
     return reading
 
 
-def _placed(reading: Reading, mapping: TableMapping) -> Table:
-    """On the common clock, in the robot's axes, and on the Earth."""
-    table, path = reading.table, reading.sheet.path
+def set_clock(reading: Reading, mapping: TableMapping) -> None:
+    table = reading.table
     if not np.isfinite(table["t"]).any():
-        raise InputError(f"{path}: its time column is empty")
+        raise InputError(f"{reading.sheet.path}: its time column is empty")
     if isinstance(mapping.clock, list):
         (written, true), (later_written, later_true) = mapping.clock
         table["t"] = true + (table["t"] - written) * (later_true - true) / (later_written - written)
     else:
         table["t"] = table["t"] + mapping.clock
+
+
+def _placed(reading: Reading, mapping: TableMapping) -> Table:
+    """On the common clock, in the robot's axes, and on the Earth."""
+    set_clock(reading, mapping)
+    table, path = reading.table, reading.sheet.path
     if "east" in table:
         if not mapping.origin:
             raise InputError(f"{path}: east and north need an origin: in the mapping")
@@ -109,7 +118,7 @@ def _placed(reading: Reading, mapping: TableMapping) -> Table:
     return from_frd(table) if mapping.frd else table
 
 
-def _reversal(reading: Reading) -> list[str]:
+def reversal(reading: Reading) -> list[str]:
     """Rows are sorted by time, which would shuffle two runs of one clock together."""
     steps = np.diff(reading.table["t"])
     (back,) = np.nonzero(steps < -1)
@@ -125,7 +134,8 @@ def _reversal(reading: Reading) -> list[str]:
 def _refuse_rivals(path: Path, readings: list[Reading]) -> None:
     holders: dict[str, Path] = {}
     for reading in readings:
-        for name in inputs_in(reading.table):
+        halves = [names[0][:-2] for names in (GYRO, ACCEL) if names[0] in reading.table]
+        for name in (*inputs_in(reading.table), *halves):
             if (other := holders.setdefault(name, reading.sheet.path)) != reading.sheet.path:
                 raise InputError(
                     f"{path}: both {other.name} and {reading.sheet.path.name} hold {name}; "
@@ -135,8 +145,6 @@ def _refuse_rivals(path: Path, readings: list[Reading]) -> None:
 
 def _with_inertial_halves_joined(tables: list[Table]) -> list[Table]:
     """Where gyro and accelerometer have rows of their own, a gyro row takes the latest force."""
-    if any(IMU in inputs_in(table) for table in tables):
-        return tables
     halves = []
     for names in (GYRO, ACCEL):
         parts = [np.column_stack([t[n] for n in ("t", *names)]) for t in tables if names[0] in t]
@@ -144,9 +152,12 @@ def _with_inertial_halves_joined(tables: list[Table]) -> list[Table]:
         rows = rows[np.isfinite(rows).all(axis=1)]
         halves.append(rows[np.argsort(rows[:, 0], kind="stable")])
     gyro, accel = halves
+    if 2 * sum(len(SOURCES[IMU].rows(table)) for table in tables) >= len(gyro):
+        return tables
     latest = np.searchsorted(accel[:, 0], gyro[:, 0], side="right") - 1
     rows = np.hstack([gyro[latest >= 0], accel[latest[latest >= 0], 1:]])
-    return [*tables, dict(zip(("t", *GYRO, *ACCEL), rows.T, strict=True))]
+    rest = [{name: column for name, column in t.items() if name not in ACCEL} for t in tables]
+    return [*rest, dict(zip(("t", *GYRO, *ACCEL), rows.T, strict=True))]
 
 
 def _refuse_foreign_clocks(log: ColumnLog) -> None:

@@ -39,6 +39,11 @@ def read_dataflash(path: Path, binary: bool) -> ColumnLog:
         try:
             while message := reader.recv_match(type={*FIELDS, "PARM", "MSG"}):
                 contents.add(message)
+            if binary:  # the library's index ends at the first message of an unknown type
+                reader.offset = max(offsets[-1] for offsets in reader.offsets if len(offsets))
+                reader.recv_msg()
+                while message := reader.recv_msg():
+                    contents.add(message)
         finally:
             reader.close()
     imu, gps, accuracy, baro, mag, attitude, position, standby = map(contents.table, FIELDS)
@@ -74,7 +79,7 @@ class _Contents:
         elif kind == "MSG":
             if found := re.match(r"(?:Ardu|APM:)(Copter|Plane|Rover) ", str(fields["Message"])):
                 self.firmware = found[1]
-        elif not fields.get("I"):
+        elif kind in FIELDS and not fields.get("I"):
             # Before version 3.4 times are in milliseconds, and a fix's TimeMS is of the GPS week.
             milliseconds = fields.get("T", fields.get("TimeMS", math.nan))
             t = fields["TimeUS"] * 1e-6 if "TimeUS" in fields else milliseconds * 1e-3

@@ -12,7 +12,7 @@ from tandem_fusion.config import make_config, on_earth
 from tandem_tools.logs.columns import ACCEL, ATTITUDE, GYRO, MAG
 from tandem_tools.settings import in_file
 from tandem_tools.sheets.layout import Column, Layout
-from tandem_tools.sheets.quantities import QUANTITIES, scale
+from tandem_tools.sheets.quantities import JOINT_KINDS, QUANTITIES, scale
 
 GROUPS = {"gyro": GYRO, "accel": ACCEL, "mag": MAG, "attitude": ATTITUDE}
 CHOICES: dict[str, dict[str, Any]] = {
@@ -20,7 +20,7 @@ CHOICES: dict[str, dict[str, Any]] = {
     "decimal": {"point": ".", "comma": ","},
     "dates": {"day_first": True, "month_first": False},
 }
-KEYS = ("file", "columns", "units", "clock", "origin", *CHOICES)
+KEYS = ("file", "columns", "joints", "units", "clock", "origin", *CHOICES)
 
 
 class TableMapping(NamedTuple):
@@ -28,6 +28,7 @@ class TableMapping(NamedTuple):
     file: a name or pattern in the recording's folder; empty for the recording itself.
     clock: seconds to add, or two pairs of a time as written and the true time in seconds.
     origin: the latitude, longitude and height from which east, north and up count.
+    joints: for a table of drives, each joint's column of each of `JOINT_KINDS`.
     """
 
     file: str = ""
@@ -35,6 +36,7 @@ class TableMapping(NamedTuple):
     frd: bool = False
     clock: float | list[list[float]] = 0.0
     origin: list[float] | None = None
+    joints: dict[str, dict[str, Column]] | None = None
 
 
 class Mapping(NamedTuple):
@@ -54,13 +56,14 @@ def read_mapping(path: Path) -> Mapping:
         raise InputError(
             f"{path}: a mapping has a list under 'tables:', and may have 'parameters:'"
         )
+    tables = [_table(each, f"{path}, table {n}") for n, each in enumerate(tree["tables"], 1)]
     parameters = flatten(tree.get("parameters", {}), path)
     try:
-        make_config(parameters)
+        if not any(table.joints for table in tables):
+            make_config(parameters)
     except InputError as error:
         raise in_file(path, error) from None
-    entries = enumerate(tree["tables"], 1)
-    return Mapping([_table(entry, f"{path}, table {n}") for n, entry in entries], parameters)
+    return Mapping(tables, parameters)
 
 
 def _table(entry: object, where: str) -> TableMapping:
@@ -79,9 +82,19 @@ def _table(entry: object, where: str) -> TableMapping:
     columns, scales = _columns(entry, where), _scales(entry, where)
     layout = Layout(columns, scales, chosen.get("decimal", ""), chosen.get("dates"))
     clock = _clock(entry.get("clock", 0.0), where)
-    return TableMapping(
-        str(entry.get("file", "")), layout, chosen.get("axes", False), clock, origin
-    )
+    file, frd = str(entry.get("file", "")), chosen.get("axes", False)
+    return TableMapping(file, layout, frd, clock, origin, _joints(entry.get("joints", {}), where))
+
+
+def _joints(given: object, where: str) -> dict[str, dict[str, Column]]:
+    if isinstance(given, dict) and all(
+        isinstance(kinds, dict)
+        and kinds.keys() <= JOINT_KINDS.keys()
+        and all(type(each) is str or (type(each) is int and each > 0) for each in kinds.values())
+        for kinds in given.values()
+    ):
+        return {str(name): kinds for name, kinds in given.items()}
+    raise InputError(f"{where}: each of joints takes a column for some of {', '.join(JOINT_KINDS)}")
 
 
 def _by_quantity(entry: dict[Any, Any], key: str, where: str) -> dict[str, Any]:

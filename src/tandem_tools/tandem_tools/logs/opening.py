@@ -42,8 +42,11 @@ def open_recording(path: Path, mapping: Path | None = None) -> Recording:
     if bag or not (mapping or table_files(path)):
         return Bag(path)
     from tandem_tools.logs.csv_log import read_csv_log
+    from tandem_tools.logs.joint_tables import read_joint_table
+    from tandem_tools.logs.mapping import Mapping, read_mapping
 
-    return read_csv_log(path, table_files(path), mapping)
+    given = read_mapping(mapping) if mapping else Mapping([], {})
+    return read_joint_table(path, given) or read_csv_log(path, table_files(path), given)
 
 
 def table_files(path: Path) -> list[Path]:

@@ -108,12 +108,12 @@ def measure_load(
             with spinning(probe):
                 if not player.wait_for_subscriber(IMU_TOPIC, 180, len(processes)):
                     raise InputError("the nodes under test did not start; see their messages above")
-                before, started = list(_cpu_seconds(processes)), time.perf_counter()
+                before, started = list(cpu_seconds(processes)), time.perf_counter()
                 player.play(stream, speed)
                 elapsed = time.perf_counter() - started
                 cpu = [
                     100 * (b - a) / elapsed
-                    for a, b in zip(before, _cpu_seconds(processes), strict=True)
+                    for a, b in zip(before, cpu_seconds(processes), strict=True)
                 ]
                 memory = processes[0].memory_info().rss / 1e6
                 time.sleep(2.5)  # for the last diagnostics
@@ -133,5 +133,5 @@ def measure_load(
     )
 
 
-def _cpu_seconds(processes: list[psutil.Process]) -> Iterator[float]:
+def cpu_seconds(processes: list[psutil.Process]) -> Iterator[float]:
     return (sum(process.cpu_times()[:2]) for process in processes)

@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -32,30 +32,42 @@ NOTES = {
 
 
 def write_report(run: RunFolder) -> Path:
+    summary, figures = run.summary, _figures(run)
+    parameters, kind = summary["parameters"], "smoothed" if summary["smoothed"] else "causal"
+    kind += f" · {parameters['cooperation']} cooperation" if run.tethered else ""
+    notes = {section: f'<p class="quiet">{text}</p>' for section, text in NOTES.items()}
+    if any(figure.section == tethered.MODES for figure in figures):
+        notes[tethered.MODES] += html_table("", *tethered.table(run))
+    subtitle = f"Tandem fusion · {parameters['vehicle']} · {parameters['mode']} mode · {kind}"
+    sections = plot_sections(figures, notes, tall=("Track", tethered.AROUND))
+    return write_page(run, subtitle, _headlines(run), figures, sections, _tables(run))
+
+
+def write_page(
+    run: RunFolder,
+    subtitle: str,
+    headlines: Sequence[tuple[str, str]],
+    figures: Sequence[Figure],
+    sections: str,
+    tables: str,
+) -> Path:
+    """`sections` and `tables` are HTML, and the rest is text."""
     summary, path = run.summary, run.path / "report.html"
-    figures = _figures(run)
     data = json.dumps(
         [{"traces": f.traces, "layout": f.layout} for f in figures],
         separators=(",", ":"),
         allow_nan=False,
     )
-    parameters = summary["parameters"]
-    kind = "smoothed" if summary["smoothed"] else "causal"
-    kind += f" · {parameters['cooperation']} cooperation" if run.tethered else ""
     page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
         title=escape(summary["source"]),
-        subtitle=escape(
-            f"Tandem fusion · {parameters['vehicle']} · {parameters['mode']} mode · {kind}"
-        ),
-        headlines="".join(
-            f"<div><dt>{name}</dt><dd>{text}</dd></div>" for name, text in _headlines(run)
-        ),
+        subtitle=escape(subtitle),
+        headlines="".join(f"<div><dt>{name}</dt><dd>{text}</dd></div>" for name, text in headlines),
         findings="".join(
             f'<li class="{escape(finding["level"])}">{escape(finding["text"])}</li>'
             for finding in summary["findings"]
         ),
-        sections=_sections(run, figures),
-        tables=_tables(run),
+        sections=sections,
+        tables=tables,
         plotly=get_plotlyjs(),
         figures=data.replace("<", "\\u003c"),
     )
@@ -94,16 +106,16 @@ def _headlines(run: RunFolder) -> list[tuple[str, str]]:
     ]
 
 
-def _sections(run: RunFolder, figures: list[Figure]) -> str:
+def plot_sections(
+    figures: list[Figure], notes: Mapping[str, str] | None = None, tall: Sequence[str] = ()
+) -> str:
     html = ""
     for section, members in itertools.groupby(figures, lambda figure: figure.section):
         plots = "".join(
             f'<div><h3>{figure.title}</h3><div class="plot"></div></div>' for figure in members
         )
-        note = f'<p class="quiet">{NOTES[section]}</p>' if section in NOTES else ""
-        note += _table("", *tethered.table(run)) if section == tethered.MODES else ""
-        tall = " tall" if section in ("Track", tethered.AROUND) else ""
-        html += f'<h2>{section}</h2>{note}<div class="plots{tall}">{plots}</div>\n'
+        note, kind = (notes or {}).get(section, ""), "plots" + " tall" * (section in tall)
+        html += f'<h2>{section}</h2>{note}<div class="{kind}">{plots}</div>\n'
     return html
 
 
@@ -124,14 +136,14 @@ def _tables(run: RunFolder) -> str:
         if json.dumps(value) != json.dumps(value_of(profile, name))
     ]
     return (
-        _table("Resets", ("time (s)", "reason"), resets)
-        + _table("Inputs", ("input", "topic", "accepted", "dropped", "rate (Hz)"), inputs)
-        + _table("Measurements", ("channel", "fused", "rejected", "rate (Hz)"), channels)
-        + _table("Parameters that differ from the profile", ("name", "value"), changed)
+        html_table("Resets", ("time (s)", "reason"), resets)
+        + html_table("Inputs", ("input", "topic", "accepted", "dropped", "rate (Hz)"), inputs)
+        + html_table("Measurements", ("channel", "fused", "rejected", "rate (Hz)"), channels)
+        + html_table("Parameters that differ from the profile", ("name", "value"), changed)
     )
 
 
-def _table(title: str, header: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
+def html_table(title: str, header: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
     if not rows:
         return ""
     head = "".join(f"<th>{escape(name)}</th>" for name in header)

@@ -60,6 +60,15 @@ def number(cell: str, decimal: str) -> float:
     return float(cell.replace(",", "."))
 
 
+def degrees(cell: str, decimal: str) -> float:
+    """A number, and perhaps its hemisphere."""
+    found = re.fullmatch(r"(.*?)[ °]*([NSEW]?)", cell.upper())
+    if not found or cell.lower() in EMPTY:
+        return math.nan
+    value = number(found[1], decimal)
+    return -abs(value) if found[2] in ("S", "W") else value
+
+
 def seconds(cell: str, day_first: bool | None = None) -> float:
     """Since 1970 if it has a date, and else since midnight. Without a zone it is UTC."""
     if cell.lower() in EMPTY:

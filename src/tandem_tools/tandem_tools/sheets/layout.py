@@ -77,7 +77,7 @@ def _key(column: Column) -> str:
 
 
 def _columns(sheet: Sheet, layout: Layout, wanted: Collection[str]) -> dict[str, list[int]]:
-    given = {name: [_index(sheet, each) for each in at] for name, at in layout.columns.items()}
+    given = {name: [index_of(sheet, each) for each in at] for name, at in layout.columns.items()}
     taken, found = {index for at in given.values() for index in at}, dict[str, list[int]]()
     for index, header in enumerate(sheet.names):
         name, _ = recognise(header) or ("", "")
@@ -93,10 +93,20 @@ def _columns(sheet: Sheet, layout: Layout, wanted: Collection[str]) -> dict[str,
     dates = [index for index, header in enumerate(sheet.names) if letters(header) == "date"]
     if dates and "t" not in given and sheet.holds_times(found.get("t", dates[:1])):
         found["t"] = dates[:1] + found.get("t", [])
-    return found | given
+    named = found or any(isinstance(each, str) for at in layout.columns.values() for each in at)
+    if named and sheet.sampled(sheet.width - 1) and sheet.width > len(sheet.names):
+        raise InputError(
+            f"{sheet.path}: its rows have {sheet.width} cells, but its header has "
+            f"{len(sheet.names)}; name every column, and quote any decimal commas"
+        )
+    found |= given
+    for name, hemispheres in (("lat", {"N", "S"}), ("lon", {"E", "W"})):
+        if found.get(name) and set() < sheet.sampled(found[name][0] + 1) <= hemispheres:
+            found[name] = [found[name][0], found[name][0] + 1]
+    return found
 
 
-def _index(sheet: Sheet, column: Column) -> int:
+def index_of(sheet: Sheet, column: Column) -> int:
     if isinstance(column, int):
         if column > max(sheet.width, len(sheet.names)):
             raise InputError(f"{sheet.path}: has {sheet.width} columns, so no column {column}")

@@ -39,6 +39,14 @@ SPEED: Units = {
 }
 BEARING: Units = {"deg degrees": DEGREE, "rad radians": 1, "cdeg": DEGREE / 100}
 PLACE: Units = {"deg degrees degN degE": 1, "rad radians": 1 / DEGREE, "degE7": 1e-7}
+TURN: Units = {"rad radians": 1, "deg degrees": DEGREE, "rev turns": math.tau}
+JOINT_KINDS: dict[str, Units] = {
+    "position": TURN,
+    "velocity": RATE | {"rpm 1/min": math.tau / 60},
+    "current": {"A amps": 1, "mA": 1e-3, "Nm": 1},  # the parameter effort says if it is a torque
+    "voltage": {"V volts": 1, "mV": 1e-3},
+    "load": {"Nm N": 1},
+}
 COUNT: Units = {"": 1}
 
 
@@ -69,7 +77,7 @@ QUANTITIES = {
     "sigma_u": Quantity(LENGTH, "sdu|epv|vacc|verticalaccuracy"),
     "sigma_h": Quantity(LENGTH, "eph|hacc|horizontalaccuracy"),
     "fix_type": Quantity(COUNT),
-    "quality": Quantity(COUNT, "q|fixquality"),
+    "quality": Quantity(COUNT, "fixquality"),
     "status": Quantity(COUNT, "statusstatus"),
     "v_east": Quantity(SPEED, "v(el)?e(ast)?"),
     "v_north": Quantity(SPEED, "v(el)?n(orth)?"),
@@ -84,11 +92,13 @@ QUANTITIES = {
     "range": Quantity(LENGTH),
     **dict.fromkeys(("east", "north", "up", "down"), Quantity(LENGTH)),
     **dict.fromkeys(("onboard_lat", "onboard_lon"), Quantity(PLACE)),
+    **{kind: Quantity(units) for kind, units in JOINT_KINDS.items()},
     "onboard_alt": Quantity(LENGTH),
     **dict.fromkeys(("roll", "pitch", "heading"), Quantity(BEARING)),
 }
 # Such a header leaves its frame or its meaning open, so only a mapping can name the column.
-NEVER_GUESSED = {"east", "north", "up", "down", "roll", "pitch", "heading", "range"}
+VAGUE = {"east", "north", "up", "down", "roll", "pitch", "heading", "range", "status"}
+VAGUE |= JOINT_KINDS.keys()
 
 
 def letters(text: str) -> str:
@@ -119,11 +129,11 @@ def recognise(header: str) -> tuple[str, str] | None:
 
 @functools.cache
 def _patterns() -> list[tuple[str, re.Pattern[str]]]:
-    return [
-        (name, re.compile("|".join(filter(None, [letters(name), quantity.spelling]))))
+    spellings = {
+        name: "|".join(filter(None, [letters(name) * (name not in VAGUE), quantity.spelling]))
         for name, quantity in QUANTITIES.items()
-        if name not in NEVER_GUESSED
-    ]
+    }
+    return [(name, re.compile(pattern)) for name, pattern in spellings.items() if pattern]
 
 
 def _factor(quantity: str, unit: str) -> float | None:

@@ -48,7 +48,8 @@ class Sheet:
         self._separator = max(SEPARATORS, key=lambda mark: _merit(head, mark, is_name))
         titles = [_split_title(line, self._separator) for line in head[:MAX_TITLE_ROWS]]
         known = [sum(map(is_name, row)) for row in titles]
-        header = known.index(max(known)) if max(known) >= 2 else -1
+        enough = max(2, 0.6 * max(known))  # of two headers, the first has the units under it
+        header = next((index for index, count in enumerate(known) if count >= enough), -1)
         self.names: list[str] = titles[header] if header >= 0 else []
         self.header_line = self._start = header + 1
         self.units: list[str] = []
@@ -62,6 +63,7 @@ class Sheet:
         if not self._sample:
             raise InputError(f"{path}: has {'a header but ' if self.names else ''}no rows")
         self.width = statistics.mode(map(len, self._sample))
+        self._ragged = sum(len(row) < self.width for row in self._sample) > 0.1 * len(self._sample)
         self._decimal = decimal or cells.decimal_mark(itertools.chain(*self._sample))
         self.lines: Vector = np.empty(0)
         self.damage: list[str] = []
@@ -70,6 +72,10 @@ class Sheet:
         """Whether these cells, joined, are dates or times of day rather than numbers."""
         times = sum(cells.is_time(_joined(row, columns)) for row in self._sample)
         return times > len(self._sample) / 2
+
+    def sampled(self, column: int) -> set[str]:
+        """What the first rows hold there, in capitals."""
+        return {_joined(row, [column]).upper() for row in self._sample} - {""}
 
     def read(self, wanted: Mapping[str, Sequence[int]]) -> dict[str, Vector]:
         """Each name's cells, counted from 0, as one number per row; NaN where they are empty."""
@@ -94,10 +100,10 @@ class Sheet:
         return dict(zip(wanted, columns, strict=True))
 
     def _is_misshapen(self, line: int, row: list[str]) -> bool:
-        """Under a header, a short row has only lost its empty cells, unless the log ends in it."""
+        """A short row was cut, unless it is this file's habit to leave out empty cells."""
         if len(row) >= self.width:
             return any(row[max(self.width, len(self.names)) :])
-        return not self.names or line >= len(self._text) - 1
+        return not (self.names and self._ragged) or line >= len(self._text) - 1
 
     def _numbers(
         self, name: str, batch: list[Row], columns: Sequence[int], garbled: dict[int, str]
@@ -105,6 +111,8 @@ class Sheet:
         texts = [_joined(row, columns) for _, row in batch]
         parse: Callable[[str], float] = functools.partial(cells.number, decimal=self._decimal)
         mend = "write a plain number"
+        if name in ("lat", "lon"):
+            parse = functools.partial(cells.degrees, decimal=self._decimal)
         if self.holds_times(columns):
             parse = functools.partial(cells.seconds, day_first=self._day_first)
             mend = "write it as in 2025-07-08 19:34:18.5"

@@ -24,7 +24,8 @@ from tandem_tools.topics import CLUES, TETHER, Choice, Clues, check_names, choos
 TRUTH = "ground_truth"
 ROVER_CLUES = {
     TETHER: Clues(needs=TETHER),
-    "rover.wheels": Clues(never=TETHER),
+    "rover.wheels": Clues(never=f"{TETHER}|drive_states|volt|fault"),
+    "rover.faults": Clues(needs="faults/active"),
     "rover.imu": CLUES[sensors.IMU],
     "rover.scan": Clues(),
     "rover.pose_fix": Clues(needs="pose_fix"),

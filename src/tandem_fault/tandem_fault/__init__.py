@@ -1,0 +1,1 @@
+"""Drive fault identification: observer design, the bank of observers, and its node."""

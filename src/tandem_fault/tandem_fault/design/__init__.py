@@ -1,0 +1,1 @@
+"""Derives the paper's reduced models and their observers from a model in a file."""

@@ -1,0 +1,1 @@
+"""The paper's PUMA arm, with faults to inject."""
