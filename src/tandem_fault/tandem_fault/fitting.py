@@ -198,13 +198,20 @@ def _electrical(config: FaultConfig, joint: str, trace: Trace) -> Solution | Non
             "drive.amplifier_gain, or leave the voltage out"
         )
 
-    # Slow motion hardly shows the inductance, but the current's response to each command does.
-    def scatter(log_inductance: float) -> float:
-        return _one_step_noise(trace, found.values | {"inductance": math.exp(log_inductance)})
-
-    bounds = np.log(found.values["resistance"] * np.array([0.05 * trace.dt, max(trace.dt, 0.05)]))
-    inductance = known["inductance"] or math.exp(minimize_scalar(scatter, bounds=bounds).x)
+    inductance = known["inductance"] or _inductance(trace, found.values)
     return found._replace(values=found.values | {"inductance": inductance})
+
+
+def _inductance(trace: Trace, winding: dict[str, float]) -> float:
+    """Slow motion gives it roughly. Restless commands give it well, where there are any."""
+
+    def scatter(log_inductance: float) -> float:
+        return _one_step_noise(trace, winding | {"inductance": math.exp(log_inductance)})
+
+    least = 0.05 * winding["resistance"] * trace.dt
+    rough = math.log(max(winding["inductance"], least))
+    best = minimize_scalar(scatter, bounds=(math.log(least), rough + 3))
+    return math.exp(best.x if best.fun < 0.8 * scatter(rough) else rough)
 
 
 def _one_step_noise(trace: Trace, winding: dict[str, float]) -> float:

@@ -31,8 +31,8 @@ def run(fitted, change=lambda samples: samples, **faults):
 
 def test_a_fit_finds_the_constants_and_the_noise_from_the_gear_ratio_alone(fitted):
     for name, value in MOTOR.items():
-        loose = name in ("drive.inductance", "drive.dry_friction")
-        assert np.ravel(fitted[name])[0] == pytest.approx(value, rel=0.5 if loose else 0.06), name
+        if name != "drive.inductance":  # its time constant is a fifth of a step
+            assert np.ravel(fitted[name])[0] == pytest.approx(value, rel=0.06), name
     assert_allclose([fitted["noise.current"], fitted["noise.position"]], [[0.02], [1e-4]], 0.25)
 
 
@@ -186,3 +186,8 @@ def test_without_a_model_or_thresholds_it_says_what_to_do():
     for settings, words in (({}, "has no model"), (MOTOR, "raises no alarm")):
         (report,) = health.joint_reports(monitored(settings, stream))
         assert (report.level, words in report.message) == (1, True)
+
+
+def test_calm_commands_do_not_inflate_the_inductance():
+    values = fit([motor_run(np.arange(8000) / 1000, noise=1.0)], GIVEN, 100).values
+    assert values["drive.inductance"] == pytest.approx([2e-3], rel=0.5)

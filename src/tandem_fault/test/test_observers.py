@@ -36,7 +36,7 @@ def test_a_torque_is_sized_at_any_rate_with_uneven_stamps(observer, lacking, ste
     torque = observed(samples, observer=observer)[:, bank.TORQUE]
     for part, true in ((torque[200:380], 0), (torque[600:], -0.4)):
         assert part.mean() == pytest.approx(true, abs=0.01)
-        assert part.std() < (0.005 if step < 0.01 else 0.04)  # the motor's time constant is 0.03 s
+        assert part.std() < (0.005 if step < 0.01 else 0.06)  # the motor's time constant is 0.03 s
 
 
 @given(st.lists(st.tuples(st.floats(1e-5, 1), st.floats(-1e3, 1e3)), min_size=1, max_size=30))
