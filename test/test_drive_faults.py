@@ -116,6 +116,11 @@ def test_a_table_is_fitted_checked_replayed_and_reported(tandem, tmp_path):
     (out / "report.html").unlink()
     assert tandem("report", out)[0] == 0
 
+    silent = motor_run(times)
+    silent.effort[600:] = np.nan
+    said = tandem("replay", write_table(faulty, silent), "--params", fitted, "--out", out / "2")[1]
+    assert ("not monitored for 6" in said, "no fault" in said) == (True, False)
+
 
 def test_a_bag_gives_what_its_messages_give(tandem, tmp_path):
     stream = list(messages(motor_run(np.arange(600) / 200, lambda t: -0.5 * (t > 1), noise=1.0)))

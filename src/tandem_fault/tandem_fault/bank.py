@@ -158,7 +158,9 @@ def _run(
             _conclude(row, filters, clocks, judged, drive, dt)
             if clocks[RUNNING] > SETTLING * drive.smoothing:
                 row[TORQUE] = torque * drive.gear_ratio
-                row[STEADY_TORQUE] = filters[RESIDUAL, 1] * drive.gear_ratio
+                row[STEADY_TORQUE] = (
+                    math.copysign(row[EXCESS], filters[RESIDUAL, 1]) * drive.gear_ratio
+                )
         row[FAULT] = judged[verdict.FAULT]
         row[ANGLE_ERROR] = judged[verdict.ANGLE_ERROR] * (row[FAULT] == verdict.ANGLE_SENSOR)
     return rows
@@ -175,7 +177,7 @@ def _conclude(
             row[LEVEL + model] = row[EXCESS + model] = math.nan
     if clocks[DRIVEN] > settled:
         volts, current = filters[RESIDUAL + 2, 1], filters[CURRENT, 1]
-        row[RESISTANCE] = verdict.size_up(judged, drive, volts, current, dt)
+        row[RESISTANCE] = verdict.size_up(judged, drive, volts, current, row[LEVEL + 2], dt)
         levels = float(row[LEVEL]), float(row[LEVEL + 1]), float(row[LEVEL + 2])
         verdict.judge(judged, drive, levels, drive.electrical_threshold < math.inf, dt)
     elif clocks[RUNNING] > settled:

@@ -22,7 +22,7 @@ class DriveConfig:
     """At the motor's shaft."""
 
     gear_ratio: Numbers = each(1.0, "Turns of the motor per turn of the joint.", low=1e-3)
-    torque_constant: Numbers = each(None, "Empty reads torques in amperes.", "N·m/A", 1e-6)
+    torque_constant: Numbers = each(None, "Empty takes 1, for lack of it.", "N·m/A", 1e-6)
     inertia: Numbers = each(None, "With any constant load. Empty means no model.", "kg·m²", 1e-12)
     viscous_friction: Numbers = each(None, "Torque per speed.", "N·m·s")
     dry_friction: Numbers = each(None, "Torque against any motion.", "N·m")
@@ -32,6 +32,7 @@ class DriveConfig:
     resistance: Numbers = each(None, "Of the winding. Zero leaves the voltage unused.", "Ω")
     inductance: Numbers = each(None, "Of the winding.", "H")
     back_emf: Numbers = each(None, "Voltage per speed.", "V·s")
+    current_gain: Numbers = each(1.0, "Multiplies the effort, for its unit or its sign.", "", -1e6)
     amplifier_gain: Numbers = each(1.0, "Volts per unit of the command.", "V", -1e6)
 
 

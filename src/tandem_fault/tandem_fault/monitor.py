@@ -23,7 +23,7 @@ MOST_EPISODES, MOST_NOTICES = 1000, 200
 # For each fault: its column, and how a size is put.
 SIZES = {
     "torque": (bank.STEADY_TORQUE, "an unmodelled torque of up to {:+.3g} N·m"),
-    "angle_sensor": (bank.ANGLE_ERROR, "its angle sensor is off by {:+.3g} rad"),
+    "angle_sensor": (bank.ANGLE_ERROR, "its angle sensor is off by up to {:+.3g} rad"),
     "resistance": (bank.RESISTANCE, "its winding's resistance is off by {:+.3g} Ω"),
 }
 AMBIGUOUS = "ambiguous: a fault that the model cannot name, or several"
@@ -46,7 +46,10 @@ class Condition(NamedTuple):
 
 @dataclass
 class Episode:
-    """One fault of one joint. `end` is its last sign, and `size` its latest; a torque's peak."""
+    """One fault of one joint. `end` is its last sign, and `size` its peak; a resistance's latest.
+
+    Unless `scaled`, the torque constant is not known, and nor is the unit of a torque.
+    """
 
     joint: str
     start: float
@@ -54,10 +57,12 @@ class Episode:
     fault: str = "ambiguous"
     size: float = math.nan
     over: bool = False
+    scaled: bool = True
 
     @property
     def text(self) -> str:
-        return SIZES[self.fault][1].format(self.size) if self.fault in SIZES else AMBIGUOUS
+        text = SIZES[self.fault][1].format(self.size) if self.fault in SIZES else AMBIGUOUS
+        return text if self.scaled else text.replace("N·m", "times the torque constant")
 
 
 class Monitor:
@@ -138,7 +143,11 @@ class Monitor:
 
     def _extend(self, joint: str, fault: str, t: Vector, rows: Matrix) -> None:
         if joint not in self.active:
-            self.active[joint] = Episode(joint, float(t[0]), float(t[0]))
+            scaled = (
+                self.config.effort == "torque"
+                or self.config.of_joint("drive.torque_constant", joint, 1) != 1
+            )
+            self.active[joint] = Episode(joint, float(t[0]), float(t[0]), scaled=scaled)
             self.episodes.append(self.active[joint])
         episode = self.active[joint]
         if fault != episode.fault:
@@ -149,7 +158,7 @@ class Monitor:
             telling = rows[alarmed | math.isnan(episode.size) | (fault == "angle_sensor")]
             sizes = [episode.size, *telling[:, SIZES[fault][0]].tolist()]
             if known := [size for size in sizes if not math.isnan(size)]:
-                episode.size = max(known, key=abs) if fault == "torque" else known[-1]
+                episode.size = max(known, key=abs) if fault != "resistance" else known[-1]
         # Most faults are ambiguous for their first moments, which is no news.
         news = fault in SIZES or t[-1] > episode.start + 10 * self.config.of_joint(
             "alarm.smoothing", joint

@@ -76,6 +76,10 @@ class DriveLog:
             "format": FORMAT_VERSION,
             "kind": KIND,
             "first_output": None if math.isnan(self._start) else self._start,
+            "last_input": max(
+                (s.last_accepted for s in monitor.sampler.inputs.values() if s.accepted),
+                default=None,
+            ),
             "joints": list(self._tables),
             "episodes": episodes,
             "inputs": inputs,

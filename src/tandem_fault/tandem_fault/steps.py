@@ -44,7 +44,7 @@ class Stepper:
 
         self._config, self._gear = config, each("drive.gear_ratio")
         per_amp = self._gear * each("drive.torque_constant", 1.0)
-        self._amps = 1 / per_amp if config.effort == "torque" else np.ones(len(names))
+        self._amps = each("drive.current_gain") / (per_amp if config.effort == "torque" else 1)
         self._volts, self._load_scale = each("drive.amplifier_gain"), each("load.scale")
         self._bias, self._gravity = (
             each("drive.bias"),

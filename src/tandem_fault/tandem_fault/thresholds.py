@@ -5,27 +5,40 @@ exponential. That is cautious for Gaussian noise, and allows for noise that is n
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from tandem_core.arrays import Vector
 
 FEWEST_STRETCHES = 20
+GLITCH, USUAL_PERCENTILE = 4.0, 95
+"""A peak so far above the usual ones is a bad sample, and would blind the monitor."""
 
 
-def threshold(t: Vector, residual: Vector, stretch: float, interval: float) -> float:
-    """What |residual| exceeds once in `interval` seconds; NaN if the run is too short to say.
+class Threshold(NamedTuple):
+    """`level` is NaN if the run is too short. `glitches` are the times that were left out."""
+
+    level: float
+    glitches: list[float]
+
+
+def threshold(t: Vector, residual: Vector, stretch: float, interval: float) -> Threshold:
+    """What |residual| exceeds once in `interval` seconds.
 
     `stretch` (s) must be long against the residual's memory. NaN residuals are passed over.
     """
     known = np.isfinite(residual)
-    index = ((t[known] - t[0]) // stretch).astype(int)
-    starts = np.flatnonzero(np.diff(index, prepend=-1))
+    starts = np.flatnonzero(np.diff((t[known] - t[0]) // stretch, prepend=-1))
     if len(starts) < FEWEST_STRETCHES:
-        return math.nan
+        return Threshold(math.nan, [])
     peaks = np.maximum.reduceat(np.abs(residual[known]), starts)
+    wild = peaks > GLITCH * np.percentile(peaks, USUAL_PERCENTILE)
+    wild &= np.percentile(peaks, USUAL_PERCENTILE) > 0
+    glitches, peaks = t[known][starts[wild]].tolist(), peaks[~wild]
     spread = float(peaks.std(ddof=1)) * math.sqrt(6) / math.pi
     level = float(peaks.mean()) + spread * (math.log(interval / stretch) - np.euler_gamma)
     # What the run itself exceeded too often cannot be right, whatever the law says.
     allowed = int(len(peaks) * stretch / interval)
-    return max(level, 1.1 * float(np.sort(peaks)[-1 - min(allowed, len(peaks) - 1)]), 1e-9)
+    seen = float(np.sort(peaks)[-1 - min(allowed, len(peaks) - 1)])
+    return Threshold(max(level, 1.1 * seen, 1e-9), glitches)

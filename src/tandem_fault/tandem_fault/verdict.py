@@ -17,10 +17,10 @@ NAMES = "resistance", "angle_sensor", "torque", "ambiguous", "none"
 FAULT, AGE, QUIET_FOR, ANGLE_ERROR, LARGEST_ERROR, DROP_SUM, CURRENT_SUM, EVIDENCE = range(8)
 SIZE = EVIDENCE + 3
 # In units of the residuals' time constant.
-TIME_TO_NAME, MEMORY = 3.0, 25.0
+TIME_TO_NAME, TAIL, MEMORY = 3.0, 4.0, 25.0
 # Of root-mean-square levels. A healthy one is about a seventh.
 CLEARLY, FAR, HEALTHY = 2.5, 5.0, 0.15
-GLITCH = 0.2
+GLITCH = 0.35
 """A sensor's error that falls back below this share of its peak has gone."""
 
 
@@ -72,13 +72,15 @@ def judge(state: Vector, drive: Drive, levels: Vec3, isolable: bool, dt: float) 
 
 
 @jitable
-def size_up(state: Vector, drive: Drive, volts: float, current: float, dt: float) -> float:
-    """Adds to the angle's error, and returns the resistance's. Both inputs are smoothed alike."""
+def size_up(
+    state: Vector, drive: Drive, volts: float, current: float, level: float, dt: float
+) -> float:
+    """Adds to the angle's error, and returns the resistance's. `level` is that of `volts`."""
     fading = math.exp(-dt / (MEMORY * drive.smoothing))
     # A constant error leaves no trace, and the sum would only wander once the signs have ended.
     if state[FAULT] == NONE:
-        state[ANGLE_ERROR] *= fading
-    if state[QUIET_FOR] < MEMORY * drive.smoothing:
+        state[ANGLE_ERROR] *= math.exp(-dt / (TAIL * drive.smoothing))
+    if state[QUIET_FOR] < TAIL * drive.smoothing or (state[QUIET_FOR] < drive.hold and level > 0.5):
         state[ANGLE_ERROR] -= volts * dt / (drive.back_emf * drive.gear_ratio)
     if state[FAULT] != NONE:
         state[LARGEST_ERROR] = max(state[LARGEST_ERROR], abs(state[ANGLE_ERROR]))

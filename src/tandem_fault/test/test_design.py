@@ -175,3 +175,9 @@ def test_any_text_is_refused_or_agrees_with_sympy(text):
 def test_a_bad_model_is_explained(changes, words):
     with pytest.raises(InputError, match=words):
         model_of(CHAIN | changes)
+
+
+def test_a_constant_that_divides_by_zero_is_explained():
+    model = model_of(CHAIN | {"constants": {"p": 0}, "F": [[0, 1], [0, "-1/p"]]})
+    with pytest.raises(InputError, match="division by zero"):
+        Observer(model, reduce(model, "d"))

@@ -164,6 +164,7 @@ def test_a_known_load_and_gravity_are_no_faults():
         (lambda s: s._replace(voltage=-s.voltage), "sign of drive.amplifier_gain"),
         (lambda s: s._replace(position=0 * s.position + 1, voltage=s.load), "moves too little"),
         (lambda s: s._replace(effort=s.load), "under 100 samples"),
+        (lambda s: s._replace(effort=-s.effort, voltage=s.load), "current_gain to -1"),
         (lambda s: s, "need at least 8 s"),
     ],
 )
@@ -191,3 +192,25 @@ def test_without_a_model_or_thresholds_it_says_what_to_do():
 def test_calm_commands_do_not_inflate_the_inductance():
     values = fit([motor_run(np.arange(8000) / 1000, noise=1.0)], GIVEN, 100).values
     assert values["drive.inductance"] == pytest.approx([2e-3], rel=0.5)
+
+
+def test_a_bad_sample_in_the_healthy_run_is_named_and_does_not_blind_it(fitted):
+    samples = motor_run(np.arange(4000) / 200, noise=1.0, seed=1)
+    samples.effort[2000] = 30
+    values, remarks = fit([samples], GIVEN, 100)
+    assert values["alarm.angle_threshold"][0] < 2 * fitted["alarm.angle_threshold"][0]
+    assert "near 10 s" in remarks[-1]
+
+
+def test_efforts_that_are_torques_still_give_ohms():
+    samples = motor_run(np.arange(4000) / 200, noise=1.0)
+    values = fit(
+        [samples._replace(effort=samples.effort * 20 * 0.05)], GIVEN | {"effort": "torque"}, 9
+    ).values
+    assert values["drive.resistance"] == pytest.approx([2], rel=0.06)
+
+
+def test_jittery_stamps_make_it_prefer_the_reported_speed():
+    samples = motor_run(np.arange(4000) / 200, noise=1.0)
+    jitter = np.random.default_rng(0).uniform(-1e-3, 1e-3, 4000)
+    assert fit([samples._replace(t=samples.t + jitter)], GIVEN, 9).values["feedback"] == "velocity"

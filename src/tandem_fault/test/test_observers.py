@@ -89,7 +89,7 @@ def test_lagrange_s_torques_are_newton_s(angles, rates, accelerations, payload):
 def test_a_threshold_from_a_minute_keeps_its_stated_rate_for_hours(law):
     noise = getattr(np.random.default_rng(0), law)(size=2_000_000)
     residual, t = signal.lfilter([1], [1, -0.6], noise), np.arange(len(noise)) * 0.01
-    limit = threshold(t[:6000], residual[:6000], stretch=0.2, interval=100)
+    limit = threshold(t[:6000], residual[:6000], stretch=0.2, interval=100).level
     alarms = np.count_nonzero(np.abs(residual).reshape(-1, 20).max(axis=1) > limit)
     assert 0.02 < alarms / (t[-1] / 100) < 1.5
-    assert math.isnan(threshold(t[:300], residual[:300], stretch=0.2, interval=100))
+    assert math.isnan(threshold(t[:300], residual[:300], stretch=0.2, interval=100).level)

@@ -84,6 +84,8 @@ def model_of(tree: Any) -> Model:
     size = len(states)
 
     def directions(key: str) -> dict[str, Expr]:
+        for name in parts[key]:
+            declare(name)
         return {
             str(n): _matrix([v], (1, size), known, f"{key}.{n}").T for n, v in parts[key].items()
         }

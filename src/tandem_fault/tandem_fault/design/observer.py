@@ -43,12 +43,12 @@ class Observer:
             return lambda values: np.reshape([part(values) for part in parts], matrix.shape)
 
         self._model, self._reduced, rest = model, reduced, len(reduced.s) - 1
-        self._known, self._r = numeric(reduced.known), numeric(reduced.R)
-        self._direction = numeric(reduced.directions[reduced.fault])
         every = sympy.Matrix([*reduced.known, *reduced.R, *reduced.directions[reduced.fault]])
         self._depth = max((d.derivative_count for d in every.atoms(sympy.Derivative)), default=0)
         self._rates = [f.diff(TIME, n) for n in range(self._depth + 1) for f in model.signals]
         try:
+            self._known, self._r = numeric(reduced.known), numeric(reduced.R)
+            self._direction = numeric(reduced.directions[reduced.fault])
             points = self._trial_points()
             self.zeros = np.roots(self._direction(points[0])[:, 0])
             usual = float(np.abs(self.zeros).max()) if len(self.zeros) else PAPERS_BANDWIDTH

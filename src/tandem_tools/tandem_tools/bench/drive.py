@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.parameter_files import Values
 from tandem_fault import bank, verdict
+from tandem_fault.alarms import STRETCH
 from tandem_fault.config import FaultConfig, make_config
-from tandem_fault.fitting import STRETCH, fit
+from tandem_fault.fitting import fit
 from tandem_fault.group import Estimates, Group
 from tandem_fault.thresholds import threshold
 from tandem_tools.bench.luenberger import POLES, output_errors
@@ -132,7 +133,9 @@ def alarm_figures(seed: int, runs: int) -> Figures:
     group, stretch = Group(config, healthy.names), STRETCH * config.alarm.smoothing[0]
     errors = Baseline(group).errors(group.observe(healthy))
     interval = 3600 * FALSE_ALARM_HOURS * 2
-    limits = np.apply_along_axis(lambda e: threshold(healthy.t, e, stretch, interval), 2, errors)
+    limits = np.apply_along_axis(
+        lambda e: threshold(healthy.t, e, stretch, interval).level, 2, errors
+    )
     limits = limits[:, :, None]
 
     trials = list(progress(_trials(config, limits, seed, runs), runs, "faults"))

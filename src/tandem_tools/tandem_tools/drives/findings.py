@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tandem_core.arrays import Vector
 from tandem_fault import health
 from tandem_fault.config import make_config, names_in
 from tandem_fault.monitor import Episode
 from tandem_tools.run_folder import RunFolder
 
-MOST_LISTED, MOST_BLIND = 12, 0.25
+MOST_LISTED, MOST_BLIND = 12, 0.03
 
 
 def episodes_of(run: RunFolder) -> list[Episode]:
@@ -41,16 +42,20 @@ def findings(run: RunFolder) -> Iterator[tuple[str, str]]:
 
 def _coverage(run: RunFolder, faulty: set[str]) -> Iterator[tuple[str, str]]:
     config, sound, reduced = make_config(run.summary["parameters"]), [], []
+    span = (run.summary["last_input"] or 0.0) - (run.summary["first_output"] or 0.0)
     for joint in names_in(config.joints):
         if joint not in run.summary["joints"]:
             yield "warn", f"{joint}: {health.SILENT}"
     for number, joint in enumerate(run.summary["joints"], 1):
         table = run.table(f"joints/{number}")
-        blind = float(np.isnan(table["torque"]).mean())
+        blind = _share_without(table["t"], table["torque"], span)
+        undriven = _share_without(table["t"], table["electrical_level"], span) - blind
         if text := health.unready(config, joint):
             yield "warn", f"{joint}: {text}"
-        elif blind > MOST_BLIND:
+        elif blind * span > 12 * config.of_joint("alarm.smoothing", joint) + MOST_BLIND * span:
             yield "warn", f"{joint}: its torque was not monitored for {blind:.0%} of the run"
+        elif config.of_joint("alarm.electrical_threshold", joint) and undriven > 2 * MOST_BLIND:
+            yield "warn", f"{joint}: for {undriven:.0%} of the run, {health.LOST_VOLTAGE}"
         elif joint not in faulty:
             sound.append(joint)
         if joint in faulty and np.isnan(table["electrical_level"]).all():
@@ -59,3 +64,9 @@ def _coverage(run: RunFolder, faulty: set[str]) -> Iterator[tuple[str, str]]:
         yield "ok", f"{', '.join(reduced)}: {health.NO_VOLTAGE}"
     if sound:
         yield "ok", f"no fault was found in {', '.join(sound)}"
+
+
+def _share_without(t: Vector, values: Vector, span: float) -> float:
+    steps = np.diff(t)
+    covered = steps[np.isfinite(values[1:]) & (steps > 0) & (steps < 1.5)].sum()
+    return max(1 - float(covered) / span, 0.0) if span > 0 else 1.0

@@ -24,7 +24,8 @@ def write_report(run: RunFolder) -> Path:
     faults = [(e.joint, f"{e.start:.2f}", f"{e.end:.2f}", e.text) for e in episodes]
     inputs = [(name, *counts.values()) for name, counts in summary["inputs"].items()]
     return write_page(
-        run,
+        run.path / "report.html",
+        summary,
         f"Tandem drive monitor · {summary['parameters']['observer']} observer · shaded: a fault",
         [("Joints", str(len(summary["joints"]))), ("Faults", str(len(episodes)))],
         figures,

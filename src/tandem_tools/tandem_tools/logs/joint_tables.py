@@ -66,7 +66,7 @@ class JointTable(Recording):
         for row, t in enumerate(self._t.tolist()):
             for topic, lists in chosen.items():
                 values = [tuple(each[row].tolist()) for each in lists]
-                if not np.isnan(values[2]).all():
+                if not np.isnan(np.concatenate(values)).all():
                     yield topic, round(t * 1e9), encode.encode(Joints(t, "", self._names, *values))
 
 
