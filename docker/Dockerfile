@@ -11,6 +11,7 @@ COPY src/tandem_drivers/package.xml src/tandem_drivers/
 COPY src/tandem_fault/package.xml src/tandem_fault/
 COPY src/tandem_fusion/package.xml src/tandem_fusion/
 COPY src/tandem_msgs/package.xml src/tandem_msgs/
+COPY src/tandem_predict/package.xml src/tandem_predict/
 COPY src/tandem_ros/package.xml src/tandem_ros/
 COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/

@@ -16,9 +16,11 @@ from tandem_drivers.joints.config import JointsConfig
 from tandem_drivers.vn100.config import Vn100Config
 from tandem_fault.config import FaultConfig
 from tandem_fusion.config import PROFILES, FusionConfig
+from tandem_predict.config import PredictorConfig
 from tandem_sim.arm.config import ArmConfig
 from tandem_sim.config import SimulatorConfig
 from tandem_sim.tethered.config import MissionConfig
+from tandem_sim.vessel.config import VesselConfig
 
 INTRODUCTION = """\
 <!-- Written by scripts/write_parameter_docs.py from the schemas. -->
@@ -57,12 +59,14 @@ SECTIONS = {
         besides(CooperativeConfig, AIRCRAFT, specs(FusionConfig)),
     ),
     "Drive monitor": ("A list has one number for all joints, or one for each.", specs(FaultConfig)),
+    "Predictor": ("", specs(PredictorConfig)),
     "GNSS driver": ("", specs(GnssConfig)),
     "VN-100 driver": ("", specs(Vn100Config)),
     "Joints driver": ("", specs(JointsConfig)),
     "Simulator": ("", specs(SimulatorConfig)),
     "Mission": ("", besides(MissionConfig, AIRCRAFT)),
     "Simulated arm": ("", specs(ArmConfig)),
+    "Simulated vessel": ("", specs(VesselConfig)),
 }
 
 

@@ -140,3 +140,13 @@ def test_a_jammed_wheel_shows_in_the_mission_s_diagnostics(robot, launch):
     launch("mission.launch.py", "set:=mission.rover.jams=[6,99,2] mission.speed=2")
     assert robot.wait_for_diagnosis("front_right_wheel", "unmodelled torque").level == b"\2"
     assert robot.wait_for_diagnosis("faults", "in use")
+
+
+def test_the_simulated_boat_s_deck_is_predicted(robot, launch):
+    launch("vessel.launch.py", "set:=vessel.speed=4")
+    robot.wait_for_diagnosis("prediction", "errs by")
+
+
+def test_the_predictor_takes_its_topic_as_an_argument(robot, launch):
+    launch("predictor.launch.py", "fix:=/boat/gps")
+    robot.wait_for_diagnosis("prediction", "/boat/gps")

@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.16)
 project(tandem_msgs)
 
 find_package(ament_cmake REQUIRED)
+find_package(builtin_interfaces REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
@@ -11,9 +12,10 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GnssObservations.msg
   msg/GnssStatus.msg
   msg/GnssSubframe.msg
+  msg/LandingWindow.msg
   msg/SensorStatus.msg
   srv/SetDatum.srv
-  DEPENDENCIES std_msgs
+  DEPENDENCIES builtin_interfaces std_msgs
 )
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -93,3 +93,7 @@ def rot_frame_from_enu(frame: TangentFrame, geodetic: Geodetic) -> Quat:
 @jitable
 def earth_rate_in(frame: TangentFrame) -> Vec3:
     return unrotate(frame[1], (0.0, 0.0, EARTH_RATE))
+
+
+def on_earth(lat: float, lon: float, height: float) -> bool:
+    return abs(lat) <= 90 and abs(lon) <= 360 and math.isfinite(height) and -2e3 < height < 1e5

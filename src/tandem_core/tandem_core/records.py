@@ -148,6 +148,15 @@ class PoseFix(NamedTuple):
     covariance: Matrix
 
 
+class BarePose(NamedTuple):
+    """A pose in `frame`, whatever else its message says."""
+
+    t: float
+    frame: str
+    position: Vec3
+    rotation: Quat
+
+
 class Odometry(NamedTuple):
     """Like `PoseFix`, for the frame `child`, with a twist (m/s, rad/s) in that frame's axes."""
 
@@ -182,6 +191,7 @@ Aiding = (
     | Range
     | WheelSpeed
     | Joints
+    | BarePose
     | PoseFix
     | Odometry
 )

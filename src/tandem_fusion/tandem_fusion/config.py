@@ -1,11 +1,11 @@
 """Every parameter of the fusion filter and its node, and the profile of each vehicle class."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
 from tandem_core.errors import InputError
+from tandem_core.geodesy import on_earth
 from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
 
 Config = TypeVar("Config", bound="FusionConfig")
@@ -314,10 +314,6 @@ class FusionConfig:
             )
         if self.mode == "separate" and not self.start.rpy:
             raise InputError("mode separate never corrects attitude, so it needs start.rpy")
-
-
-def on_earth(lat: float, lon: float, height: float) -> bool:
-    return abs(lat) <= 90 and abs(lon) <= 360 and math.isfinite(height) and -2e3 < height < 1e5
 
 
 def make_config(values: Mapping[str, object] | None = None) -> FusionConfig:

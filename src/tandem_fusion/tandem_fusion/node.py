@@ -10,10 +10,11 @@ from tandem_msgs.msg import FusionStatus
 from tandem_msgs.srv import SetDatum
 
 from tandem_core.frames import pose_of
+from tandem_core.geodesy import on_earth
 from tandem_core.records import Transform
 from tandem_core.status import Level, Report
 from tandem_fusion import health
-from tandem_fusion.config import FusionConfig, make_config, on_earth
+from tandem_fusion.config import FusionConfig, make_config
 from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.filter import Reset

@@ -10,6 +10,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Quat, Vec3
 from tandem_core.records import (
+    BarePose,
     Fix,
     GnssVelocity,
     Heading,
@@ -128,6 +129,10 @@ LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Any]]] = {
             "43d", lambda t, frame, v: PoseFix(t, frame, *_pose(v[2:]))
         )
     },
+    BarePose: dict.fromkeys(
+        ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped"),
+        Layout("7d", lambda t, frame, v: BarePose(t, frame, v[2:5], v[5:9])),
+    ),
     Odometry: {"nav_msgs/msg/Odometry": functools.partial(_odometry, Odometry)},
     Reckoning: {"nav_msgs/msg/Odometry": functools.partial(_odometry, Reckoning)},
     Imu: {"sensor_msgs/msg/Imu": Layout("0d104x3dd64x3dd64x", _imu)},

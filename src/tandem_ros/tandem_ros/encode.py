@@ -14,7 +14,7 @@ from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, TF_TYPES
 
 Stamp = tuple[int, int]
 ODOMETRY, NAV_SAT_FIX, TF = "nav_msgs/msg/Odometry", "sensor_msgs/msg/NavSatFix", TF_TYPES[0]
-CLOCK = "rosgraph_msgs/msg/Clock"
+CLOCK, PATH = "rosgraph_msgs/msg/Clock", "nav_msgs/msg/Path"
 COVARIANCE_DIAGONAL, COVARIANCE_FULL = 2, 3
 
 
@@ -74,6 +74,16 @@ def _edge_template(parent: str, child: str, offset: int) -> tuple[struct.Struct,
     return struct.Struct(f"<iI{len(names)}s{padded('7d', len(head))}"), names
 
 
+def path(stamp: Stamp, frame: str, poses: Sequence[tuple[float, Sequence[float]]]) -> bytes:
+    """Each of `poses` is its time, and its position and quaternion."""
+    message = bytearray(_stamped(stamp, (frame,), "I", len(poses)))
+    for t, pose in poses:
+        append(message, "iI", *stamp_of(t))
+        append_string(message, frame)
+        append(message, "7d", *pose)
+    return bytes(message)
+
+
 def clock(t: float) -> bytes:
     return LITTLE_ENDIAN + struct.pack("<iI", *stamp_of(t))
 
@@ -128,6 +138,8 @@ def encode(record: Record, stamp: Stamp | None = None) -> bytes:
             last, period = first + step * (len(ranges) - 1), time_step * len(ranges)
             head = pack("7fI", first, last, step, time_step, period, minimum, maximum, len(ranges))
             return head + ranges.astype("<f4").tobytes() + bytes(4)
+        case records.BarePose():
+            return pack("7d", *record.position, *record.rotation)
         case records.PoseFix():
             return pack("43d", *record.position, *record.rotation, *record.covariance.flat)
         case records.Odometry():

@@ -36,6 +36,9 @@ ARGUMENTS = {
     "aircraft": "The aircraft's parameter file, or a shipped one: ssj100 or a320.",
     "bag": "The recording to play: anything that tandem replay reads.",
     "mapping": "The columns and units of a recording in CSV.",
+    "odometry": "The topic of the vehicle's Odometry, if that is what there is.",
+    "pose": "Or that of its PoseStamped.",
+    "fix": "Or that of its NavSatFix.",
     "speed": "Times faster than recorded.",
 }
 EVERY_SYSTEMS = "namespace", "params_file", "set", "use_sim_time", "rviz"
@@ -43,7 +46,7 @@ BETWEEN_ROBOTS = (
     *("/rover/tether", "/rover/odometry/raw", "/rover/odometry/aircraft", "/rover/gear_fix"),
     *("/drone/rover_pose", "/drone/rover_fix"),
 )
-LAYOUTS = {"tandem_fusion": "robot", "tandem_coop": "mission"}
+LAYOUTS = {"tandem_fusion": "robot", "tandem_coop": "mission", "tandem_predict": "prediction"}
 
 
 def launch_system(
@@ -85,6 +88,8 @@ def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode
     if given["bag"]:  # its player finds the topics, and stands in for the drivers
         profile = profile._replace(remappings={}, nodes=[])
     nodes = [_within(given["namespace"].strip("/"), each) for each in apply_profile(nodes, profile)]
+    topics = {name: given[name] for name in ("odometry", "pose", "fix") if given[name]}
+    nodes = [replace(node, remappings=node.remappings | topics) for node in nodes]
     if given["aircraft"]:
         nodes = apply_file(nodes, find_shipped(given["aircraft"], "aircraft"))
     if given["params_file"]:

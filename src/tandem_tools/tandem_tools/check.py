@@ -27,6 +27,8 @@ SCHEMAS = {
     "joints": ("joints_node", "tandem_drivers.joints.config"),
     "monitor": ("monitor_node", "tandem_fault.config"),
     "arm": ("arm_node", "tandem_sim.arm.config"),
+    "predictor": ("predictor_node", "tandem_predict.config"),
+    "vessel": ("vessel_node", "tandem_sim.vessel.config"),
     "simulator": ("simulator_node", "tandem_sim.config"),
     "mission": ("mission_node", "tandem_sim.tethered.config"),
 }

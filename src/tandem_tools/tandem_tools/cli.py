@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tandem_tools.request import Request
     from tandem_tools.run_folder import RunFolder
 
-BENCHMARKS = ("drive", "fusion", "gear", "speed", "tether")
+BENCHMARKS = ("drive", "fusion", "gear", "motion", "speed", "tether", "vessel")
 
 app = typer.Typer(
     help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",
@@ -153,6 +153,28 @@ def decode(
             "output, as raw bytes captured at the right baud rate"
         )
     say(f"{frames}: " + ", ".join(f"{count} {kind}" for kind, count in counts.most_common()))
+
+
+@app.command()
+def predict(
+    track: Annotated[Path, typer.Argument(help="CSV of t, x, y, z; a TUM file; or a recording.")],
+    horizon: Annotated[float, typer.Option(metavar="S", help="Seconds ahead, up to 60.")],
+    out: Annotated[Path, typer.Option(metavar="CSV", help="A new file for the predictions.")],
+    report: Annotated[
+        Path | None, typer.Option(metavar="HTML", help="A new file for error against horizon.")
+    ] = None,
+    full: Annotated[bool, typer.Option("--full", help="Also write attitude and sigmas.")] = False,
+    topic: Annotated[str, typer.Option(help="Of a recording that has several poses.")] = "",
+    params: Params = None,
+    settings: Settings = None,
+) -> None:
+    """Predict a track from its own past."""
+    from tandem_tools.prediction.run import predict as predict_track
+    from tandem_tools.settings import Tuning
+
+    predict_track(
+        track, out, horizon, topic, Tuning(None, params or [], settings or []), full, report
+    )
 
 
 @app.command()

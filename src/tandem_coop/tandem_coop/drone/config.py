@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from tandem_core.aircraft import Aircraft
 from tandem_core.errors import InputError
+from tandem_core.geodesy import on_earth
 from tandem_core.parameters import UNSET, Numbers, parameter, tunable
 from tandem_fusion import config as fusion
-from tandem_fusion.config import delay_parameter, gate_parameter, on_earth, prior, switch
+from tandem_fusion.config import delay_parameter, gate_parameter, prior, switch
 
 MODES = ("joint", "mutual", "independent")
 DEFAULTS = {

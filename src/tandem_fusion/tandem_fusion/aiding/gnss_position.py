@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vec3, Vector
-from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic, to_local
+from tandem_core.geodesy import TangentFrame, on_earth, rot_frame_from_enu, to_geodetic, to_local
 from tandem_core.jit import kernel
 from tandem_core.records import Fix
 from tandem_core.rotations import rotate
@@ -35,7 +35,7 @@ from tandem_fusion.aiding.trust import (
     moving,
     understatement,
 )
-from tandem_fusion.config import GnssConfig, on_earth
+from tandem_fusion.config import GnssConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.states import (
     ATTITUDE,

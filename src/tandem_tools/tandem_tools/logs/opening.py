@@ -14,14 +14,7 @@ PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"MATLAB", b"\x
 
 def open_recording(path: Path, mapping: Path | None = None) -> Recording:
     """By content where the format marks it, and else by name."""
-    if not path.exists():
-        raise InputError(f"{path}: no such file or folder")
-    head = b""
-    if path.is_file():
-        with path.open("rb") as file:
-            head = file.read(16)
-    if head.startswith(PACKED_MARKS):
-        raise InputError(f"{path}: is an archive or a workbook; unpack it, or export it as CSV")
+    head = _head(path)
     flight_log = head.startswith((ULOG_MARK, *DATAFLASH_MARKS))
     bag = head.startswith(BAG_MARKS) or _is_named_as_bag(path)
     if mapping and (flight_log or bag):
@@ -47,6 +40,24 @@ def open_recording(path: Path, mapping: Path | None = None) -> Recording:
 
     given = read_mapping(mapping) if mapping else Mapping([], {})
     return read_joint_table(path, given) or read_csv_log(path, table_files(path), given)
+
+
+def is_table(path: Path) -> bool:
+    """Whether it is one file of text, and no bag or flight log."""
+    marked = _head(path).startswith((ULOG_MARK, *DATAFLASH_MARKS, *BAG_MARKS))
+    return path.is_file() and not marked and not _is_named_as_bag(path)
+
+
+def _head(path: Path) -> bytes:
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    if path.is_dir():
+        return b""
+    with path.open("rb") as file:
+        head = file.read(16)
+    if head.startswith(PACKED_MARKS):
+        raise InputError(f"{path}: is an archive or a workbook; unpack it, or export it as CSV")
+    return head
 
 
 def table_files(path: Path) -> list[Path]:

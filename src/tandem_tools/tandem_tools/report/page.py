@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
+from typing import Any
 
 from plotly.offline import get_plotlyjs
 
@@ -40,19 +41,27 @@ def write_report(run: RunFolder) -> Path:
         notes[tethered.MODES] += html_table("", *tethered.table(run))
     subtitle = f"Tandem fusion · {parameters['vehicle']} · {parameters['mode']} mode · {kind}"
     sections = plot_sections(figures, notes, tall=("Track", tethered.AROUND))
-    return write_page(run, subtitle, _headlines(run), figures, sections, _tables(run))
+    return write_page(
+        run.path / "report.html",
+        summary,
+        subtitle,
+        _headlines(run),
+        figures,
+        sections,
+        _tables(run),
+    )
 
 
 def write_page(
-    run: RunFolder,
+    path: Path,
+    summary: Mapping[str, Any],
     subtitle: str,
     headlines: Sequence[tuple[str, str]],
     figures: Sequence[Figure],
     sections: str,
     tables: str,
 ) -> Path:
-    """`sections` and `tables` are HTML, and the rest is text."""
-    summary, path = run.summary, run.path / "report.html"
+    """`summary` has the source and the findings. `sections` and `tables` are HTML."""
     data = json.dumps(
         [{"traces": f.traces, "layout": f.layout} for f in figures],
         separators=(",", ":"),

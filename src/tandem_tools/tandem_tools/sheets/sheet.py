@@ -31,6 +31,7 @@ class Sheet:
     Attributes:
         names: the header's cells, or none.
         units: the cells of a row of units under the header, or none.
+        last_title: the cells of the last row that is neither header nor data, or none.
         lines: after `read`, the number of each row's line.
         damage: after `read`, a sentence on any rows that were left out.
     """
@@ -53,11 +54,12 @@ class Sheet:
         self.names: list[str] = titles[header] if header >= 0 else []
         self.header_line = self._start = header + 1
         self.units: list[str] = []
+        self.last_title: list[str] = []
         for line, row in itertools.islice(self._rows(), MAX_TITLE_ROWS):
             values = sum(map(cells.is_value, row))
             if values > (0 if self.names else len(list(filter(None, row))) / 2):
                 break
-            self._start = line
+            self._start, self.last_title = line, row
             self.units = self.units or (row if self.names else [])
         self._sample = [row for _, row in itertools.islice(self._rows(), SAMPLE_ROWS)]
         if not self._sample:

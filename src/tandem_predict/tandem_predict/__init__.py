@@ -1,0 +1,1 @@
+"""Trajectory prediction from past poses alone, and landing windows."""

@@ -1,0 +1,120 @@
+"""The whole predictor, on tracks with all that real ones suffer from."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from tandem_core.rotations import from_rpy
+from tandem_predict.config import make_config
+from tandem_predict.predictor import Predictor
+
+
+def boat(t):
+    """Circles at 5 m/s and heaves."""
+    return np.column_stack([25 * np.sin(t / 5), -25 * np.cos(t / 5), 0.3 * np.sin(1.1 * t)])
+
+
+def misses(t, measured=None, true=boat, **settings):
+    """At 1 s, from the second sample on."""
+    measured = (
+        true(t) + np.random.default_rng(0).normal(0, 0.01, (len(t), 3))
+        if measured is None
+        else measured
+    )
+    predictor, found = Predictor(make_config({"horizon": 1} | settings)), []
+    for now, position in zip(t.tolist(), measured.tolist(), strict=True):
+        predictor.push(now, position)
+        prediction = predictor.predict()
+        found.append(prediction.at(now + 1 - prediction.t)[0] if prediction else [math.nan] * 3)
+    return np.linalg.norm(found - true(t + 1), axis=1), predictor
+
+
+@pytest.mark.parametrize(("rate", "seconds"), [(1, 150), (5, 60), (20, 40), (200, 20)])
+def test_it_predicts_from_the_first_second_and_improves_at_any_rate(rate, seconds):
+    t = np.arange(rate * seconds) / rate
+    errors, _ = misses(t)
+    assert errors[t >= 1].max() < 2.0  # going straight on misses by a half to one metre
+    assert np.sqrt(np.mean(errors[t > 0.8 * seconds] ** 2)) < 0.1
+
+
+def test_uneven_stamps_and_gaps():
+    t = np.cumsum(np.random.default_rng(1).choice([0.03, 0.05, 0.1, 0.15], 700))
+    t = t[(t < 35) | (t > 42)]
+    errors, _ = misses(t)
+    assert errors[t > 43].max() < 1.0
+    assert errors[(t > 47) | ((t > 25) & (t < 35))].max() < 0.2
+
+
+def test_outliers_are_passed_over_and_a_jump_is_followed():
+    t = np.arange(800) / 20
+    shift = np.array([3.0, 0, 0]) * (t >= 30)[:, None]
+    measured = boat(t) + shift + np.random.default_rng(0).normal(0, 0.01, (len(t), 3))
+    measured[[400, 450, 451], 1] += 5
+    errors, predictor = misses(t, measured)
+    assert (predictor.screen.outliers, predictor.screen.jumps) == (3, 1)
+    assert errors[(t > 19) & (t < 29)].max() < 0.2
+    assert errors[t > 30.4] == pytest.approx(3, abs=0.3)
+
+
+def test_it_recovers_within_seconds_from_a_manoeuvre_it_has_never_seen():
+    def dart(t):
+        return np.column_stack(
+            [2 * t, 3 * np.maximum(t - 40, 0) ** 2 / (1 + np.abs(t - 40)), 0 * t]
+        )
+
+    t = np.arange(1000) / 20
+    errors, _ = misses(t, true=dart)
+    straight_on = dart(t) + (dart(t) - dart(t - 0.2)) / 0.2 - dart(t + 1)
+    assert np.linalg.norm(errors[t > 39]) < 1.1 * np.linalg.norm(straight_on[t > 39])
+    assert errors[t > 44].max() < 0.25
+
+
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_attitude_has_no_break_at_a_half_turn_or_in_a_loop(axis):
+    predictor, worst = Predictor(make_config({"horizon": 1})), 0.0
+    for t in np.arange(300) / 20:
+        predictor.push(
+            t, (0.0, 0.0, 0.0), tuple(Rotation.from_rotvec(0.9 * t * np.eye(3)[axis]).as_quat())
+        )
+        if t > 1:
+            predicted = Rotation.from_quat(predictor.predict().at(1)[1])
+            true = Rotation.from_rotvec(0.9 * (t + 1) * np.eye(3)[axis])
+            worst = max(worst, (predicted * true.inv()).magnitude())
+    assert worst < 1e-3
+
+
+def test_the_paper_s_method_is_exact_without_noise_and_diverges_with_it():
+    t = np.arange(100) / 20
+    assert misses(t, boat(t), method="paper")[0][20:].max() < 0.01
+    assert np.median(misses(t, method="paper")[0][20:]) > 1
+
+
+def test_a_prediction_does_not_depend_on_what_comes_later():
+    t = np.arange(200) / 10
+    changed = boat(t) + 9 * (t > 15)[:, None]
+    assert list(misses(t, boat(t))[0][1:151]) == list(misses(t, changed)[0][1:151])
+
+
+def test_its_memory_stays_bounded_and_a_clock_that_goes_back_starts_it_afresh():
+    _, predictor = misses(np.arange(1500) / 5)
+    forecaster = predictor.forecaster
+    assert forecaster.history.count < 300
+    assert max(len(forecaster._pending), len(forecaster._ripe)) < 10
+    reasons = [predictor.push(n / 5, (0.0, 0.0, 0.0)) for n in range(5)]
+    assert [bool(reason) for reason in reasons] == [True, True, False, False, False]
+    assert predictor.predict().at(1)[0] == (0, 0, 0)
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(st.floats(-2, 20), st.floats(), st.floats(-9, 9)), max_size=40))
+def test_no_input_gives_a_prediction_that_is_no_number(samples):
+    predictor, t = Predictor(make_config()), 0.0
+    for step, x, angle in samples:
+        predictor.push(t := t + step, (x, 0.0, 0.0), from_rpy(angle, angle, angle))
+        if prediction := predictor.predict():
+            position, rotation, covariance = prediction.at(1.0)
+            assert np.isfinite([*position, *rotation, *covariance.flat]).all()

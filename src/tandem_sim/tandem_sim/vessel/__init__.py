@@ -1,0 +1,1 @@
+"""A small vessel that manoeuvres in waves."""

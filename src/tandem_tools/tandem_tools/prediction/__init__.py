@@ -1,0 +1,1 @@
+"""`tandem predict`: tracks in, predictions and their report out."""

@@ -1,0 +1,143 @@
+"""Reads the track to predict: a table, a TUM file, or a topic of a recording."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.errors import InputError
+from tandem_core.records import Fix
+from tandem_predict.config import PredictorConfig
+from tandem_predict.predictor import LONGEST_STEP
+from tandem_predict.sources import INPUTS, Placement, Placer
+from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
+from tandem_tools.logs.opening import is_table, open_recording
+from tandem_tools.sheets.layout import Column, Layout, read_quantities
+from tandem_tools.sheets.quantities import letters, name_and_unit, recognise, scale
+from tandem_tools.sheets.sheet import Sheet
+
+POSITION, QUATERNION = ("x", "y", "z"), ("qx", "qy", "qz", "qw")
+SPELLINGS = {
+    **{
+        a: rf"{a}|(t|p|pos|position){a}|{word}"
+        for a, word in zip("xyz", ("east", "north", "up"), strict=True)
+    },
+    **{q: rf"{q}|(quat|orientation){q[1]}" for q in QUATERNION},
+}
+MEND = "it needs the columns t, x, y and z; or t, lat, lon and alt; or the eight of a TUM file"
+
+
+class Track(NamedTuple):
+    """By rising time. A rotation is NaN where there is none."""
+
+    t: Vector
+    positions: Matrix
+    rotations: Matrix
+    remarks: list[str]
+
+
+def read_poses(path: Path, topic: str, config: PredictorConfig) -> Track:
+    if is_table(path):
+        if topic:
+            raise InputError(f"{path}: is a table, so it has no --topic")
+        rows, remarks = _from_table(path, Placer(config))
+    else:
+        rows, remarks = _from_recording(path, topic, Placer(config))
+    sound = np.isfinite(rows[:, :4]).all(axis=1)
+    if not sound.all():
+        remarks.append(
+            f"{np.count_nonzero(~sound)} rows without a time or a position were left out"
+        )
+    rows = rows[sound][np.argsort(rows[sound, 0], kind="stable")]
+    steps = np.diff(np.unique(rows[:, 0]))
+    if not len(steps):
+        raise InputError(f"{path}: has under two poses")
+    if not 1e-4 < np.median(steps) <= LONGEST_STEP:
+        raise InputError(
+            f"{path}: its poses are {np.median(steps):.3g} s apart, but must be 0.0001 to "
+            f"{LONGEST_STEP:g} s; if t is not in seconds, name its unit, as in t (ms)"
+        )
+    return Track(rows[:, 0], rows[:, 1:4], rows[:, 4:], remarks)
+
+
+def _kind(header: str) -> tuple[str, str] | None:
+    """The column's meaning and its unit."""
+    name, unit = name_and_unit(header[:80])
+    suffixed = re.fullmatch(r"(.*)[ _](m|cm|mm|ft)", name, re.IGNORECASE)
+    name, unit = (suffixed[1], suffixed[2]) if suffixed else (name, unit)
+    found = (key for key, pattern in SPELLINGS.items() if re.fullmatch(pattern, letters(name)))
+    return next(((key, unit) for key in found), None)
+
+
+def _layout(sheet: Sheet) -> Layout:
+    if not sheet.names:
+        if sheet.width not in (3, 4, 8) or len(sheet.last_title) == sheet.width:
+            raise InputError(f"{sheet.path}: has no header that is recognised; {MEND}")
+        numbered = zip(("t", *POSITION, *QUATERNION), range(1, sheet.width + 1), strict=False)
+        columns: dict[str, list[Column]] = {name: [number] for name, number in numbered}
+        return Layout(columns, dict.fromkeys(columns.keys() - {"t"}, 1.0))
+    layout = Layout()
+    for index, header in enumerate(sheet.names):
+        if found := _kind(header):
+            name, unit = found[0], found[1] or "".join(sheet.units[index : index + 1])
+            if name in layout.columns:
+                raise InputError(f"{sheet.path}: has two columns for {name}; keep one")
+            factor = scale("east", unit, f"{sheet.path}, {header}") if name in POSITION else 1.0
+            layout.columns[name], layout.scales[name] = [header], factor or 1.0
+    return layout
+
+
+def _from_table(path: Path, placer: Placer) -> tuple[Matrix, list[str]]:
+    layout = _layout(Sheet(path, lambda cell: bool(_kind(cell) or recognise(cell))))
+    local = layout.columns.keys() & POSITION
+    reading = read_quantities(path, layout, ("t",) if local else ("t", "lat", "lon", "alt"))
+    table, remarks = reading.table, list(reading.sheet.damage)
+    if "t" not in table or not (local or {"lat", "lon"} <= table.keys()):
+        raise InputError(f"{path}: {MEND}")
+    zeros = np.zeros(len(table["t"]))
+    if local:
+        positions = np.column_stack([table.get(axis, zeros) for axis in POSITION])
+        remarks += [
+            f"it has no column {axis}, which is taken as zero"
+            for axis in POSITION
+            if axis not in local
+        ]
+    else:
+        places = np.column_stack([table["lat"], table["lon"], table.get("alt", zeros)]).tolist()
+        placed = (placer.place(Fix(0.0, "", *place)) for place in places)
+        positions = np.array([(np.nan,) * 3 if isinstance(p, str) else p.position for p in placed])
+        remarks.append(f"x, y and z are east, north and up of {list(placer.datum)}")
+    rotations = np.column_stack([table.get(name, zeros * np.nan) for name in QUATERNION])
+    return np.column_stack([table["t"], positions, rotations]), remarks
+
+
+def _from_recording(path: Path, name: str, placer: Placer) -> tuple[Matrix, list[str]]:
+    recording = open_recording(path)
+    kinds = {kind: record for record in INPUTS.values() for kind in LAYOUTS[record]}
+    usable = sorted(topic for topic in recording.counts if topic.type in kinds)
+    chosen = [topic for topic in usable if topic.name == "/" + name.lstrip("/")] if name else usable
+    if len(chosen) != 1:
+        names = ", ".join(topic.name for topic in usable)
+        raise InputError(
+            f"{path}: choose one of {names} with --topic"
+            if usable
+            else f"{path}: has no Odometry, PoseStamped or NavSatFix"
+        )
+    (topic,), rows = chosen, []
+    decode = decoder(kinds[topic.type], topic.type, topic.ros1)
+    for _, _, data in recording.messages(chosen):
+        try:
+            placed = placer.place(decode(data))  # type: ignore[arg-type]
+        except MalformedMessageError as error:
+            placed = str(error)
+        rows.append([np.nan] * 8 if isinstance(placed, str) or placed.t <= 0 else _row(placed))
+    origin = [f"x, y and z are east, north and up of {list(placer.datum)}"] * (
+        kinds[topic.type] is Fix
+    )
+    return np.reshape(rows, (-1, 8)), recording.damage + origin
+
+
+def _row(placed: Placement) -> list[float]:
+    return [placed.t, *placed.position, *(placed.rotation or [np.nan] * 4)]
