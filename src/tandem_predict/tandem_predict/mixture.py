@@ -24,7 +24,7 @@ PROBATION = 4.0
 """A newly fitted expert has its full say after so many horizons, or seconds, of trial."""
 NEAR_HORIZON, NEAR_MEMORY, NEAR_SAMPLES = 0.25, 0.3, 3
 WRONG, WRONG_POWER = 4.0, 4.0
-SURPRISE, SURPRISE_MEMORY = 15.0, 1.5
+SURPRISE, SURPRISE_MEMORY = 8.0, 1.5
 """The mixture is surprised by a squared error of so many times its usual one."""
 
 
