@@ -89,7 +89,7 @@ compile_kernels() (
   say "compiling the filter"
   enter_workspace
   python -m compileall -q "$workspace"/build/tandem_*/tandem_*/ > /dev/null
-  python -c "import tandem_coop.pair, tandem_fault.bank, tandem_sim.arm.simulation, tandem_sim.vessel.simulation, tandem_sim.tethered.mission, tandem_core.jit as jit; jit.compile_kernels()"
+  python -c "import tandem_coop.pair, tandem_fault.bank, tandem_gazebo.winch.winch, tandem_sim.arm.simulation, tandem_sim.vessel.simulation, tandem_sim.tethered.mission, tandem_core.jit as jit; jit.compile_kernels()"
 )
 
 prepare_workspace() {
@@ -100,7 +100,7 @@ prepare_workspace() {
   # Python files are linked, not copied, so only new files and build recipes call for a build.
   step build "$(
     cd "$root"
-    find launch config -type f | sort |
+    find launch config src/tandem_gazebo/{bridge,models,worlds} -type f | sort |
       fingerprint - src/*/{package.xml,setup.*,CMakeLists.txt} src/*/{msg,srv}/* 2> /dev/null
   )" build_packages
   step kernels "$(fingerprint "$workspace/build.done")" compile_kernels

@@ -12,6 +12,7 @@
   <exec_depend>tandem_drivers</exec_depend>
   <exec_depend>tandem_fault</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
+  <exec_depend>tandem_gazebo</exec_depend>
   <exec_depend>tandem_predict</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_sim</exec_depend>

@@ -174,6 +174,19 @@ class Reckoning(Odometry):
     """Odometry from uncorrected sensors. Its pose accumulates, so a lost message loses nothing."""
 
 
+class Tick(NamedTuple):
+    """The time of a simulation."""
+
+    t: float
+
+
+class Twist(NamedTuple):
+    """A command: m/s and rad/s, in the body's axes."""
+
+    linear: Vec3 = ZERO
+    angular: Vec3 = ZERO
+
+
 class Octets(NamedTuple):
     """Bytes on their way to a device."""
 

@@ -25,6 +25,7 @@ from tandem_core.records import (
     Reckoning,
     Record,
     Scan,
+    Tick,
     Transform,
     Transforms,
     WheelSpeed,
@@ -34,6 +35,7 @@ from tandem_ros.cdr import Cursor
 
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 DIAGONAL_3, DIAGONAL_6 = "d24xd24xd", "d48xd48xd168x"
+WIDEST_BEAM = 0.1
 _NOTHING = struct.Struct("")
 Decode = Callable[[bytes], Record]
 Walked = TypeVar("Walked")
@@ -83,6 +85,17 @@ def _scan(cursor: Cursor) -> Scan:
     return Scan(t, frame, first, step, time_step, minimum, maximum, np.array(cursor.numbers("f")))
 
 
+def _beam(cursor: Cursor) -> Range:
+    """Gazebo's rangefinder is a narrow lidar. Its middle beam is taken: the least would be biased."""
+    t, frame, first, step, _, minimum, maximum, ranges = _scan(cursor)
+    last = first + step * (len(ranges) - 1) if len(ranges) > 1 else first
+    if not (len(ranges) and abs(first) <= WIDEST_BEAM >= abs(last)):
+        raise MalformedMessageError(
+            f"a LaserScan serves as a range only if its beams are within {WIDEST_BEAM} rad of x"
+        )
+    return Range(t, frame, float(ranges[len(ranges) // 2]), minimum, maximum)
+
+
 def _byte_array(cursor: Cursor) -> Octets:
     for _ in range(cursor.count()):  # the layout's dimensions
         cursor.text()
@@ -117,6 +130,7 @@ def _transforms(cursor: Cursor) -> Transforms:
 # Of several types for one record, the first is the default.
 LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Any]]] = {
     Transforms: dict.fromkeys(TF_TYPES, _transforms),
+    Tick: {"rosgraph_msgs/msg/Clock": lambda cursor: Tick(cursor.stamp())},
     Octets: {
         "std_msgs/msg/UInt8MultiArray": _byte_array,
         "rtcm_msgs/msg/Message": _stamped_bytes,
@@ -162,7 +176,8 @@ LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Any]]] = {
     Range: {
         "sensor_msgs/msg/Range": Layout(
             "B4f", lambda t, frame, v: Range(t, frame, v[6], v[4], v[5], *v[7:]), newer_fields="f"
-        )
+        ),
+        "sensor_msgs/msg/LaserScan": _beam,
     },
     WheelSpeed: {
         "nav_msgs/msg/Odometry": Layout(

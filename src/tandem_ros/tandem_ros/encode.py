@@ -14,7 +14,7 @@ from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, TF_TYPES
 
 Stamp = tuple[int, int]
 ODOMETRY, NAV_SAT_FIX, TF = "nav_msgs/msg/Odometry", "sensor_msgs/msg/NavSatFix", TF_TYPES[0]
-CLOCK, PATH = "rosgraph_msgs/msg/Clock", "nav_msgs/msg/Path"
+CLOCK, PATH, TWIST = "rosgraph_msgs/msg/Clock", "nav_msgs/msg/Path", "geometry_msgs/msg/Twist"
 COVARIANCE_DIAGONAL, COVARIANCE_FULL = 2, 3
 
 
@@ -86,6 +86,10 @@ def path(stamp: Stamp, frame: str, poses: Sequence[tuple[float, Sequence[float]]
 
 def clock(t: float) -> bytes:
     return LITTLE_ENDIAN + struct.pack("<iI", *stamp_of(t))
+
+
+def twist(command: records.Twist) -> bytes:
+    return LITTLE_ENDIAN + struct.pack("<6d", *command.linear, *command.angular)
 
 
 def message_type(record: type) -> str:

@@ -39,6 +39,8 @@ ARGUMENTS = {
     "odometry": "The topic of the vehicle's Odometry, if that is what there is.",
     "pose": "Or that of its PoseStamped.",
     "fix": "Or that of its NavSatFix.",
+    "gui": "false runs Gazebo without its window.",
+    "record": "A new folder, in which to record all topics as a bag.",
     "speed": "Times faster than recorded.",
 }
 EVERY_SYSTEMS = "namespace", "params_file", "set", "use_sim_time", "rviz"
@@ -72,7 +74,9 @@ def launch_system(
         given |= {name: context.launch_configurations[name] for name in names}
         nodes = _adjusted(for_estimators(read_system(find_system(system)), stated(given)), given)
         viewer = [_rviz(nodes[0], given)] if _is_on("rviz", given) else []
-        return [*map(_action, nodes), *viewer, *([_player(given)] if "bag" in names else [])]
+        recorder = [_recorder(Path(given["record"]).expanduser())] if given["record"] else []
+        player = [_player(given)] if "bag" in names else []
+        return [*recorder, *map(_action, nodes), *viewer, *player]
 
     return LaunchDescription([*declared, OpaqueFunction(function=actions)])
 
@@ -96,9 +100,9 @@ def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode
         nodes = apply_file(nodes, Path(given["params_file"]).expanduser())
     values: dict[str, object] = {"vehicle": given["vehicle"]} if given["vehicle"] else {}
     values |= {"use_sim_time": True} if _is_on("use_sim_time", given) else {}
-    return apply_settings(
-        for_estimators(nodes, values), parse_assignments(shlex.split(given["set"]))
-    )
+    settings: Values = {"world.gui": _is_on("gui", given)} if given["gui"] else {}
+    settings |= parse_assignments(shlex.split(given["set"]))
+    return apply_settings(for_estimators(nodes, values), settings)
 
 
 def _within(namespace: str, node: SystemNode) -> SystemNode:
@@ -135,6 +139,13 @@ def _player(given: dict[str, str]) -> ExecuteProcess:
     command += [f"--mapping={Path(given['mapping']).expanduser()}"] if given["mapping"] else []
     command += [f"--driver={given['drivers']}", "--", str(Path(given["bag"]).expanduser())]
     return ExecuteProcess(cmd=command, name="player", output="screen", on_exit=Shutdown())
+
+
+def _recorder(folder: Path) -> ExecuteProcess:
+    if folder.exists():
+        raise InputError(f"record:={folder}: it already exists; choose a new folder")
+    command = [sys.executable, "-m", "tandem_tools", "record", f"--out={folder}"]
+    return ExecuteProcess(cmd=command, name="recorder", output="screen")
 
 
 def _action(node: SystemNode) -> Node:

@@ -13,6 +13,8 @@ from tandem_core.parameters import suggestion
 from tandem_core.text_files import read_yaml
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+SOURCES = "tandem_sim", "tandem_drivers", "tandem_gazebo", "ros_gz_bridge"
+KNOW_THE_AIRCRAFT = "mission_node", "world_node", "pilot_node"
 _FIELDS: dict[str, type] = {
     "name": str,
     "package": str,
@@ -48,12 +50,16 @@ class SystemNode:
         return self.with_parameters(read_parameters(path, self.full_name))
 
     def ros_parameters(self) -> Values:
-        """In the forms that ROS takes: no empty values, and lists of one type."""
+        """In the forms that ROS takes: no empty values, lists of one type, and whole paths."""
         return {
-            name: _uniform(value)
+            name: _resolved(value) if isinstance(value, str) else _uniform(value)
             for name, value in self.parameters.items()
             if value is not None and value != []
         }
+
+
+def _resolved(text: str) -> str:
+    return re.sub(rf"^\$\(find-pkg-share ({_NAME})\)", lambda m: str(package_share(m[1])), text)
 
 
 def _uniform(value: Any) -> Any:
@@ -67,6 +73,13 @@ def _uniform(value: Any) -> Any:
 
 def ament_prefixes() -> list[Path]:
     return [Path(prefix) for prefix in os.environ.get("AMENT_PREFIX_PATH", "").split(":") if prefix]
+
+
+def package_share(package: str) -> Path:
+    for prefix in ament_prefixes():
+        if (prefix / "share" / package).is_dir():
+            return prefix / "share" / package
+    raise InputError(f"no sourced workspace has the package {package}; build or install it")
 
 
 def shipped_config() -> Path:
@@ -104,9 +117,9 @@ def read_system(path: Path) -> list[SystemNode]:
 
 
 def estimators(nodes: list[SystemNode]) -> list[SystemNode]:
-    """The nodes that navigate; in a system without any, those that monitor."""
-    rest = [node for node in nodes if node.package not in ("tandem_sim", "tandem_drivers")]
-    return [node for node in rest if node.package != "tandem_fault"] or rest
+    """The nodes that navigate; in a system without any, those that monitor or predict."""
+    rest = [node for node in nodes if node.package not in SOURCES]
+    return [node for node in rest if node.package not in ("tandem_fault", "tandem_predict")] or rest
 
 
 def for_estimators(nodes: list[SystemNode], values: Mapping[str, Any]) -> list[SystemNode]:
@@ -117,7 +130,7 @@ def for_estimators(nodes: list[SystemNode], values: Mapping[str, Any]) -> list[S
 def apply_file(nodes: list[SystemNode], path: Path) -> list[SystemNode]:
     """Give each node its sections. One for any node is for the estimators alone.
 
-    The aircraft is the exception: the simulator must have the same one.
+    The aircraft is the exception: the simulators must have the same one.
     """
     sections, used, adjusted = read_sections(path), False, []
     for node in nodes:
@@ -125,7 +138,7 @@ def apply_file(nodes: list[SystemNode], path: Path) -> list[SystemNode]:
         for pattern, values in sections.items():
             if matches(pattern, node.full_name):
                 if not estimates and pattern.endswith("*"):
-                    shared = ("aircraft.",) * (node.executable == "mission_node")
+                    shared = ("aircraft.",) * (node.executable in KNOW_THE_AIRCRAFT)
                     values = {name: v for name, v in values.items() if name.startswith(shared)}
                 node, used = node.with_parameters(values), True
         adjusted.append(node)

@@ -25,6 +25,10 @@ def _vector(description: str, unit: str, default: Numbers = (0.0, 0.0, 0.0)) -> 
     return parameter(default, description, unit, length=3, low=-1e3, high=1e3)
 
 
+def seed_parameter() -> int:
+    return parameter(0, "The same seed gives the same messages.", low=0, high=2**31)
+
+
 def outages_parameter() -> Numbers:
     return parameter(UNSET, "Start and end of each silence, in pairs.", "s")
 
@@ -131,7 +135,7 @@ class PortsConfig:
 class PlaybackConfig:
     """What every simulator has."""
 
-    seed: int = parameter(0, "The same seed gives the same messages.", low=0, high=2**31)
+    seed: int = seed_parameter()
     start_time: float = parameter(1000.0, "The first stamp.", "s", low=1, high=2e9)
     speed: float = parameter(1.0, "Times faster than real time.", low=0.01, high=100)
     wait: float = parameter(120.0, "The longest wait for a subscriber.", "s", low=0, high=3600)

@@ -11,7 +11,8 @@ from support.missions import mission
 from tandem_core.aircraft import Aircraft
 from tandem_sim.tethered import cable, hexacopter, rover
 from tandem_sim.tethered.apron import Apron
-from tandem_sim.tethered.truth import RATE, lap
+from tandem_sim.tethered.route import lap
+from tandem_sim.tethered.truth import RATE
 
 STILL = (0.0, 0.0, 0.0)
 

@@ -29,6 +29,10 @@ SCHEMAS = {
     "arm": ("arm_node", "tandem_sim.arm.config"),
     "predictor": ("predictor_node", "tandem_predict.config"),
     "vessel": ("vessel_node", "tandem_sim.vessel.config"),
+    **{
+        name: (f"{name}_node", f"tandem_gazebo.{name}.config")
+        for name in ("world", "winch", "deck", "pilot")
+    },
     "simulator": ("simulator_node", "tandem_sim.config"),
     "mission": ("mission_node", "tandem_sim.tethered.config"),
 }

@@ -256,6 +256,18 @@ def play(
 
 
 @app.command()
+def record(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the bag.")],
+    topics: Annotated[str, typer.Option(metavar="REGEX", help="Default: all of them.")] = "",
+) -> None:
+    """Record topics to an MCAP bag, until Ctrl-C."""
+    _need_ros()
+    from tandem_tools.nodes.record import record as record_topics
+
+    record_topics(out, topics)
+
+
+@app.command()
 def demo(
     name: Annotated[
         str, typer.Argument(help="mission: rover and drone. flight: one drone. arm: a drive fault.")

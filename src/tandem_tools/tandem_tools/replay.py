@@ -1,14 +1,17 @@
 """Runs the estimator over a recording, and writes up the run."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
-from tandem_core.records import Record, Transforms
+from tandem_core.geodesy import on_earth
+from tandem_core.records import Fix, Record, Transforms
 from tandem_core.run_files import prepare_folder, write_summary
 from tandem_core.status import Level
 from tandem_fusion.run_log import RunLog
@@ -21,7 +24,7 @@ from tandem_tools.report.findings import findings
 from tandem_tools.robots import Robot
 from tandem_tools.run_folder import RunFolder, add_onboard
 from tandem_tools.settings import Tuning, fusion_config
-from tandem_tools.topics import tether_topics
+from tandem_tools.topics import REFERENCE, reference_topic, tether_topics
 from tandem_tools.withholding import Withholding
 
 Progress = Callable[[Iterable[Message], int], Iterable[Message]]
@@ -75,6 +78,7 @@ def replay(
     options, smooth = options or Options(), robot.smoothing
     try:
         topics, remarks = robot.choose(bag.counts, options.topics)
+        truth = reference_topic(bag.counts, options.topics)
     except InputError as error:
         raise InputError("\n".join([f"{bag.path}: {error}", *bag.damage])) from None
     withholding = Withholding(options.withhold) if options.withhold else None
@@ -93,7 +97,10 @@ def replay(
         if smooth:
             estimator.finish()
     finally:
-        for level, texts in ((Level.OK, [*bag.remarks, *remarks]), (Level.WARN, bag.damage)):
+        for level, texts in (
+            (Level.OK, [*bag.remarks, *remarks, *truth.remarks]),
+            (Level.WARN, bag.damage),
+        ):
             for text in texts:
                 estimator.intake.say(level, "recording", text)
         names = {name: topic.name for name, topic in topics.items()}
@@ -106,6 +113,8 @@ def replay(
     reference = options.reference
     if reference is None and withholding:
         reference = np.array(withholding.fixes).reshape(-1, 4)
+    elif reference is None and truth.topics:
+        reference = _true_track(bag, truth.topics[REFERENCE])
     run = write_up(folder, bag.path.resolve().name, reference)
     for kind in exports.TEXT_FORMATS.keys() & options.export:
         if run.table("trajectory"):
@@ -141,6 +150,19 @@ def _check_exports(folder: Path, kinds: Sequence[str]) -> None:
             raise InputError(f"--export {kind}: choose from {', '.join(exports.FORMATS)}")
         if (path := exports.export_path(folder, kind)).exists():
             raise InputError(f"{path} already exists; choose a new folder")
+
+
+def _true_track(bag: Recording, topic: Topic) -> Matrix:
+    """Rows of t, lat, lon, alt, up to where time first jumps back: only that pass is scored."""
+    decode, rows = decoder(Fix, topic.type, topic.ros1), list[tuple[float, ...]]()
+    for _, _, data in bag.messages([topic]):
+        with contextlib.suppress(MalformedMessageError):
+            fix = cast(Fix, decode(data))
+            if fix.status >= 0 and fix.t > 0 and on_earth(fix.lat, fix.lon, fix.alt):
+                if rows and fix.t < rows[-1][0] - 1:
+                    break
+                rows.append((fix.t, fix.lat, fix.lon, fix.alt))
+    return np.reshape(sorted(rows), (-1, 4))
 
 
 def _records(

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from tandem_core.errors import InputError
 from tandem_core.parameters import suggestion
-from tandem_core.records import Joints
+from tandem_core.records import Fix, Joints
 from tandem_fusion.sensors import IMU, INPUTS
 from tandem_ros.decode import LAYOUTS
 from tandem_tools.bags.topic import Topic
 
-NONE, TETHER = "none", "tether"
+NONE, TETHER, REFERENCE = "none", "tether", "reference"
 MENDS = {"gnss": "; without GNSS fixes, set start.position"}
 
 
@@ -53,7 +53,18 @@ def choose_topics(
 ) -> Choice:
     """For the fusion filter. `given` maps inputs to topic names, or to "none"."""
     check_names(given, INPUTS)
-    return choose(available, given, INPUTS, CLUES, {IMU, "gnss"} if needs_fix else {IMU})
+    # Any other topic named range might look ahead, but one beside the IMU's is laid out for us.
+    imu = "/" + INPUTS[IMU][0]
+    ours = [re.escape(each.name.removesuffix(imu)) for each in available if each.name.endswith(imu)]
+    needs = "|".join([CLUES["range"].needs, *(f"^{space.lower()}/range$" for space in ours)])
+    clues = CLUES | {"range": Clues(needs=needs)}
+    return choose(available, given, INPUTS, clues, {IMU, "gnss"} if needs_fix else {IMU})
+
+
+def reference_topic(available: Collection[Topic], given: Mapping[str, str]) -> Choice:
+    """True positions to score against, as a simulator gives them."""
+    inputs, clues = {REFERENCE: ("ground_truth/fix", Fix)}, Clues(needs="ground_truth", never="^$")
+    return choose(available, given, inputs, {REFERENCE: clues}, ())
 
 
 def profile_topics(available: Collection[Topic], remappings: Mapping[str, str]) -> dict[str, str]:
@@ -77,7 +88,7 @@ def tether_topics(available: Collection[Topic], given: Mapping[str, str]) -> lis
 
 
 def check_names(given: Mapping[str, str], inputs: Collection[str]) -> None:
-    for name in given.keys() - {*inputs, TETHER}:
+    for name in given.keys() - {*inputs, TETHER, REFERENCE}:
         hint = suggestion(name, list(inputs)) or f"; they are {', '.join(inputs)}"
         raise InputError(f"--topic {name}: there is no such input{hint}")
 

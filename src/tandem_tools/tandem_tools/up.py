@@ -17,6 +17,7 @@ from tandem_tools.check import system_problems
 from tandem_tools.terminal import say
 
 SECONDS_TO_STOP = 15.0
+MENDS = {"ros_gz_bridge": "install ROS 2 Jazzy with ros-jazzy-ros-gz, and source it"}
 Process = subprocess.Popen[bytes]
 
 
@@ -86,7 +87,9 @@ def _command(node: SystemNode, parameter_file: Path) -> list[str]:
     if executable is None:
         raise InputError(
             f"{node.full_name}: no sourced workspace has {node.executable} in {node.package}; "
-            "use ./run, or build with colcon and source install/setup.bash"
+            + MENDS.get(
+                node.package, "use ./run, or build with colcon and source install/setup.bash"
+            )
         )
     remappings = {
         "__node": node.name,

@@ -61,7 +61,8 @@ def problem(record: Joints) -> str:
     length, tension, zenith, azimuth = _reading(record)
     if not (0 < length < 1e4 and abs(tension) < 1e6 and math.isfinite(zenith + azimuth)):
         return f"it needs the positions of {', '.join(TETHER_JOINTS)}, and the first's effort"
-    return "" if abs(zenith) <= math.pi and abs(azimuth) < 6.4 else NOT_RADIANS
+    # Noise takes the angles a little past a half and a whole turn.
+    return "" if abs(zenith) < 3.3 and abs(azimuth) < 6.4 else NOT_RADIANS
 
 
 def _reading(record: Joints) -> tuple[float, float, float, float]:

@@ -12,11 +12,11 @@ from scipy.spatial.transform import Rotation
 from tandem_core import planar, records
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import earth_rate_in, tangent_frame, to_geodetic
-from tandem_core.records import TETHER_JOINTS, Record, Transform
+from tandem_core.records import Record, Transform
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_core.vectors import ZERO, take
 from tandem_sim.noise import outside, sensor_error
-from tandem_sim.tethered import drives, hexacopter, rover
+from tandem_sim.tethered import drives, hexacopter, rover, winch
 from tandem_sim.tethered.apron import LIDAR_HEIGHT, Apron
 from tandem_sim.tethered.config import MissionConfig
 from tandem_sim.tethered.truth import RATE, Rows, Truth
@@ -155,24 +155,10 @@ class Mission:
 
     def _tether(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.tether
-        x, y, z = self.truth.rover_attitude(rows).inv().apply(self.truth.pull[rows]).T
+        pull = self.truth.rover_attitude(rows).inv().apply(self.truth.pull[rows])
         length = self.truth.length[rows] + random.normal(0, model.length_offset)
-        readings = np.column_stack(
-            [
-                length,
-                np.arctan2(np.hypot(x, y), z),
-                np.arctan2(y, x),
-                np.sqrt(x * x + y * y + z * z),
-            ]
-        )
-        noise = model.length_noise, model.angle_noise, model.angle_noise, model.tension_noise
-        for t, values in self._stamped(rows, random.normal(readings, noise)):
-            effort = values[3], 0.0, 0.0
-            yield (
-                t,
-                "/rover/tether",
-                records.Joints(t, ROVER_BASE, TETHER_JOINTS, values[:3], (), effort),
-            )
+        for t, reading in self._stamped(rows, winch.readings(model, length, pull, random)):
+            yield t, "/rover/tether", winch.as_joints(t, ROVER_BASE, reading)
 
     def _fixes(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.lidar

@@ -12,20 +12,18 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from tandem_core import planar
-from tandem_core.aircraft import Aircraft
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import normal_gravity
 from tandem_core.jit import kernel
 from tandem_core.rotations import from_rpy, rotate
 from tandem_core.vectors import ZERO, add, norm, put, take
-from tandem_sim.noise import outside, sensor_error
-from tandem_sim.tethered import cable, hexacopter, rover
+from tandem_sim.noise import sensor_error
+from tandem_sim.tethered import cable, hexacopter, rover, winch
 from tandem_sim.tethered.config import MissionConfig
+from tandem_sim.tethered.route import ROUTE_SPACING, lap
 
 RATE = 200
 SETTLING_TIME = 10.0
-ROUTE_SPACING = 0.05
-SLACK_TENSION, SNAG_FORCE = 0.1, 0.5  # as shares of the tension that the winch holds
 # Columns of the plan.
 OFFSET, OFFSET_RATE, WIND, OBSTACLE, TILT, YAW, SPEED, TENSION, JAMS = (
     0,
@@ -43,18 +41,6 @@ DRONE = rover.SIZE
 PULL = DRONE + hexacopter.SIZE
 LENGTH = PULL + 3
 Rows = NDArray[np.int64]
-
-
-def lap(aircraft: Aircraft) -> Matrix:
-    """(n, 2): anticlockwise from ahead of the nose, ROUTE_SPACING apart."""
-    tip, main, tail = aircraft.span / 2 + 4.5, aircraft.struts[1, 0], -aircraft.length - 5
-    left = [(1.0, 0.4 * tip), (main + 4, 0.85 * tip), (main - 4, tip), (tail + 3, 0.5 * tip)]
-    corners = np.array([(5, 0), *left, (tail, 0), *[(x, -y) for x, y in left[::-1]], (5, 0)])
-    chords = np.cumsum([0, *np.linalg.norm(np.diff(corners, axis=0), axis=1)])
-    fine = CubicSpline(chords, corners, bc_type="periodic")(np.linspace(0, chords[-1], 5000))
-    along = np.cumsum([0, *np.linalg.norm(np.diff(fine, axis=0), axis=1)])
-    steps = np.arange(0, along[-1], ROUTE_SPACING)
-    return np.column_stack([np.interp(steps, along, axis) for axis in fine.T])
 
 
 class Truth:
@@ -77,11 +63,11 @@ class Truth:
 
         ground, air = np.zeros(rover.SIZE), np.zeros(hexacopter.SIZE)
         ground[:3] = *route[0], math.pi / 2
-        winch = route[0, 0], route[0, 1], rover.WINCH_HEIGHT
+        drum = route[0, 0], route[0, 1], rover.WINCH_HEIGHT
         air[:3] = np.array([*route[0], 0.0]) + plan[0, OFFSET : OFFSET + 3]
         air[hexacopter.ATTITUDE + 2] = plan[0, YAW]
         air[hexacopter.THRUSTS :][:6] = hexacopter.MASS * self.gravity / 6
-        masses = cable.straight_cable(winch, add(take(air, 0), hexacopter.HOOK))
+        masses = cable.straight_cable(drum, add(take(air, 0), hexacopter.HOOK))
         make = config.tether.mass, config.tether.diameter
         rows = _run(ground, air, masses, plan, route, flaws, make, self.gravity)[t >= 0]
 
@@ -110,11 +96,10 @@ def _plan(config: MissionConfig, route: Matrix, t: Vector, random: np.random.Gen
     level = (1.0 + wave(1.0, 13) + 1j * wave(1.2, 9)) * np.exp(1j * yaw)
     offset = np.column_stack([level.real, level.imag, 6.5 + wave(1.0, 31)])
 
-    bearing, stand, tether = random.uniform(0, 2 * np.pi), config.stand, config.tether
+    bearing, stand = random.uniform(0, 2 * np.pi), config.stand
     gusts = sensor_error(random, (len(t), 2), RATE, drift=stand.gusts, drift_time=5.0)
     wind = stand.wind * (gusts + np.array([math.cos(bearing), math.sin(bearing)]))
-    snag = SNAG_FORCE * tether.tension * ~outside(t, tether.snags)
-    tension = tether.tension * np.where(outside(t, tether.slack), 1.0, SLACK_TENSION)
+    tension, snag = winch.scripted(config.tether, t)
     tilt = wave(config.rover.unevenness, 23), wave(config.rover.unevenness, 17)
     rates, zero = np.gradient(offset, t, axis=0), 0 * t
     jams = np.zeros((len(t), 4))
@@ -160,10 +145,10 @@ def _run(
         for _ in range(substeps):
             rover.step(ground, flaws, float(now[SPEED]), steering, on_winch, wind, dt)
             hexacopter.step(air, command, on_hook, wind, gravity, dt)
-            winch = add((float(ground[0]), float(ground[1]), 0.0), mast)
+            drum = add((float(ground[0]), float(ground[1]), 0.0), mast)
             hook = add(take(air, 0), rotate(hexacopter.attitude(air), hexacopter.HOOK))
             length = cable.paid_out(length, norm(on_winch), float(now[TENSION]), dt)
             on_winch, on_hook = cable.step(
-                masses, (winch, hook), length, make, wind, take(now, OBSTACLE), dt
+                masses, (drum, hook), length, make, wind, take(now, OBSTACLE), dt
             )
     return rows

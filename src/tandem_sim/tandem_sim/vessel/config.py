@@ -16,19 +16,23 @@ class Sea:
 
 
 @dataclass(frozen=True)
-class VesselConfig(PlaybackConfig):
-    duration: float = parameter(600.0, "Of the run.", "s", low=1, high=7200)
+class Boat:
+    duration: float = parameter(600.0, "Of the voyage.", "s", low=1, high=7200)
     manoeuvre: str = parameter(
         "all",
         "One of the paper's, repeated; or all, in random order.",
         choices=("all", *MANOEUVRES),
     )
     abrupt: bool = parameter(False, "Throw the helm and the throttle over, instead of easing them.")
-    rate: float = parameter(20.0, "Of the pose.", "Hz", low=1, high=200)
     noise: float = sigma(0.02, "each coordinate", "m")
     angle_noise: float = sigma(0.003, "each angle", "rad")
-    outages: Numbers = outages_parameter()
     sea: Sea = Sea()
+
+
+@dataclass(frozen=True)
+class VesselConfig(Boat, PlaybackConfig):
+    rate: float = parameter(20.0, "Of the pose.", "Hz", low=1, high=200)
+    outages: Numbers = outages_parameter()
 
     def __post_init__(self) -> None:
         super().__post_init__()

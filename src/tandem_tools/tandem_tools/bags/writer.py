@@ -18,6 +18,9 @@ class BagWriter:
         self._types = get_typestore(Stores.ROS2_JAZZY)
         self._connections: dict[str, Any] = {}
 
+    def knows(self, message_type: str) -> bool:
+        return message_type in self._types.types
+
     def write(self, t: float, topic: str, message_type: str, data: bytes) -> None:
         if topic not in self._connections:
             name = "/" + topic.lstrip("/")

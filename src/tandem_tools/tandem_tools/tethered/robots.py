@@ -13,6 +13,7 @@ from tandem_coop.rover import navigator
 from tandem_coop.rover.config import RoverConfig
 from tandem_coop.topics import IN_AIRCRAFT, on_drone, on_rover
 from tandem_core.errors import InputError
+from tandem_core.frames import FrameTree, Pose
 from tandem_core.records import Joints, Odometry, Record, Transforms
 from tandem_fusion import sensors
 from tandem_fusion.listener import Listener
@@ -58,7 +59,7 @@ class Comparison:
     def __init__(
         self, folder: Path, rover: RoverConfig, drone: CooperativeConfig, modes: Collection[str]
     ) -> None:
-        self._folder, self._frame = folder, drone.stand.frame
+        self._folder, self._frame, self._tree = folder, drone.stand.frame, FrameTree()
         self._logs: dict[tuple[str, str], TrackLog] = {}
         self._pairs = [
             Pair(rover, dataclasses.replace(drone, cooperation=mode), self._logger(mode))
@@ -67,11 +68,14 @@ class Comparison:
         ]
 
     def push(self, topic: str, record: Any) -> None:
+        for transform in record.transforms if isinstance(record, Transforms) else ():
+            self._tree.add(transform)
         if not topic.endswith(TRUTH):
             for pair in self._pairs:
                 pair.push(topic, record)
-        elif record.frame == self._frame and not placement_problem(record):
-            self._add("truth", topic, record)
+        elif not placement_problem(record) and (at := self._tree.lookup(self._frame, record.frame)):
+            position, rotation = at.then(Pose(record.position, record.rotation))
+            self._add("truth", topic, record._replace(position=position, rotation=rotation))
 
     def close(self) -> None:
         for log in self._logs.values():

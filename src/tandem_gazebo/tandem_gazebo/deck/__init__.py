@@ -1,0 +1,1 @@
+"""The boat's motion in waves, which Gazebo does not simulate."""

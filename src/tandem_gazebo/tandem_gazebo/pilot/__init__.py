@@ -1,0 +1,1 @@
+"""Drives and flies a route, by the estimated poses alone."""

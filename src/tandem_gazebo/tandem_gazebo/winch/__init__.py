@@ -1,0 +1,1 @@
+"""The cable and the winch, which Gazebo does not simulate."""
