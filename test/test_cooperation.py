@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from support.missions import START, during, mission
-from tandem_coop.drone import tether
+from tandem_coop.drone import altimeter, tether
 from tandem_coop.drone.health import misplacement
 from tandem_coop.drone.outputs import stand_on_earth
+from tandem_coop.drone.states import STAND_RPY
 from tandem_tools.bench.tether import Flight
 
 pytestmark = pytest.mark.slow
@@ -158,3 +159,29 @@ def test_a_roughly_given_stand_is_refined_and_a_wrong_one_reported():
         drone = story.pair.drone
         assert bool(misplacement(stand_on_earth(drone), drone.config.stand)) == wrong
         assert story.error("aerial").mean() < 0.1
+
+
+def test_the_cable_does_not_seem_to_show_the_aircraft_s_heading():
+    """Only GNSS can. It is better here than it is said to be, so errors must be within sigma."""
+    vague = {"gnss.override_covariance": True, "gnss_velocity.enabled": False, "stand.pose": []}
+    vague |= {"gnss.white_share": 0.25}
+    sigmas = []
+    for seed in range(4):
+        story = Story({"seed": seed, "duration": 50, "gnss.error": 0, "gnss.multipath": 0}, vague)
+        nav, yaw = story.pair.drone.timeline.bank.leader, STAND_RPY + 2
+        sigmas.append((nav.state[yaw] - 0.6) / nav.covariance[yaw, yaw] ** 0.5)
+    assert np.mean(np.square(sigmas)) < 1
+
+
+def test_the_rover_s_deck_is_not_taken_for_the_apron_however_vague_the_height(monkeypatch):
+    """As in a landing: the cable is no help, and the beam stays on the deck."""
+
+    def change(topic, record):
+        if during(record, 40, 70) and topic == "/drone/range":
+            return record._replace(distance=record.distance - 0.6)
+        return None if during(record, 40, 70) and topic == "/rover/tether" else record
+
+    monkeypatch.setattr(altimeter, "ROVER_REACH", 9.0)  # this drone swings wide of the rover
+    story = Story({"gnss.outages": [40, 48]}, {"imu.accel_noise": 0.03}, change)
+    ranges = [each for each in story.verdicts if each.channel == "range" and during(each, 41, 48)]
+    assert {each.reason for each in ranges} == {altimeter.OBSTRUCTED}

@@ -5,13 +5,14 @@ below the apron, so a lasting longer one moves it. A flight often starts above t
 where there is a tether, it is the tether that first gives the apron's height.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
-from tandem_coop.drone import stand, tether
+from tandem_coop.drone import rover_track, stand, tether
 from tandem_coop.drone.stand import put_stand_terms
-from tandem_coop.drone.states import ANCHOR, stand_rotation, to_aircraft
+from tandem_coop.drone.states import ANCHOR, ROVER, stand_rotation, to_aircraft
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import kernel
 from tandem_core.records import Range
@@ -25,6 +26,7 @@ from tandem_fusion.states import ATTITUDE, POSITION, attitude
 CHANNEL, TOO_LONG_SINCE = rangefinder.CHANNEL, "range_long_since"
 FIRST_HEARD_AT = "range_first_heard_at"
 NEW_APRON_AFTER, WAIT_FOR_TETHER = 2.0, 3.0
+ROVER_REACH = 1.2
 OBSTRUCTED = "the beam ends above the apron, as on the rover or a wing"
 
 
@@ -55,11 +57,22 @@ def fuse(nav: Filter, record: Range, epoch: Epoch) -> None:
         nav.loosen({ANCHOR + 2: WIDE})
         nav.announce_reset(t, f"the apron moved down {rows[0][0]:.1f} m to the altimeter")
     sigma = max(chosen_sigma(record.variance, config.noise, config.override_covariance), 0.01)
-    verdict = nav.fuse(CHANNEL, t, rows, [sigma], config.gate)
+    veto = OBSTRUCTED if _on_the_rover(nav, spot, epoch) else ""
+    verdict = nav.fuse(CHANNEL, t, rows, [sigma], config.gate, veto=veto)
     if verdict.reason and rows[0][0] > 0:
         nav.memory[TOO_LONG_SINCE] = too_long_since
     elif verdict.reason:
         nav.verdicts[-1] = verdict._replace(reason=OBSTRUCTED)
+
+
+def _on_the_rover(nav: Filter, spot_body: Vec3, epoch: Epoch) -> bool:
+    """In a landing the cable is slack, and the height grows vague enough to let the deck pass."""
+    config: Any = epoch.config
+    spot = add(take(nav.state, POSITION), rotate(attitude(nav.state), spot_body))
+    x, y, z = to_aircraft(nav.state, spot)
+    near = math.dist((x, y), nav.state[ROVER : ROVER + 2]) < ROVER_REACH
+    on_deck = abs(z - config.tether.winch[2]) < config.tether.winch[2] / 2
+    return near and on_deck and rover_track.current_motion(nav, epoch.t) is not None
 
 
 def _left_to_tether(nav: Filter, epoch: Epoch) -> bool:

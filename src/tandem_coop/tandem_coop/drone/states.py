@@ -5,8 +5,10 @@ is located by an anchor, a point near the robots where it was first placed: turn
 distant nose would be too far from linear.
 """
 
+import numpy as np
+
 from tandem_coop.drone.config import CooperativeConfig
-from tandem_core.arrays import Quat, Vec3, Vector
+from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.jit import jitable
 from tandem_core.rotations import from_rpy, rotate, unrotate
 from tandem_core.vectors import add, subtract, take
@@ -59,3 +61,17 @@ def to_nav(state: Vector, point: Vec3) -> Vec3:
 def to_aircraft(state: Vector, point: Vec3) -> Vec3:
     from_anchor = unrotate(stand_rotation(state), subtract(point, take(state, ANCHOR)))
     return add(from_anchor, pair(state, ANCHOR_ON_APRON))
+
+
+def carry_covariance(covariance: Matrix, correction: Vector) -> None:
+    """Move the covariance along with a correction of the state, in place.
+
+    The cable cannot tell if the drone and the aircraft are turned together. Which errors such a
+    turn makes depends on the estimate, so a covariance that stayed behind would let the next
+    reading seem to measure the turn. An invariant filter avoids that by its choice of errors.
+    """
+    yaw, per_yaw = fusion.ATTITUDE + 2, np.zeros(len(correction))
+    for east in (fusion.POSITION, fusion.VELOCITY, ANCHOR):
+        per_yaw[east], per_yaw[east + 1] = -correction[east + 1], correction[east]
+    covariance += np.outer(per_yaw, covariance[yaw])
+    covariance += np.outer(covariance[:, yaw], per_yaw)

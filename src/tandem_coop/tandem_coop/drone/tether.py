@@ -12,7 +12,7 @@ import numpy as np
 from tandem_coop.drone import stand, tether_model
 from tandem_coop.drone.config import TetherConfig
 from tandem_coop.drone.rover_track import Motion, current_motion
-from tandem_coop.drone.states import CABLE_LENGTH, ROVER, WIND_LOAD
+from tandem_coop.drone.states import CABLE_LENGTH, ROVER, WIND_LOAD, carry_covariance
 from tandem_coop.drone.tether_model import Rig, Sweep
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3, Vector
@@ -109,8 +109,9 @@ def _test(nav: Filter, cable: Cable, config: Any) -> None:
         in_aircraft = axes.T @ innovation, axes.T @ jacobian, axes.T * sigma
         nav.memory[ROVER_FIX] = t, *_rover_fix(nav, cable.rover, t, *in_aircraft)
     veto = SETTLING if t < nav.memory.get(TROUBLED_UNTIL, -math.inf) else ""
-    rows = innovation, jacobian
+    rows, before = (innovation, jacobian), nav.state.copy()
     verdict = nav.fuse(CHANNEL, t, rows, sigma.tolist(), config.tether.gate, scored=True, veto=veto)
+    carry_covariance(nav.covariance, nav.state - before)
     if verdict.test_ratio > 1 and nav.failing_for(CHANNEL) > SPIKE_TIME:
         nav.memory[TROUBLED_UNTIL] = t + SETTLING_TIME
         swinging = t - nav.memory.get(SLACK_AT, -math.inf) < SWINGING_TIME
