@@ -10,11 +10,15 @@ COPY src/tandem_core/package.xml src/tandem_core/
 COPY src/tandem_drivers/package.xml src/tandem_drivers/
 COPY src/tandem_fault/package.xml src/tandem_fault/
 COPY src/tandem_fusion/package.xml src/tandem_fusion/
+COPY src/tandem_gazebo/package.xml src/tandem_gazebo/
 COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_predict/package.xml src/tandem_predict/
 COPY src/tandem_ros/package.xml src/tandem_ros/
 COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/
+
+# A robot has no use for Gazebo. With --build-arg LEFT_OUT= the image gets it.
+ARG LEFT_OUT="ros_gz_bridge ros_gz_sim"
 
 # rosdep has no keys for the last three. NumPy stays the one that ROS was built against.
 RUN export PIP_BREAK_SYSTEM_PACKAGES=1 PIP_NO_CACHE_DIR=1 PIP_CONSTRAINT=/tmp/constraints.txt \
@@ -23,7 +27,7 @@ RUN export PIP_BREAK_SYSTEM_PACKAGES=1 PIP_NO_CACHE_DIR=1 PIP_CONSTRAINT=/tmp/co
     && apt-get install -y --no-install-recommends python3-pip \
     && rosdep update --rosdistro jazzy \
     && rosdep install -y --rosdistro jazzy --from-paths src --ignore-src \
-        -t buildtool -t build -t exec \
+        -t buildtool -t build -t exec --skip-keys "$LEFT_OUT" \
     && pip install numba plotly pyulog \
     && rm -rf /var/lib/apt/lists/*
 
@@ -31,7 +35,8 @@ COPY . .
 RUN source /opt/ros/jazzy/setup.bash \
     && colcon build --merge-install \
     && rm -rf build log \
-    && useradd --create-home --groups dialout tandem
+    && useradd --create-home --groups dialout tandem \
+    && install -d -o tandem /home/tandem/runs
 
 USER tandem
 WORKDIR /home/tandem

@@ -42,3 +42,22 @@ services:
     devices:
       - ${GNSS_PORT:-/dev/ttyACM0}:/dev/ttyACM0
       - ${IMU_PORT:-/dev/ttyUSB0}:/dev/ttyUSB0
+
+  # docker compose run --rm gazebo. It is headless, and has no network but its own loopback.
+  gazebo:
+    image: tandem-gazebo
+    build: {context: .., dockerfile: docker/Dockerfile, args: {LEFT_OUT: ""}}
+    profiles: [gazebo]
+    network_mode: none
+    init: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    shm_size: 256m
+    volumes: ["runs:/home/tandem/runs"]
+    environment:
+      GZ_IP: 127.0.0.1
+      ROS_AUTOMATIC_DISCOVERY_RANGE: LOCALHOST
+    command: [ros2, launch, tandem_bringup, gazebo.launch.py, "gui:=false", "record:=${RECORD:-runs/lap}"]
+
+volumes:
+  runs:

@@ -16,6 +16,10 @@ from tandem_drivers.joints.config import JointsConfig
 from tandem_drivers.vn100.config import Vn100Config
 from tandem_fault.config import FaultConfig
 from tandem_fusion.config import PROFILES, FusionConfig
+from tandem_gazebo.deck.config import DeckConfig
+from tandem_gazebo.pilot.config import PilotConfig
+from tandem_gazebo.winch.config import WinchConfig
+from tandem_gazebo.world.config import WorldConfig
 from tandem_predict.config import PredictorConfig
 from tandem_sim.arm.config import ArmConfig
 from tandem_sim.config import SimulatorConfig
@@ -52,7 +56,7 @@ def spelt(values: Mapping[str, object]) -> str:
 # Each with its introduction.
 SECTIONS = {
     "Fusion": ("", specs(FusionConfig)),
-    "Aircraft": ("The rover, the cooperative node and the mission all take these.", AIRCRAFT),
+    "Aircraft": ("Both robots, the mission, and Gazebo's world and pilot take these.", AIRCRAFT),
     "Rover": ("", besides(RoverConfig, AIRCRAFT)),
     "Cooperative node": (
         f"It also takes every fusion parameter, with the defaults {spelt(DEFAULTS)}.",
@@ -67,6 +71,18 @@ SECTIONS = {
     "Mission": ("", besides(MissionConfig, AIRCRAFT)),
     "Simulated arm": ("", specs(ArmConfig)),
     "Simulated vessel": ("", specs(VesselConfig)),
+    "Gazebo world": ("", besides(WorldConfig, AIRCRAFT)),
+    "Gazebo pilot": ("", besides(PilotConfig, AIRCRAFT)),
+    "Gazebo winch": (
+        "It also takes the mission's `tether` and `seed`.",
+        besides(WinchConfig, specs(MissionConfig)),
+    ),
+    "Gazebo deck": (
+        "It takes these of the simulated vessel's: "
+        + ", ".join(f"`{n}`" for n in specs(DeckConfig))
+        + ".",
+        {},
+    ),
 }
 
 
@@ -83,7 +99,8 @@ def lines() -> Iterator[str]:
         yield f"| `{vehicle}` | {spelt(values) or 'none'} |"
     for title, (introduction, listed) in SECTIONS.items():
         yield f"\n## {title}" + f"\n\n{introduction}" * bool(introduction)
-        groups = itertools.groupby(listed.items(), lambda item: item[0].rpartition(".")[0])
+        ungrouped_first = sorted(listed.items(), key=lambda item: "." in item[0])
+        groups = itertools.groupby(ungrouped_first, lambda item: item[0].rpartition(".")[0])
         for group, members in groups:
             yield f"\n### {group}\n" if group else ""
             yield "| Name | Default | Unit | Range | Live | Meaning |\n|---|---|---|---|---|---|"

@@ -15,6 +15,7 @@ def test_the_image_installs_the_dependencies_of_every_package(repository):
 
 def test_each_robot_is_given_the_ports_that_its_drivers_open(repository):
     services = yaml.safe_load((repository / "docker/compose.yaml").read_text())["services"]
+    assert (repository / "launch" / services.pop("gazebo")["command"][3]).exists()
     for name, service in services.items():
         *_, launch_file, _, drivers = service["command"]
         assert (repository / "launch" / launch_file).exists()

@@ -1,5 +1,7 @@
 """The launch files, through ROS's own launch packages."""
 
+import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -17,6 +19,7 @@ from support.bags import write_bag
 from support.flight_logs import ulog
 from support.stories import RTK, simulate
 from tandem_sim.motion import Motion
+from tandem_tools.logs.opening import open_recording
 
 pytestmark = pytest.mark.ros
 LAUNCHER = """
@@ -150,3 +153,23 @@ def test_the_simulated_boat_s_deck_is_predicted(robot, launch):
 def test_the_predictor_takes_its_topic_as_an_argument(robot, launch):
     launch("predictor.launch.py", "fix:=/boat/gps")
     robot.wait_for_diagnosis("prediction", "/boat/gps")
+
+
+@pytest.mark.skipif(not shutil.which("gz"), reason="needs Gazebo Harmonic and ros_gz_bridge")
+@pytest.mark.parametrize(
+    ("name", "argument"), [("gazebo", "aircraft:=a320"), ("gazebo_drone", "namespace:=bay_2")]
+)
+def test_gazebo_s_robots_set_out_and_are_recorded(
+    robot, launch, monkeypatch, tmp_path, name, argument
+):
+    monkeypatch.setenv("GZ_IP", "127.0.0.1")
+    monkeypatch.setenv("GZ_PARTITION", f"tandem_test_{os.getpid()}")
+    engine = f"set:=world.render_engine={os.environ.get('TANDEM_RENDER_ENGINE', 'ogre2')}"
+    child = launch(f"{name}.launch.py", argument, "gui:=false", "record:=bag", engine)
+    robot.wait_for_diagnosis("mission", "following the route")
+    child.send_signal(signal.SIGINT)
+    child.wait(60)
+    recorded = {
+        topic.name.removeprefix("/bay_2") for topic in open_recording(tmp_path / "bag").counts
+    }
+    assert {"/tf_static", "/drone/range", "/drone/ground_truth/fix"} <= recorded

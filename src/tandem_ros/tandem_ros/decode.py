@@ -86,7 +86,7 @@ def _scan(cursor: Cursor) -> Scan:
 
 
 def _beam(cursor: Cursor) -> Range:
-    """Gazebo's rangefinder is a narrow lidar. Its middle beam is taken: the least would be biased."""
+    """Gazebo's rangefinder is a narrow lidar. Of its noisy beams, the least would be biased."""
     t, frame, first, step, _, minimum, maximum, ranges = _scan(cursor)
     last = first + step * (len(ranges) - 1) if len(ranges) > 1 else first
     if not (len(ranges) and abs(first) <= WIDEST_BEAM >= abs(last)):

@@ -18,6 +18,7 @@ class Input:
 
     Attributes:
         topic: the name after namespace and remapping.
+        types: the message types that it takes.
         silence: seconds, by the steady clock, for which `poll` has seen no new message.
         mismatch: what is wrong with the publisher's type, if anything.
     """
@@ -34,7 +35,8 @@ class Input:
         self._on_record, self._on_malformed = on_record, on_malformed
         self.received, self.silence, self.mismatch = 0, 0.0, ""
         self._counted, self._heard_at = 0, time.monotonic()
-        self._type = next(iter(LAYOUTS[record]))
+        self.types = list(LAYOUTS[record])
+        self._type = self.types[0]
         self.topic: str = node.resolve_topic_name(topic)
         self._subscription: Any = None
         self._subscribe()

@@ -122,10 +122,11 @@ def _within(namespace: str, node: SystemNode) -> SystemNode:
 
 def _rviz(estimator: SystemNode, given: dict[str, str]) -> Node:
     layout = shipped_config() / f"rviz/{LAYOUTS.get(estimator.package, 'robot')}.rviz"
+    of_both_robots = estimator.package == "tandem_coop"
     return Node(
         package="rviz2",
         executable="rviz2",
-        namespace=given["namespace"] or None,
+        namespace=(given["namespace"] if of_both_robots else estimator.namespace) or None,
         arguments=["-d", str(layout)],
         parameters=[{"use_sim_time": _is_on("use_sim_time", given)}],
     )

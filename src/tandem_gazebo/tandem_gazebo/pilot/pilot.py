@@ -43,7 +43,7 @@ class Pilot:
     """
 
     def __init__(self, config: PilotConfig) -> None:
-        self._config, self._t = config, math.nan
+        self._config, self._t, self._time = config, math.nan, 0.0
         self._restart()
 
     @property

@@ -29,7 +29,7 @@ class WorldNode(Node):
         self._server = Server(config, package_share("tandem_gazebo"), os.environ)
         self._throttle = Throttle(config.clock_rate)
         self._clock_out = self.create_publisher(Clock, "/clock", qos.OUTPUT)
-        self.clock_in = Input(self, GAZEBO_CLOCK, Tick, self._pass_on, self.get_logger().warning)
+        self.inputs = {"clock": Input(self, GAZEBO_CLOCK, Tick, self._pass_on, lambda reason: None)}
         static = self.create_publisher(TFMessage, "/tf_static", qos.TF_STATIC)
         static.publish(encode.transforms((0, 0), self._server.frames))
 

@@ -60,7 +60,8 @@ def _cable(run: RunFolder) -> Findings:
         yield "warn", f"drone.json lists all {len(troubles)} times that the cable was dropped"
     if (tested := run.table("innovations/tether")) and run.table("trajectory"):
         noted = [t for each in troubles for t in np.arange(each["start"], each["end"])]
-        t = np.sort([*tested["t"], *noted, run.table("trajectory")["t"][-1]]) - start
-        if (gaps := np.diff(t)).max() > LONGEST_SILENCE:
+        t = np.sort([*tested["t"], *noted, run.table("trajectory")["t"][-1]])
+        t = t[t >= tested["t"][0]] - start  # none is tested until the aircraft is placed
+        if (gaps := np.diff(t)).max(initial=0) > LONGEST_SILENCE:
             span = f"{t[gaps.argmax()]:.0f} to {t[gaps.argmax() + 1]:.0f} s"
             yield "warn", f"from {span}, the drone had no tether readings, or no rover's pose"

@@ -63,7 +63,7 @@ def _from_above(run: RunFolder) -> Figure:
 
 def _compared(run: RunFolder, plots: Plots, robot: str, by_mode: dict[str, Score]) -> Figure:
     own, true, traces = run.summary["parameters"]["cooperation"], has_truth(run, robot), []
-    for mode, (t, distance, claimed) in by_mode.items():
+    for mode, (t, distance, claimed, _) in by_mode.items():
         colour, group = MODE_COLOURS[mode], {"legendgroup": mode}
         if true or mode != own:
             traces.append(line(mode, t - plots.start, distance, colour, 1.2) | group)

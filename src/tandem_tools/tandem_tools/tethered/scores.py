@@ -20,6 +20,8 @@ class Score(NamedTuple):
     t: Vector
     distance: Vector
     claimed: Vector
+    nees: Vector
+    """The mean over the axes of the squared error in sigmas, which is 1 if those are exact."""
 
 
 def has_truth(run: RunFolder, robot: str) -> bool:
@@ -48,7 +50,9 @@ def scores(run: RunFolder, robot: str) -> dict[str, Score]:
             at = {name: np.interp(t, track["t"], column) for name, column in track.items()}
             miss = [at[axis] - yardstick[axis][covered] for axis in AXES[robot]]
             sigma = [at[f"sigma_{axis}"] for axis in AXES[robot]]
-            result[mode] = Score(t, np.linalg.norm(miss, axis=0), np.linalg.norm(sigma, axis=0))
+            nees = np.mean((miss / np.maximum(sigma, 1e-5)) ** 2, axis=0)
+            distance, claimed = np.linalg.norm([miss, sigma], axis=1)
+            result[mode] = Score(t, distance, claimed, nees)
     return result
 
 
@@ -57,7 +61,7 @@ def mode_figures(run: RunFolder) -> dict[str, dict[str, float]]:
     figures: dict[str, dict[str, float]] = {}
     for robot in AXES:
         kind = "error" if has_truth(run, robot) else "difference"
-        for mode, (t, distance, claimed) in scores(run, robot).items():
+        for mode, (t, distance, claimed, nees) in scores(run, robot).items():
             settled = t >= min(t[0] + SETTLED_AFTER, (t[0] + t[-1]) / 2)
             figures.setdefault(mode, {}).update(
                 {
@@ -65,4 +69,6 @@ def mode_figures(run: RunFolder) -> dict[str, dict[str, float]]:
                     f"{robot}_claimed": round(float(claimed[settled].mean()), 4),
                 }
             )
+            if kind == "error":
+                figures[mode][f"{robot}_nees"] = round(float(nees[settled].mean()), 2)
     return figures
