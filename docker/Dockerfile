@@ -14,6 +14,7 @@ COPY src/tandem_gazebo/package.xml src/tandem_gazebo/
 COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_predict/package.xml src/tandem_predict/
 COPY src/tandem_ros/package.xml src/tandem_ros/
+COPY src/tandem_route/package.xml src/tandem_route/
 COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/
 

@@ -20,17 +20,19 @@ test_oldest() (
   PATH=$oldest/bin:$PATH pytest -q -p no:cacheprovider -m "not ros and not slow"
 )
 
-# The worlds are checked by libsdformat, which PyPI lacks. A ROS install with Gazebo brings it.
-install_sdformat() {
-  python -c "import ctypes.util as c, sys
-sys.exit(not any(c.find_library(f'sdformat{v}') for v in (12, 13, 14)))" && return
-  if [ "$(id -u)" = 0 ] && command -v apt-get > /dev/null; then
-    say "installing libsdformat with apt (once)"
-    { apt-get update && apt-get install -y --no-install-recommends '^libsdformat1[2-4]-[0-9]+$'; } \
-      > "$workspace/apt.log" 2>&1 || say "apt has no libsdformat; see $workspace/apt.log"
+# from_apt PACKAGE COMMAND...: as root, installs a checker that PyPI lacks, unless COMMAND finds it.
+from_apt() {
+  local package=$1
+  shift
+  if ! "$@" > /dev/null && [ "$(id -u)" = 0 ] && command -v apt-get > /dev/null; then
+    say "installing $package with apt (once)"
+    { apt-get update && apt-get install -y --no-install-recommends "$package"; } \
+      > "$workspace/apt.log" 2>&1 || say "apt could not install it; see $workspace/apt.log"
   fi
 }
-install_sdformat
+from_apt '^libsdformat1[2-4]-[0-9]+$' python -c "import ctypes.util as c, sys
+sys.exit(not any(c.find_library(f'sdformat{v}') for v in (12, 13, 14)))"
+from_apt rtklib command -v rnx2rtkp
 
 say "lint, types and import rules"
 ruff check .

@@ -21,8 +21,10 @@ from tandem_gazebo.pilot.config import PilotConfig
 from tandem_gazebo.winch.config import WinchConfig
 from tandem_gazebo.world.config import WorldConfig
 from tandem_predict.config import PredictorConfig
+from tandem_route.config import RouteConfig
 from tandem_sim.arm.config import ArmConfig
 from tandem_sim.config import SimulatorConfig
+from tandem_sim.constellation.config import ConstellationConfig
 from tandem_sim.tethered.config import MissionConfig
 from tandem_sim.vessel.config import VesselConfig
 
@@ -64,6 +66,7 @@ SECTIONS = {
     ),
     "Drive monitor": ("A list has one number for all joints, or one for each.", specs(FaultConfig)),
     "Predictor": ("", specs(PredictorConfig)),
+    "Route": ("", specs(RouteConfig)),
     "GNSS driver": ("", specs(GnssConfig)),
     "VN-100 driver": ("", specs(Vn100Config)),
     "Joints driver": ("", specs(JointsConfig)),
@@ -71,6 +74,7 @@ SECTIONS = {
     "Mission": ("", besides(MissionConfig, AIRCRAFT)),
     "Simulated arm": ("", specs(ArmConfig)),
     "Simulated vessel": ("", specs(VesselConfig)),
+    "Simulated constellation": ("", specs(ConstellationConfig)),
     "Gazebo world": ("", besides(WorldConfig, AIRCRAFT)),
     "Gazebo pilot": ("", besides(PilotConfig, AIRCRAFT)),
     "Gazebo winch": (

@@ -173,3 +173,15 @@ def test_gazebo_s_robots_set_out_and_are_recorded(
         topic.name.removeprefix("/bay_2") for topic in open_recording(tmp_path / "bag").counts
     }
     assert {"/tf_static", "/drone/range", "/drone/ground_truth/fix"} <= recorded
+
+
+def test_the_simulated_tram_is_followed(robot, launch):
+    launch("tram.launch.py", "set:=constellation.speed=4")
+    robot.wait_for_diagnosis("route", "on the route")
+
+
+def test_the_route_node_takes_its_file_and_starts_the_driver(robot, launch, tmp_path):
+    (tmp_path / "line.csv").write_text("lat,lon\n45,30\n45.01,30")
+    launch("route.launch.py", "route:=line.csv", "drivers:=gnss", f"set:=gnss.port={tmp_path}/gone")
+    robot.wait_for_diagnosis("route", "/gnss/observations")
+    robot.wait_for_diagnosis("link", "/gone")

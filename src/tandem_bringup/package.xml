@@ -16,6 +16,7 @@
   <exec_depend>tandem_gazebo</exec_depend>
   <exec_depend>tandem_predict</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
+  <exec_depend>tandem_route</exec_depend>
   <exec_depend>tandem_sim</exec_depend>
 
   <export>

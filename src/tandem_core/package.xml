@@ -6,6 +6,7 @@
   <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <test_depend>python3-pytest</test_depend>

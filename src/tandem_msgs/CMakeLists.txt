@@ -13,6 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/GnssStatus.msg
   msg/GnssSubframe.msg
   msg/LandingWindow.msg
+  msg/RouteProgress.msg
   msg/SensorStatus.msg
   srv/SetDatum.srv
   DEPENDENCIES builtin_interfaces std_msgs

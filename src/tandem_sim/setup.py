@@ -16,6 +16,7 @@ setup(
         "console_scripts": [
             "simulator_node = tandem_sim.node:main",
             "arm_node = tandem_sim.arm.node:main",
+            "constellation_node = tandem_sim.constellation.node:main",
             "vessel_node = tandem_sim.vessel.node:main",
             "mission_node = tandem_sim.tethered.node:main",
         ]

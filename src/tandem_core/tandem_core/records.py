@@ -5,6 +5,7 @@ estimators do the checking. A variance of zero means unknown.
 """
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
@@ -174,6 +175,27 @@ class Reckoning(Odometry):
     """Odometry from uncorrected sensors. Its pose accumulates, so a lost message loses nothing."""
 
 
+class RawEpoch(NamedTuple):
+    """A receiver's raw measurements. `signals` has the arrays of tandem_msgs/GnssObservations."""
+
+    t: float
+    frame: str
+    week: int
+    time_of_week: float
+    signals: Mapping[str, Sequence[float]]
+
+
+class NavigationWords(NamedTuple):
+    """Broadcast navigation data, as in tandem_msgs/GnssSubframe."""
+
+    t: float
+    frame: str
+    system: int
+    satellite: int
+    signal: int
+    words: tuple[int, ...]
+
+
 class Tick(NamedTuple):
     """The time of a simulation."""
 
@@ -208,4 +230,5 @@ Aiding = (
     | PoseFix
     | Odometry
 )
-Record = Imu | Aiding | Scan | Transforms
+Raw = RawEpoch | NavigationWords
+Record = Imu | Aiding | Scan | Transforms | Raw

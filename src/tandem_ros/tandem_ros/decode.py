@@ -17,11 +17,13 @@ from tandem_core.records import (
     Imu,
     Joints,
     MagneticField,
+    NavigationWords,
     Octets,
     Odometry,
     PoseFix,
     Pressure,
     Range,
+    RawEpoch,
     Reckoning,
     Record,
     Scan,
@@ -36,6 +38,10 @@ from tandem_ros.cdr import Cursor
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 DIAGONAL_3, DIAGONAL_6 = "d24xd24xd", "d48xd48xd168x"
 WIDEST_BEAM = 0.1
+SIGNAL_ARRAYS = {"system": "B", "satellite": "B", "signal": "B", "channel": "b"} | dict.fromkeys(
+    ("pseudorange", "pseudorange_sigma", "phase", "doppler", "doppler_sigma", "cn0", "lock_time"),
+    "d",
+)
 _NOTHING = struct.Struct("")
 Decode = Callable[[bytes], Record]
 Walked = TypeVar("Walked")
@@ -96,6 +102,20 @@ def _beam(cursor: Cursor) -> Range:
     return Range(t, frame, float(ranges[len(ranges) // 2]), minimum, maximum)
 
 
+def _raw_epoch(cursor: Cursor) -> RawEpoch:
+    t, frame, (week, time_of_week) = cursor.stamp(), cursor.frame(), cursor.read("Hd")
+    signals = {name: cursor.numbers(code) for name, code in SIGNAL_ARRAYS.items()}
+    return RawEpoch(t, frame, int(week), time_of_week, signals)
+
+
+def _navigation_words(cursor: Cursor) -> NavigationWords:
+    t, frame = cursor.stamp(), cursor.frame()
+    system, satellite, signal = map(int, cursor.read("3B"))
+    return NavigationWords(
+        t, frame, system, satellite, signal, tuple(map(int, cursor.numbers("I")))
+    )
+
+
 def _byte_array(cursor: Cursor) -> Octets:
     for _ in range(cursor.count()):  # the layout's dimensions
         cursor.text()
@@ -130,6 +150,8 @@ def _transforms(cursor: Cursor) -> Transforms:
 # Of several types for one record, the first is the default.
 LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Any]]] = {
     Transforms: dict.fromkeys(TF_TYPES, _transforms),
+    RawEpoch: {"tandem_msgs/msg/GnssObservations": _raw_epoch},
+    NavigationWords: {"tandem_msgs/msg/GnssSubframe": _navigation_words},
     Tick: {"rosgraph_msgs/msg/Clock": lambda cursor: Tick(cursor.stamp())},
     Octets: {
         "std_msgs/msg/UInt8MultiArray": _byte_array,

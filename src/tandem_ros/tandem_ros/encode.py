@@ -10,7 +10,7 @@ from tandem_core.arrays import Quat
 from tandem_core.frames import Pose
 from tandem_core.records import Record, Transform
 from tandem_ros.cdr import LITTLE_ENDIAN, append, append_numbers, append_string, padded, stamp_of
-from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, TF_TYPES
+from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, SIGNAL_ARRAYS, TF_TYPES
 
 Stamp = tuple[int, int]
 ODOMETRY, NAV_SAT_FIX, TF = "nav_msgs/msg/Odometry", "sensor_msgs/msg/NavSatFix", TF_TYPES[0]
@@ -137,6 +137,14 @@ def encode(record: Record, stamp: Stamp | None = None) -> bytes:
             )
         case records.Joints():
             return _joints(pack("I", len(record.names)), record)
+        case records.RawEpoch():
+            message = bytearray(pack("Hd", record.week, record.time_of_week))
+            for name, code in SIGNAL_ARRAYS.items():
+                append_numbers(message, code, record.signals[name])
+            return bytes(message)
+        case records.NavigationWords():
+            count = len(record.words)
+            return pack(f"3BI{count}I", *record[2:5], count, *record.words)
         case records.Scan():
             _, _, first, step, time_step, minimum, maximum, ranges = record
             last, period = first + step * (len(ranges) - 1), time_step * len(ranges)

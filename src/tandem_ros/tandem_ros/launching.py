@@ -39,6 +39,7 @@ ARGUMENTS = {
     "odometry": "The topic of the vehicle's Odometry, if that is what there is.",
     "pose": "Or that of its PoseStamped.",
     "fix": "Or that of its NavSatFix.",
+    "route": "The route: GPX, KML, GeoJSON, CSV or a QGroundControl plan.",
     "gui": "false runs Gazebo without its window.",
     "record": "A new folder, in which to record all topics as a bag.",
     "speed": "Times faster than recorded.",

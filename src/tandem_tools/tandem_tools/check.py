@@ -33,6 +33,8 @@ SCHEMAS = {
         name: (f"{name}_node", f"tandem_gazebo.{name}.config")
         for name in ("world", "winch", "deck", "pilot")
     },
+    "route": ("route_node", "tandem_route.config"),
+    "constellation": ("constellation_node", "tandem_sim.constellation.config"),
     "simulator": ("simulator_node", "tandem_sim.config"),
     "mission": ("mission_node", "tandem_sim.tethered.config"),
 }

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tandem_tools.request import Request
     from tandem_tools.run_folder import RunFolder
 
-BENCHMARKS = ("drive", "fusion", "gear", "motion", "speed", "tether", "vessel")
+BENCHMARKS = ("drive", "fusion", "gear", "motion", "route", "speed", "streets", "tether", "vessel")
 
 app = typer.Typer(
     help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",
@@ -46,6 +46,9 @@ Topics = Annotated[
 Drivers = Annotated[
     list[str] | None, typer.Option(metavar="NAME", help="A driver's profile, such as mavros.")
 ]
+Reference = Annotated[
+    Path | None, typer.Option(metavar="CSV", help="A track of t, lat, lon, alt to score against.")
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**30, help="Of the simulator.")]
 Speed = Annotated[float, typer.Option(min=0.01, max=100, help="Times faster than real time.")]
 
@@ -62,10 +65,7 @@ def replay(
     mapping: Mapping = None,
     smooth: Annotated[bool, typer.Option("--smooth", help="Use hindsight.")] = False,
     report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
-    reference: Annotated[
-        Path | None,
-        typer.Option(metavar="CSV", help="A track of t, lat, lon, alt to score against."),
-    ] = None,
+    reference: Reference = None,
     withhold: Annotated[
         str, typer.Option(metavar="FIRST:LENGTH:PERIOD", help="Make GNSS outages, and score them.")
     ] = "",
@@ -175,6 +175,35 @@ def predict(
     predict_track(
         track, out, horizon, topic, Tuning(None, params or [], settings or []), full, report
     )
+
+
+@app.command()
+def route(
+    observations: Annotated[
+        Path, typer.Argument(help="RINEX, a u-blox stream, a bag, or smartLoc.")
+    ],
+    route: Annotated[Path, typer.Option(metavar="FILE", help="GPX, KML, GeoJSON, CSV or a plan.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the results.")],
+    nav: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="RINEX orbits.")] = None,
+    max_satellites: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=99, help="Use only the strongest.")
+    ] = None,
+    reference: Reference = None,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    params: Params = None,
+    settings: Settings = None,
+) -> None:
+    """Find a vehicle along a known route, from raw GNSS measurements."""
+    from tandem_route.config import make_config
+    from tandem_tools.route.run import run_route
+    from tandem_tools.settings import Tuning, node_values
+    from tandem_tools.tracks import read_track
+
+    values = node_values(Tuning(None, params or [], settings or []), "route")
+    values |= {"signals.max_satellites": max_satellites} if max_satellites else {}
+    config = make_config(values | {"route.file": str(route)})
+    track = read_track(reference) if reference else None
+    _conclude(run_route(observations, nav or [], config, out, track), report)
 
 
 @app.command()
@@ -329,8 +358,10 @@ def _conclude(run: "RunFolder", report: bool) -> None:
     if report:
         from tandem_tools.drives import report as drives
         from tandem_tools.report import page
+        from tandem_tools.route import report as routes
 
-        print(plain(f"report: {(drives if run.of_drives else page).write_report(run)}"))
+        writer = {"drives": drives, "route": routes}.get(run.summary.get("kind", ""), page)
+        print(plain(f"report: {writer.write_report(run)}"))
     elif succeeded:
         name = "joints" if run.of_drives else "trajectory.csv"
         print(plain(f"{Path(name).stem}: {run.path / name}"))

@@ -125,6 +125,8 @@ def replay(
 def write_up(folder: Path, source: str, reference: Matrix | None = None) -> RunFolder:
     """Add the source's name, the findings and any accuracy figures to a finished run's summary."""
     run = RunFolder(folder)
+    if run.summary.get("kind") == "route":
+        return run
     if run.of_drives:
         from tandem_tools.drives import replay as drives
 

@@ -39,17 +39,25 @@ def fusion_config(tuning: Tuning) -> FusionConfig:
     return make_config(values | tuning.options)
 
 
-def fusion_values(path: Path) -> Values:
-    """A file's sections for a node named fusion, in any namespace; or else its only section."""
+def node_values(tuning: Tuning, name: str) -> Values:
+    """For the node of that name."""
+    values = {key: value for path in tuning.files for key, value in _section(path, name).items()}
+    return values | tuning.options
+
+
+def _section(path: Path, name: str) -> Values:
+    """A file's sections for a node of that name, in any namespace; or else its only section."""
     sections = read_sections(path)
-    named = [name for name in sections if name.endswith("/" + NODE_NAME) and "*" not in name]
-    node = named[0] if len(named) == 1 else "/" + NODE_NAME
+    named = [each for each in sections if each.endswith("/" + name) and "*" not in each]
+    node = named[0] if len(named) == 1 else "/" + name
     chosen = [values for pattern, values in sections.items() if matches(pattern, node)]
     if len(named) > 1 or (not chosen and len(sections) > 1):
         raise InputError(f"{path}: cannot tell which of {', '.join(sections)} is meant; keep one")
-    values = without_ros_own(
-        {k: v for each in chosen or sections.values() for k, v in each.items()}
-    )
+    return without_ros_own({k: v for each in chosen or sections.values() for k, v in each.items()})
+
+
+def fusion_values(path: Path) -> Values:
+    values = _section(path, NODE_NAME)
     try:
         make_config(values)
     except InputError as error:

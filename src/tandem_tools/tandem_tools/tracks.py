@@ -7,7 +7,7 @@ import numpy as np
 from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
 from tandem_core.geodesy import on_earth
-from tandem_tools.sheets.layout import Layout, read_quantities
+from tandem_core.sheets.layout import Layout, read_quantities
 from tandem_tools.terminal import say
 
 COLUMNS = "t", "lat", "lon", "alt"

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 
 from support.bags import records_in
 from tandem_core.errors import InputError
+from tandem_core.sheets import cells
 from tandem_tools.logs.opening import open_recording
-from tandem_tools.sheets import cells
 
 T = 1752003258.0  # 2025-07-08 19:34:18 UTC
 IMU = "t,gx,gy,gz,ax,ay,az\n" + "".join(f"{T + n / 50},0,0,0.5,0,0,9.8\n" for n in range(200))

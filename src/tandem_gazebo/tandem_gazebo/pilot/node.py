@@ -8,11 +8,11 @@ from typing import Any
 
 from tandem_core.records import Odometry, Tick
 from tandem_core.status import Level, Notice, Report
-from tandem_gazebo.node import HelperNode
 from tandem_gazebo.pilot.config import PilotConfig, make_config
 from tandem_gazebo.pilot.pilot import Commands, Phase, Pilot
 from tandem_gazebo.pilot.routes import DRONE, MAP, ROUTES, ROVER
 from tandem_ros import encode
+from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
 ESTIMATES = {

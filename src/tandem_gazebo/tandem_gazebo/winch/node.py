@@ -5,12 +5,12 @@ from typing import Any
 
 from tandem_core.records import Joints, Odometry
 from tandem_core.shapes import Shape
-from tandem_gazebo.node import HelperNode
 from tandem_gazebo.poses import NO_POSE, pose_in
 from tandem_gazebo.winch.config import WinchConfig, make_config
 from tandem_gazebo.winch.winch import Winch
 from tandem_gazebo.world.sdf import TRUTH_FRAME
 from tandem_ros import encode, markers
+from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
 INPUTS = {robot: (f"{robot}/ground_truth", Odometry) for robot in ("rover", "drone")}

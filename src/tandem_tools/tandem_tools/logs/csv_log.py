@@ -9,13 +9,13 @@ import numpy as np
 
 from tandem_core.errors import InputError
 from tandem_core.geodesy import tangent_frame, to_geodetic
+from tandem_core.sheets.layout import Reading, read_quantities
+from tandem_core.sheets.quantities import QUANTITIES
 from tandem_fusion.sensors import IMU
 from tandem_tools.accuracy import Table
 from tandem_tools.logs.columns import ACCEL, GYRO, MAG, SOURCES, ColumnLog, from_frd, inputs_in
 from tandem_tools.logs.guesses import settle_units
 from tandem_tools.logs.mapping import Mapping, TableMapping
-from tandem_tools.sheets.layout import Reading, read_quantities
-from tandem_tools.sheets.quantities import QUANTITIES
 
 MEND = "name the columns as in t, gyro_x, accel_x and lat, or give a --mapping; see docs/logs.md"
 NO_FIX = "no row has a fix, by its lat and lon and any fix_type, quality or status"

@@ -4,11 +4,11 @@ import numpy as np
 
 from tandem_core.arrays import Vector
 from tandem_core.errors import InputError
+from tandem_core.sheets.layout import Reading
+from tandem_core.sheets.quantities import QUANTITIES, TIME, scale
 from tandem_fusion.intake import LATEST_STAMP
 from tandem_tools.accuracy import Table
 from tandem_tools.logs.columns import ACCEL, GYRO, MAG
-from tandem_tools.sheets.layout import Reading
-from tandem_tools.sheets.quantities import QUANTITIES, TIME, scale
 
 # The usual size of each on Earth, and units that lie far enough apart to be told by it.
 USUAL = (

@@ -9,6 +9,9 @@ import numpy as np
 
 from tandem_core.errors import InputError
 from tandem_core.records import Joints
+from tandem_core.sheets.layout import Column, index_of
+from tandem_core.sheets.quantities import JOINT_KINDS, letters, name_and_unit, recognise, scale
+from tandem_core.sheets.sheet import Sheet
 from tandem_fault.config import MAX_JOINTS
 from tandem_fault.sampler import INPUTS, LATEST_STAMP, LOADS, STATES, VOLTAGES
 from tandem_ros import encode
@@ -18,9 +21,6 @@ from tandem_tools.logs.csv_log import files_named, read_mapped, reversal, set_cl
 from tandem_tools.logs.guesses import settle_units
 from tandem_tools.logs.mapping import Mapping, TableMapping
 from tandem_tools.recording import Recording
-from tandem_tools.sheets.layout import Column, index_of
-from tandem_tools.sheets.quantities import JOINT_KINDS, letters, name_and_unit, recognise, scale
-from tandem_tools.sheets.sheet import Sheet
 
 SPELLINGS = {
     "position": "position|pos|angle",

@@ -8,12 +8,12 @@ from tandem_core.errors import InputError
 from tandem_core.geodesy import on_earth
 from tandem_core.parameter_files import Values, flatten
 from tandem_core.parameters import suggestion
+from tandem_core.sheets.layout import Column, Layout
+from tandem_core.sheets.quantities import JOINT_KINDS, QUANTITIES, scale
 from tandem_core.text_files import read_yaml
 from tandem_fusion.config import make_config
 from tandem_tools.logs.columns import ACCEL, ATTITUDE, GYRO, MAG
 from tandem_tools.settings import in_file
-from tandem_tools.sheets.layout import Column, Layout
-from tandem_tools.sheets.quantities import JOINT_KINDS, QUANTITIES, scale
 
 GROUPS = {"gyro": GYRO, "accel": ACCEL, "mag": MAG, "attitude": ATTITUDE}
 CHOICES: dict[str, dict[str, Any]] = {

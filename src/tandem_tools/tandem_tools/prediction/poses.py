@@ -9,14 +9,14 @@ import numpy as np
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.errors import InputError
 from tandem_core.records import Fix
+from tandem_core.sheets.layout import Column, Layout, read_quantities
+from tandem_core.sheets.quantities import letters, name_and_unit, recognise, scale
+from tandem_core.sheets.sheet import Sheet
 from tandem_predict.config import PredictorConfig
 from tandem_predict.predictor import LONGEST_STEP
 from tandem_predict.sources import INPUTS, Placement, Placer
 from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
 from tandem_tools.logs.opening import is_table, open_recording
-from tandem_tools.sheets.layout import Column, Layout, read_quantities
-from tandem_tools.sheets.quantities import letters, name_and_unit, recognise, scale
-from tandem_tools.sheets.sheet import Sheet
 
 POSITION, QUATERNION = ("x", "y", "z"), ("qx", "qy", "qz", "qw")
 SPELLINGS = {

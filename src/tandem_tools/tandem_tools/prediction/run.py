@@ -9,12 +9,11 @@ import numpy as np
 from tandem_core.arrays import Quat
 from tandem_core.csv_writer import CsvWriter
 from tandem_core.errors import InputError
-from tandem_core.parameter_files import read_sections, without_ros_own
 from tandem_predict.config import PredictorConfig, make_config
 from tandem_predict.predictor import Prediction, Predictor
 from tandem_tools.prediction.poses import Track, read_poses
 from tandem_tools.prediction.scores import findings, score
-from tandem_tools.settings import Tuning
+from tandem_tools.settings import Tuning, node_values
 from tandem_tools.terminal import LABELS, plain, progress
 
 PLAIN = {"t": 6, "x": 6, "y": 6, "z": 6}
@@ -33,10 +32,7 @@ def predict(
     full: bool,
     report: Path | None,
 ) -> None:
-    values = {
-        k: v for file in tuning.files for s in read_sections(file).values() for k, v in s.items()
-    }
-    config = make_config(without_ros_own(values) | tuning.options | {"horizon": horizon})
+    config = make_config(node_values(tuning, "predictor") | {"horizon": horizon})
     for each in filter(None, (out, report)):
         if each.exists() or out == report:
             raise InputError(f"{each} already exists; choose a new file, or delete that one")

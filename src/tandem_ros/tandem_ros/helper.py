@@ -1,4 +1,4 @@
-"""What the winch, the deck and the pilot share as nodes."""
+"""A node whose inputs are each counted, refused with a reason, and reported."""
 
 import functools
 import math

@@ -12,8 +12,8 @@ import numpy as np
 
 from tandem_core.arrays import Vector
 from tandem_core.errors import InputError
+from tandem_core.sheets import cells
 from tandem_core.text_files import read_text
-from tandem_tools.sheets import cells
 
 MAX_BYTES = 256 * 1024 * 1024
 MAX_TITLE_ROWS, SAMPLE_ROWS, BATCH_ROWS = 50, 200, 20_000

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from tandem_core.arrays import Vector
 from tandem_core.errors import InputError
 from tandem_core.parameters import suggestion
-from tandem_tools.accuracy import Table
-from tandem_tools.sheets.quantities import QUANTITIES, letters, name_and_unit, recognise, scale
-from tandem_tools.sheets.sheet import Sheet
+from tandem_core.sheets.quantities import QUANTITIES, letters, name_and_unit, recognise, scale
+from tandem_core.sheets.sheet import Sheet
 
 Column = int | str
 """A number from 1, or a header."""
@@ -37,7 +37,7 @@ class Reading:
     """`table` is in SI units, but for the quantities in `unitless`, which are as written."""
 
     sheet: Sheet
-    table: Table
+    table: dict[str, Vector]
     unitless: set[str]
 
 

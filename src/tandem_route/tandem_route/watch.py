@@ -1,0 +1,60 @@
+"""Notices when the guesses are all wrong: the vehicle is elsewhere on the route, or has left it."""
+
+import math
+
+import numpy as np
+
+from tandem_core.arrays import Vector
+from tandem_route.config import RouteConfig
+from tandem_route.free_fix import least_squares
+from tandem_route.gnss.sightings import Sightings
+from tandem_route.route import Route, upward
+
+PERIOD, PATIENCE, SIGMAS, LEAST_SPARE = 0.9, 5.0, 4.0, 0.7
+
+
+class Watch:
+    """It needs five satellites to tell the two apart. With fewer it can only find a misfit.
+
+    Attributes:
+        off_by: how far from the route the vehicle is, or zero if it is not known to have left.
+    """
+
+    def __init__(self, route: Route, config: RouteConfig) -> None:
+        self._route, self._config, self.off_by = route, config, 0.0
+        self._checked_at, self._since = -math.inf, dict[str, float]()
+
+    def lost(self, t: float, seen: Sightings, position: Vector, sigma: float, fitting: bool) -> str:
+        """Why the route is to be searched anew, if it is. `sigma` is that of `position`."""
+        if t - self._checked_at < PERIOD:
+            return ""
+        self._checked_at, limit = t, self._config.route.off_route
+        free = least_squares(seen, position, self._config.signals)
+        if free is None or free.spare < LEAST_SPARE or not np.isfinite(free.position).all():
+            if not self._lasts("misfit", t, not fitting):
+                return ""
+            self._since.clear()
+            return "most signals do not fit this place"
+        off_by, miss = self._route.level_distance_to(free.position), free.position - position
+        astray = np.linalg.norm(np.cross(miss, upward(position))) > limit + SIGMAS * math.hypot(
+            free.sigma, sigma
+        )
+        if self._lasts("away", t, off_by > limit + SIGMAS * free.sigma * (not self.off_by)):
+            self.off_by = off_by
+        elif self.off_by or self._lasts(
+            "astray", t, off_by < limit + free.sigma and (astray or not fitting)
+        ):
+            reason = (
+                "the vehicle is back on the route"
+                if self.off_by
+                else "the signals fit another place"
+            )
+            self._since, self.off_by = {}, 0.0
+            return reason
+        return ""
+
+    def _lasts(self, what: str, t: float, holds: bool | np.bool_) -> bool:
+        if not holds:
+            self._since.pop(what, None)
+            return False
+        return t - self._since.setdefault(what, t) >= PATIENCE

@@ -1,0 +1,1 @@
+"""A GPS constellation, and a receiver that travels a route beneath it."""

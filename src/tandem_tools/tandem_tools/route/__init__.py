@@ -1,0 +1,1 @@
+"""`tandem route`: positioning on a known route, from recorded raw measurements."""
