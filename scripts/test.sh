@@ -34,22 +34,32 @@ from_apt '^libsdformat1[2-4]-[0-9]+$' python -c "import ctypes.util as c, sys
 sys.exit(not any(c.find_library(f'sdformat{v}') for v in (12, 13, 14)))"
 from_apt rtklib command -v rnx2rtkp
 
-say "lint, types and import rules"
+say "lint"
 ruff check .
 ruff format --check .
-mypy
-quietly imports lint-imports
 
-# Two lanes, since the tests on ROS spend much of their time waiting.
-say "tests on ROS 2"
-pytest -q -p no:cacheprovider -m "not ros" > "$workspace/offline.log" 2>&1 &
+# Three lanes, since the tests on ROS spend much of their time waiting. The others give way to them.
+lane() {
+  renice -n 15 -p $BASHPID > /dev/null
+  "${@:2}" > "$workspace/$1.log" 2>&1
+}
+types_and_oldest() {
+  mypy
+  quietly imports lint-imports
+  test_oldest
+}
+lane offline pytest -q -p no:cacheprovider -m "not ros" &
 offline=$!
+lane types types_and_oldest &
+types=$!
+
 status=0
+say "tests on ROS 2"
 pytest -q -m ros || status=$?
 
-say "tests of the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
-test_oldest & # in the background, because a condition would switch off `set -e` inside it
-wait $! || status=$?
+say "types, import rules, and the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
+wait $types || status=$?
+cat "$workspace/types.log"
 
 say "all other tests"
 wait $offline || status=$?

@@ -97,6 +97,12 @@ def test_the_aircraft_is_placed_on_the_earth_when_it_is_not_given():
     assert story.error("aerial").mean() < 0.05
 
 
+def test_an_aircraft_that_was_placed_by_a_snagged_cable_is_placed_anew():
+    story = Story({"tether.snags": [8, 14], "stand.yaw": -2.9, "duration": 80}, {"stand.pose": []})
+    assert (story.pair.drone.reset_count, story.cable(65, 80)) == (1, {""})
+    assert story.error("aerial", 65).mean() < 0.08
+
+
 def test_both_go_on_alone_through_a_lost_link_and_rejoin_without_a_jump_in_odom():
     random = np.random.default_rng(0)
     story = Story(link=lambda record: not during(record, 40, 50) and random.uniform() > 0.2)

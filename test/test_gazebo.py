@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from support.gazebo import SYSTEMS, as_the_bridge_sends, bridged, system
-from support.live import live_robot
 from tandem_core.records import Odometry, Range
 from tandem_ros import encode
 from tandem_ros.decode import MalformedMessageError, decoder
@@ -100,6 +99,8 @@ def test_the_nodes_converge_on_the_bridge_s_messages(robot, repository):
     for robot_name in ("rover", "drone"):
         robot.listen(f"/{robot_name}/odometry/aircraft", message_class(encode.ODOMETRY))
     truth = {}
+    from support.live import live_robot
+
     with live_robot() as bridge:  # a context of its own, since one holds a topic under one type
         for _, topic, kind, data in as_the_bridge_sends(22):
             if kind == encode.ODOMETRY:

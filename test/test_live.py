@@ -139,3 +139,21 @@ def test_a_bad_parameter_file_ends_the_node_with_the_mend(tmp_path, line, words)
         assert node.wait(60) == 2
     assert words in node.said
     assert "Traceback" not in node.said
+
+
+def test_the_recorder_keeps_our_own_types_and_leaves_no_empty_bag(robot, tmp_path):
+    from tandem_msgs.msg import FusionStatus
+
+    from tandem_tools.logs.opening import open_recording
+    from tandem_tools.nodes.record import Recorder
+
+    for name in ("heard", "silent"):
+        recorder = Recorder(tmp_path / name, f"^/{name}$", context=robot.context)
+        robot.executor.add_node(recorder)
+        if name == "heard":
+            robot.publisher(name, "tandem_msgs/msg/FusionStatus").publish(FusionStatus())
+            robot.wait_for(lambda recorder=recorder: recorder.count)
+        robot.executor.remove_node(recorder)
+        recorder.destroy_node()
+    (topic,) = open_recording(tmp_path / "heard").counts
+    assert (topic.type, (tmp_path / "silent").exists()) == ("tandem_msgs/msg/FusionStatus", False)

@@ -59,8 +59,8 @@ class Calibration:
             (self._recent, np.maximum(RECENT, 2 * horizons)),
             (self.squares, LASTING),
         ):
-            share = np.minimum(dt / np.minimum(memory, seen), 1.0)
-            means[due] += share[:, None] * (squares - means[due])
+            share = np.minimum(dt / np.minimum(memory, seen), 1.0)[:, None]
+            means[due] = (1 - share) * means[due] + share * squares
         missed = (squares / claimed).reshape(-1, 2, 3).sum(axis=2) > CHI_SQUARE_95
         rate = ADAPTATION * dt / np.maximum(horizons, 1)
         self._log_scales[due] = (self._log_scales[due] + rate[:, None] * (missed - MISSES)).clip(

@@ -24,7 +24,7 @@ class Coupled:
         self._pooling = np.zeros((len(lags.ages), len(ends)))
         for index, (first, end) in enumerate(zip([1, *ends], ends, strict=False)):
             self._pooling[first:end, index] = lags.widths[first:end] / lags.widths[first:end].sum()
-        self.reach, self._turning = float(lags.ages[ends[-1] - 1]), lags.within(TURN_TIME, 2) - 1
+        self.reach, self._turning = float(lags.reaches[ends[-1] - 1]), lags.within(TURN_TIME, 2) - 1
         self._age, self.count = float(lags.ages[self._turning]), 7 * len(ends)
         self._gram, self._moments = (
             np.zeros((self.count, self.count)),

@@ -58,7 +58,7 @@ def _polynomial(lags: Lags, degree: int, seconds: float, horizons: Vector) -> tu
     past = np.vander(-lags.ages[:count], degree + 1) * root[:, None]
     weights[:count] = (np.vander(horizons, degree + 1) @ np.linalg.pinv(past) * root).T
     weights[0] = 0.0  # the newest sample is the origin
-    return weights, float(lags.ages[count - 1])
+    return weights, float(lags.reaches[count - 1])
 
 
 class _Regression:
@@ -156,7 +156,7 @@ class Experts:
         elapsed = columns[-1].t - self._fitted_at if self._fitted_at > -math.inf else 0.0
         self._fitted_at = columns[-1].t
         for index, each in enumerate(self._regressions, len(POLYNOMIALS)):
-            reach = self._lags.ages[each.count - 1]
+            reach = self._lags.reaches[each.count - 1]
             if (usable := known_for >= reach).any():
                 each.add(features, targets, trust.T * usable, elapsed)
                 own, shared = each.solve(self._lags.widths, noise, misfit + 1e-24)

@@ -38,6 +38,7 @@ class Forecaster:
     """
 
     def __init__(self, step: float, horizon: float, as_published: bool = False) -> None:
+        horizon = max(horizon, step)  # no pose tells how a nearer forecast turned out
         count = max(min(MOST_KNOTS, round(horizon / max(step, 0.05))), 1)
         count = max(count, min(round(horizon / max(step, WIDEST_KNOT)), LIMIT_OF_KNOTS))
         self.step, self.horizons = step, horizon * np.arange(1, count + 1) / count

@@ -16,6 +16,7 @@ class Lags:
     Attributes:
         widths: of the blocks, in samples.
         ages: of their middles (s).
+        reaches: the seconds of past, with half a step to spare, that fill each of them.
     """
 
     def __init__(self, step: float) -> None:
@@ -26,6 +27,9 @@ class Lags:
         self._edges = step * (np.cumsum([0, *widths]) - 0.5)
         self.ages: Vector = (self._edges[1:] + self._edges[:-1]) / 2
         self._single = widths.count(1) if step > FINEST_STEP else 1
+        self.reaches = np.append(
+            self.ages[: self._single], self._edges[self._single + 1 :] + step / 2
+        )
 
     def within(self, seconds: float, least: int) -> int:
         """How many blocks reach so far back."""

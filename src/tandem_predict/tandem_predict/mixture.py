@@ -63,13 +63,13 @@ class Mixture:
         spans = np.minimum(self._memories[due, :, None], np.maximum(tried, dt)[:, None])
         quick, slow = (ready * np.minimum(dt / spans[:, i, :, None], 1.0) for i in range(2))
         recent, lasting, stakes = self._recent[due], self._lasting[due], self._stakes[due]
-        self._recent[due] = recent = recent + quick * (losses - recent)
+        self._recent[due] = recent = (1 - quick) * recent + quick * losses
         proven = ready * (self._trust[due] == 1)
         best = np.where(proven, recent, np.inf).min(axis=1, keepdims=True)
         stake = best**STAKE
-        self._stakes[due] = stakes = stakes + slow * (stake - stakes)
-        lasting += slow * stake / (stakes + 1e-300) * (losses / best - lasting)
-        self._lasting[due] = lasting
+        self._stakes[due] = stakes = (1 - slow) * stakes + slow * stake
+        share = slow * stake / (stakes + 1e-300)
+        self._lasting[due] = lasting = (1 - share) * lasting + share * losses / best
         logs = POWERS[0] * np.log(recent / best + 1e-9) + POWERS[1] * np.log(lasting + 1e-9)
         self._record[due] = logs * (tried[:, :, None] > 0)
         # A few errors say little, so at first the weights stay near the prior.
@@ -86,7 +86,8 @@ class Mixture:
         self._wrong = WRONG_POWER * np.log(np.maximum(self._newest / (WRONG * best), 1.0))
         scores = self._scores[self.near] * ready
         mixed = (scores * self._newest).sum(axis=0) / scores.sum(axis=0)
-        self._usual += min(dt / min(self._watched, MEMORIES[1]), 1.0) * (mixed - self._usual)
+        share = min(dt / min(self._watched, MEMORIES[1]), 1.0)
+        self._usual = (1 - share) * self._usual + share * mixed
         excess = np.maximum(mixed / (SURPRISE * self._usual) - 1, 0.0)
         faded = self._surprise * np.exp(-dt / (SURPRISE_MEMORY * self._units))[:, :, None]
         self._surprise = np.maximum(faded, excess)

@@ -19,7 +19,7 @@ from tandem_predict.screen import Screen
 SHORTEST_STEP, LONGEST_STEP, FARTHEST = 0.002, 10.0, 1e9
 BRIDGED_TIME, BRIDGED_STEPS = 0.5, 3.5
 STEPS_REMEMBERED, RATE_TOLERANCE, TIME_TO_CONFIRM_RATE = 41, 1.6, 10.0
-STRAYS_TO_CONFIRM_JUMP = 3
+STRAYS_TO_CONFIRM_JUMP, SOUND_SAMPLES = 3, 6
 TOO_SOON = "its stamp is not after the previous one, or it comes at over 500 Hz"
 STRAY = "its stamp is far from the previous one"
 
@@ -71,7 +71,7 @@ class Predictor:
     def _restart(self) -> None:
         self.forecaster: Forecaster | None = None
         self.screen, self.t, self._angles, self._strays = Screen(), math.nan, ZERO, 0
-        self._steady_at = -math.inf
+        self._steady_at, self._relearnt = -math.inf, False
         self._steps: deque[float] = deque(maxlen=STEPS_REMEMBERED)
         self._recent: deque[tuple[float, Vector]] = deque(maxlen=STEPS_REMEMBERED)
 
@@ -97,11 +97,40 @@ class Predictor:
             self.screen.offset = values.copy()
         else:
             self._follow_rate(step)
-        for admitted in self.screen.admit(t, values):
-            self._recent.append(admitted)
-            if self.forecaster:
-                self.forecaster.add(*admitted, self.noise)
+        self._take(t, values)
+        if self.screen.false_start and not self._relearnt:
+            self._relearn()
         return ""
+
+    def _take(self, t: float, values: Vector) -> None:
+        admitted = self.screen.admit(t, values)
+        if self.screen.misled:
+            self._break_off()
+        for sample in admitted:
+            self._recent.append(sample)
+            if self.forecaster:
+                self.forecaster.add(*sample, self.noise)
+
+    def _break_off(self) -> None:
+        self._recent.clear()
+        if self.forecaster:
+            self.forecaster.break_off()
+
+    def _relearn(self) -> None:
+        """From the last few samples, since an outlier has spoilt all that was learnt before."""
+        old, sound = self.screen, list(self._recent)[-SOUND_SAMPLES:]
+        self.screen, self._relearnt = Screen(), True
+        self.screen.offset, self.screen.outliers = old.offset, old.outliers + 1
+        self._recent.clear()
+        if self.forecaster:
+            self._make_forecaster(self.forecaster.step)
+        for t, values in sound:
+            self._take(t, values + old.offset)
+
+    def _make_forecaster(self, step: float) -> None:
+        self.forecaster = Forecaster(step, self.config.horizon, self.config.method == "paper")
+        for sample in self._recent:
+            self.forecaster.add(*sample, self.noise)
 
     @property
     def noise(self) -> Vector:
@@ -126,19 +155,15 @@ class Predictor:
         typical = statistics.median_low(steps)
         usual = max(statistics.fmean(each for each in steps if each < 1.5 * typical), FINEST_STEP)
         if step > max(BRIDGED_TIME, BRIDGED_STEPS * usual) or step > LONGEST_STEP:
-            self._recent.clear()
             self.screen.break_off()
-            if forecaster:
-                forecaster.break_off()
+            self._break_off()
         # What has been learnt holds for one rate, so only a lasting change is worth starting anew.
         young = len(steps) < STEPS_REMEMBERED
         tolerance = 1.1 if young else RATE_TOLERANCE
         if forecaster and 1 / tolerance < usual / forecaster.step < tolerance:
             self._steady_at = self.t
         elif forecaster is None or young or self.t - self._steady_at > TIME_TO_CONFIRM_RATE:
-            self.forecaster = Forecaster(usual, self.config.horizon, self.config.method == "paper")
-            for sample in self._recent:
-                self.forecaster.add(*sample, self.noise)
+            self._make_forecaster(usual)
 
 
 def _nearest(angles: Vec3, before: Vec3) -> Vec3:

@@ -33,7 +33,8 @@ class Placer:
             rotation = normalise(record.rotation) if sound else None
             return Placement(record.t, record.frame, record.position, rotation)
         height = next(each for each in (record.alt, self._height, 0.0) if not math.isnan(each))
-        if record.status < 0 or not on_earth(record.lat, record.lon, height):
+        unset = record.lat == record.lon == 0  # as loggers write before their first fix
+        if record.status < 0 or unset or not on_earth(record.lat, record.lon, height):
             return "it has no fix"
         self._height, self.datum = height, self.datum or (record.lat, record.lon, height)
         lat, lon, level = self.datum

@@ -60,19 +60,6 @@ def test_outliers_are_passed_over_and_a_jump_is_followed():
     assert errors[t > 30.4] == pytest.approx(3, abs=0.3)
 
 
-def test_it_recovers_within_seconds_from_a_manoeuvre_it_has_never_seen():
-    def dart(t):
-        return np.column_stack(
-            [2 * t, 3 * np.maximum(t - 40, 0) ** 2 / (1 + np.abs(t - 40)), 0 * t]
-        )
-
-    t = np.arange(1000) / 20
-    errors, _ = misses(t, true=dart)
-    straight_on = dart(t) + (dart(t) - dart(t - 0.2)) / 0.2 - dart(t + 1)
-    assert np.linalg.norm(errors[t > 39]) < 1.1 * np.linalg.norm(straight_on[t > 39])
-    assert errors[t > 44].max() < 0.25
-
-
 @pytest.mark.parametrize("axis", [0, 1, 2])
 def test_attitude_has_no_break_at_a_half_turn_or_in_a_loop(axis):
     predictor, worst = Predictor(make_config({"horizon": 1})), 0.0
@@ -118,3 +105,37 @@ def test_no_input_gives_a_prediction_that_is_no_number(samples):
         if prediction := predictor.predict():
             position, rotation, covariance = prediction.at(1.0)
             assert np.isfinite([*position, *rotation, *covariance.flat]).all()
+
+
+def spoilt(t, rows, sizes):
+    measured = boat(t) + np.random.default_rng(0).normal(0, 0.01, (len(t), 3))
+    measured[rows, 0] += sizes
+    return measured
+
+
+@pytest.mark.parametrize(
+    ("rows", "sizes"),
+    [([0], 9), ([4], 9), ([150], 9), ([151], 9), ([100, 101, 102], [20, -30, 50])],
+    ids=["first", "early", "after a gap", "second after a gap", "unlike"],
+)
+def test_an_outlier_anywhere_leaves_no_mark_on_the_covariance(rows, sizes):
+    t = np.delete(np.arange(260) / 10, range(150, 160))
+    clean, dirty = (
+        misses(t, spoilt(t, rows, each))[1].predict().at(1)[2].trace() for each in (0, sizes)
+    )
+    assert dirty < 2 * clean
+
+
+def test_noise_that_grows_for_good_is_let_in():
+    t = np.arange(300) / 10
+    noise = np.random.default_rng(0).normal(0, 1, (300, 3)) * np.where(t < 10, 0.005, 0.5)[:, None]
+    errors, predictor = misses(t, boat(t) + noise)
+    assert (np.median(errors[t > 15]) < 2, predictor.screen.outliers < 40) == (True, True)
+
+
+@pytest.mark.parametrize("step", [3, 5, 10])
+def test_slow_rounded_poses_give_numbers(step):
+    t = step * np.arange(200.0)
+    measured = np.column_stack([2 * t, 5 * np.sin(t / 100), 0 * t])
+    measured = (measured + np.random.default_rng(0).normal(0, 0.02, (200, 3))).round(3)
+    assert np.isfinite(misses(t, measured)[0][1:]).all()

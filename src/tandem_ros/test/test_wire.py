@@ -197,9 +197,11 @@ def test_a_stamp_carries_into_the_next_second():
     assert struct.unpack("<4xiI", encode.clock(2.5)) == (2, 500_000_000)
 
 
-def test_every_accepted_type_is_a_standard_one():
+def test_every_accepted_type_is_a_standard_one_but_for_raw_gnss():
     accepted = {kind for kinds in LAYOUTS.values() for kind in kinds}
     others = {kind.partition("/")[0] for kind in accepted - JAZZY.types.keys()}
+    others.remove("tandem_msgs")
+    assert all("Gnss" in kind for kind in accepted if kind.startswith("tandem_msgs"))
     assert others == {"tf", "rtcm_msgs", "mavros_msgs"}  # early ROS 1's, and NTRIP clients'
 
 

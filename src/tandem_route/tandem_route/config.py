@@ -24,6 +24,7 @@ class RouteSource:
     geoid: Numbers = parameter(
         UNSET, "Sea level above the ellipsoid; empty finds it.", "m", length=1, low=-120, high=120
     )
+    surveyed: bool = parameter(False, "Whether it is known not to be misplaced as a whole.")
     lateral_error: float = _size(1.0, "Sigma of the antenna's distance from the line.", "m", 100)
     height_error: float = _size(1.5, "Sigma of its height above the line.", "m", 100)
     off_route: float = _size(20.0, "Further away, the vehicle has left the route.", "m", 1e4, 1)

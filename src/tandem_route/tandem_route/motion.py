@@ -35,12 +35,14 @@ def first_guesses(route: Route, config: RouteConfig, at_start: bool) -> Bank:
     sigmas = [sigma, config.motion.speed, CLOCK_SIGMA, DRIFT_SIGMA, config.route.lateral_error]
     sigmas += [config.route.height_error, 0.0, 0.0, 0.0, 0.0, *SYSTEM_SIGMAS.values()]
     exact = EXACT_CHANCES[route.heights]
+    surveyed = config.route.surveyed
+    exact = 1.0 if surveyed and route.heights == ELLIPSOID else exact * (not surveyed)
     kinds = np.flatnonzero(chances := np.array([exact, 1 - exact])).repeat(len(distances))
     covariances = np.tile(np.diag(np.square(sigmas)), (len(kinds), 1, 1))
     bank = Bank(np.zeros((len(kinds), len(sigmas))), covariances, np.log(chances[kinds]), kinds)
     bank.states[:, DISTANCE] = np.resize(distances, len(kinds))
     for state in range(SHIFT.start, DATUM):
-        bank.forget(state, 0.0, np.where(kinds, MISPLACED, 0.0))
+        bank.forget(state, 0.0, np.where(kinds, MISPLACED * (not surveyed), 0.0))
     height = UNKNOWN_HEIGHT if route.heights == UNKNOWN else MISPLACED_HEIGHT
     bank.forget(DATUM, 0.0, np.where(kinds, height, 0.0))
     return bank

@@ -159,7 +159,7 @@ def test_wheel_speed_carries_it_through_a_tunnel():
     "directions", [[math.pi / 2, 0.7, -math.pi / 2, 0.7], [0, 1.57]], ids=["abeam", "overhead"]
 )
 def test_no_geometry_is_singular(directions):
-    story = Story({"sky.directions": directions, "duration": 40}, {"start.distance": 100})
+    story = Story({"sky.directions": directions, "duration": 40}, {"start.distance": 140})
     assert (np.isfinite(story.errors[1:]).all(), story.protected()) == (True, True)
 
 

@@ -64,6 +64,11 @@ def system_problems(nodes: list[SystemNode]) -> list[str]:
         for name, (executable, module) in SCHEMAS.items()
         if (node.package, node.executable) == (module.partition(".")[0], executable)
         for text in _problems(name, node.parameters)
+    ] + [
+        f"{node.full_name}: config_file {file} is no file"
+        for node in nodes
+        if node.package == "ros_gz_bridge" and (file := node.parameters.get("config_file"))
+        if not Path(str(file)).is_file()
     ]
 
 

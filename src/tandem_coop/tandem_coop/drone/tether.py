@@ -29,6 +29,8 @@ CHANNELS = (CHANNEL,)
 LENGTH, ZENITH, AZIMUTH = TETHER_JOINTS
 CABLE, ROVER_FIX = "cable", "rover_fix"
 HEARD_AT, SLACK_AT, TROUBLED_UNTIL = "tether_heard_at", "tether_slack_at", "tether_troubled_until"
+SIGHTED_AT, PROBATION = "tether_sighted_at", 30.0
+"""A cable that stops fitting so soon after it placed the aircraft may have been snagged then."""
 WIND = slice(WIND_LOAD, WIND_LOAD + 2)
 LINEAR_WITHIN, MOST_ITERATIONS = 0.15, 8  # m that the wind's correction may move the cable's end
 SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME, PATIENCE = 0.09, 0.25, 1.0, 20.0
@@ -89,6 +91,7 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
     cable = nav.memory[CABLE] = Cable(t, reading, rig, rover, sweep)
     if not stand.placed(nav):
         stand.sight(nav, _linearise(nav.state, cable, tether)[-1], config.stand.slope)
+        nav.memory[SIGHTED_AT] = t
         return _drop(nav, t, UNPLACED)
 
     if before and nav.failing_for(CHANNEL) < SETTLING_TIME:  # or a snag would soon pass for a gust
@@ -167,6 +170,7 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
         nav.forget(WIND_LOAD, (config.tether.wind**2,) * 2)  # perhaps the wind got up at once
     miss, overdue = _linearise(nav.state, cable, config.tether)[0], failing_for >= PATIENCE
     out_of_reach = miss[0] < -1.0
+    on_probation = epoch.t - failing_for < nav.memory.get(SIGHTED_AT, -math.inf) + PROBATION
     astray = out_of_reach or math.hypot(*miss) > cable.reading[0] / 2
     if (astray or overdue) and nav.unaided_for(epoch.t, gnss_position.HORIZONTAL) > failing_for:
         nav.forget(POSITION, (30.0, 30.0, 30.0, 3.0, 3.0, 3.0))
@@ -174,9 +178,11 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
             for state in range(first, first + 3):  # they may have learnt from a snagged cable
                 nav.loosen({state: sigma})
         nav.announce_reset(epoch.t, "the drone moved to the cable's end, having no GNSS")
-    elif out_of_reach and overdue and not config.stand.pose:
+    elif overdue and not config.stand.pose and (out_of_reach or on_probation):
         stand.forget(nav)
-        nav.announce_reset(epoch.t, "the cable cannot reach the drone: placing the aircraft anew")
+        nav.forget(WIND_LOAD, (config.tether.wind**2,) * 2)
+        nav.state[WIND] = 0.0
+        nav.announce_reset(epoch.t, "the cable does not fit the drone: placing the aircraft anew")
     else:
         return
     nav.health.pop(CHANNEL)

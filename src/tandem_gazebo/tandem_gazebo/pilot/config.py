@@ -18,7 +18,7 @@ class PilotConfig:
         choices=("inspection", "waypoints"),
     )
     laps: int = parameter(1, "Before the landing.", low=0, high=1000)
-    height: float = parameter(6.0, "Of the flight, above where it began.", "m", low=4, high=50)
+    height: float = parameter(6.0, "Of the flight, above where it began.", "m", low=4, high=20)
     rover_speed: float = parameter(0.7, "Along its lap.", "m/s", low=0.1, high=1.5)
     drone_speed: float = parameter(2.0, "Between waypoints.", "m/s", low=0.1, high=3)
     waypoints: Numbers = parameter(

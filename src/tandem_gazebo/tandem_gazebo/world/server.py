@@ -49,11 +49,15 @@ class Server:
         command += ["-r"] * (not config.paused) + ["-s"] * (not config.gui)
         return [*command, *["--headless-rendering"] * (not on_screen), str(self._path)]
 
+    def check(self) -> None:
+        """Raise now what would keep Gazebo from starting."""
+        self.command()
+        if not shutil.which("gz"):
+            raise InputError(NO_GAZEBO)
+
     @contextlib.contextmanager
     def running(self) -> Iterator[subprocess.Popen[bytes]]:
         command = self.command()
-        if not shutil.which("gz"):
-            raise InputError(NO_GAZEBO)
         if shutil.which("setpriv"):  # so that Gazebo ends even if this process is killed
             command = ["setpriv", "--pdeathsig", "INT", *command]
         with tempfile.TemporaryDirectory() as made:

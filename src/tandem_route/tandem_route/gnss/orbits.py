@@ -131,9 +131,10 @@ class Almanac:
         chosen_at, orbit = self._chosen.get(satellite, (math.inf, None))
         if abs(t - chosen_at) > 60:
             known = self._orbits.get(satellite, {})
-            early = 1e3 if satellite[0] == "E" else 1.0  # Galileo's are fitted from their time on
+            # Galileo's are fitted from their time on, so one that is yet to begin comes last.
+            early = SYSTEMS["E"].valid_for * (satellite[0] == "E")
             orbit = min(
-                known.values(), key=lambda o: max(t - o.toe, early * (o.toe - t)), default=None
+                known.values(), key=lambda o: abs(t - o.toe) + early * (t <= o.toe), default=None
             )
             self._chosen[satellite] = t, orbit
         return orbit if orbit and abs(orbit.toe - t) <= SYSTEMS[satellite[0]].valid_for else None

@@ -1,10 +1,12 @@
-"""Writes serialised standard messages to an MCAP bag."""
+"""Writes serialised messages to an MCAP bag."""
 
+import re
+import shutil
 from pathlib import Path
 from typing import Any
 
 from rosbags.rosbag2 import StoragePlugin, Writer
-from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from tandem_core.errors import InputError
 
@@ -15,11 +17,18 @@ class BagWriter:
             raise InputError(f"{folder} already exists; choose a new folder")
         self._writer = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
+        self._folder = folder
         self._types = get_typestore(Stores.ROS2_JAZZY)
         self._connections: dict[str, Any] = {}
 
     def knows(self, message_type: str) -> bool:
         return message_type in self._types.types
+
+    def define(self, message_type: str, text: str) -> set[str]:
+        """Add a type from the text of its .msg file. Returns those it uses that are not known."""
+        self._types.register(get_types_from_msg(text, message_type))
+        used = set(re.findall(r"'(\w+/msg/\w+)'", repr(self._types.fielddefs[message_type])))
+        return {each for each in used if each not in self._types.fielddefs}
 
     def write(self, t: float, topic: str, message_type: str, data: bytes) -> None:
         if topic not in self._connections:
@@ -31,3 +40,8 @@ class BagWriter:
 
     def close(self) -> None:
         self._writer.close()
+
+    def discard_if_empty(self) -> None:
+        """After `close`, so that a failed start does not stand in the way of the next."""
+        if not self._connections:
+            shutil.rmtree(self._folder)

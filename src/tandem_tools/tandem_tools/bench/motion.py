@@ -74,7 +74,7 @@ def compared(given: Track) -> dict[str, float]:
     t = np.arange(given.t[0], given.t[-1], step)
     known = np.isfinite(positions_at(given, t[:, None])[:, 0, 0])
     even = np.column_stack([np.interp(t, given.t, axis) for axis in given.positions.T])
-    _, predictions, _ = follow(_track(t[known], even[known]), CONFIG)
+    predictions = follow(_track(t[known], even[known]), CONFIG).kept
     rows = t.searchsorted([each.t for each in predictions])
     true = positions_at(given, t[rows, None] + HORIZON)
     scored = np.isfinite(true[:, 0, 0]) & (rows >= max(4 * ORDER, SCORED_FROM / step))

@@ -33,7 +33,7 @@ AHEAD_AND_BEHIND, MIRRORED = [0, UP, math.pi, UP], [1, UP, -1, UP]
 TOLD = dict.fromkeys(
     ("signals.range_error", "signals.multipath", "motion.sway", "motion.wobble"), 0
 )
-TOLD |= dict.fromkeys(("route.lateral_error", "route.height_error"), 0)
+TOLD |= dict.fromkeys(("route.lateral_error", "route.height_error"), 0) | {"route.surveyed": True}
 HOLDOVER_FROM, HOLDOVER_TIMES = 200, (10, 30, 60)
 CASES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "two_satellite": ({"sky.directions": AHEAD_AND_BEHIND}, TOLD),

@@ -73,7 +73,7 @@ def _poses(voyage: Voyage) -> list[tuple[Any, ...]]:
     return list(zip(voyage.t.tolist(), positions, map(tuple, rotations), strict=True))
 
 
-def scored_voyage(case: tuple[int, bool]) -> dict[str, Any]:
+def scored_voyage(case: tuple[int, bool], refit: int = AR_REFIT) -> dict[str, Any]:
     voyage = Voyage(
         simulator.make_config({"seed": case[0], "abrupt": case[1], "duration": DURATION})
     )
@@ -106,7 +106,7 @@ def scored_voyage(case: tuple[int, bool]) -> dict[str, Any]:
         "cv_kalman": [
             baselines.constant_velocity(voyage.t, track, HORIZONS, a)[rows] for a in AGILITIES
         ],
-        "long_ar": [_long_ar(track, differenced)[rows] for differenced in (False, True)],
+        "long_ar": [_long_ar(track, differenced, refit)[rows] for differenced in (False, True)],
     }
     since = voyage.t[rows] - voyage.orders[voyage.orders[:, 0].searchsorted(voyage.t[rows]) - 1, 0]
     squares = {name: (np.array(each) - true) ** 2 for name, each in candidates.items()}
@@ -130,8 +130,8 @@ def scored_voyage(case: tuple[int, bool]) -> dict[str, Any]:
     }
 
 
-def _long_ar(track: Matrix, differenced: bool) -> baselines.Forecasts:
-    return baselines.autoregression(track, STEPS, AR_ORDER, AR_WINDOW, AR_REFIT, differenced)
+def _long_ar(track: Matrix, differenced: bool, refit: int = AR_REFIT) -> baselines.Forecasts:
+    return baselines.autoregression(track, STEPS, AR_ORDER, AR_WINDOW, refit, differenced)
 
 
 def summed(results: list[dict[str, Any]], prefix: str) -> Figures:

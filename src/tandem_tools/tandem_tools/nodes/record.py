@@ -1,6 +1,7 @@
 """Records topics to a bag, where there is no `ros2 bag record`."""
 
 import functools
+import os
 import re
 import time
 from pathlib import Path
@@ -20,7 +21,7 @@ SEARCH_PERIOD = 0.25
 
 
 class Recorder(Node):
-    """Takes every topic of a standard type whose name `pattern` matches, as it appears."""
+    """Takes every topic of an installed type whose name `pattern` matches, as it appears."""
 
     def __init__(self, folder: Path, pattern: str, **options: Any) -> None:
         try:
@@ -36,6 +37,7 @@ class Recorder(Node):
     def destroy_node(self) -> None:
         super().destroy_node()
         self._bag.close()
+        self._bag.discard_if_empty()
         say(f"recorded {self.count} messages")
 
     def _search(self) -> None:
@@ -47,12 +49,23 @@ class Recorder(Node):
                 self._subscribe(topic, publishers[0].topic_type)
 
     def _subscribe(self, topic: str, kind: str) -> None:
-        if message_class(kind) and self._bag.knows(kind):
+        if message_class(kind) and self._defined(kind):
             profile = qos.TF_STATIC if topic.endswith("tf_static") else qos.SENSOR_INPUT
             write = functools.partial(self._write, topic, kind)
             self.create_subscription(message_class(kind), topic, write, profile, raw=True)
         else:
-            say(f"passing over {topic}: {kind} is no installed standard type")
+            say(f"passing over {topic}: {kind} is not installed")
+
+    def _defined(self, kind: str) -> bool:
+        """Whether the bag knows the type, once it has been given the installed definition."""
+        if self._bag.knows(kind):
+            return True
+        prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+        files = (Path(prefix, "share", f"{kind}.msg") for prefix in prefixes)
+        found = next(filter(Path.is_file, files), None)
+        if found is None:
+            return False
+        return all(map(self._defined, self._bag.define(kind, found.read_text("utf-8"))))
 
     def _write(self, topic: str, kind: str, data: bytes) -> None:
         self._bag.write(self._epoch + time.monotonic(), topic, kind, data)

@@ -9,6 +9,7 @@ import numpy as np
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.errors import InputError
 from tandem_core.records import Fix
+from tandem_core.rotations import from_rpy
 from tandem_core.sheets.layout import Column, Layout, read_quantities
 from tandem_core.sheets.quantities import letters, name_and_unit, recognise, scale
 from tandem_core.sheets.sheet import Sheet
@@ -17,15 +18,19 @@ from tandem_predict.predictor import LONGEST_STEP
 from tandem_predict.sources import INPUTS, Placement, Placer
 from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
 from tandem_tools.logs.opening import is_table, open_recording
+from tandem_tools.prediction.ordering import one_pass
 
-POSITION, QUATERNION = ("x", "y", "z"), ("qx", "qy", "qz", "qw")
+POSITION, QUATERNION, ANGLES = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
 SPELLINGS = {
     **{
         a: rf"{a}|(t|p|pos|position){a}|{word}"
-        for a, word in zip("xyz", ("east", "north", "up"), strict=True)
+        for a, word in zip("xyz", ("east(ing)?", "north(ing)?", "up|heave"), strict=True)
     },
     **{q: rf"{q}|(quat|orientation){q[1]}" for q in QUATERNION},
+    **{name: name for name in (*ANGLES, "down")},
 }
+UNITS = dict.fromkeys((*POSITION, "down"), "east") | dict.fromkeys(ANGLES, "position")
+"""The quantity whose units each has."""
 MEND = "it needs the columns t, x, y and z; or t, lat, lon and alt; or the eight of a TUM file"
 
 
@@ -36,6 +41,10 @@ class Track(NamedTuple):
     positions: Matrix
     rotations: Matrix
     remarks: list[str]
+
+    def without(self, stamps: list[float]) -> "Track":
+        kept = ~np.isin(self.t, stamps) & (np.diff(self.t, prepend=-np.inf) > 0)
+        return Track(self.t[kept], self.positions[kept], self.rotations[kept], self.remarks)
 
 
 def read_poses(path: Path, topic: str, config: PredictorConfig) -> Track:
@@ -48,12 +57,12 @@ def read_poses(path: Path, topic: str, config: PredictorConfig) -> Track:
     sound = np.isfinite(rows[:, :4]).all(axis=1)
     if not sound.all():
         remarks.append(
-            f"{np.count_nonzero(~sound)} rows without a time or a position were left out"
+            f"{np.count_nonzero(~sound)} rows without a time or a whole position were left out"
         )
-    rows = rows[sound][np.argsort(rows[sound, 0], kind="stable")]
+    rows = rows[sound][one_pass(rows[sound, 0], remarks)]
     steps = np.diff(np.unique(rows[:, 0]))
     if not len(steps):
-        raise InputError(f"{path}: has under two poses")
+        raise InputError("; ".join([f"{path}: has under two poses", *remarks]))
     if not 1e-4 < np.median(steps) <= LONGEST_STEP:
         raise InputError(
             f"{path}: its poses are {np.median(steps):.3g} s apart, but must be 0.0001 to "
@@ -65,7 +74,7 @@ def read_poses(path: Path, topic: str, config: PredictorConfig) -> Track:
 def _kind(header: str) -> tuple[str, str] | None:
     """The column's meaning and its unit."""
     name, unit = name_and_unit(header[:80])
-    suffixed = re.fullmatch(r"(.*)[ _](m|cm|mm|ft)", name, re.IGNORECASE)
+    suffixed = re.fullmatch(r"(.*)[ _](m|cm|mm|ft|deg|rad)", name, re.IGNORECASE)
     name, unit = (suffixed[1], suffixed[2]) if suffixed else (name, unit)
     found = (key for key, pattern in SPELLINGS.items() if re.fullmatch(pattern, letters(name)))
     return next(((key, unit) for key in found), None)
@@ -84,33 +93,50 @@ def _layout(sheet: Sheet) -> Layout:
             name, unit = found[0], found[1] or "".join(sheet.units[index : index + 1])
             if name in layout.columns:
                 raise InputError(f"{sheet.path}: has two columns for {name}; keep one")
-            factor = scale("east", unit, f"{sheet.path}, {header}") if name in POSITION else 1.0
+            factor = scale(UNITS[name], unit, f"{sheet.path}, {header}") if name in UNITS else 1.0
             layout.columns[name], layout.scales[name] = [header], factor or 1.0
     return layout
 
 
 def _from_table(path: Path, placer: Placer) -> tuple[Matrix, list[str]]:
-    layout = _layout(Sheet(path, lambda cell: bool(_kind(cell) or recognise(cell))))
-    local = layout.columns.keys() & POSITION
-    reading = read_quantities(path, layout, ("t",) if local else ("t", "lat", "lon", "alt"))
+    sheet = Sheet(path, lambda cell: bool(_kind(cell) or recognise(cell)))
+    layout = _layout(sheet)
+    named = layout.columns.keys()
+    local = bool(named & {"x", "y"})
+    wanted = ["t"] + ["lat", "lon"] * (not local) + ["alt"] * (not named & {"z", "down"})
+    reading = read_quantities(path, layout, tuple(wanted))
     table, remarks = reading.table, list(reading.sheet.damage)
-    if "t" not in table or not (local or {"lat", "lon"} <= table.keys()):
+    if not sheet.names:
+        remarks.append(f"it has no header, so its columns are taken for {', '.join(named)}")
+    heights = table.get("z", -table["down"] if "down" in table else table.get("alt"))
+    geodetic = not local and {"lat", "lon"} <= table.keys()
+    if "t" not in table or not (local or geodetic or named & {"z", "down"}):
         raise InputError(f"{path}: {MEND}")
-    zeros = np.zeros(len(table["t"]))
-    if local:
-        positions = np.column_stack([table.get(axis, zeros) for axis in POSITION])
-        remarks += [
-            f"it has no column {axis}, which is taken as zero"
-            for axis in POSITION
-            if axis not in local
-        ]
-    else:
-        places = np.column_stack([table["lat"], table["lon"], table.get("alt", zeros)]).tolist()
-        placed = (placer.place(Fix(0.0, "", *place)) for place in places)
+    axes = [table.get("lat" if geodetic else "x"), table.get("lon" if geodetic else "y"), heights]
+    remarks += [
+        f"it has no column {name}, which is taken as zero"
+        for name, values in zip(POSITION, axes, strict=True)
+        if values is None
+    ]
+    positions = np.column_stack([0 * table["t"] if each is None else each for each in axes])
+    if geodetic:
+        placed = (placer.place(Fix(0.0, "", *place)) for place in positions.tolist())
         positions = np.array([(np.nan,) * 3 if isinstance(p, str) else p.position for p in placed])
         remarks.append(f"x, y and z are east, north and up of {list(placer.datum)}")
-    rotations = np.column_stack([table.get(name, zeros * np.nan) for name in QUATERNION])
+    has_unit = any(found[0] in ANGLES and found[1] for h in sheet.names if (found := _kind(h)))
+    rotations = _rotations(path, table, has_unit or bool(sheet.units))
     return np.column_stack([table["t"], positions, rotations]), remarks
+
+
+def _rotations(path: Path, table: dict[str, Vector], has_unit: bool) -> Matrix:
+    count = len(table["t"])
+    if "qw" in table or not table.keys() & ANGLES:
+        return np.column_stack([table.get(name, np.full(count, np.nan)) for name in QUATERNION])
+    angles = np.column_stack([table.get(name, np.zeros(count)) for name in ANGLES])
+    angles[~np.isfinite(angles)] = np.nan
+    if not has_unit and (np.abs(angles) > 2 * np.pi + 1e-3).any():
+        raise InputError(f"{path}: its angles are no radians; name their unit, as in yaw (deg)")
+    return np.array([from_rpy(*each) for each in angles.tolist()]).reshape(-1, 4)
 
 
 def _from_recording(path: Path, name: str, placer: Placer) -> tuple[Matrix, list[str]]:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from tandem_core.arrays import Quat
 from tandem_core.csv_writer import CsvWriter
 from tandem_core.errors import InputError
 from tandem_predict.config import PredictorConfig, make_config
-from tandem_predict.predictor import Prediction, Predictor
+from tandem_predict.predictor import TOO_SOON, Prediction, Predictor
 from tandem_tools.prediction.poses import Track, read_poses
 from tandem_tools.prediction.scores import findings, score
 from tandem_tools.settings import Tuning, node_values
@@ -21,6 +22,15 @@ FULL = PLAIN | dict.fromkeys(("qx", "qy", "qz", "qw"), 7)
 FULL |= dict.fromkeys((f"sigma_{name}" for name in ("x", "y", "z", "rx", "ry", "rz")), 6)
 FULL |= {"correlation_xy": 4}
 MOST_SCORED = 20_000
+
+
+class Followed(NamedTuple):
+    """`kept` is some of the predictions whole, evenly spread; `outliers` are stamps."""
+
+    predictor: Predictor
+    kept: list[Prediction]
+    remarks: list[str]
+    outliers: list[float]
 
 
 def predict(
@@ -39,10 +49,10 @@ def predict(
     track = read_poses(path, topic, config)
     writer = CsvWriter(out, FULL if full else PLAIN)
     try:
-        predictor, kept, remarks = follow(track, config, writer)
+        predictor, kept, remarks, outliers = follow(track, config, writer)
     finally:
         writer.close()
-    scores = score(track, kept)
+    scores = score(track.without(outliers), kept)
     found = [*findings(scores, predictor), *(("ok", text) for text in track.remarks + remarks)]
     print("\n".join(plain(f"{LABELS[level]}: {text}") for level, text in found))
     print(plain(f"predictions: {out}"))
@@ -52,17 +62,18 @@ def predict(
         print(plain(f"report: {write_report(report, path.resolve().name, track, scores, found)}"))
 
 
-def follow(
-    track: Track, config: PredictorConfig, writer: CsvWriter | None = None
-) -> tuple[Predictor, list[Prediction], list[str]]:
-    """Also returns some of the predictions whole, evenly spread, and what was left out."""
+def follow(track: Track, config: PredictorConfig, writer: CsvWriter | None = None) -> Followed:
     predictor, kept, refused = Predictor(config), list[Prediction](), Counter[str]()
+    outliers: list[float] = []
     spacing, due = max((track.t[-1] - track.t[0]) / MOST_SCORED, 0.045), -math.inf
     rows = zip(track.t.tolist(), track.positions.tolist(), track.rotations.tolist(), strict=True)
     for t, position, rotation in progress(rows, len(track.t), "predicting"):
         if reason := predictor.push(t, tuple(position), _unit(rotation)):
             refused[reason] += 1
-        elif (writer or t >= due) and (prediction := predictor.predict()):
+            outliers += [] if reason == TOO_SOON else [t]
+            continue
+        outliers += predictor.screen.dropped
+        if (writer or t >= due) and (prediction := predictor.predict()):
             if t >= due:
                 kept.append(prediction)
                 due = t + spacing
@@ -71,7 +82,8 @@ def follow(
                 sigmas = np.sqrt(spread.diagonal())
                 correlation = spread[0, 1] / (sigmas[0] * sigmas[1])
                 writer.add([t + config.horizon, *place, *turn, *sigmas.tolist(), correlation])
-    return predictor, kept, [f"{n} poses were left out, as {why}" for why, n in refused.items()]
+    remarks = [f"{n} poses were left out, as {why}" for why, n in refused.items()]
+    return Followed(predictor, kept, remarks, outliers)
 
 
 def _unit(rotation: list[float]) -> Quat | None:

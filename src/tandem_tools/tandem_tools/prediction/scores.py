@@ -32,9 +32,12 @@ class Scores(NamedTuple):
     inside: Matrix
 
     def rms(self, name: str) -> Vector:
-        squares = np.sum(self.errors[name] ** 2, axis=2)
-        known: Vector = np.sqrt(np.nansum(squares, axis=0) / np.isfinite(squares).sum(axis=0))
-        return known
+        squares, told = (
+            np.sum(self.errors[name] ** 2, axis=2),
+            np.isfinite(self.errors[HOLD][..., 0]),
+        )
+        rms: Vector = np.sqrt(np.mean(squares, axis=0, where=told))
+        return rms
 
 
 def positions_at(track: Track, times: Matrix) -> Forecasts:

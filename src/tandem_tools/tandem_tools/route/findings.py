@@ -34,7 +34,7 @@ def of_run(
             for key, each in itertools.groupby(solutions, lambda s: s.status)
             if key is status
         )
-        spans = [f"{each[0].t - start:.0f} to {each[-1].t - start:.0f}" for each in runs]
+        spans = [f"{each[0].t - start:.0f} to {each[-1].t - start + 1:.0f}" for each in runs]
         if spans:
             more = f", and {len(spans) - MOST_LISTED} more times" * (len(spans) > MOST_LISTED)
             level = "error" if status is Status.OFF_ROUTE else "warn"
@@ -54,7 +54,8 @@ def of_run(
         sum(len(getattr(s, name)) for s in solutions) for name in ("used", "rejected")
     )
     kind, last = "loop" if route.closed else "route", solutions[-1]
-    span = f"{solutions[0].distance:.0f} m to {last.distance:.0f} m"
+    first = next((each for each in solutions if each.status is Status.TRACKING), solutions[0])
+    span = f"{first.distance:.0f} m to {last.distance:.0f} m"
     yield "ok", f"{len(solutions)} positions, from {span} along the {route.length:.0f} m {kind}"
     share = f"{rejected / max(used + rejected, 1):.0%}"
     yield (
