@@ -15,6 +15,9 @@ COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_predict/package.xml src/tandem_predict/
 COPY src/tandem_ros/package.xml src/tandem_ros/
 COPY src/tandem_route/package.xml src/tandem_route/
+COPY src/tandem_control/package.xml src/tandem_control/
+COPY src/tandem_tracking/package.xml src/tandem_tracking/
+COPY src/tandem_view/package.xml src/tandem_view/
 COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/
 

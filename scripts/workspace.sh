@@ -89,7 +89,7 @@ compile_kernels() (
   say "compiling the filter"
   enter_workspace
   python -m compileall -q "$workspace"/build/tandem_*/tandem_*/ > /dev/null
-  python -c "import tandem_coop.pair, tandem_fault.bank, tandem_gazebo.winch.winch, tandem_sim.arm.simulation, tandem_sim.vessel.simulation, tandem_sim.tethered.mission, tandem_core.jit as jit; jit.compile_kernels()"
+  python -c "import tandem_coop.pair, tandem_fault.bank, tandem_gazebo.winch.winch, tandem_sim.arm.simulation, tandem_sim.vessel.simulation, tandem_sim.gusts.flight, tandem_sim.reel.reel, tandem_sim.tethered.mission, tandem_core.jit as jit; jit.compile_kernels()"
 )
 
 prepare_workspace() {

@@ -7,6 +7,8 @@ import itertools
 import json
 from collections.abc import Iterator, Mapping
 
+from tandem_control.follower import config as follower
+from tandem_control.pid.config import PidConfig
 from tandem_coop.drone.config import DEFAULTS, CooperativeConfig
 from tandem_coop.rover.config import RoverConfig
 from tandem_core.aircraft import Aircraft
@@ -25,8 +27,14 @@ from tandem_route.config import RouteConfig
 from tandem_sim.arm.config import ArmConfig
 from tandem_sim.config import SimulatorConfig
 from tandem_sim.constellation.config import ConstellationConfig
+from tandem_sim.gusts.config import GustsConfig
+from tandem_sim.reel.config import ReelConfig
+from tandem_sim.room.config import RoomConfig
 from tandem_sim.tethered.config import MissionConfig
 from tandem_sim.vessel.config import VesselConfig
+from tandem_tracking.station.config import StationConfig
+from tandem_tracking.tracker.config import TrackerConfig
+from tandem_view.config import ViewConfig
 
 INTRODUCTION = """\
 <!-- Written by scripts/write_parameter_docs.py from the schemas. -->
@@ -51,6 +59,10 @@ def besides(schema: type, *others: Mapping[str, Spec]) -> dict[str, Spec]:
     return {name: spec for name, spec in specs(schema).items() if name not in listed}
 
 
+def without(schema: type, *groups: str) -> dict[str, Spec]:
+    return {name: spec for name, spec in specs(schema).items() if not name.startswith(groups)}
+
+
 def spelt(values: Mapping[str, object]) -> str:
     return ", ".join(f"`{name}: {json.dumps(value)}`" for name, value in values.items())
 
@@ -67,6 +79,17 @@ SECTIONS = {
     "Drive monitor": ("A list has one number for all joints, or one for each.", specs(FaultConfig)),
     "Predictor": ("", specs(PredictorConfig)),
     "Route": ("", specs(RouteConfig)),
+    "Fuzzy PID": (
+        "`integral` and `derivative` have the parameters of `proportional`.",
+        without(PidConfig, "integral.", "derivative."),
+    ),
+    "Follower": (
+        f"`steering` has the fuzzy PID's gains, with the defaults {spelt(follower.DEFAULTS)}.",
+        without(follower.FollowerConfig, "steering."),
+    ),
+    "Station": ("", specs(StationConfig)),
+    "Tracker": ("", specs(TrackerConfig)),
+    "View": ("", specs(ViewConfig)),
     "GNSS driver": ("", specs(GnssConfig)),
     "VN-100 driver": ("", specs(Vn100Config)),
     "Joints driver": ("", specs(JointsConfig)),
@@ -75,6 +98,9 @@ SECTIONS = {
     "Simulated arm": ("", specs(ArmConfig)),
     "Simulated vessel": ("", specs(VesselConfig)),
     "Simulated constellation": ("", specs(ConstellationConfig)),
+    "Simulated gusts": ("", specs(GustsConfig)),
+    "Simulated reel": ("", specs(ReelConfig)),
+    "Simulated room": ("", without(RoomConfig, "ports.")),
     "Gazebo world": ("", besides(WorldConfig, AIRCRAFT)),
     "Gazebo pilot": ("", besides(PilotConfig, AIRCRAFT)),
     "Gazebo winch": (

@@ -185,3 +185,21 @@ def test_the_route_node_takes_its_file_and_starts_the_driver(robot, launch, tmp_
     launch("route.launch.py", "route:=line.csv", "drivers:=gnss", f"set:=gnss.port={tmp_path}/gone")
     robot.wait_for_diagnosis("route", "/gnss/observations")
     robot.wait_for_diagnosis("link", "/gone")
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "part", "words"),
+    [
+        ("pid", ["set:=pid.joint=elbow"], "measurement", "/joint_states"),
+        ("reel", [], "control", "controlling"),
+        ("follower", ["namespace:=drone"], "estimate", "/drone/odometry/global"),
+        ("gusts", ["set:=follower.waypoints=[3,0,0,9,9,2]"], "route", "on leg 2"),
+        ("station", ["namespace:=door", "source:=image", "image:=/cam"], "image", "/cam"),
+        ("tracker", [], "sightings", "/sightings"),
+        ("room", [], "prediction", "errs by"),
+        ("view", ["image:=/front/image_raw/compressed"], "image", "/front/image_raw/compressed"),
+    ],
+)
+def test_the_smaller_methods_start(robot, launch, name, arguments, part, words):
+    launch(f"{name}.launch.py", *arguments)
+    robot.wait_for_diagnosis(part, words)

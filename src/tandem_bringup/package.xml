@@ -18,6 +18,9 @@
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_route</exec_depend>
   <exec_depend>tandem_sim</exec_depend>
+  <exec_depend>tandem_control</exec_depend>
+  <exec_depend>tandem_tracking</exec_depend>
+  <exec_depend>tandem_view</exec_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

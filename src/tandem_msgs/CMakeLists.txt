@@ -15,6 +15,9 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/LandingWindow.msg
   msg/RouteProgress.msg
   msg/SensorStatus.msg
+  msg/Sightings.msg
+  msg/Track.msg
+  msg/Tracks.msg
   srv/SetDatum.srv
   DEPENDENCIES builtin_interfaces std_msgs
 )

@@ -2,7 +2,7 @@
 <package format="3">
   <name>tandem_msgs</name>
   <version>0.1.0</version>
-  <description>What no standard message can say: estimator status, and setting the datum.</description>
+  <description>What no standard message can say: status, raw GNSS, sightings and tracks.</description>
   <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
   <license>Apache-2.0</license>
 

@@ -18,6 +18,9 @@ setup(
             "arm_node = tandem_sim.arm.node:main",
             "constellation_node = tandem_sim.constellation.node:main",
             "vessel_node = tandem_sim.vessel.node:main",
+            "gusts_node = tandem_sim.gusts.node:main",
+            "reel_node = tandem_sim.reel.node:main",
+            "room_node = tandem_sim.room.node:main",
             "mission_node = tandem_sim.tethered.node:main",
         ]
     },

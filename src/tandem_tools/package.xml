@@ -17,6 +17,9 @@
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_route</exec_depend>
   <exec_depend>tandem_sim</exec_depend>
+  <exec_depend>tandem_control</exec_depend>
+  <exec_depend>tandem_tracking</exec_depend>
+  <exec_depend>tandem_view</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from tandem_core.arrays import Quat, Vec3
-from tandem_core.records import Transform
+from tandem_core.records import Odometry, Transform
 from tandem_core.rotations import (
     IDENTITY,
     compose,
@@ -18,6 +18,7 @@ from tandem_core.rotations import (
 from tandem_core.vectors import ZERO, add, scale
 
 MAX_FRAMES = 10_000
+NO_POSE = "its pose is no position and unit quaternion"
 
 
 class Pose(NamedTuple):
@@ -46,6 +47,11 @@ def pose_of(transform: Transform) -> Pose | None:
     if unit and math.hypot(*transform.translation) < 1e8:
         return Pose(transform.translation, normalise(transform.rotation))
     return None
+
+
+def pose_in(odometry: Odometry) -> Pose | None:
+    """None if it is no position and unit quaternion."""
+    return pose_of(Transform(odometry.frame, odometry.child, odometry.position, odometry.rotation))
 
 
 class FrameTree:

@@ -209,6 +209,69 @@ class Twist(NamedTuple):
     angular: Vec3 = ZERO
 
 
+class Command(NamedTuple):
+    """A velocity to fly: m/s and rad/s, in the axes of `frame`."""
+
+    t: float
+    frame: str
+    linear: Vec3 = ZERO
+    angular: Vec3 = ZERO
+
+
+class Number(NamedTuple):
+    """A bare value. Its message has no stamp, so `t` is NaN until a node gives it one."""
+
+    t: float
+    value: float
+
+
+class Picture(NamedTuple):
+    """An image's bytes. A compressed one has its format in `encoding`, and no size."""
+
+    t: float
+    frame: str
+    encoding: str
+    data: bytes | memoryview
+    width: int = 0
+    height: int = 0
+    step: int = 0
+    big_endian: bool = False
+
+
+class Lens(NamedTuple):
+    """A camera's calibration, for the image as it is sent. `frame` has z ahead and y down."""
+
+    t: float
+    frame: str
+    width: int
+    height: int
+    matrix: tuple[float, ...]
+    """Nine values, row by row."""
+    model: str = "plumb_bob"
+    distortion: tuple[float, ...] = ()
+
+
+class Spots(NamedTuple):
+    """What a detector found in an image: (n, 2) pixels of the centres."""
+
+    t: float
+    frame: str
+    pixels: Matrix
+
+
+class Sighted(NamedTuple):
+    """As in tandem_msgs/Sightings; `centroids` is (n, 3), `sigmas` (n,) and `features` (n, k)."""
+
+    t: float
+    frame: str
+    station: str
+    rays: bool
+    origin: Vec3
+    centroids: Matrix
+    sigmas: Vector
+    features: Matrix
+
+
 class Octets(NamedTuple):
     """Bytes on their way to a device."""
 
@@ -231,4 +294,5 @@ Aiding = (
     | Odometry
 )
 Raw = RawEpoch | NavigationWords
-Record = Imu | Aiding | Scan | Transforms | Raw
+Seen = Picture | Lens | Spots | Sighted
+Record = Imu | Aiding | Scan | Transforms | Raw | Seen | Command

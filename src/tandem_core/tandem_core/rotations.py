@@ -2,11 +2,15 @@
 
 import math
 
-from tandem_core.arrays import Quat, Vec3
+import numpy as np
+
+from tandem_core.arrays import Matrix, Quat, Vec3
 from tandem_core.jit import jitable
-from tandem_core.vectors import UP, cross, dot, norm, scale
+from tandem_core.vectors import AXES, UP, cross, dot, norm, scale, take
 
 IDENTITY = (0.0, 0.0, 0.0, 1.0)
+BODY_FROM_OPTICAL: Quat = (-0.5, 0.5, -0.5, 0.5)
+"""A camera's own axes are x right, y down and z ahead."""
 
 
 @jitable
@@ -97,3 +101,13 @@ def aligning(a: Vec3, b: Vec3) -> Quat:
 def wrap(angle: float) -> float:
     """The same angle in [-pi, pi)."""
     return (angle + math.pi) % (2 * math.pi) - math.pi
+
+
+def as_matrix(q: Quat) -> Matrix:
+    return np.array([rotate(q, axis) for axis in AXES]).T
+
+
+def from_matrix(matrix: Matrix) -> Quat:
+    upright = aligning(AXES[2], take(matrix[:, 2], 0))
+    x, y, _ = unrotate(upright, take(matrix[:, 0], 0))
+    return compose(upright, from_rpy(0.0, 0.0, math.atan2(y, x)))

@@ -7,8 +7,8 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vec3
 from tandem_core.frames import Pose
-from tandem_core.rotations import aligning, compose, from_rpy, unrotate
-from tandem_core.vectors import UP, take
+from tandem_core.rotations import from_matrix
+from tandem_core.vectors import take
 
 Colour = tuple[float, float, float, float]
 """Red, green, blue and opacity."""
@@ -28,8 +28,6 @@ class Shape(NamedTuple):
 def uncertainty(name: str, colour: Colour, centre: Vec3, covariance: Matrix) -> Shape:
     """The ellipsoid at three sigmas of a (3, 3) covariance."""
     variances, axes = np.linalg.eigh(covariance)
-    upright = aligning(UP, take(axes[:, 2], 0))
-    x, y, _ = unrotate(upright, take(axes[:, 0], 0))
-    rotation = compose(upright, from_rpy(0.0, 0.0, float(np.arctan2(y, x))))
+    rotation = from_matrix(axes)
     size = take(6 * np.sqrt(np.maximum(variances, 1e-6)), 0)
     return Shape(name, "sphere", colour, size, Pose(centre, rotation))

@@ -11,7 +11,7 @@ import numpy as np
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic
-from tandem_core.records import Aiding, Fix, Imu, Raw, Record, Scan, Transforms
+from tandem_core.records import Aiding, Fix, Imu, Record, Transforms
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import norm, take
 from tandem_fusion import startup
@@ -117,7 +117,7 @@ class Estimator:
                 self._follow_jump(since_jump)
         elif isinstance(record, Transforms):
             self._add_transforms(record)
-        elif not isinstance(record, Scan | Raw) and (event := self.intake.admit(record)):
+        elif isinstance(record, Aiding) and (event := self.intake.admit(record)):
             self._add(event)
 
     def _begin_pass(self) -> None:

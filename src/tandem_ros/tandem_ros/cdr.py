@@ -57,6 +57,10 @@ def stamp_of(t: float) -> tuple[int, int]:
     return seconds + carry, nanoseconds
 
 
+class MalformedMessageError(ValueError):
+    """The bytes are not a message of the expected type."""
+
+
 class Cursor:
     """Reads a CDR or ROS 1 message from its start. Raises `struct.error` if it ends too soon."""
 
@@ -89,6 +93,12 @@ class Cursor:
         length = self.count()
         self.offset += length
         return self._data[self.offset - length : self.offset]
+
+    def view(self) -> memoryview:
+        """Like `octets`, without a copy."""
+        length = self.count()
+        self.offset += length
+        return memoryview(self._data)[self.offset - length : self.offset]
 
     def text(self) -> str:
         return self.octets().rstrip(b"\0").decode(errors="replace")

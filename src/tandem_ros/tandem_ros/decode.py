@@ -3,7 +3,7 @@
 import functools
 import math
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from tandem_core.arrays import Matrix, Quat, Vec3
 from tandem_core.records import (
     BarePose,
+    Command,
     Fix,
     GnssVelocity,
     Heading,
@@ -18,6 +19,7 @@ from tandem_core.records import (
     Joints,
     MagneticField,
     NavigationWords,
+    Number,
     Octets,
     Odometry,
     PoseFix,
@@ -33,7 +35,9 @@ from tandem_core.records import (
     WheelSpeed,
 )
 from tandem_core.rotations import normalise, to_rpy
+from tandem_ros import vision
 from tandem_ros.cdr import Cursor
+from tandem_ros.cdr import MalformedMessageError as MalformedMessageError
 
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 DIAGONAL_3, DIAGONAL_6 = "d24xd24xd", "d48xd48xd168x"
@@ -45,10 +49,6 @@ SIGNAL_ARRAYS = {"system": "B", "satellite": "B", "signal": "B", "channel": "b"}
 _NOTHING = struct.Struct("")
 Decode = Callable[[bytes], Record]
 Walked = TypeVar("Walked")
-
-
-class MalformedMessageError(ValueError):
-    """The bytes are not a message of the expected type."""
 
 
 class Layout(NamedTuple):
@@ -148,11 +148,18 @@ def _transforms(cursor: Cursor) -> Transforms:
 
 # A message whose size varies has a function in place of a layout. Values 0 and 1 are the stamp.
 # Of several types for one record, the first is the default.
-LAYOUTS: dict[type, dict[str, Layout | Callable[[Cursor], Any]]] = {
+LAYOUTS: dict[type, Mapping[str, Layout | Callable[[Cursor], Any]]] = {
     Transforms: dict.fromkeys(TF_TYPES, _transforms),
     RawEpoch: {"tandem_msgs/msg/GnssObservations": _raw_epoch},
     NavigationWords: {"tandem_msgs/msg/GnssSubframe": _navigation_words},
     Tick: {"rosgraph_msgs/msg/Clock": lambda cursor: Tick(cursor.stamp())},
+    Number: {"std_msgs/msg/Float64": lambda cursor: Number(math.nan, *cursor.read("d"))},
+    Command: {
+        "geometry_msgs/msg/TwistStamped": Layout(
+            "6d", lambda t, frame, v: Command(t, frame, v[2:5], v[5:8])
+        )
+    },
+    **vision.READERS,
     Octets: {
         "std_msgs/msg/UInt8MultiArray": _byte_array,
         "rtcm_msgs/msg/Message": _stamped_bytes,

@@ -9,6 +9,7 @@ from tandem_core import records
 from tandem_core.arrays import Quat
 from tandem_core.frames import Pose
 from tandem_core.records import Record, Transform
+from tandem_ros import vision
 from tandem_ros.cdr import LITTLE_ENDIAN, append, append_numbers, append_string, padded, stamp_of
 from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, SIGNAL_ARRAYS, TF_TYPES
 
@@ -29,6 +30,10 @@ def _template(frames: tuple[str, ...], fields: str) -> tuple[struct.Struct, byte
 def _stamped(stamp: Stamp, frames: tuple[str, ...], fields: str, *values: float) -> bytes:
     layout, names = _template(frames, fields)
     return layout.pack(LITTLE_ENDIAN, *stamp, names, *values)
+
+
+def header(stamp: Stamp, frame: str) -> bytes:
+    return _stamped(stamp, (frame,), "")
 
 
 def odometry(
@@ -92,6 +97,16 @@ def twist(command: records.Twist) -> bytes:
     return LITTLE_ENDIAN + struct.pack("<6d", *command.linear, *command.angular)
 
 
+def number(value: float) -> bytes:
+    return LITTLE_ENDIAN + struct.pack("<d", value)
+
+
+def text(value: str) -> bytes:
+    message = bytearray(LITTLE_ENDIAN)
+    append_string(message, value)
+    return bytes(message)
+
+
 def message_type(record: type) -> str:
     """The type that `encode` makes of this kind of record."""
     return next(iter(LAYOUTS[record]))
@@ -150,6 +165,10 @@ def encode(record: Record, stamp: Stamp | None = None) -> bytes:
             last, period = first + step * (len(ranges) - 1), time_step * len(ranges)
             head = pack("7fI", first, last, step, time_step, period, minimum, maximum, len(ranges))
             return head + ranges.astype("<f4").tobytes() + bytes(4)
+        case records.Picture() | records.Lens() | records.Spots() | records.Sighted():
+            return vision.serialised(header(stamp, record.frame), record)
+        case records.Command():
+            return pack("6d", *record.linear, *record.angular)
         case records.BarePose():
             return pack("7d", *record.position, *record.rotation)
         case records.PoseFix():

@@ -5,26 +5,44 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
+
+from tandem_core.errors import InputError
 from tandem_core.links import link_report
 from tandem_core.parameters import Schema
+from tandem_core.records import Number
 from tandem_core.status import Level, Notice, Report, SensorStatus
 from tandem_ros.lifecycle import EstimatorNode
 
-MOST_NOTICES = 100
+MOST_NOTICES, TIME_TO_DELIVER = 100, 0.2
 
 
 class HelperNode(EstimatorNode[Schema]):
     """A subclass gives `inputs_wanted`, `take` and `reset`."""
 
     RESETTING = "starting afresh"
+    tick_rate = 0.0
 
     def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
         """The topic and the record of each input."""
         raise NotImplementedError
 
     def take(self, name: str, record: Any) -> str:
-        """Returns why the record was not used, or an empty string."""
+        """Returns why the record was not used, or an empty string; or raises `InputError`."""
         raise NotImplementedError
+
+    def tick(self) -> None:
+        """Called at `tick_rate`, by the steady clock, while the node is active."""
+
+    def now(self) -> float:
+        """By the node's clock, which may be /clock."""
+        return float(self.get_clock().now().nanoseconds * 1e-9)
+
+    def last_words(self, topic: str, message: bytes) -> None:
+        """Publish a stop, and wait until it has arrived, since the process may be about to end."""
+        self.outputs[topic].publish(message)
+        self.outputs[topic].wait_for_all_acked(Duration(seconds=TIME_TO_DELIVER))
 
     def start(self) -> None:
         self._statuses = {name: SensorStatus(name) for name in self.inputs_wanted()}
@@ -32,9 +50,16 @@ class HelperNode(EstimatorNode[Schema]):
         self.reset("")
         for name, (topic, kind) in self.inputs_wanted().items():
             self.listen(name, topic, kind, functools.partial(self._take, name), self._refuse)
+        if self.tick_rate:
+            tick, steady = (
+                self.guarded(lambda _: self.tick()),
+                Clock(clock_type=ClockType.STEADY_TIME),
+            )
+            self._ticker = self.create_timer(1 / self.tick_rate, lambda: tick(None), clock=steady)
 
     def stop(self) -> None:
-        """It holds no files."""
+        if self.tick_rate:
+            self.destroy_timer(self._ticker)
 
     def reconfigure(self) -> None:
         """No parameter changes while it runs."""
@@ -46,7 +71,13 @@ class HelperNode(EstimatorNode[Schema]):
         ]
 
     def _take(self, name: str, record: Any) -> None:
-        if reason := self.take(name, record):
+        if isinstance(record, Number):
+            record = record._replace(t=self.now())
+        try:
+            reason = self.take(name, record)
+        except InputError as error:
+            reason = str(error)
+        if reason:
             self._refuse(name, reason)
         else:
             self._t = record.t

@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from tandem_core.records import Record
+from tandem_core.records import Picture, Record
 from tandem_ros import qos
 from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
 from tandem_ros.message_types import message_class
@@ -39,6 +39,7 @@ class Input:
         self._type = self.types[0]
         self.topic: str = node.resolve_topic_name(topic)
         self._subscription: Any = None
+        self._profile = qos.NEWEST if record is Picture else qos.SENSOR_INPUT
         self._subscribe()
 
     def poll(self) -> None:
@@ -52,6 +53,8 @@ class Input:
                 self._subscribe()
         elif self.silence:
             self._follow_publishers()
+        if self._record is Picture and self._subscription is not None:
+            self._follow_reliability()
 
     def close(self) -> None:
         if self._subscription is not None:
@@ -70,10 +73,19 @@ class Input:
             else:
                 self.mismatch = f"it carries {min(offered)}, but must be {' or '.join(accepted)}"
 
+    def _follow_reliability(self) -> None:
+        publishers = self._node.get_publishers_info_by_topic(self.topic)
+        offered = {info.qos_profile.reliability for info in publishers}
+        profile = qos.NEWEST_WHOLE if offered == {qos.NEWEST_WHOLE.reliability} else qos.NEWEST
+        if offered and profile is not self._profile:
+            self._profile = profile
+            self.close()
+            self._subscribe()
+
     def _subscribe(self) -> None:
         self._decode = decoder(self._record, self._type)
         self._subscription = self._node.create_subscription(
-            message_class(self._type), self._name, self._receive, qos.SENSOR_INPUT, raw=True
+            message_class(self._type), self._name, self._receive, self._profile, raw=True
         )
 
     def _receive(self, data: bytes) -> None:

@@ -40,6 +40,9 @@ ARGUMENTS = {
     "pose": "Or that of its PoseStamped.",
     "fix": "Or that of its NavSatFix.",
     "route": "The route: GPX, KML, GeoJSON, CSV or a QGroundControl plan.",
+    "image": "The camera's topic, of Image or CompressedImage.",
+    "camera_info": "That of its calibration.",
+    "source": "What the station takes: scan, image or detections.",
     "gui": "false runs Gazebo without its window.",
     "record": "A new folder, in which to record all topics as a bag.",
     "speed": "Times faster than recorded.",
@@ -49,7 +52,8 @@ BETWEEN_ROBOTS = (
     *("/rover/tether", "/rover/odometry/raw", "/rover/odometry/aircraft", "/rover/gear_fix"),
     *("/drone/rover_pose", "/drone/rover_fix"),
 )
-LAYOUTS = {"tandem_fusion": "robot", "tandem_coop": "mission", "tandem_predict": "prediction"}
+LAYOUTS = {"tandem_coop": "mission", "tandem_predict": "prediction", "tandem_tracking": "tracking"}
+TOPIC_ARGUMENTS = "odometry", "pose", "fix", "image", "camera_info"
 
 
 def launch_system(
@@ -93,7 +97,7 @@ def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode
     if given["bag"]:  # its player finds the topics, and stands in for the drivers
         profile = profile._replace(remappings={}, nodes=[])
     nodes = [_within(given["namespace"].strip("/"), each) for each in apply_profile(nodes, profile)]
-    topics = {name: given[name] for name in ("odometry", "pose", "fix") if given[name]}
+    topics = {name: given[name] for name in TOPIC_ARGUMENTS if given[name]}
     nodes = [replace(node, remappings=node.remappings | topics) for node in nodes]
     if given["aircraft"]:
         nodes = apply_file(nodes, find_shipped(given["aircraft"], "aircraft"))

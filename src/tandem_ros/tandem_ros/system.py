@@ -14,6 +14,7 @@ from tandem_core.text_files import read_yaml
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 SOURCES = "tandem_sim", "tandem_drivers", "tandem_gazebo", "ros_gz_bridge"
+ASSISTANTS = "monitor_node", "predictor_node", "follower_node", "station_node"
 KNOW_THE_AIRCRAFT = "mission_node", "world_node", "pilot_node"
 _FIELDS: dict[str, type] = {
     "name": str,
@@ -117,9 +118,9 @@ def read_system(path: Path) -> list[SystemNode]:
 
 
 def estimators(nodes: list[SystemNode]) -> list[SystemNode]:
-    """The nodes that navigate; in a system without any, those that monitor or predict."""
+    """The nodes that navigate; in a system without any, those that assist."""
     rest = [node for node in nodes if node.package not in SOURCES]
-    return [node for node in rest if node.package not in ("tandem_fault", "tandem_predict")] or rest
+    return [node for node in rest if node.executable not in ASSISTANTS] or rest
 
 
 def for_estimators(nodes: list[SystemNode], values: Mapping[str, Any]) -> list[SystemNode]:

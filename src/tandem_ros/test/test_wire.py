@@ -197,12 +197,14 @@ def test_a_stamp_carries_into_the_next_second():
     assert struct.unpack("<4xiI", encode.clock(2.5)) == (2, 500_000_000)
 
 
-def test_every_accepted_type_is_a_standard_one_but_for_raw_gnss():
+def test_every_accepted_type_is_a_standard_one_or_has_no_such():
     accepted = {kind for kinds in LAYOUTS.values() for kind in kinds}
     others = {kind.partition("/")[0] for kind in accepted - JAZZY.types.keys()}
     others.remove("tandem_msgs")
-    assert all("Gnss" in kind for kind in accepted if kind.startswith("tandem_msgs"))
-    assert others == {"tf", "rtcm_msgs", "mavros_msgs"}  # early ROS 1's, and NTRIP clients'
+    ours = {kind.rpartition("/")[2] for kind in accepted if kind.startswith("tandem_msgs")}
+    assert ours == {"GnssObservations", "GnssSubframe", "Sightings"}
+    # Early ROS 1's, NTRIP clients' and detectors'.
+    assert others == {"tf", "rtcm_msgs", "mavros_msgs", "vision_msgs"}
 
 
 @pytest.mark.ros

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
+from tandem_control.follower.rule_files import read_rules
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, read_sections, ros_objections, without_ros_own
 from tandem_core.text_files import read_yaml
@@ -35,6 +36,10 @@ SCHEMAS = {
     },
     "route": ("route_node", "tandem_route.config"),
     "constellation": ("constellation_node", "tandem_sim.constellation.config"),
+    **{name: (f"{name}_node", f"tandem_control.{name}.config") for name in ("pid", "follower")},
+    **{name: (f"{name}_node", f"tandem_tracking.{name}.config") for name in ("station", "tracker")},
+    **{name: (f"{name}_node", f"tandem_sim.{name}.config") for name in ("gusts", "reel", "room")},
+    "view": ("view_node", "tandem_view.config"),
     "simulator": ("simulator_node", "tandem_sim.config"),
     "mission": ("mission_node", "tandem_sim.tethered.config"),
 }
@@ -93,6 +98,9 @@ def _check_yaml(path: Path) -> list[str]:
         from tandem_fault.design.model import read_model
 
         read_model(path)
+        return []
+    if {"terms", "rules"} & keys:
+        read_rules(path)
         return []
     if "nodes" in keys:
         return system_problems(read_system(path))

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from tandem_tools.request import Request
     from tandem_tools.run_folder import RunFolder
 
-BENCHMARKS = ("drive", "fusion", "gear", "motion", "route", "speed", "streets", "tether", "vessel")
+BENCHMARKS = (
+    *("drive", "fusion", "fuzzy", "gear", "motion", "route", "situational", "speed", "streets"),
+    *("tether", "tracking", "vessel", "view"),
+)
 
 app = typer.Typer(
     help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",
@@ -233,6 +236,38 @@ def design(
     from tandem_tools.drives.design import design as show_design
 
     raise typer.Exit(0 if show_design(find_shipped(model, "models")) else 1)
+
+
+@app.command()
+def fuzzy(
+    gain: Annotated[float, typer.Option(metavar="K", help="The plant's.")],
+    astatic: Annotated[bool, typer.Option("--astatic", help="The plant integrates.")] = False,
+    lag: Annotated[
+        list[float] | None, typer.Option(metavar="S", help="Each time constant.")
+    ] = None,
+    target: Annotated[float, typer.Option(help="The setpoint.")] = 0.0,
+    load: Annotated[float, typer.Option(help="What opposes the command.")] = 0.0,
+    target_rate: Annotated[float, typer.Option(help="Of a ramp.")] = 0.0,
+    load_rate: Annotated[float, typer.Option(help="Likewise.")] = 0.0,
+    accuracy: Annotated[
+        float | None, typer.Option(metavar="ERROR", help="Design sections that leave this.")
+    ] = None,
+    slope: Annotated[
+        float | None, typer.Option(help="Their gain near zero. Default: critically damped.")
+    ] = None,
+    params: Params = None,
+    settings: Settings = None,
+) -> None:
+    """Work out a fuzzy PID's steady-state error, or design it for one."""
+    from tandem_control.pid.accuracy import Loop
+    from tandem_control.pid.config import make_config
+    from tandem_tools.fuzzy import analysis, checked, design
+    from tandem_tools.settings import Tuning, node_values
+
+    config = make_config(node_values(Tuning(None, params or [], settings or []), "pid"))
+    demands = target, load, target_rate, load_rate
+    loop = checked(Loop(gain, astatic, bool(config.integral.gain), *demands, tuple(lag or ())))
+    print("\n".join(analysis(loop, config) if accuracy is None else design(loop, accuracy, slope)))
 
 
 @app.command()

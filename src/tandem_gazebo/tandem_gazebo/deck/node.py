@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tandem_core.frames import NO_POSE, pose_in
 from tandem_core.records import Odometry, Twist
 from tandem_gazebo.deck.config import DeckConfig, make_config
 from tandem_gazebo.deck.helm import Helm
-from tandem_gazebo.poses import NO_POSE, pose_in
 from tandem_ros import encode
 from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node

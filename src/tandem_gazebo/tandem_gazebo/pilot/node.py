@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,7 +20,7 @@ ESTIMATES = {
     ROVER: "rover/odometry/aircraft",
 }
 COMMANDS, CLOCK = ("drone/cmd_vel", "rover/cmd_vel"), "clock"
-PERIOD, TIME_TO_DELIVER = 0.039, 0.2
+PERIOD = 0.039
 
 
 class PilotNode(HelperNode[PilotConfig]):
@@ -39,8 +38,8 @@ class PilotNode(HelperNode[PilotConfig]):
         self.pilot, self._stepped, self._doing = Pilot(self.config), -math.inf, ""
 
     def stop(self) -> None:
-        self._send(self.pilot.halt)
-        time.sleep(TIME_TO_DELIVER)
+        for topic, command in zip(COMMANDS, self.pilot.halt, strict=True):
+            self.last_words(topic, encode.twist(command))
 
     def take(self, name: str, record: Any) -> str:
         if name != CLOCK:

@@ -5,17 +5,17 @@ from enum import Enum
 from typing import NamedTuple
 
 from tandem_core.arrays import Vec3
+from tandem_core.frames import NO_POSE, pose_in
 from tandem_core.records import Odometry, Twist
-from tandem_core.rotations import from_rpy, rotate, to_rpy, unrotate, wrap
+from tandem_core.rotations import rotate, to_rpy, unrotate, wrap
+from tandem_core.steering import KNOWN_YAW, heading_circle, within
 from tandem_core.vectors import add, add_scaled, norm, scale, subtract
 from tandem_gazebo.pilot.config import PilotConfig
 from tandem_gazebo.pilot.routes import MAP, ROUTES, Goal
-from tandem_gazebo.poses import NO_POSE, pose_in
 
 SETTLING_TIME, LONGEST_STEP = 3.0, 0.2
 POSITION_GAIN, YAW_GAIN = 1.0, 1.0  # 1/s
 MAX_SPEED, MAX_CLIMB, MAX_TURN_RATE = 3.5, 1.0, 0.6
-SURVEY_SPEED, SURVEY_RATE, KNOWN_YAW = 2.0, 0.9, 0.1
 REACHED, FLARE_HEIGHT, TOUCHDOWN_SPEED, TOUCHDOWN_TIME = 0.3, 1.0, 0.3, 1.5
 STAY_DOWN = Twist((0.0, 0.0, -1.0))
 
@@ -120,20 +120,17 @@ class Pilot:
             case Phase.CLIMBING:
                 return self._fly_blind(0.0)
             case Phase.SURVEYING:
-                return self._fly_blind(SURVEY_SPEED * min(self._time, 1.0))
+                return self._fly_blind(self._time)
             case Phase.FOLLOWING:
                 return self._follow(dt)
             case Phase.RETURNING | Phase.LANDING:
                 return self._come_home()
         return None
 
-    def _fly_blind(self, speed: float) -> Commands:
-        """In a circle in the drone's own level axes, which needs no heading and reveals it."""
-        drone, angle = self._estimates[MAP], SURVEY_RATE * self._time
-        climb = _within(POSITION_GAIN * (self._config.height - drone.position[2]), MAX_CLIMB)
-        roll, pitch, _ = to_rpy(drone.rotation)
-        velocity = speed * math.cos(angle), speed * math.sin(angle), climb
-        return Commands(Twist(unrotate(from_rpy(roll, pitch, 0.0), velocity)))
+    def _fly_blind(self, circling_for: float) -> Commands:
+        drone = self._estimates[MAP]
+        climb = within(POSITION_GAIN * (self._config.height - drone.position[2]), MAX_CLIMB)
+        return Commands(Twist(heading_circle(drone.rotation, circling_for, climb)))
 
     def _follow(self, dt: float) -> Commands | None:
         if not self._oriented():  # as after a restart of its filter
@@ -168,12 +165,8 @@ class Pilot:
         turn = (
             0.0 if math.isnan(goal.yaw) else YAW_GAIN * wrap(goal.yaw - to_rpy(drone.rotation)[2])
         )
-        angular = 0.0, 0.0, _within(turn, MAX_TURN_RATE)
+        angular = 0.0, 0.0, within(turn, MAX_TURN_RATE)
         return Commands(Twist(unrotate(drone.rotation, velocity), angular), goal.rover)
-
-
-def _within(value: float, limit: float) -> float:
-    return max(-limit, min(value, limit))
 
 
 def _linear(estimate: Odometry) -> Vec3:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from tandem_core.frames import NO_POSE, pose_in
 from tandem_core.records import Joints, Odometry
 from tandem_core.shapes import Shape
-from tandem_gazebo.poses import NO_POSE, pose_in
 from tandem_gazebo.winch.config import WinchConfig, make_config
 from tandem_gazebo.winch.winch import Winch
 from tandem_gazebo.world.sdf import TRUTH_FRAME

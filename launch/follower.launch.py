@@ -1,0 +1,7 @@
+"""The route follower, with the waypoints in params_file."""
+
+from tandem_ros.launching import launch_system
+
+
+def generate_launch_description():
+    return launch_system("follower", [])

@@ -1,0 +1,1 @@
+"""A fuzzy PID controller, and situational route following."""

@@ -1,0 +1,1 @@
+"""Situational route following: legs, wind, rules, and the node."""

@@ -1,0 +1,1 @@
+"""The fuzzy PID controller, its steady-state accuracy, and its node."""

@@ -1,0 +1,87 @@
+"""The fuzzy PID as a lifecycle node. It answers each measurement with a command."""
+
+import math
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from tandem_control.pid.config import LARGEST, PidConfig, make_config
+from tandem_control.pid.controller import FuzzyPid
+from tandem_core.records import Joints, Number
+from tandem_core.status import Level, Report
+from tandem_ros import encode
+from tandem_ros.helper import HelperNode
+from tandem_ros.process import run_node
+
+SETPOINT, MEASUREMENT, COMMAND = "setpoint", "measurement", "command"
+
+
+class PidNode(HelperNode[PidConfig]):
+    tick_rate = 20.0
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("pid", make_config, {COMMAND: encode.message_type(Number)}, **options)
+        self._setpoint = self._configured = self.config.setpoint
+        self.begin(self.config.autostart)
+
+    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
+        measured = ("joint_states", Joints) if self.config.joint else (MEASUREMENT, Number)
+        return {MEASUREMENT: measured, SETPOINT: (SETPOINT, Number)}
+
+    def reset(self, reason: str) -> None:
+        self.pid, self._measured_at, self._heard_at = FuzzyPid(self.config), math.nan, math.nan
+        self._values: dict[str, float] = {}
+
+    def reconfigure(self) -> None:
+        self.pid.gains = self.config
+        if self.config.setpoint != self._configured:
+            self._setpoint = self._configured = self.config.setpoint
+
+    def stop(self) -> None:
+        super().stop()
+        self.last_words(COMMAND, encode.number(self.config.idle))
+
+    def take(self, name: str, record: Any) -> str:
+        config = self.config
+        value = (
+            record.value
+            if isinstance(record, Number)
+            else record.get(config.joint, config.quantity)
+        )
+        if not abs(value) < LARGEST:
+            missing = f"it has no {config.quantity} of {config.joint}"
+            return "it is no number" if isinstance(record, Number) else missing
+        if name == SETPOINT:
+            self._setpoint = value
+            return ""
+        t = record.t or self.now()  # some drivers leave the stamp at zero
+        if -config.timeout < (dt := t - self._measured_at) <= 0:
+            return "its stamp is not after the previous one"
+        if not 0 < dt < config.timeout:
+            self.pid, dt = FuzzyPid(config), 0.0
+        command = self.pid.step(self._setpoint, value, dt)
+        self.outputs[COMMAND].publish(encode.number(command))
+        self._measured_at, self._heard_at = t, time.monotonic()
+        self._values = {SETPOINT: self._setpoint, "error": self._setpoint - value, COMMAND: command}
+        return ""
+
+    def tick(self) -> None:
+        if time.monotonic() - self._heard_at > self.config.timeout:
+            self._values = {}
+            self.outputs[COMMAND].publish(encode.number(self.config.idle))
+
+    def reports(self) -> list[Report]:
+        measurement, _ = super().reports()
+        config, level, text = self.config, Level.OK, "controlling"
+        if not self._values:
+            level, text = Level.ERROR, "idle: there is no measurement"
+        elif not (config.proportional.gain or config.integral.gain):
+            level, text = Level.WARN, "it has no gain; set proportional.gain or integral.gain"
+        elif self.pid.saturated:
+            level, text = Level.WARN, "the command is at its limit"
+        values = {name: f"{value:.4g}" for name, value in self._values.items()}
+        return [Report("control", level, text, values), measurement]
+
+
+def main() -> None:
+    run_node(PidNode)

@@ -1,0 +1,1 @@
+"""What the simulators that answer commands have in common."""

@@ -1,0 +1,1 @@
+"""A hexacopter that flies velocity commands in gusty wind."""

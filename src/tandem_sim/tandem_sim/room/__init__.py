@@ -1,0 +1,1 @@
+"""Objects that wander through a room, before fixed cameras and a lidar."""

@@ -1,0 +1,1 @@
+"""Objects located and tracked from fixed cameras and lidars."""

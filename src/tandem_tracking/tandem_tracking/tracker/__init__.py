@@ -1,0 +1,1 @@
+"""The central node, which makes tracks of all stations' sightings."""

@@ -1,0 +1,147 @@
+"""Sightings in, as they came; tracks out. It reads no clock."""
+
+import bisect
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.records import Sighted
+from tandem_tracking.tracker import association
+from tandem_tracking.tracker.config import TrackerConfig
+from tandem_tracking.tracker.geometry import compared, corrected
+from tandem_tracking.tracker.tracks import Tracks, newborn, predicted
+
+MOST_TRACKS, MOST_SIGHTINGS, MOST_STATIONS, MOST_HELD = 1000, 500, 100, 400
+JUMP, STRAYS_TO_CONFIRM_JUMP, FIRST_PATIENCE = 5.0, 10, 0.25
+LATE = "it is later than max_delay; check the station's clock and link"
+STRAY = "its stamp is far from the other stations'; synchronise their clocks"
+
+
+class Track(NamedTuple):
+    """`state` is position and velocity in the map frame, and `covariance` (6, 6) of those."""
+
+    id: int
+    state: Vector
+    covariance: Matrix
+    unseen_for: float
+
+
+class Tracker:
+    """A late message is put in at its own time, and those after it are applied again.
+
+    Attributes:
+        t: the newest stamp.
+        stations: the last stamp of each, and why its last message was not used, if it was not.
+    """
+
+    def __init__(self, config: TrackerConfig) -> None:
+        self.config, self._count, self.stations = config, 0, dict[str, tuple[float, str]]()
+        self.restart()
+
+    def restart(self) -> None:
+        """Ids go on rising."""
+        self.t, self._strays, self._ids = math.nan, 0, dict[int, int]()
+        self._history: list[tuple[Sighted, Tracks]] = []
+
+    def push(self, sighted: Sighted) -> str:
+        """Returns why it was not used, or an empty string."""
+        if sighted.station not in self.stations and len(self.stations) >= MOST_STATIONS:
+            del self.stations[min(self.stations, key=self.stations.__getitem__)]
+        reason = self._problem(sighted) or self._mistimed(sighted)
+        self.stations[sighted.station] = self.t if reason else sighted.t, reason
+        if reason:
+            return reason
+        history, self.t = self._history, max(sighted.t, self.t)
+        at = bisect.bisect(history, sighted.t, key=lambda each: each[0].t)
+        again = [sighted, *(each for each, _ in history[at:])]
+        del history[at:]
+        for each in again:
+            history.append((each, self._applied(each)))
+        while len(history) > MOST_HELD or (
+            len(history) > 1 and history[1][0].t < self.t - self.config.max_delay
+        ):
+            del history[0]
+        return ""
+
+    def tracks(self) -> list[Track]:
+        """Those that are confirmed and were seen lately, at `t`, by rising id."""
+        if not self._history:
+            return []
+        config, tracks = self.config, self._history[-1][1]
+        births, unseen = tracks.births.tolist(), self.t - tracks.seen_at
+        self._ids = {birth: self._ids[birth] for birth in births if birth in self._ids}
+        needed = 1 if config.method == "paper" else config.confirmation
+        found = []
+        for row in np.flatnonzero((tracks.hits >= needed) & (unseen <= config.shown_for)).tolist():
+            if births[row] not in self._ids:
+                self._ids[births[row]] = self._count = self._count + 1
+            state, covariance = tracks.states[row, :6], tracks.covariances[row, :6, :6]
+            found.append(Track(self._ids[births[row]], state, covariance, float(unseen[row])))
+        return sorted(found, key=lambda each: each.id)
+
+    def _problem(self, sighted: Sighted) -> str:
+        lengths = np.linalg.norm(sighted.centroids, axis=1)
+        if sighted.frame != self.config.map_frame:
+            return f"its frame is not {self.config.map_frame}; give all stations one map_frame"
+        if len(lengths) > MOST_SIGHTINGS:
+            return f"it has over {MOST_SIGHTINGS} sightings"
+        sound = np.abs(lengths - 1) < 0.01 if sighted.rays else lengths < 1e5
+        sound &= (sighted.sigmas > 1e-7) & (sighted.sigmas < 1e3)
+        if not (sound.all() and math.hypot(*sighted.origin) < 1e7):
+            return "its origin, a centroid or a sigma is out of range"
+        return ""
+
+    def _mistimed(self, sighted: Sighted) -> str:
+        if abs(sighted.t - self.t) > JUMP:
+            self._strays += 1
+            if self._strays < STRAYS_TO_CONFIRM_JUMP:
+                return STRAY
+            self.restart()  # no station is left on the old clock
+        self._strays, history = 0, self._history
+        if sighted.t < self.t - self.config.max_delay or (
+            len(history) == MOST_HELD and sighted.t < history[0][0].t
+        ):
+            return LATE
+        repeated = any(
+            (each.t, each.station) == (sighted.t, sighted.station) for each, _ in history
+        )
+        return "it repeats an earlier one" * repeated
+
+    def _applied(self, sighted: Sighted) -> Tracks:
+        config, fresh = self.config, np.ones(len(sighted.sigmas), bool)
+        if not self._history:
+            return self._pruned(newborn(sighted, np.flatnonzero(fresh), config), sighted.t)
+        last, tracks = self._history[-1]
+        tracks = predicted(tracks, sighted.t - last.t, config)
+        if len(tracks.hits) and len(fresh):
+            comparison = compared(tracks, sighted)
+            pair = association.scored if config.method == "paper" else association.assigned
+            pairs = pair(tracks, sighted, comparison, config)
+            tracks, fresh[pairs[1]] = corrected(tracks, sighted, comparison, pairs), False
+        if fresh.any():
+            tracks = tracks.joined(newborn(sighted, np.flatnonzero(fresh), config))
+        return self._pruned(tracks, sighted.t)
+
+    def _pruned(self, tracks: Tracks, t: float) -> Tracks:
+        config, places = self.config, tracks.states[:, :3]
+        patience = np.where(tracks.hits < config.confirmation, FIRST_PATIENCE, config.kept_for)
+        kept = t - tracks.seen_at <= patience
+        if config.area:
+            kept &= ((places[:, :2] >= config.area[:2]) & (places[:, :2] <= config.area[2:])).all(
+                axis=1
+            )
+        kept[MOST_TRACKS:] = False
+        if config.method != "paper":
+            kept &= ~self._doubles(tracks, kept)
+        return tracks if kept.all() else tracks.only(kept)
+
+    def _doubles(self, tracks: Tracks, kept: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Those on top of an older track that is being seen."""
+        places = tracks.states[:, :3]
+        near = ((places[:, None] - places) ** 2).sum(axis=2) < self.config.objects.spacing**2
+        fresh = kept & (tracks.seen_at >= tracks.seen_at.max(initial=0) - FIRST_PATIENCE)
+        doubles: NDArray[np.bool_] = (np.tril(near, -1) & fresh).any(axis=1) & fresh
+        return doubles

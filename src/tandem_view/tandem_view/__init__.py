@@ -1,0 +1,1 @@
+"""A camera's picture, straightened for its operator."""
