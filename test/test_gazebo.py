@@ -12,7 +12,7 @@ from tandem_core.records import Odometry, Range
 from tandem_ros import encode
 from tandem_ros.decode import MalformedMessageError, decoder
 from tandem_ros.message_types import message_class
-from tandem_ros.system import apply_file, estimators
+from tandem_ros.system import apply_file, estimators, read_system
 from tandem_tools.bags.writer import BagWriter
 from tandem_tools.check import SCHEMAS, system_problems
 
@@ -118,3 +118,11 @@ def test_the_nodes_converge_on_the_bridge_s_messages(robot, repository):
         place = robot.heard[f"/{name}/odometry/aircraft"][-1].pose.pose.position
         assert math.dist((place.x, place.y, place.z), truth[f"/{name}/ground_truth"]) < 0.35
     assert nodes[1].estimator.channels["range"].accepted > 50
+
+
+@pytest.mark.ros
+def test_every_shipped_system_is_sound_and_a_mistyped_bridge_file_is_not(repository):
+    systems = [read_system(path) for path in repository.glob("config/systems/*.yaml")]
+    assert [text for nodes in systems for text in system_problems(nodes)] == []
+    bridge = next(node for nodes in systems for node in nodes if node.name == "bridge")
+    assert "is no file" in system_problems([bridge.with_parameters({"config_file": "x"})])[0]

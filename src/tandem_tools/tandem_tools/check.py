@@ -72,7 +72,7 @@ def system_problems(nodes: list[SystemNode]) -> list[str]:
     ] + [
         f"{node.full_name}: config_file {file} is no file"
         for node in nodes
-        if node.package == "ros_gz_bridge" and (file := node.parameters.get("config_file"))
+        if node.package == "ros_gz_bridge" and (file := node.ros_parameters().get("config_file"))
         if not Path(str(file)).is_file()
     ]
 
