@@ -21,6 +21,13 @@ def pytest_runtest_setup(item):
         pytest.skip("needs ROS 2: use ./run test")
 
 
+@pytest.fixture(autouse=True)
+def ros_home(request, tmp_path_factory, monkeypatch):
+    """So that no node remembers another test's map."""
+    if request.node.get_closest_marker("ros"):
+        monkeypatch.setenv("ROS_HOME", str(tmp_path_factory.mktemp("ros")))
+
+
 @pytest.fixture(scope="session")
 def repository():
     return Path(__file__).parent

@@ -8,30 +8,11 @@ from tandem_fusion.estimate import COLUMNS
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Collector
 from tandem_sim import config as simulator
+from tandem_sim.config import CONSUMER_SENSORS
 from tandem_sim.motion import Motion
 from tandem_sim.simulation import Simulation
 
 START = 1000.0
-CONSUMER_SENSORS = {
-    "imu.rate": 50,
-    "imu.gyro_bias": 5e-3,
-    "imu.gyro_drift": 3e-4,
-    "imu.gyro_noise": 2e-3,
-    "imu.accel_bias": 0.08,
-    "imu.accel_drift": 0.01,
-    "imu.accel_noise": 0.03,
-    "gnss.rate": 5,
-    "gnss.bias": 0,
-    "gnss.error": 1.0,
-    "gnss.error_time": 60,
-    "gnss.noise": 0.2,
-    "gnss.velocity_bias": 0,
-    "gnss.velocity_error": 0.03,
-    "gnss.velocity_noise": 0.05,
-    "baro.rate": 0,
-    "baro.noise": 0.3,
-    "mag.rate": 0,
-}
 RTK = {"gnss.error": 0.01, "gnss.noise": 0.01}
 
 

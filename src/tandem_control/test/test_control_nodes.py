@@ -38,14 +38,15 @@ def test_the_pid_holds_the_winch_s_tension_and_idles_when_it_falls_silent(robot,
 def test_the_pid_takes_bare_numbers_and_new_gains(robot):
     robot.listen("command", Float64)
     node = robot.start(PidNode, {"proportional.gain": 2, "setpoint": 1, "timeout": 60})
-    robot.wait_for(node.outputs["command"].get_subscription_count)
+    heard = robot.heard["command"]
+    robot.wait_for(lambda: heard)  # it idles until the first measurement
     measurement = robot.publisher("measurement", "std_msgs/msg/Float64")
     for count, value in enumerate((0.25, 0.5), 1):
         measurement.publish(Float64(data=math.nan))
         measurement.publish(Float64(data=value))
-        robot.wait_for(lambda count=count: len(robot.heard["command"]) == count)
+        robot.wait_for(lambda count=count: sum(bool(each.data) for each in heard) == count)
         node.set_parameters([Parameter("proportional.sections", value=[0.1, 0.1, 0.2, 0.4])])
-    assert [each.data for each in robot.heard["command"]] == pytest.approx([1.5, 0.8])
+    assert [each.data for each in heard[-3:]] == pytest.approx([0, 1.5, 0.8])
 
 
 def test_the_follower_flies_on_the_fusion_node_and_stops_without_it(robot):

@@ -120,6 +120,28 @@ def test_the_defaults_climb_turn_back_and_hold_the_last_waypoint(shipped, world)
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("east", [0.1, 1, 15])
+def test_it_takes_off_straight_up_and_keeps_its_height_in_gusts(shipped, east):
+    track, follower = fly(shipped, {"waypoints": [east, 0, 5, east + 0.1, 0, 15]}, {}, 28)
+    assert np.abs(track[track[:, 2] < 4, :2]).max() < 0.8
+    assert (follower.arrived, np.abs(track[-100:, 2] - 15).max() < 0.4) == (True, True)
+
+
+def test_a_waypoint_is_not_reached_from_abeam(shipped):
+    follower = Follower(make_config({"waypoints": [9, 0, 0]}), shipped)
+    follower.step(estimate(0))
+    assert (follower.step(estimate(0.1, (9, 5, 0))).velocity[1] < 0, follower.arrived) == (
+        True,
+        False,
+    )
+
+
+def test_an_age_that_each_command_would_outlast_is_refused():
+    with pytest.raises(InputError, match="max_age must be at least"):
+        make_config({"rate": 2})
+
+
+@pytest.mark.slow
 def test_a_loop_goes_round_again(shipped):
     track, follower = fly(shipped, {"waypoints": [8, 0, 0, 8, 8, 0, 0, 0, 0], "loop": True}, {}, 45)
     assert (np.count_nonzero(np.diff(1 * (track[:, 1] > 7)) == 1) >= 2, follower.arrived) == (
@@ -152,14 +174,16 @@ def test_a_bad_estimate_stops_it_and_a_good_one_lets_it_go_on(shipped, change, w
     assert follower.step(estimate(0.05)).velocity[0] > 0
 
 
-def test_it_may_circle_to_find_its_heading(shipped):
-    follower = Follower(make_config({"waypoints": [9, 0, 5], "find_heading": True}), shipped)
+@pytest.mark.parametrize("limit", [0.5, 6])
+def test_it_may_circle_to_find_its_heading(shipped, limit):
+    settings = {"waypoints": [9, 0, 5], "find_heading": True, "limits.speed": limit}
+    follower = Follower(make_config(settings), shipped)
     lost = np.diag([0, 0, 0, 0, 0, 9])
     orders = [
         follower.step(estimate(n / 10, (0, 0, min(n, 5)), covariance=lost)) for n in range(30)
     ]
     assert (orders[0].velocity, orders[-1].rule) == ((0, 0, 1.5), SURVEYING)
-    assert math.hypot(*orders[-1].velocity) == pytest.approx(2)
+    assert math.hypot(*orders[-1].velocity) == pytest.approx(min(2, limit))
 
 
 @given(st.lists(st.tuples(st.floats(-1, 1), coordinates, coordinates), max_size=20))

@@ -179,6 +179,16 @@ def test_it_holds_the_winch_s_tension_under_a_climbing_drone():
         ),
         ("--load-rate 1 --accuracy 0.1 --slope 1", 2, "add an integral channel"),
         ("--astatic --target-rate 2 --set proportional.gain=2 --set derivative.gain=0.1", 0, "0.6"),
+        ("--target 4 --set integral.gain=1 --set limits=[-1,1.5]", 0, "error: 1, since"),
+        ("--target 2 --set integral.gain=1 --set limits=[-1,1.5]", 0, "error: 0\n"),
+        ("--astatic --load -2 --set proportional.gain=1 --set limits=[-1,3]", 0, "without bound"),
+        (
+            "--astatic --load -1 --set proportional.gain=1 --set proportional.inference=sugeno "
+            "--set proportional.input_terms=[-1,-1,-1,0,-1,0,0,1,0,1,1,1] "
+            "--set proportional.output_terms=[-4,-4,-4,-4,0,0,0,0,2,2,2,2]",
+            0,
+            "error: -0.25;",
+        ),
         ("--accuracy 0.1", 2, "--slope"),
         ("--load nan --accuracy 0.1", 2, "under 1e9"),
     ],

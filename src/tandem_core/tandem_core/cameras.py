@@ -1,5 +1,7 @@
 """A calibrated camera, and its pictures as arrays. It needs OpenCV."""
 
+import functools
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +11,7 @@ from tandem_core.errors import InputError
 from tandem_core.records import Lens, Picture
 
 Pixels = NDArray[np.generic]
-LONGEST_SIDE, MOST_PIXELS = 16_384, 40_000_000
+LONGEST_SIDE, MOST_PIXELS, OUTSIDE = 16_384, 40_000_000, -100
 COEFFICIENTS = {"plumb_bob": (0, 4, 5), "rational_polynomial": (8,), "equidistant": (4,), "": (0,)}
 PLAIN = {
     **dict.fromkeys(("bgr8", "rgb8", "8uc3"), ("u1", 3)),
@@ -138,7 +140,22 @@ class Camera:
         whole, parts = make(
             self.matrix, distortion, matrix @ rotation, np.eye(3), size, cv2.CV_16SC2
         )
+        across, down = np.arange(size[0]), np.arange(size[1])[:, None]
+        if self._least_depth:
+            x, y, z = (a * across + b * down + c for a, b, c in np.linalg.inv(matrix @ rotation))
+            whole[z < self._least_depth * np.sqrt(x**2 + y**2 + z**2)] = OUTSIDE
         return whole, parts
+
+    @functools.cached_property
+    def _least_depth(self) -> float:
+        """The cosine of the angle past which the lens's polynomial folds back, or else zero."""
+        angles = np.linspace(0, 1.55, 200)
+        rays = np.column_stack([np.sin(angles), 0 * angles, np.cos(angles)])[:, None]
+        project = cv2.fisheye.projectPoints if self._fisheye else cv2.projectPoints
+        distortion = self._distortion if self.distorts else np.zeros(4)
+        columns = project(rays, np.zeros(3), np.zeros(3), self.matrix, distortion)[0][:, 0, 0]
+        folded = angles[1:][np.diff(columns) <= 0]
+        return float(np.cos(folded[0])) if len(folded) else 0.0
 
     def _undistorted(self, points: Matrix) -> Pixels:
         """OpenCV's usual five iterations leave several pixels in the corners of a wide lens."""

@@ -17,7 +17,12 @@ class Link(Protocol):
 
 
 def link_report(name: str, link: Link, status: SensorStatus, now: float, trouble: Level) -> Report:
-    """Whether messages come and are let in; `trouble` is the level if they do not."""
+    """Whether messages come and are let in; `trouble` is the level if they do not.
+
+    Each refusal or jump is told once, however soon the input recovered.
+    """
+    unreported, status.unreported = status.unreported, 0
+    jump, status.unreported_jump = status.unreported_jump, 0.0
     values = {
         "topic": link.topic,
         "rate (Hz)": f"{status.rate:.1f}",
@@ -31,4 +36,9 @@ def link_report(name: str, link: Link, status: SensorStatus, now: float, trouble
         return Report(name, trouble, f"no messages on {link.topic}", values)
     if status.reason and not now - status.last_accepted < FAILING_AFTER:
         return Report(name, trouble, f"dropping {link.topic}: {status.reason}", values)
+    if jump:
+        return Report(name, Level.WARN, f"the stamps of {link.topic} jumped {jump:+.0f} s", values)
+    if unreported:
+        text = f"dropped {unreported} of {link.topic} lately: {status.last_reason}"
+        return Report(name, Level.WARN, text, values)
     return Report(name, Level.OK, "in use", values)

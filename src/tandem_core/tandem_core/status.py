@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+NOTABLE_JUMP = 5.0
+
 
 class Level(IntEnum):
     """Numbered as in diagnostic_msgs."""
@@ -51,6 +53,9 @@ class SensorStatus:
     innovation: tuple[float, ...] = ()
     test_ratio: float = math.nan
     reason: str = ""
+    unreported: int = 0
+    last_reason: str = ""
+    unreported_jump: float = 0.0
 
     @property
     def rate(self) -> float:
@@ -59,13 +64,16 @@ class SensorStatus:
 
     def accept(self, t: float) -> None:
         self.accepted += 1
+        if abs(jump := t - self.last_accepted) > NOTABLE_JUMP:
+            self.unreported_jump, self.last_stamp = jump, min(self.last_stamp, t)
         self.reason, self.last_accepted = "", t
         self._arrive(t)
 
     def reject(self, t: float, reason: str) -> None:
         """Count a refusal. Pass NaN for a stamp that cannot be trusted."""
         self.rejected += 1
-        self.reason = reason
+        self.reason = self.last_reason = reason
+        self.unreported += 1
         self._arrive(t)
 
     def record(self, verdict: Verdict) -> None:

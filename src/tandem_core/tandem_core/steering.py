@@ -14,8 +14,9 @@ def within(value: float, limit: float) -> float:
     return max(-limit, min(value, limit))
 
 
-def heading_circle(rotation: Quat, t: float, climb: float) -> Vec3:
+def heading_circle(rotation: Quat, t: float, climb: float, fastest: float = CIRCLE_SPEED) -> Vec3:
     """The body velocity `t` seconds into a level circle, which needs no yaw and reveals it."""
-    (roll, pitch, _), speed, angle = to_rpy(rotation), CIRCLE_SPEED * min(t, 1.0), CIRCLE_RATE * t
+    roll, pitch, _ = to_rpy(rotation)
+    speed, angle = min(CIRCLE_SPEED * min(t, 1.0), fastest), CIRCLE_RATE * t
     velocity = speed * math.cos(angle), speed * math.sin(angle), climb
     return unrotate(from_rpy(roll, pitch, 0.0), velocity)

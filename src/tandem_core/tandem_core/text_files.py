@@ -1,6 +1,7 @@
 """Reads text and YAML files as people and their editors save them."""
 
 import codecs
+import os
 from pathlib import Path
 from typing import Any
 
@@ -103,3 +104,26 @@ def read_yaml(path: Path) -> Any:
     if not repr(tree).isascii() and not is_unicode(path.read_bytes()):
         raise InputError(f"{path}: its accented letters are in an unknown code page; save as UTF-8")
     return tree
+
+
+def check_new(
+    path: Path, replace: bool = False, mend: str = "choose a new file, or delete that one"
+) -> None:
+    """Fail before the work, and not after it, if `write_new` would."""
+    if path.is_dir() or (os.path.lexists(path) and not replace):
+        raise InputError(f"{path} already exists; {mend}")
+    folder = next(each for each in path.absolute().parents if each.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"{path}: cannot be made, since {folder} is no folder that may be written")
+
+
+def write_new(path: Path, text: str, replace: bool = False) -> None:
+    """A file that is replaced stays whole until the new one is."""
+    target = path.with_name(f".{path.name}.{os.getpid()}") if replace else path
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with target.open("x", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+        target.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made: {error.strerror}") from None

@@ -90,6 +90,8 @@ class Sampler:
         layout = self._layouts.get(message.names) or self._learn(message.names)
         if isinstance(layout, str):
             return "" if self._groups and layout.startswith(OTHERS) else layout
+        if not any(map(math.isfinite, message.effort)):
+            return "none of its efforts is a number"
         (group, order), t = layout, message.t
         step, rate = t - group.t, self._config.output.rate
         if abs(step) > LONGEST_STEP:

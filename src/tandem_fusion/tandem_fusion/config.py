@@ -122,7 +122,8 @@ class ImuConfig:
     accel_drift_time: float = tunable(200.0, "Correlation time of that bias.", "s", 0.1, 1e6)
     gyro_scale: float = prior(0.01, "the scale error", "", 0.2)
     accel_scale: float = prior(0.0, "the scale error, which vibration would bias", "", 0.2)
-    latency: float = prior(0.05, "the offset between IMU and GNSS stamps", "s", 0.5)
+    delay: float = parameter(0.0, "By how much its stamps lag those of GNSS.", "s", low=0, high=0.5)
+    latency: float = prior(0.05, "that lag, which is estimated", "s", 0.5)
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,7 @@ class GnssConfig:
     vertical_noise: float = tunable(3.0, "Sigma, if a fix gives none.", "m", 1e-3, 1e3)
     noise_floor: float = tunable(0.02, "The least white noise of a fix.", "m", 1e-3, 1e3)
     override_covariance: bool = _override()
+    stated_scale: float = tunable(1.0, "A factor on the sigmas that messages give.", "", 0.01, 100)
     white_share: float = tunable(0.25, "White noise as a share of a fix's sigma.", "", 0, 1)
     correlation_time: float = tunable(60.0, "Of the rest of a fix's error.", "s", 0.1, 1e6)
     bias: float = prior(0.0, "a constant error on top", "m", 1e3)
@@ -153,6 +155,7 @@ class GnssVelocityConfig:
     vertical_noise: float = tunable(0.4, "Sigma, if not given.", "m/s", 1e-3, 100)
     noise_floor: float = tunable(0.02, "The least white noise.", "m/s", 1e-3, 100)
     override_covariance: bool = _override()
+    stated_scale: float = tunable(1.0, "A factor on the sigmas that messages give.", "", 0.01, 100)
     white_share: float = tunable(0.8, "White noise as a share of the sigma.", "", 0, 1)
     correlation_time: float = tunable(4.0, "Of the rest of the error.", "s", 0.1, 1e6)
     bias: float = prior(0.0, "a constant error on top", "m/s", 10)
@@ -197,6 +200,12 @@ class MagConfig:
     rpy: Numbers = _rpy("the magnetometer")
     accept_gauss: bool = parameter(False, "Take a field above 0.01 to be in gauss.", live=True)
     delay: float = delay_parameter()
+    offset: Numbers = parameter(
+        UNSET, "Hard iron, taken from each reading.", "T", length=3, low=-1e-3, high=1e-3
+    )
+    matrix: Numbers = parameter(
+        UNSET, "Soft iron, row by row, by which it is then multiplied.", length=9, low=-5, high=5
+    )
     noise: float = tunable(8e-6, "Sigma per axis, disturbances included.", "T", 1e-9, 1e-4)
     bias: float = prior(2e-5, "the hard-iron bias; 2e-6 says calibrated", "T", 1e-3)
     bias_drift: float = tunable(5e-8, "Random walk of the bias and the field.", "T/√s", 0, 1e-5)
@@ -278,6 +287,9 @@ class FusionConfig:
         UNSET,
         "Latitude, longitude and height of the map origin; empty takes the first fix.",
         length=3,
+    )
+    datum_memory: float = parameter(
+        120.0, "A node that is back within this time keeps its map origin.", "s", low=0, high=1e9
     )
     adaptive: bool = parameter(
         True, "Raise GNSS and IMU noise where the innovations call for it.", live=True

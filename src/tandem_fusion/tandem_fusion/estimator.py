@@ -21,10 +21,12 @@ from tandem_fusion.filter import Reset
 from tandem_fusion.increments import ACCEL, ImuBuffer
 from tandem_fusion.intake import Intake
 from tandem_fusion.listener import Listener
+from tandem_fusion.liveness import ImuWatch
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.odom import new_odom
 from tandem_fusion.run import Run
 from tandem_fusion.sensors import IMU, STANDARD, Suite
+from tandem_fusion.states import VELOCITY
 from tandem_fusion.timeline import Event, Timeline
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
@@ -131,6 +133,7 @@ class Estimator:
 
     def _clear_buffers(self) -> None:
         self.intake.restart_clock()
+        self.imu_watch = ImuWatch()
         span = self.config.history + startup.WAIT_FOR_FIX + self.config.imu.max_gap
         self._imu = ImuBuffer(math.inf if self._smoothing else span)
         self._waiting: deque[Event] = deque(maxlen=200)
@@ -180,6 +183,9 @@ class Estimator:
                 self._run = self.latest = None
                 self._announce(Reset(t, "the estimate ran away, so the filter starts again"))
                 return
+            self.intake.speed = norm(take(state, VELOCITY))
+            if self.imu_watch.look(self._imu.samples, t):
+                self.intake.say(Level.WARN, IMU, self.imu_watch.trouble)
             run.take_snapshot()
             self._publish_filter(run.timeline)
         self.latest = run.estimate(self._imu.samples, t, self.config.output.integrity_risk)

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from tandem_core.frames import FrameTree
 from tandem_core.links import FAILING_AFTER, SILENT_AFTER, Link, link_report
 from tandem_core.status import Level, Report, SensorStatus
-from tandem_fusion.aiding import gnss_position
+from tandem_fusion.aiding import gnss_position, trust
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.sensors import IMU
 
-RECENT = 10.0
+RECENT, NOTABLY_WORSE = 10.0, 2.0
 REQUIRED = {IMU: Level.ERROR, "gnss": Level.WARN}
 
 
@@ -42,6 +42,8 @@ def _filter_report(estimator: Estimator, imu: Link) -> Report:
         return Report("filter", Level.ERROR, "stale: the IMU is silent", values)
     if not estimate.located:
         message = "no fix yet; only the odom frame is published"
+    elif estimate.t - estimator.imu_watch.t < RECENT:
+        message = estimator.imu_watch.trouble
     elif reset and 0 <= estimate.t - reset.t < RECENT:
         message = f"reset: {reset.reason}"
     elif unaided > SILENT_AFTER:
@@ -62,6 +64,8 @@ def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
         report.values.update(channel_values(channel))
     failing = [channel for channel in channels if _failing(channel, now)]
     advice = timeline.mounting.advice if name == IMU and timeline else ""
+    if timeline and (factor := trust.raised(timeline.bank.leader, keys)) > NOTABLY_WORSE:
+        advice = f"it errs {factor:.0f} times more than it states, or drifts"
     message = f"rejecting {failing[0].name}: {failing[0].reason}" if failing else advice
     if report.level == Level.OK and message:
         return report._replace(level=Level.WARN, message=message)

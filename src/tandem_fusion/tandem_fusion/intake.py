@@ -9,7 +9,7 @@ import numpy as np
 
 from tandem_core.records import Aiding, Imu
 from tandem_core.status import Level, Notice, SensorStatus
-from tandem_fusion import quirks
+from tandem_fusion import liveness, quirks
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.sensors import IMU, Sensor, Suite
 from tandem_fusion.timeline import Event
@@ -42,6 +42,7 @@ class Intake:
     Attributes:
         now: the stamp of the newest IMU sample let in.
         inputs: how many records of each input were let in and turned away.
+        speed: the vehicle's, as last estimated.
     """
 
     def __init__(
@@ -55,7 +56,7 @@ class Intake:
         self.restart_clock()
 
     def restart_clock(self) -> None:
-        self.now = math.nan
+        self.now, self.speed, self._repeats = math.nan, 0.0, liveness.Repeats()
         self._untimely: dict[tuple[str, str], str] = {}
         self._blocks: dict[str, list[Aiding]] = {name: [] for name in self.inputs}
         self._released = dict.fromkeys(self.inputs, -math.inf)
@@ -126,6 +127,8 @@ class Intake:
             self._refuse_untimely(sensor, record, lead)
         elif abs(t - self._released[sensor.name]) < SHORTEST_INTERVAL and not sensor.averaged:
             self.refuse(sensor.name, TOO_SOON)
+        elif self._repeats.stuck(record, self.speed):
+            self.refuse(sensor.name, liveness.STUCK)
         else:
             self.inputs[sensor.name].accept(t)
             return self._release(sensor, record, t)

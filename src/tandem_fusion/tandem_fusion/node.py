@@ -11,10 +11,11 @@ from tandem_msgs.srv import SetDatum
 
 from tandem_core.frames import pose_of
 from tandem_core.geodesy import on_earth
-from tandem_core.records import Transform
+from tandem_core.records import Aiding, Fix, Transform
 from tandem_core.status import Level, Report
 from tandem_fusion import health
 from tandem_fusion.config import FusionConfig, make_config
+from tandem_fusion.datum_memory import DatumMemory, memory_path
 from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.filter import Reset
@@ -58,6 +59,8 @@ class FusionNode(EstimatorNode[Any], Listener):
         estimator = self.estimator = self.make_estimator(self, *filter(None, [self._log]))
         if self._datum:
             estimator.set_datum((self._datum[0], self._datum[1], self._datum[2]))
+        path = memory_path(self.get_fully_qualified_name(), self.context.get_domain_id())
+        self._memory = DatumMemory(path, self.config.datum_memory, self.get_logger().warning)
         self._foreign_odom = ForeignOdom()
         self._tf = Tf(self, self.guarded(estimator.push), self._take_foreign_edge)
         for name, (topic, kind) in estimator.suite.inputs.items():
@@ -95,7 +98,18 @@ class FusionNode(EstimatorNode[Any], Listener):
         """Publish whatever else goes with an estimate; returns more edges for TF."""
         return []
 
+    def on_measurement(self, record: Aiding) -> None:
+        if (
+            isinstance(record, Fix)
+            and not self.estimator.datum
+            and (datum := self._memory.recall(record))
+        ):
+            self.get_logger().info(f"rejoining the map whose origin is {datum}")
+            self.estimator.set_datum(datum)
+
     def on_estimate(self, estimate: Estimate) -> None:
+        if self.estimator.datum and estimate.located:
+            self._memory.keep(estimate.t, self.estimator.datum, estimate.geodetic)
         config, stamp = self.estimator.config, self.stamp(estimate.t)
         for topic, data in output_messages(estimate, stamp, config):
             self.outputs[topic].publish(data)

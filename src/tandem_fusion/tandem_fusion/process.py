@@ -37,6 +37,7 @@ class ProcessModel:
         self.add(states.GYRO_DRIFT, 3, imu.gyro_drift, time=imu.gyro_drift_time)
         self.add(states.ACCEL_SCALE, 3, imu.accel_scale)
         self.add(states.GYRO_SCALE, 3, imu.gyro_scale)
+        self.mean[states.LATENCY] = imu.delay
         self.add(states.LATENCY, 1, imu.latency, walk=imu.latency / 100)
 
         fix, velocity = config.gnss, config.gnss_velocity

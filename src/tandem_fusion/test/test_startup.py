@@ -118,3 +118,11 @@ def test_wheels_give_odom_before_the_first_fix_and_it_carries_on():
     odom = story.columns("odom_x", 3)
     assert_allclose(odom[~located][-1], motion.position(story.t[~located])[-1], atol=0.8)
     assert np.linalg.norm(np.diff(odom, axis=0), axis=1).max() < 0.4
+
+
+@pytest.mark.parametrize(
+    ("seed", "sensors"), [(12, {"gnss.velocity_noise": 0.15}), (6, {"gnss.velocity": False})]
+)
+def test_hypotheses_that_come_to_rest_at_different_times_reveal_no_yaw(seed, sensors):
+    story = Story(simulate(Motion(4.0), {"seed": seed} | sensors), {"vehicle": "ground"})
+    assert not story.yaw_known.any()

@@ -1,6 +1,7 @@
 """A subscription that yields records, from whichever accepted message type is being published."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +13,9 @@ from tandem_ros import qos
 from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
 from tandem_ros.message_types import message_class
 
+LONGEST_LAG, PATIENCE, PROBE_PERIOD, MOST_SHED_IN_A_ROW = 1.0, 3.0, 0.25, 20
+"""Seconds. A stall is caught up with; only a lag that lasts is an overload."""
+
 
 class Input:
     """Call `poll` about once a second.
@@ -21,6 +25,7 @@ class Input:
         types: the message types that it takes.
         silence: seconds, by the steady clock, for which `poll` has seen no new message.
         mismatch: what is wrong with the publisher's type, if anything.
+        shed: how many messages were thrown away because the node could not keep up.
     """
 
     def __init__(
@@ -35,6 +40,7 @@ class Input:
         self._on_record, self._on_malformed = on_record, on_malformed
         self.received, self.silence, self.mismatch = 0, 0.0, ""
         self._counted, self._heard_at = 0, time.monotonic()
+        self.shed, self._next_probe, self._behind_since = 0, 0.0, math.inf
         self.types = list(LAYOUTS[record])
         self._type = self.types[0]
         self.topic: str = node.resolve_topic_name(topic)
@@ -42,8 +48,8 @@ class Input:
         self._profile = qos.NEWEST if record is Picture else qos.SENSOR_INPUT
         self._subscribe()
 
-    def poll(self) -> None:
-        now = time.monotonic()
+    def poll(self, now: float) -> None:
+        """`now` is by the steady clock."""
         if self.received != self._counted:
             self._counted, self._heard_at = self.received, now
         self.silence, self.mismatch = now - self._heard_at, ""
@@ -89,6 +95,30 @@ class Input:
         )
 
     def _receive(self, data: bytes) -> None:
+        self.deliver(data)
+        if (now := time.monotonic()) >= self._next_probe:
+            self._probe(now)
+
+    def _probe(self, now: float) -> None:
+        """Take the next message out of turn, to see how long it has waited.
+
+        Shedding stops after a few, so that the stream is thinned and has no long hole.
+        """
+        overloaded, subscription = now - self._behind_since > PATIENCE, self._subscription
+        self._next_probe = now + PROBE_PERIOD * (not overloaded)
+        for left in reversed(range(1 + MOST_SHED_IN_A_ROW * overloaded)):
+            taken = subscription and subscription.handle.take_message(subscription.msg_type, True)
+            arrived = taken[1]["received_timestamp"] if taken else 0
+            lag = time.time() - 1e-9 * arrived if arrived else 0.0
+            if lag < LONGEST_LAG or not left:
+                break
+            self.shed += 1
+        self._behind_since = min(self._behind_since, now) if lag > LONGEST_LAG / 2 else math.inf
+        if taken:
+            self.deliver(taken[0])
+
+    def deliver(self, data: bytes) -> None:
+        """Handle one serialised message."""
         self.received += 1
         try:
             record = self._decode(data)

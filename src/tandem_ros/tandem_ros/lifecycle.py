@@ -4,6 +4,7 @@ Configuring compiles the kernels and creates the publishers. Activating starts a
 deactivating ends it.
 """
 
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from typing import Any, Generic
@@ -25,6 +26,7 @@ from tandem_ros.parameters import Parameters
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
 INACTIVE = "the node is not active"
+UNLOADING = "lower the rates of its inputs or outputs"
 
 
 class EstimatorNode(LifecycleNode, Generic[Schema]):
@@ -35,6 +37,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
 
     Attributes:
         inputs, outputs: its subscriptions by name, and its publishers by topic.
+        failures: how often a message made the estimator fail, and be restarted.
     """
 
     RESETTING = "restarting from the next fix"
@@ -48,6 +51,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
     ) -> None:
         super().__init__(name, **options)
         self.active, self._output_types, self._message = False, outputs, b""
+        self.failures = 0
         self.inputs: dict[str, Input] = {}
         self.outputs: dict[str, Any] = {}
         self._parameter_set = Parameters(self, make, self._take_parameters)
@@ -103,6 +107,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
                 if self.active:
                     push(record)
             except Exception:
+                self.failures += 1
                 self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
                 self.reset("the filter failed; please report the logged error")
 
@@ -159,14 +164,21 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         if self.active:
             self.reconfigure()
 
-    def _diagnose(self) -> None:
+    def diagnosis(self, now: float) -> list[Report]:
+        """All that there is to say since the last call. `now` is by the steady clock."""
+        warnings = [("parameters", text) for text in self._parameter_set.unused_files]
         for source in self.inputs.values():
-            source.poll()
-        unused = self._parameter_set.unused_files
+            source.poll(now)
+        if shed := [f"{each.shed} of {each.topic}" for each in self.inputs.values() if each.shed]:
+            warnings.append(("load", f"overloaded: it shed {', '.join(shed)}; {UNLOADING}"))
+            self.get_logger().warning(warnings[-1][1], throttle_duration_sec=30.0)
+            for source in self.inputs.values():
+                source.shed = 0
         own = self.reports() if self.active else [Report("filter", Level.WARN, INACTIVE, {})]
-        self._diagnostics.publish(
-            [*(Report("parameters", Level.WARN, t, {}) for t in unused), *own]
-        )
+        return [*(Report(part, Level.WARN, text, {}) for part, text in warnings), *own]
+
+    def _diagnose(self) -> None:
+        self._diagnostics.publish(self.diagnosis(time.monotonic()))
 
     def _serve_reset(
         self, request: Trigger.Request, response: Trigger.Response

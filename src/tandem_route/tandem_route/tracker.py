@@ -80,17 +80,19 @@ class Tracker:
     def _search(self, at_start: bool = False) -> None:
         self.bank: Bank = motion.first_guesses(self._route, self._config, at_start)
         self._seen_at: dict[str, float] = {}
-        self._clock_set, self._wheel_fitted_at = False, -math.inf
+        self._clock_set, self._has_fitted, self._wheel_fitted_at = False, False, -math.inf
 
     def _judged(self, solution: Solution, seen: Sightings, fitting: bool) -> Solution:
         position, sigma = (
             self._route.at(np.array(solution.distance)),
             solution.covariance[:2, :2].trace() ** 0.5,
         )
+        self._has_fitted |= len(solution.used) > len(solution.rejected) / 2
+        unfounded = not self._has_fitted
         if reason := self._watch.lost(solution.t, seen, position, sigma, fitting):
             self._notify(f"{reason}, so the route is searched anew")
             self._search()
-        if self._watch.off_by or reason:
+        if self._watch.off_by or reason or unfounded:
             miss = self._watch.off_by or self._route.length / 4
             status = Status.OFF_ROUTE if self._watch.off_by else Status.AMBIGUOUS
             covariance = solution.covariance + np.diag([miss**2, miss**2, 0.0])

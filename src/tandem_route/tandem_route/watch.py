@@ -34,7 +34,7 @@ class Watch:
             if not self._lasts("misfit", t, not fitting):
                 return ""
             self._since.clear()
-            return "most signals do not fit this place"
+            return "most signals do not fit this place (is it the right route?)"
         off_by, miss = self._route.level_distance_to(free.position), free.position - position
         astray = np.linalg.norm(np.cross(miss, upward(position))) > limit + SIGMAS * math.hypot(
             free.sigma, sigma

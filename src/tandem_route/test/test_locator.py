@@ -203,6 +203,14 @@ def test_leaving_the_route_is_told_and_so_is_coming_back():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("degrees", [0.02, 1, 25])
+def test_another_town_s_route_gives_no_fix(degrees):
+    drawn = np.reshape(LOOP, (-1, 3)) + np.array([0, degrees, 0])
+    story = Story(TOWN | {"duration": 20}, {"route.points": drawn.ravel().tolist()})
+    assert story.statuses(2) <= {Status.AMBIGUOUS, Status.OFF_ROUTE}
+
+
+@pytest.mark.slow
 def test_a_wrong_start_is_given_up():
     story = Story(TOWN | {"duration": 30}, {"start.distance": 900, "start.sigma": 1})
     assert story.rms(12) < 3

@@ -12,6 +12,7 @@ from pyproj import Geod
 
 from tandem_core.errors import InputError
 from tandem_route.config import RouteSource
+from tandem_route.files.lines import joined
 from tandem_route.files.reading import load_route
 from tandem_route.route import Points, Route
 
@@ -55,7 +56,8 @@ FORMS = {
             ]
         }
     ),
-    "plan": json.dumps({"mission": {"plannedHomePosition": [45, 30, 8], "items": ITEMS}}),
+    "plan": "// line 5\n"
+    + json.dumps({"mission": {"plannedHomePosition": [45, 30, 8], "items": ITEMS}}),
     "csv": "lat,lon,alt\n" + "\n".join(",".join(map(str, each)) for each in PLACES),
     "spreadsheet": "Line 5\n\nLongitude;Latitude;Elevation (m)\n"
     + KML.replace(",", ";").replace(".", ",").replace(" ", "\n"),
@@ -74,6 +76,16 @@ def test_every_format_gives_the_same_route(tmp_path, form, encoding):
     assert_allclose(route.vertices, Route(Points(np.array(PLACES))).vertices, rtol=0, atol=1e-3)
     above_sea = form.startswith(("gpx", "kml", "plan"))
     assert (route.heights, remarks) == ("sea_level" if above_sea else "ellipsoid", [])
+
+
+@given(
+    st.permutations(range(5)),
+    st.lists(st.sampled_from([1, -1]), min_size=5, max_size=5),
+    st.sampled_from([4e-4, 4e-3]),
+)
+def test_pieces_join_in_any_order_and_either_way_round(order, ways, step):
+    pieces = [[(45 + step * n, 30, 0), (45 + step * (n + 1), 30, 0)][:: ways[n]] for n in order]
+    assert Route(joined(pieces, "ellipsoid")).length == pytest.approx(5 * step * 111_132, rel=1e-3)
 
 
 def test_a_kmz_is_opened_and_a_geoid_is_added(tmp_path):

@@ -8,6 +8,28 @@ from tandem_core.errors import InputError
 from tandem_core.parameters import UNSET, Numbers, parameter, updated, value_of
 from tandem_sim.scenarios import SCENARIOS
 
+CONSUMER_SENSORS: dict[str, object] = {
+    "imu.rate": 50,
+    "imu.gyro_bias": 5e-3,
+    "imu.gyro_drift": 3e-4,
+    "imu.gyro_noise": 2e-3,
+    "imu.accel_bias": 0.08,
+    "imu.accel_drift": 0.01,
+    "imu.accel_noise": 0.03,
+    "gnss.rate": 5,
+    "gnss.bias": 0,
+    "gnss.error": 1.0,
+    "gnss.error_time": 60,
+    "gnss.noise": 0.2,
+    "gnss.velocity_bias": 0,
+    "gnss.velocity_error": 0.03,
+    "gnss.velocity_noise": 0.05,
+    "baro.rate": 0,
+    "baro.noise": 0.3,
+    "mag.rate": 0,
+}
+"""A cheap IMU and a plain receiver, in place of the paper's."""
+
 
 def rate_parameter(default: float) -> float:
     return parameter(default, "Zero turns the sensor off.", "Hz", low=0, high=2000)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tandem_sim.motion import Motion
 
 
@@ -50,3 +52,12 @@ DRIVE = Scenario(
 )
 
 SCENARIOS = {"paper_flight": PAPER_FLIGHT, "drive": DRIVE, "rest": Scenario(Motion(duration=60.0))}
+
+
+def random_drive(random: np.random.Generator, duration: float, standing: float) -> Motion:
+    """After `standing` seconds, a new speed and heading every few."""
+    times = np.arange(standing, duration + 8, 7.0)
+    speeds, yaws = random.uniform(3, 14, len(times)), random.normal(0, 1.0, len(times)).cumsum()
+    speeds[0] = 0.0
+    knots = (tuple(zip(times.tolist(), each.tolist(), strict=True)) for each in (speeds, yaws))
+    return Motion(duration, forward=next(knots), yaw=next(knots))

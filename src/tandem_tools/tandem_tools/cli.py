@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from tandem_tools.run_folder import RunFolder
 
 BENCHMARKS = (
-    *("drive", "fusion", "fuzzy", "gear", "motion", "route", "situational", "speed", "streets"),
-    *("tether", "tracking", "vessel", "view"),
+    *("drive", "faults", "fusion", "fuzzy", "gear", "motion", "route", "scale", "situational"),
+    *("speed", "streets", "tether", "tracking", "tune", "vessel", "view"),
 )
 
 app = typer.Typer(
@@ -52,6 +52,20 @@ Drivers = Annotated[
 Reference = Annotated[
     Path | None, typer.Option(metavar="CSV", help="A track of t, lat, lon, alt to score against.")
 ]
+
+
+def _use_cluster(address: str | None) -> str | None:
+    if address:
+        os.environ["TANDEM_CLUSTER"] = address
+    return address
+
+
+Cluster = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", callback=_use_cluster, help="A Dask scheduler, to run on its workers."
+    ),
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**30, help="Of the simulator.")]
 Speed = Annotated[float, typer.Option(min=0.01, max=100, help="Times faster than real time.")]
 
@@ -78,29 +92,43 @@ def replay(
     drives: Annotated[
         bool, typer.Option("--drives", help="Monitor its drives, though it has an IMU too.")
     ] = False,
+    cluster: Cluster = None,
 ) -> None:
-    """Run the estimators over a recording."""
-    from tandem_tools import replay as replaying
-    from tandem_tools.terminal import progress
+    """Run the estimators over a recording, or over each in a folder."""
+    from tandem_tools.batch import recordings_in, replay_all
+    from tandem_tools.replay_job import ReplayJob
 
-    track = None
-    if reference:
-        from tandem_tools.tracks import read_track
-
-        track = read_track(reference)
     request = _request(vehicle, params, settings, topic, driver, mapping)
-    recording, tuning, topics = request.open(log)
-    if drives or recording.holds_only_drives:
-        from tandem_tools.drives.replay import replay as replay_drives
+    job = ReplayJob(request, smooth, report, reference, withhold, export or [], drives)
+    if recordings := recordings_in(log) or [log] * bool(cluster):
+        raise typer.Exit(0 if replay_all(recordings, out, job.run_unwatched) else 1)
+    _conclude(job.run(log, out), report)
 
-        if smooth or reference or withhold or export or driver:
-            raise InputError(
-                "--smooth, --reference, --withhold, --export and --driver are not for drives"
-            )
-        _conclude(replay_drives(recording, out, tuning, topics), report)
-    options = replaying.Options(topics, track, withhold, export or [])
-    robots = replaying.robots_in(recording, tuning, topics, smooth, compare=report)
-    _conclude(replaying.replay(recording, out, robots, options, progress), report)
+
+@app.command()
+def tune(
+    logs: Annotated[
+        list[Path], typer.Argument(help="Recordings of one robot, or a folder of them.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A new parameter file.")],
+    vehicle: Vehicle = None,
+    params: Params = None,
+    settings: Settings = None,
+    topic: Topics = None,
+    driver: Drivers = None,
+    mapping: Mapping = None,
+    report: Annotated[bool, typer.Option(help="Write a page of the same name.")] = True,
+    force: Annotated[bool, typer.Option("--force", help="Replace those files.")] = False,
+    cluster: Cluster = None,
+) -> None:
+    """Fit the fusion node's parameters to recordings, without ground truth."""
+    from tandem_tools.batch import recordings_in
+    from tandem_tools.tuning.command import tune_recordings
+
+    paths = [each for log in logs for each in recordings_in(log) or [log]]
+    tune_recordings(
+        paths, _request(vehicle, params, settings, topic, driver, mapping), out, report, force
+    )
 
 
 @app.command("report")
@@ -354,11 +382,12 @@ def bench(
     seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one flat object.")] = False,
     runs: Annotated[int | None, typer.Option(min=1, help="Repeats; see docs/results.md.")] = None,
+    cluster: Cluster = None,
 ) -> None:
     """Run one experiment beside its baselines."""
     if name not in BENCHMARKS:
         raise InputError(f"there is no benchmark {name}; choose from {', '.join(BENCHMARKS)}")
-    if name == "speed":
+    if name in ("faults", "speed"):
         _need_ros()
     benchmark = importlib.import_module(f"tandem_tools.bench.{name}")
     figures = benchmark.run(seed, runs or benchmark.RUNS)
@@ -391,12 +420,9 @@ def _conclude(run: "RunFolder", report: bool) -> None:
 
     succeeded = print_outcome(run)
     if report:
-        from tandem_tools.drives import report as drives
-        from tandem_tools.report import page
-        from tandem_tools.route import report as routes
+        from tandem_tools.replay_job import write_report
 
-        writer = {"drives": drives, "route": routes}.get(run.summary.get("kind", ""), page)
-        print(plain(f"report: {writer.write_report(run)}"))
+        print(plain(f"report: {write_report(run)}"))
     elif succeeded:
         name = "joints" if run.of_drives else "trajectory.csv"
         print(plain(f"{Path(name).stem}: {run.path / name}"))

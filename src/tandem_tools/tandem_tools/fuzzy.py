@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from tandem_control.pid.accuracy import Loop, designed, steady_error
+from tandem_control.pid.accuracy import Loop, designed, limited_error, steady_error
 from tandem_control.pid.config import Gains
 from tandem_control.pid.inference import Inference
 from tandem_control.pid.sections import Sections, fitted
@@ -25,15 +25,25 @@ def analysis(loop: Loop, gains: Gains) -> Iterator[str]:
         )
     # On a ramp, a derivative that leaves the setpoint out brakes as a load would.
     braking = gains.derivative.curve((1 - gains.setpoint_weight) * loop.target_rate)
-    loop, curve = loop._replace(load=loop.load + gains.derivative.gain * braking), channel.curve
+    given, curve = loop, channel.curve
+    loop = loop._replace(load=loop.load + gains.derivative.gain * braking)
     if isinstance(curve, Inference):
-        curve, miss = fitted(curve, curve.reach)
-        yield f"the rules are within {miss:.2g} of the sections {_spelt(curve)}"
-    if isinstance(curve, Sections):
-        curve = Sections(curve.a, channel.gain * curve.b, curve.c, channel.gain * curve.d)
-        yield from _verdict(loop, curve, name)
+        rules, side = curve, math.copysign(1, loop.demand)
+        curve, miss = fitted(lambda error: side * rules(side * error), rules.reach)
+        where = "negative" if side < 0 else "positive"
+        yield f"for {where} errors, the rules are within {miss:.2g} of the sections {_spelt(curve)}"
+    scaled = (
+        Sections(curve.a, channel.gain * curve.b, curve.c, channel.gain * curve.d)
+        if isinstance(curve, Sections)
+        else channel.gain
+    )
+    error = steady_error(loop, scaled)
+    if gains.limits and (limited := limited_error(given, error, *gains.limits)) != error:
+        yield f"steady-state error: {_error(limited)}, since the command meets its limits"
+    elif isinstance(scaled, Sections):
+        yield from _verdict(loop, scaled, name)
     else:
-        yield f"steady-state error: {_error(steady_error(loop, channel.gain))}"
+        yield f"steady-state error: {_error(error)}"
 
 
 def design(loop: Loop, required: float, slope: float | None) -> Iterator[str]:

@@ -90,7 +90,7 @@ def replay(
         exports.BagExport(folder, robot.config, smooth) if "bag" in options.export else None
     )
     robot.start(folder, log, *filter(None, [bag_export]))
-    records, push, estimator = _records(bag, topics, robot, progress), robot.push, robot.estimator
+    records, push, estimator = records_of(bag, topics, robot, progress), robot.push, robot.estimator
     try:
         for record in withholding.apply(records) if withholding else records:
             push(record)
@@ -167,7 +167,7 @@ def _true_track(bag: Recording, topic: Topic) -> Matrix:
     return np.reshape(sorted(rows), (-1, 4))
 
 
-def _records(
+def records_of(
     bag: Recording, topics: dict[str, Topic], robot: Robot, progress: Progress
 ) -> Iterator[Record]:
     readers: dict[Topic, list[tuple[str, Callable[[bytes], Record]]]] = {

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from types import MappingProxyType
 from typing import NamedTuple
 
 from tandem_core.errors import InputError
@@ -24,7 +23,7 @@ class Tuning(NamedTuple):
     vehicle: str | None = None
     files: Sequence[Path] = ()
     assignments: Sequence[str] = ()
-    defaults: Mapping[str, object] = MappingProxyType({})
+    defaults: Mapping[str, object] = {}
 
     @property
     def options(self) -> Values:
@@ -33,10 +32,14 @@ class Tuning(NamedTuple):
 
 
 def fusion_config(tuning: Tuning) -> FusionConfig:
+    return make_config(all_values(tuning))
+
+
+def all_values(tuning: Tuning) -> Values:
     values: Values = dict(tuning.defaults)
     for path in tuning.files:
         values |= fusion_values(path)
-    return make_config(values | tuning.options)
+    return values | tuning.options
 
 
 def node_values(tuning: Tuning, name: str) -> Values:

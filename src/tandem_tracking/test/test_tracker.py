@@ -151,6 +151,14 @@ def test_one_station_s_clock_is_refused_and_everybody_s_is_followed():
     assert (tracker.t, len(tracker.tracks())) == (14 / 25, 1)
 
 
+@pytest.mark.parametrize("lead", [0.7, 3])
+def test_a_clock_that_is_a_little_ahead_is_outvoted(lead):
+    tracker, leads = Tracker(make_config()), {(9, 9, 3): lead, WEST: 0, EAST: 0}
+    for n in range(40):
+        reasons = [tracker.push(rays(n / 25 + leads[each], each, (4, 3, 0.5))) for each in leads]
+    assert (reasons, tracker.t, len(tracker.tracks())) == ([STRAY, "", ""], 39 / 25, 1)
+
+
 @given(
     st.lists(
         st.tuples(

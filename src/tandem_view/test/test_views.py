@@ -25,6 +25,7 @@ from tandem_tools.bench.view import attitudes, leanings, picture, viewer
 from tandem_view import views
 from tandem_view.config import WHOLE, make_config
 from tandem_view.viewer import NO_ATTITUDE, NO_LENS
+from tandem_view.warper import Warper
 
 LENS, SIZE = interior.lens(640, 360), (640, 360)
 MATRIX = np.reshape(LENS.matrix, (3, 3))
@@ -77,6 +78,13 @@ def test_from_above_the_tiles_have_their_size_and_the_sky_is_not_mirrored():
         pytest.approx(640 / 16 * interior.TILE, abs=0.3),
         False,
     )
+
+
+def test_ground_beyond_the_field_of_a_wide_lens_stays_blank():
+    camera = Camera(LENS._replace(distortion=LENSES["plumb_bob"]))
+    view, warper = views.undistorted(MATRIX, SIZE, 0.1), Warper(camera)
+    moving, steady = (warper.draw(np.full((360, 640), 255, np.uint8), view) for _ in range(2))
+    assert np.count_nonzero(moving) <= np.count_nonzero(steady) < 2 * np.count_nonzero(moving)
 
 
 @given(st.lists(st.floats(-0.2, 0.2), min_size=8, max_size=8))

@@ -64,6 +64,8 @@ class FollowerConfig:
             raise InputError(
                 f"waypoints must be east, north and up of up to {MOST_WAYPOINTS} points"
             )
+        if self.max_age < 2 / self.rate:
+            raise InputError("max_age must be at least 2 / rate, or it would stop between commands")
 
 
 def make_config(values: Mapping[str, object] | None = None) -> FollowerConfig:

@@ -19,6 +19,8 @@ from tandem_core.vectors import ZERO
 HEIGHT_GAIN, APPROACH_GAIN, PUSH_GAIN, YAW_GAIN = 1.0, 1.0, 0.25, 1.0  # 1/s
 BLEND_TIME, STEER_WITHIN = 0.3, 0.2
 """An action takes over within about so many seconds, and its steering fades within so many m."""
+SLOWEST = 0.5
+"""The speed along a leg that is left for holding it, however steep the leg."""
 SURVEYING = "finding the heading"
 
 
@@ -32,7 +34,7 @@ class Order(NamedTuple):
 
 
 class Follower:
-    """The first leg begins where the vehicle is. After the last, it holds its place.
+    """It climbs to the first waypoint's height, flies the legs, and then holds its place.
 
     Attributes:
         config: may be replaced, but for the waypoints.
@@ -63,9 +65,15 @@ class Follower:
         if not oriented:
             return self._survey(estimate, dt)
         if not self.legs:
-            points = list(zip(*[iter(config.waypoints)] * 3, strict=True))
-            self.legs = legs_through([estimate.position, *points, *points[: config.loop]])
+            self._plan(estimate.position)
         return self._fly(estimate, dt)
+
+    def _plan(self, start: Vec3) -> None:
+        points = list(zip(*[iter(self.config.waypoints)] * 3, strict=True))
+        low = points[0][2] - start[2] > self.config.reached  # as on the ground
+        approach = [start, *[(start[0], start[1], points[0][2])] * low]
+        self.legs = legs_through([*approach, *points, *points[: self.config.loop]])
+        self._first_of_loop = len(approach)
 
     def _stand_still(self) -> None:
         self._pid, self._speed, self._action = FuzzyPid(self.config.steering), 0.0, self._usual
@@ -89,19 +97,19 @@ class Follower:
         below = height - estimate.position[2]
         self._circling += dt * (self._circling > 0 or abs(below) < self.config.reached)
         climb = within(HEIGHT_GAIN * below, self.config.limits.climb)
-        circle = heading_circle(estimate.rotation, self._circling, climb)
+        circle = heading_circle(estimate.rotation, self._circling, climb, self.config.limits.speed)
         return Order(rotate(estimate.rotation, circle), rule=SURVEYING)
 
     def _leg(self, position: Vec3) -> Leg:
         leg = self.legs[self.index]
-        if (
-            math.hypot(max(leg.deviation(position)[0], 0), position[2] - leg.end[2])
-            < self.config.reached
-        ):
+        (to_go, offset, _), above = leg.deviation(position), position[2] - leg.end[2]
+        if math.hypot(max(to_go, 0), offset, above) < self.config.reached:
             last = self.index == len(self.legs) - 1
             self.arrived = last and not self.config.loop
-            if not self.arrived:
-                self.index, self._speed = 1 if last else self.index + 1, 0.0
+            if self.arrived:
+                self.legs[-1] = leg._replace(start=leg.end, length=0.0)
+            else:
+                self.index, self._speed = self._first_of_loop if last else self.index + 1, 0.0
                 against_wind = leg.composed(self._push, self._pid.integral)
                 self._push, self._pid.integral = self.legs[self.index].resolved(*against_wind)
         return self.legs[self.index]
@@ -138,14 +146,16 @@ class Follower:
         along = paced + self._push - lean * (tailwind - onward)
         along = within(along, math.sqrt(limits.speed**2 - left**2))  # the track comes first
         self._lift = within(self._lift - PUSH_GAIN * within(above, 0.5) * dt, limits.climb / 3)
-        climb = leg.slope * onward * (to_go > 0) - HEIGHT_GAIN * above + self._lift
+        climb = leg.slope * paced * (leg.gradual and to_go > 0) - HEIGHT_GAIN * above + self._lift
         turn = within(YAW_GAIN * wrap(leg.heading - to_rpy(estimate.rotation)[2]), limits.turn_rate)
         return Order((*leg.composed(along, left), within(climb, limits.climb)), turn, rule.name)
 
     def _paced(self, leg: Leg, to_go: float, pace: float, dt: float) -> float:
         """The speed along the leg, which brakes for its end and waits for a steep climb."""
         limits, distance = self.config.limits, abs(to_go)
-        cruise = min(pace * self.config.speed, limits.climb / max(abs(leg.slope), 1e-9))
+        cruise = min(
+            pace * self.config.speed, max(limits.climb / max(abs(leg.slope), 1e-9), SLOWEST)
+        )
         self._speed = min(cruise, self._speed + limits.acceleration * dt)
         lag = limits.acceleration / APPROACH_GAIN
         braking = math.sqrt(2 * limits.acceleration * distance + lag**2) - lag

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from tandem_core.arrays import Vec3
 
-SHORTEST = 0.05
+SHORTEST, STEEP = 0.05, 1.0
+"""Beyond this slope, a height that followed the way along the leg would magnify every gust."""
 
 
 class Leg(NamedTuple):
@@ -29,9 +30,14 @@ class Leg(NamedTuple):
     def deviation(self, position: Vec3) -> Vec3:
         """The distance to go, and how far `position` is to the left of the leg and above it."""
         along, left = self.resolved(position[0] - self.start[0], position[1] - self.start[1])
-        share = min(max(along / self.length, 0.0), 1.0) if self.length > SHORTEST else 1.0
+        share = min(max(along / self.length, 0.0), 1.0) if self.gradual else 1.0
         height = self.start[2] + share * (self.end[2] - self.start[2])
         return self.length - along, left, position[2] - height
+
+    @property
+    def gradual(self) -> bool:
+        """If it is not, the height to be at is that of its end."""
+        return self.length > SHORTEST and abs(self.slope) <= STEEP
 
     @property
     def slope(self) -> float:

@@ -74,6 +74,18 @@ def steady_error(loop: Loop, curve: Sections | float) -> float:
     return joint.error_for(demand)
 
 
+def limited_error(loop: Loop, error: float, low: float, high: float) -> float:
+    """What becomes of the steady-state `error` if the command is kept from `low` to `high`."""
+    if growth := loop._replace(integral=True).demand:
+        return math.copysign(math.inf, growth)
+    exact = loop._replace(integral=False)
+    needed = exact.demand - exact.relief * error if exact.relief else exact.demand
+    if low <= needed <= high:
+        return error
+    lacking = exact.demand - min(max(needed, low), high)
+    return math.copysign(math.inf, lacking) if loop.astatic else loop.gain * lacking
+
+
 def designed(loop: Loop, slope: float, required: float) -> Sections:
     """Sections that keep the gain `slope` near zero, and leave at most the `required` error."""
     if not (slope > 0 and required > 0):

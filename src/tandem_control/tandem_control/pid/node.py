@@ -29,7 +29,7 @@ class PidNode(HelperNode[PidConfig]):
         return {MEASUREMENT: measured, SETPOINT: (SETPOINT, Number)}
 
     def reset(self, reason: str) -> None:
-        self.pid, self._measured_at, self._heard_at = FuzzyPid(self.config), math.nan, math.nan
+        self.pid, self._measured_at, self._heard_at = FuzzyPid(self.config), math.nan, -math.inf
         self._values: dict[str, float] = {}
 
     def reconfigure(self) -> None:

@@ -73,7 +73,7 @@ class GnssNode(DriverNode):
                 self._offer(SUBFRAMES, t, GnssSubframe, **reading._asdict())
 
     def reports(self) -> list[Report]:
-        self._corrections.poll()
+        self._corrections.poll(time.monotonic())
         solution, values = self._solution, {"corrections passed on": str(self._rtcm.frames)}
         if solution is None or time.monotonic() - self._solved_at > SILENT_AFTER:
             return [Report("fix", Level.WARN, "the receiver reports no position", values)]

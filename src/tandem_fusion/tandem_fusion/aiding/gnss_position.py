@@ -81,7 +81,7 @@ def problem(fix: Fix) -> str:
 def sigma_enu(fix: Fix, config: GnssConfig) -> list[float]:
     configured = config.horizontal_noise, config.horizontal_noise, config.vertical_noise
     return [
-        chosen_sigma(variance, sigma, config.override_covariance)
+        chosen_sigma(variance * config.stated_scale**2, sigma, config.override_covariance)
         for variance, sigma in zip(fix.variance, configured, strict=True)
     ]
 

@@ -54,7 +54,7 @@ def has_climb(record: GnssVelocity) -> bool:
 def sigma_enu(record: GnssVelocity, config: GnssVelocityConfig) -> list[float]:
     configured = config.horizontal_noise, config.horizontal_noise, config.vertical_noise
     return [
-        chosen_sigma(variance, sigma, config.override_covariance)
+        chosen_sigma(variance * config.stated_scale**2, sigma, config.override_covariance)
         for variance, sigma in zip(record.variance, configured, strict=True)
     ]
 

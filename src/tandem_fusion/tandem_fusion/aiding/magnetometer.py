@@ -15,6 +15,7 @@ from tandem_core.records import MagneticField
 from tandem_core.rotations import rotate, wrap
 from tandem_core.vectors import AXES, cross, dot, put, scale, subtract, take
 from tandem_fusion.aiding.common import WIDE, Epoch
+from tandem_fusion.config import MagConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.process import MICROTESLA
 from tandem_fusion.states import ATTITUDE, MAG_BIAS, MAG_FIELD, attitude
@@ -36,6 +37,15 @@ def problem(record: MagneticField) -> str:
     )
 
 
+def calibrated(field: Vec3, config: MagConfig) -> Vec3:
+    field = (
+        subtract(field, (config.offset[0], config.offset[1], config.offset[2]))
+        if config.offset
+        else field
+    )
+    return take(np.reshape(config.matrix, (3, 3)) @ field, 0) if config.matrix else field
+
+
 @kernel
 def linearise(state: Vector, field_body: Vec3) -> tuple[Vector, Matrix]:
     """One row per body axis, in µT."""
@@ -53,7 +63,7 @@ def linearise(state: Vector, field_body: Vec3) -> tuple[Vector, Matrix]:
 def fuse(nav: Filter, record: MagneticField, epoch: Epoch) -> None:
     config = epoch.config.mag
     rotation = epoch.mounting.rotation(record.frame, config.rpy)
-    field_body = scale(rotate(rotation, record.field), 1 / MICROTESLA)
+    field_body = scale(rotate(rotation, calibrated(record.field, config)), 1 / MICROTESLA)
     if not nav.yaw_known:
         nav.health.pop(CHANNEL, None)
         if COMPASS not in nav.health:

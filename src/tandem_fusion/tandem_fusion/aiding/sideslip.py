@@ -56,3 +56,5 @@ def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
     sigma = math.hypot(config.lateral_noise, cornering), config.vertical_noise
     rows = linearise(nav.state, epoch.increment, epoch.mounting.base_arm)
     nav.fuse(CHANNEL, epoch.t, rows, sigma, config.gate, scored=True)
+    # Only the misfit may count, or a hypothesis that is at rest would fall behind one that is not.
+    nav.score += math.log(sigma[0] * sigma[1])

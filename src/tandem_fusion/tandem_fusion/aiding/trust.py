@@ -121,6 +121,12 @@ def understatement(
     return new_factor
 
 
+def raised(nav: Filter, channels: Sequence[str]) -> float:
+    """The largest factor by which the noise of any of these has had to be raised."""
+    keys = (channel + each for channel in channels for each in ("_scatter", "_understatement"))
+    return float(max((nav.memory[key][-1] for key in keys if key in nav.memory), default=1.0))
+
+
 def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
     """The states that move with the position, when the sensors of relative height stay right."""
     along = {BARO_OFFSET: -distance, TERRAIN: distance} if axis == 2 else {}

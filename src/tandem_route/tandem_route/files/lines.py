@@ -1,15 +1,16 @@
 """Makes one route of the lines in a file."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from tandem_core.errors import InputError
 from tandem_core.geodesy import ecef_from_geodetic, on_earth
 from tandem_route.route import Points
 
-WIDEST_JOIN = 100.0
+WIDEST_JOIN, TOUCHING, NEIGHBOURS = 100.0, 1.0, 32
 Place = tuple[float, float, float]
 
 
@@ -30,15 +31,8 @@ def place(lat: object, lon: object, height: object = None) -> Place:
 
 
 def joined(lines: Iterable[Sequence[Place]], heights: str) -> Points:
-    """Lines that follow on from each other are joined, either way round. The longest wins."""
-    chains: list[list[Place]] = []
-    for line in filter(None, map(list, lines)):
-        if chains and _gap(chains[-1][-1], line[-1]) < min(_gap(chains[-1][-1], line[0]), 1.0):
-            line.reverse()
-        if chains and _gap(chains[-1][-1], line[0]) <= WIDEST_JOIN:
-            chains[-1] += line
-        else:
-            chains.append(line)
+    """Lines whose ends meet are joined, in any order and either way round. The longest wins."""
+    chains = list(_chains([list(line) for line in lines if len(line)]))
     if not chains:
         raise InputError("it holds no track, route, line or points")
     longest = max(chains, key=lambda chain: sum(map(_gap, chain, chain[1:])))
@@ -46,6 +40,36 @@ def joined(lines: Iterable[Sequence[Place]], heights: str) -> Points:
         f"it holds {len(chains)} lines that are over {WIDEST_JOIN:g} m apart; the longest is used"
     )
     return Points(np.array(longest), heights, (remark,) * (len(chains) > 1))
+
+
+def _chains(lines: list[list[Place]]) -> Iterator[list[Place]]:
+    """Ends are numbered: twice the line's index for its start, and one more for its finish."""
+    ends = [ecef_from_geodetic((*line[at][:2], 0.0)) for line in lines for at in (0, -1)]
+    gaps, nearest = KDTree(np.reshape(ends, (-1, 3))).query(
+        np.reshape(ends, (-1, 3)), NEIGHBOURS, distance_upper_bound=WIDEST_JOIN
+    )
+    free = set(range(len(lines)))
+
+    def beyond(end: int, reach: float, places: list[Place]) -> int:
+        """The file's order comes before nearness, since a recorded track has pauses."""
+        while options := [
+            (gap > TOUCHING, other != end + 1, gap, other)
+            for gap, other in zip(gaps[end].tolist(), nearest[end].tolist(), strict=True)
+            if gap <= reach and other // 2 in free
+        ]:
+            index, backwards = divmod(min(options)[3], 2)
+            free.remove(index)
+            places += lines[index][:: -1 if backwards else 1]
+            end = 2 * index + 1 - backwards
+        return end
+
+    for index, line in enumerate(lines):
+        if index in free:
+            free.remove(index)
+            start, finish, before = 2 * index, 2 * index + 1, list[Place]()
+            for reach in (TOUCHING, WIDEST_JOIN):
+                finish, start = beyond(finish, reach, line), beyond(start, reach, before)
+            yield before[::-1] + line
 
 
 def _gap(a: Place, b: Place) -> float:

@@ -1,5 +1,6 @@
 """Opens a route file of any format, and reads those that are tables."""
 
+import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -17,6 +18,7 @@ from tandem_route.route import ELLIPSOID, SEA_LEVEL, UNKNOWN, Points, Route
 
 MAX_BYTES = 64 * 1024 * 1024
 ECEF_POINT = "point3"
+LEADING_COMMENTS = re.compile(r"\A(?:(?://|#).*\s*){1,100}")
 
 
 def load_route(source: RouteSource) -> tuple[Route, list[str]]:
@@ -43,6 +45,7 @@ def load_route(source: RouteSource) -> tuple[Route, list[str]]:
 
 def read_points(path: Path) -> Points:
     text = (_unpacked(path) if zipfile.is_zipfile(path) else read_text(path, MAX_BYTES)).strip()
+    text = LEADING_COMMENTS.sub("", text)
     if text.startswith("<"):
         return read_xml(text)
     if text.startswith("{"):

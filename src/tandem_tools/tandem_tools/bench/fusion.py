@@ -4,7 +4,6 @@ Each figure is the median over seeded runs from a known start. The paper gives n
 of runs, nor its initial errors, nor the prefilters of its separate scheme.
 """
 
-import multiprocessing
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from tandem_ros.system import shipped_config
 from tandem_sim import config as simulator
 from tandem_sim.simulation import Simulation
 from tandem_tools.terminal import print_table, progress
+from tandem_tools.workers import workers
 
 RUNS = 100
 OUTPUT_RATE = 7.0  # shares no beat with the restarts, so it samples the errors between them too
@@ -99,7 +99,7 @@ def one_run(seed: int) -> dict[str, tuple[float, float, float]]:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    with multiprocessing.get_context("spawn").Pool() as pool:
+    with workers() as pool:
         results = list(progress(pool.imap(one_run, range(seed, seed + runs)), runs, "flying"))
     figures: dict[str, float] = {"runs": runs}
     for name, scheme in (SCHEMES | SMOOTHED).items():

@@ -1,7 +1,6 @@
 """Cold starts from one ray-cast scan, at random poses 9 to 18 m from the middle of the gear."""
 
 import math
-import multiprocessing
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from tandem_core.vectors import ZERO
 from tandem_ros.system import find_shipped
 from tandem_sim.tethered.apron import LIDAR_HEIGHT, Apron
 from tandem_tools.terminal import print_table
+from tandem_tools.workers import workers
 
 RUNS = 1000
 ANGLES, RANGE_NOISE = np.linspace(-math.pi, math.pi, 1440, endpoint=False), 0.02
@@ -90,9 +90,9 @@ def _draw(scene: Scene, aircraft: Aircraft, seed: int) -> tuple[Vec3, Scan]:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        results = pool.starmap(
-            cold_starts, [(s, range(seed, seed + runs)) for s in SCENES.values()]
+    with workers() as pool:
+        results = pool.map(
+            cold_starts, list(SCENES.values()), [range(seed, seed + runs)] * len(SCENES)
         )
     return {"runs": runs} | {
         f"{name}_{scene}": value

@@ -5,7 +5,6 @@ Both go north along 30° E from 45° N, at 20 + 5 sin(0.02 t) m/s for 1000 s, an
 """
 
 import math
-import multiprocessing
 from typing import Any
 
 import numpy as np
@@ -23,6 +22,7 @@ from tandem_sim.constellation import config as simulator
 from tandem_sim.constellation import sky
 from tandem_sim.constellation.journey import Journey
 from tandem_tools.terminal import print_table, progress
+from tandem_tools.workers import workers
 
 RUNS = 20
 PAPER_RUNS, RADIUS, DURATION, SCORED_FROM, FIRST_ERROR = 200, 6_374_000.0, 1000, 100, 10.0
@@ -127,7 +127,7 @@ def _paper(case: tuple[str, int, int]) -> dict[str, float]:
 
 def run(seed: int, runs: int) -> dict[str, float]:
     figures: dict[str, float] = {}
-    with multiprocessing.get_context("spawn").Pool() as pool:
+    with workers() as pool:
         for each in pool.imap(_paper, [(name, rate, seed) for rate in (100, 1) for name in NOISES]):
             figures |= each
         for name in progress(CASES, len(CASES), "cases"):

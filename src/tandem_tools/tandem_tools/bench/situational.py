@@ -7,7 +7,6 @@ fusion filter's estimate, and are scored against the truth.
 
 import itertools
 import math
-import multiprocessing
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -30,6 +29,7 @@ from tandem_sim.gusts.flight import ORIGIN, PERIOD, TRUTH, Flight
 from tandem_sim.noise import sensor_error
 from tandem_sim.tethered import hexacopter
 from tandem_tools.terminal import print_table, progress
+from tandem_tools.workers import workers
 
 RUNS = 50
 TARGETS = (40, 0, 5, 55, 30, 10, 10, 45, 10, -10, 15, 5)
@@ -159,12 +159,12 @@ def tuned(name: str, pool: Any) -> Settings:
 
 def run(seed: int, runs: int) -> dict[str, float]:
     figures: dict[str, float] = {}
-    with multiprocessing.get_context("spawn").Pool() as pool:
+    with workers() as pool:
         rivals = {name: tuned(name, pool) for name in SEARCHED}
         rivals |= {"defaults": {}, "no_rules": rivals["situational"] | {"rules": ""}}
         rivals["no_wind"] = rivals["situational"] | {"wind.drift": 0}
         for name, settings in rivals.items():
-            outcomes = pool.starmap(flown, [(settings, seed + index) for index in range(runs)])
+            outcomes = pool.map(flown, [settings] * runs, range(seed, seed + runs))
             means = Outcome(*np.mean(outcomes, axis=0))._asdict()
             figures |= {f"{name}_{figure}": value for figure, value in means.items()}
             found = {key: v for key, v in settings.items() if isinstance(v, float)}

@@ -6,7 +6,6 @@ itself. Errors are in the aircraft's frame, from SCORED_FROM on, since no filter
 """
 
 import functools
-import multiprocessing
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -29,6 +28,7 @@ from tandem_sim.tethered import rover as true_rover
 from tandem_sim.tethered.mission import Mission
 from tandem_sim.tethered.truth import RATE, Truth
 from tandem_tools.terminal import print_table, progress
+from tandem_tools.workers import workers
 
 RUNS = 50
 SCORED_FROM = 30.0
@@ -174,7 +174,7 @@ def one_run(seed: int) -> Figures:
 
 def run(seed: int, runs: int) -> Figures:
     """Means over the seeds; a `max_error` is the largest of any."""
-    with multiprocessing.get_context("spawn").Pool() as pool:
+    with workers() as pool:
         results = list(progress(pool.imap(one_run, range(seed, seed + runs)), runs, "flying"))
     figures: Figures = {"runs": runs}
     for name in results[0]:

@@ -5,7 +5,6 @@ and their detections simulated.
 """
 
 import math
-import multiprocessing
 import os
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -21,6 +20,7 @@ from tandem_sim.room import config as simulator
 from tandem_sim.room import scene
 from tandem_sim.room.sensors import FixedCamera, FixedLidar
 from tandem_tools.terminal import print_table, progress, say
+from tandem_tools.workers import workers
 from tandem_tracking.station import config as station
 from tandem_tracking.station.station import Station
 from tandem_tracking.tracker.config import make_config
@@ -172,7 +172,7 @@ def _crowd_figures(case: tuple[str, Path, int]) -> dict[str, float]:
 
 def run(seed: int, runs: int) -> dict[str, float]:
     data = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "data")
-    with multiprocessing.get_context("spawn").Pool() as pool:
+    with workers() as pool:
         rooms = list(progress(pool.imap(_room_figures, range(seed, seed + runs)), runs, "rooms"))
         figures = {name: float(np.mean([each[name] for each in rooms])) for name in rooms[0]}
         if data.is_dir():

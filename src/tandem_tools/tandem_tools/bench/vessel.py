@@ -5,7 +5,6 @@ once the autoregression has its full history. Both baselines are tuned with hind
 and horizon, on the very voyages that are scored.
 """
 
-import multiprocessing
 import time
 from typing import Any
 
@@ -23,6 +22,7 @@ from tandem_sim.vessel.simulation import Voyage
 from tandem_tools.prediction import baselines
 from tandem_tools.prediction.scores import placed, within_95
 from tandem_tools.terminal import print_table, progress
+from tandem_tools.workers import workers
 
 RUNS = 8
 RATE, DURATION, SCORED_FROM, EVERY = 20, 600.0, 240.0, 5
@@ -37,7 +37,7 @@ Figures = dict[str, float]
 def run(seed: int, runs: int) -> Figures:
     figures = _paper_figures(seed)
     cases = [(seed + index, abrupt) for abrupt in (False, True) for index in range(runs)]
-    with multiprocessing.get_context("spawn").Pool() as pool:
+    with workers() as pool:
         results = list(progress(pool.imap(scored_voyage, cases), len(cases), "voyages"))
     figures |= summed(results[:runs], "") | summed(results[runs:], "abrupt_") | _timing(seed)
     return {name: float(f"{value:.3g}") for name, value in figures.items() if np.isfinite(value)}

@@ -9,6 +9,7 @@ import numpy as np
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_core.parameters import specs, value_of
+from tandem_core.text_files import check_new, write_new
 from tandem_fault.config import FaultConfig, make_config
 from tandem_fault.fitting import fit
 from tandem_fault.sampler import Sampler
@@ -22,8 +23,7 @@ MOST_SAMPLES = 5_000_000
 
 
 def fit_drives(logs: Iterable[Path], request: Request, out: Path, hours: float) -> None:
-    if out.exists():
-        raise InputError(f"{out} already exists; choose a new file, or delete that one")
+    check_new(out)
     runs, given, remarks = list[Samples](), dict[str, object](), list[str]()
     for path in logs:
         recording, tuning, topics = request.open(path)
@@ -35,12 +35,7 @@ def fit_drives(logs: Iterable[Path], request: Request, out: Path, hours: float) 
         remarks += [*recording.damage, *recording.remarks, *choice.remarks, *collector.remarks]
     found = fit(runs, given, hours)
     remarks = list(dict.fromkeys(map(plain, remarks + found.remarks)))
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        with out.open("x", encoding="utf-8") as file:
-            file.write("\n".join(parameter_lines(found.values, hours, remarks)) + "\n")
-    except OSError as error:
-        raise InputError(f"{out}: cannot be made: {error.strerror}") from None
+    write_new(out, "\n".join(parameter_lines(found.values, hours, remarks)) + "\n")
     print("\n".join([*(f"note: {text}" for text in remarks), plain(f"parameters: {out}")]))
 
 

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from tandem_core.errors import InputError
 from tandem_tools.prediction.poses import Track
 from tandem_tools.prediction.scores import HOLD, OURS, VELOCITY, Scores
 from tandem_tools.report.page import html_table, plot_sections, write_page
 from tandem_tools.report.plots import Figure
-from tandem_tools.report.traces import BLUE, GREY, INK, ORANGE, Trace, line, path, thinned
+from tandem_tools.report.traces import BLUE, GREY, INK, ORANGE, Trace, axes, line, path, thinned
 
 COLOURS = {OURS: BLUE, VELOCITY: ORANGE, HOLD: GREY}
 BY_HORIZON = "Error against horizon"
@@ -34,15 +33,7 @@ def write_report(
             "RMS error (m)", ("horizon (s)", *COLOURS, "inside the 95 % bound"), rows
         )
     sections = plot_sections(figures, {BY_HORIZON: f'<p class="quiet">{NOTE}</p>'}, (BY_HORIZON,))
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{file}: cannot be made: {error.strerror}") from None
     return write_page(file, summary, "Tandem prediction", headlines, figures, sections, table)
-
-
-def _axes(x: str, y: str, **more: Any) -> dict[str, Any]:
-    return {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}} | more}
 
 
 def _figures(track: Track, scores: Scores) -> list[Figure]:
@@ -53,7 +44,7 @@ def _figures(track: Track, scores: Scores) -> list[Figure]:
         return path(name, horizons, values, colour, **style) | {"mode": "lines+markers"}
 
     def over_time(title: str, *traces: Trace, **more: Any) -> Figure:
-        layout: dict[str, Any] = _axes("time (s)", "m", **more) | {"shapes": []}
+        layout: dict[str, Any] = axes("time (s)", "m", **more) | {"shapes": []}
         return Figure(f"{horizons[-1]:g} s ahead", title, list(traces), layout)
 
     errors = [by_horizon(name, scores.rms(name), colour) for name, colour in COLOURS.items()]
@@ -72,9 +63,9 @@ def _figures(track: Track, scores: Scores) -> list[Figure]:
             BY_HORIZON,
             "RMS error",
             errors,
-            _axes("horizon (s)", "m", type="log", dtick="D2", tickformat="~r"),
+            axes("horizon (s)", "m", type="log", dtick="D2", tickformat="~r"),
         ),
-        Figure(BY_HORIZON, "Track", plan, _axes("x (m)", "y (m)", scaleanchor="x")),
+        Figure(BY_HORIZON, "Track", plan, axes("x (m)", "y (m)", scaleanchor="x")),
         over_time(
             "Error",
             line("error", due, misses, BLUE, 1),

@@ -11,8 +11,8 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from tandem_coop.drone import config as cooperative
-from tandem_core.errors import InputError
 from tandem_core.parameters import value_of
+from tandem_core.text_files import write_new
 from tandem_fusion.config import make_config
 from tandem_tools.report.plots import Figure, Plots
 from tandem_tools.run_folder import RunFolder
@@ -80,11 +80,7 @@ def write_page(
         plotly=get_plotlyjs(),
         figures=data.replace("<", "\\u003c"),
     )
-    try:
-        with path.open("x", encoding="utf-8", errors="replace") as file:
-            file.write(page)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be made: {error.strerror}") from None
+    write_new(path, page)
     return path
 
 

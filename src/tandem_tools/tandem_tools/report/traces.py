@@ -22,6 +22,11 @@ def thinned(count: int, peaks_of: Vector | None = None) -> Any:
     return starts + padded.reshape(-1, step).argmax(axis=1)
 
 
+def axes(x: str, y: str, **of_y: Any) -> dict[str, Any]:
+    """A layout with these titles."""
+    return {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}} | of_y}
+
+
 def _trace(name: str, x: Vector, y: Vector, **style: Any) -> Trace:
     values = [float(f"{value:.7g}") if math.isfinite(value) else None for value in y.tolist()]
     return {"name": name, "x": np.nan_to_num(x).round(3).tolist(), "y": values, **style}

@@ -57,8 +57,9 @@ class TrackerNode(HelperNode[TrackerConfig]):
 
     def reports(self) -> list[Report]:
         tracker, stations = self.tracker, []
+        now = tracker.t + self.inputs["sightings"].silence
         for name, (t, reason) in tracker.stations.items():
-            trouble = reason or "it has fallen silent" * (tracker.t - t > SILENT_AFTER)
+            trouble = reason or "it has fallen silent" * (now - t > SILENT_AFTER)
             level = Level.WARN if trouble else Level.OK
             stations.append(Report(f"station {name:.80}", level, trouble or "in use", {}))
         ids = {"ids": " ".join(str(each.id) for each in self._shown)}

@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -45,11 +46,13 @@ class Tracker:
         """Ids go on rising."""
         self.t, self._strays, self._ids = math.nan, 0, dict[int, int]()
         self._history: list[tuple[Sighted, Tracks]] = []
+        self._late, self._outvoted = Counter[str](), set[str]()
 
     def push(self, sighted: Sighted) -> str:
         """Returns why it was not used, or an empty string."""
         if sighted.station not in self.stations and len(self.stations) >= MOST_STATIONS:
-            del self.stations[min(self.stations, key=self.stations.__getitem__)]
+            oldest = min(self.stations, key=self.stations.__getitem__)
+            del self.stations[oldest], self._late[oldest]
         reason = self._problem(sighted) or self._mistimed(sighted)
         self.stations[sighted.station] = self.t if reason else sighted.t, reason
         if reason:
@@ -95,20 +98,34 @@ class Tracker:
         return ""
 
     def _mistimed(self, sighted: Sighted) -> str:
-        if abs(sighted.t - self.t) > JUMP:
+        lead, patience = sighted.t - self.t, self.config.max_delay
+        if abs(lead) > JUMP or (lead > patience and sighted.station in self._outvoted):
             self._strays += 1
             if self._strays < STRAYS_TO_CONFIRM_JUMP:
                 return STRAY
             self.restart()  # no station is left on the old clock
+        elif lead < -patience:
+            self._strays = 0
+            return self._outvote(sighted.station)
         self._strays, history = 0, self._history
-        if sighted.t < self.t - self.config.max_delay or (
-            len(history) == MOST_HELD and sighted.t < history[0][0].t
-        ):
+        del self._late[sighted.station]
+        if len(history) == MOST_HELD and sighted.t < history[0][0].t:
             return LATE
         repeated = any(
             (each.t, each.station) == (sighted.t, sighted.station) for each, _ in history
         )
         return "it repeats an earlier one" * repeated
+
+    def _outvote(self, station: str) -> str:
+        """If most stations keep seeming late, it is the clock of the others that is ahead."""
+        self._late[station] += 1
+        late = {name for name, count in self._late.items() if count >= STRAYS_TO_CONFIRM_JUMP}
+        leading = {each.station for each, _ in self._history} - late
+        if len(late) <= len(leading):
+            return LATE
+        self.restart()
+        self._outvoted = leading
+        return ""
 
     def _applied(self, sighted: Sighted) -> Tracks:
         config, fresh = self.config, np.ones(len(sighted.sigmas), bool)

@@ -1,0 +1,61 @@
+"""Replays a folder of recordings, each into a folder of its own, spread over the workers."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from tandem_core.errors import InputError
+from tandem_tools.bags.reader import SUFFIXES
+from tandem_tools.run_folder import RunFolder
+from tandem_tools.terminal import print_table, progress
+from tandem_tools.workers import workers
+
+MOST_RECORDINGS, FLIGHT_LOGS = 10_000, (".ulg", ".bin")
+Job = Callable[[Path, Path], RunFolder]
+"""Replays a recording into a folder."""
+
+
+def recordings_in(folder: Path) -> list[Path]:
+    """Empty if it is one recording itself: a bag that may be split, or a set of tables."""
+    if not folder.is_dir() or (folder / "metadata.yaml").exists():
+        return []
+    found = sorted(each for each in folder.iterdir() if _is_recording(each))
+    if len(found) > MOST_RECORDINGS:
+        raise InputError(f"{folder}: holds over {MOST_RECORDINGS} recordings; split it")
+    # A recorder numbers the files of one bag: name_0.mcap, name_1.mcap.
+    stems = {each.name.partition(".")[0].rstrip("0123456789") for each in found}
+    split = len(found) == 1 or (
+        len(stems) == 1 and any(each.name.partition(".")[0].endswith("_0") for each in found)
+    )
+    return [] if split and all(each.suffix.lower() in SUFFIXES for each in found) else found
+
+
+def _is_recording(path: Path) -> bool:
+    if path.is_dir():
+        return any(each.suffix.lower() in SUFFIXES for each in path.iterdir())
+    return path.suffix.lower() in (*SUFFIXES, *FLIGHT_LOGS) and not path.name.startswith(".")
+
+
+def _outcome(job: Job, recording: Path, out: Path) -> tuple[bool, str]:
+    try:
+        summary = job(recording, out).summary
+    except (InputError, OSError) as error:
+        return False, f"error: {' '.join(str(error).split())}"
+    if errors := [each["text"] for each in summary["findings"] if each["level"] == "error"]:
+        return summary["first_output"] is not None, f"error: {errors[0]}"
+    text = f"{sum(each['level'] == 'warn' for each in summary['findings'])} warnings"
+    if accuracy := summary.get("accuracy"):
+        text += f", {accuracy['horizontal_rms']:.2f} m RMS"
+    return summary["first_output"] is not None, text
+
+
+def replay_all(recordings: list[Path], out: Path, job: Job) -> bool:
+    """One that fails does not stop the others. Returns whether all gave a result."""
+    count, paths = len(recordings), [each.absolute() for each in recordings]
+    folders = [out / each.name for each in paths]
+    if out.resolve() == paths[0].parent.resolve():
+        raise InputError(f"--out {out}: holds the recordings; choose a new folder")
+    with workers() as pool:
+        results = pool.imap(_outcome, [job] * count, paths, [each.absolute() for each in folders])
+        outcomes = list(progress(results, count))
+    print_table(("results", "outcome"), ((a, b[1]) for a, b in zip(folders, outcomes, strict=True)))
+    return all(succeeded for succeeded, _ in outcomes)

@@ -1,0 +1,67 @@
+"""A seeded campaign of field faults against every node. Each run has one fault."""
+
+import itertools
+
+from tandem_tools.campaign import trial
+from tandem_tools.campaign.faults import FAULTS
+from tandem_tools.campaign.subjects import SUBJECTS
+from tandem_tools.terminal import print_table, progress, say
+from tandem_tools.workers import workers
+
+RUNS, FUSION_WEIGHT = 1040, 5
+
+
+def plan(seed: int, runs: int) -> list[tuple[str, str, int]]:
+    """Every node meets every fault that can befall it in turn, the fusion node more often."""
+    pairs = [
+        (name, fault)
+        for turn in range(FUSION_WEIGHT)
+        for name, subject in SUBJECTS.items()
+        for fault in trial.faults_of(name)
+        if subject.vehicle or not turn
+    ]
+    numbered = enumerate(itertools.islice(itertools.cycle(pairs), runs), seed * runs)
+    return sorted((name, fault, number) for number, (name, fault) in numbered)
+
+
+def _share(outcomes: list[trial.Outcome]) -> float:
+    return round(
+        100
+        * sum(each.misleading for each in outcomes)
+        / max(sum(each.trusted for each in outcomes), 1),
+        4,
+    )
+
+
+def run(seed: int, runs: int) -> dict[str, float]:
+    with workers() as pool:
+        outcomes = list(
+            progress(pool.imap(trial.run, *zip(*plan(seed, runs), strict=True)), runs, "faults")
+        )
+    for each in outcomes:
+        misleading = each.misleading and FAULTS[each.fault].covered
+        flaws = {
+            "crash": each.crashes,
+            "not finite": each.non_finite,
+            "not named": each.due > each.named,
+            "misleading": misleading,
+        }
+        if found := [f"{flaw} ({int(count)})" for flaw, count in flaws.items() if count]:
+            say(f"{', '.join(found)}: {each.description}")
+    figures: dict[str, float] = {
+        "runs": len(outcomes),
+        "crashes": sum(each.crashes for each in outcomes),
+        "outputs": sum(each.outputs for each in outcomes),
+        "non_finite_outputs": sum(each.non_finite for each in outcomes),
+        "faults_above_stated_size": sum(each.due for each in outcomes),
+        "faults_not_named": sum(each.due > each.named for each in outcomes),
+        "misleading_pct": _share([each for each in outcomes if FAULTS[each.fault].covered]),
+        "misleading_pct_all_faults": _share(outcomes),
+    }
+    return figures | {
+        f"misleading_pct_{key}": _share([e for e in outcomes if e.fault == key]) for key in FAULTS
+    }
+
+
+def show(figures: dict[str, float]) -> None:
+    print_table(("figure", "value"), figures.items())

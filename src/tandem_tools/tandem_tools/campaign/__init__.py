@@ -1,0 +1,1 @@
+"""Field faults, put into the messages of every node."""

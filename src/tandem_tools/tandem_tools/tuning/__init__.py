@@ -1,0 +1,1 @@
+"""`tandem tune`: the fusion filter's parameters from recordings, with no ground truth."""

@@ -1,0 +1,69 @@
+"""`tandem tune`: from recordings to a parameter file and a report."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from tandem_core.errors import InputError
+from tandem_core.text_files import check_new, write_new
+from tandem_tools.request import Request
+from tandem_tools.terminal import LABELS, plain, say
+from tandem_tools.tuning.checking import OUTAGE, SHORTEST
+from tandem_tools.tuning.log import read_log
+from tandem_tools.tuning.report import write_report
+from tandem_tools.tuning.tuner import Outcome, tune
+from tandem_tools.tuning.writing import parameter_lines, rounded
+from tandem_tools.workers import workers
+
+MOST_LOGS = 20
+
+
+def tune_recordings(
+    paths: Sequence[Path], request: Request, out: Path, report: bool, force: bool
+) -> None:
+    page = out.with_suffix(".html")
+    if out.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"--out {out}: name a file that ends in .yaml")
+    if len(paths) > MOST_LOGS:
+        raise InputError(f"tuning takes up to {MOST_LOGS} recordings; choose the most varied")
+    for file in [out, page][: 1 + report]:
+        check_new(file, replace=force, mend="choose a new file, or add --force")
+    remarks: list[str] = []
+    logs, settings = zip(*(read_log(path, request, remarks) for path in paths), strict=True)
+    given = settings[0]
+    if odd := [path for path, each in zip(paths, settings, strict=True) if each != given]:
+        raise InputError(
+            f"{odd[0]}: needs other settings than {paths[0]}; tune one robot at a time"
+        )
+    with workers() as pool:
+        outcome = tune(logs, given, pool, say)
+    outcome = outcome._replace(findings=list(map(rounded, outcome.findings)))
+    source = ", ".join(log.name for log in logs)
+    notes = [
+        *_verdict(outcome, "vehicle" in given),
+        *(("warn", text) for text in dict.fromkeys(remarks)),
+    ]
+    header = [f"Written by tandem tune, from {source}.", *(text for _, text in notes)]
+    write_new(out, "\n".join(parameter_lines(given, outcome.findings, header)) + "\n", force)
+    for level, text in notes:
+        print(plain(f"{LABELS[level]}: {text}"))
+    print(plain(f"parameters: {out}"))
+    if report:
+        if force:
+            page.unlink(missing_ok=True)
+        print(plain(f"report: {write_report(page, source, given, outcome, notes)}"))
+
+
+def _verdict(outcome: Outcome, vehicle_given: bool) -> Iterator[tuple[str, str]]:
+    if (before := outcome.before) and (after := outcome.after):
+        errors = f"{before.rms:.2f} m before and {after.rms:.2f} m after"
+        level = "warn" if after.rms > 1.05 * before.rms else "ok"
+        yield level, f"in {OUTAGE:.0f} s outages on data that was not fitted, the error is {errors}"
+    else:
+        yield (
+            "warn",
+            f"nothing could be checked; record over {2 * SHORTEST:.0f} s of motion with fixes",
+        )
+    if left := [each.name for each in outcome.findings if each.value is None]:
+        yield "ok", f"left as they were: {', '.join(left)}"
+    if not vehicle_given:
+        yield "ok", "with --vehicle, its way of moving helps the fit"

@@ -1,0 +1,89 @@
+"""The likelihood of innovations and withheld fixes, with its gradient and its curvature."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_tools.tuning.trial import WITHHELD, Trial
+
+CHANNELS = (
+    WITHHELD,
+    "gnss_position",
+    "gnss_height",
+    "gnss_velocity",
+    "gnss_climb",
+    "baro",
+    "wheel",
+    "heading",
+    "range",
+)
+"""Those of sensors. A constraint's misses last, and would swamp them."""
+SETTLING, SAME_SAMPLE, OUTLIER, BLOCK, MOST_OVERSTATED = 15.0, 0.06, 3.0, 10.0, 100.0
+WITHHELD_WEIGHT = 0.1
+"""Of each withheld fix, since those of one outage miss alike."""
+
+
+def aligned(trials: Sequence[Trial], like: Sequence[Trial], channels: Collection[str]) -> Matrix:
+    """(4, n): each innovation of `like` as `trials` had it, its log sigma, its stamp, and whether
+    it is of a withheld fix.
+    """
+    parts = [np.empty((4, 0))]
+    for trial, model in zip(trials, like, strict=True):
+        start = model.innovations["gnss_position"][0, 0] + SETTLING
+        for channel in sorted(model.innovations.keys() & set(channels)):
+            wanted = model.innovations[channel]
+            wanted = wanted[wanted[:, 0] > start]
+            rows = trial.innovations.get(channel, model.innovations[channel])
+            middles = (rows[1:, 0] + rows[:-1, 0]) / 2
+            lag = trial.delays.get(channel, 0.0) - model.delays.get(channel, 0.0)
+            nearest = rows[middles.searchsorted(wanted[:, 0] - lag)]
+            matched = np.abs(nearest[:, :1] + lag - wanted[:, :1]) < SAME_SAMPLE
+            misses, sigmas = np.split(np.where(matched, nearest, wanted)[:, 1:], 2, axis=1)
+            fields = misses, np.log(sigmas + 1e-12), wanted[:, :1], channel == WITHHELD
+            parts.append(np.reshape(np.broadcast_arrays(*fields), (4, -1)))
+    return np.nan_to_num(np.hstack(parts))
+
+
+def cost(
+    trials: Sequence[Trial],
+    like: Sequence[Trial],
+    channels: Collection[str] = CHANNELS,
+    overstated: float = 1.0,
+) -> float:
+    """Minus the log likelihood. Beyond `OUTLIER` sigmas a miss counts only by its logarithm."""
+    misses, logs, _, withheld = aligned(trials, like, channels)
+    squares = (misses * np.exp(-logs) / OUTLIER) ** 2
+    each = logs + OUTLIER**2 / 2 * (np.minimum(squares, 1) + np.log(np.maximum(squares, 1)))
+    return float(each @ np.where(withheld, WITHHELD_WEIGHT, 1 / overstated))
+
+
+def scoring(
+    base: list[Trial], nudged: list[list[Trial]], steps: Vector
+) -> tuple[Vector, Matrix, float]:
+    """The gradient of `cost` and Fisher's information, from one nudged run for each value.
+
+    Real innovations are not independent. The third result is by how much they overstate their
+    information, as the gradient's scatter from one block of time to the next shows.
+    """
+    misses, logs, t, withheld = aligned(base, base, CHANNELS)
+    slopes = np.array([aligned(each, base, CHANNELS)[:2] - [misses, logs] for each in nudged])
+    normalised = misses * np.exp(-logs)
+    trust = 1 / np.maximum((normalised / OUTLIER) ** 2, 1)
+    # A gate that falls the other way in a nudged run is no slope.
+    of_miss = (slopes[:, 0] * np.exp(-logs)).clip(-2, 2) / steps[:, None]
+    of_log = slopes[:, 1].clip(-1, 1) / steps[:, None]
+    pulls = of_miss * trust * normalised + of_log * (1 - trust * normalised**2)
+
+    blocks, live = np.unique(t // BLOCK, return_inverse=True)[1], 1 - withheld
+    scatter = np.array([np.bincount(blocks, each * live).var() for each in pulls]) * (
+        blocks.max(initial=0) + 1
+    )
+    expected = (of_miss**2 * trust + 2 * of_log**2) @ live
+    telling = expected >= np.median(expected)
+    overstated = float(
+        np.clip(np.median(scatter[telling] / (expected[telling] + 1e-12)), 1, MOST_OVERSTATED)
+    )
+    weights = np.where(withheld, WITHHELD_WEIGHT, 1 / overstated)
+    information = (of_miss * trust * weights) @ of_miss.T + 2 * (of_log * weights) @ of_log.T
+    return pulls @ weights, information, overstated

@@ -1,0 +1,82 @@
+"""Fits on the earlier part of each log, and keeps what holds on the later part."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_core.parameter_files import Values
+from tandem_core.records import Fix, MagneticField
+from tandem_fusion.config import make_config
+from tandem_tools.tuning import allan, compass, mounting, noise, timing, trial
+from tandem_tools.tuning.checking import SHORTEST, Check, Parts, checks, outages, split
+from tandem_tools.tuning.findings import Finding, values_of
+from tandem_tools.tuning.log import Log
+from tandem_tools.workers import Workers
+
+TOLERANCE, LEAST_INSIDE, FIT_PERIOD, NO_OUTAGES = 1.02, 0.8, 40.0, np.empty(0)
+
+
+class Outcome(NamedTuple):
+    """`before` and `after` are None if the logs are too short to hold any of them back."""
+
+    findings: list[Finding]
+    curve: allan.Curve | None
+    before: Check | None = None
+    after: Check | None = None
+
+
+def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str], None]) -> Outcome:
+    curve, parts = allan.curve(logs), [each for each in map(split, logs) if len(each[0].imu) > 1]
+    at_rest = allan.white_noise(curve) if curve else []
+    parts = [each for each in parts if np.ptp(each[0].span) > SHORTEST and each[0].of_kind(Fix)]
+    fitted = [each[0] for each in parts] or list(logs)
+    run = trial.runner(pool, fitted, [NO_OUTAGES] * len(fitted))
+    say("finding the IMU's mounting")
+    placing = [mounting.found(fitted, given, run([given])[0][0], run)]
+    if not parts:
+        return Outcome([*placing, *at_rest], curve)
+
+    say("finding the delays")
+    values = given | values_of(placing)
+    values |= timing.first_guess(values, run)
+    sensing = list(at_rest)
+    (trials,) = run([values | {"mag.enabled": False}])
+    if make_config(given).mag.enabled and any(log.of_kind(MagneticField) for log in fitted):
+        sensing += compass.found(fitted, trials, values)
+    say("fitting the noise")
+    fitted = list(map(trial.oriented, fitted, trials))
+    run = trial.runner(
+        pool, fitted, [outages(log.span[0] + SHORTEST, log.span[1], FIT_PERIOD) for log in fitted]
+    )
+    sensing += timing.settled(
+        noise.found(fitted, values | values_of(sensing), values_of(at_rest), run)
+    )
+    say("checking on data that was not fitted")
+    return _validated(pool, parts, given, Outcome(placing + sensing, curve))
+
+
+def _validated(pool: Workers, parts: list[Parts], given: Values, outcome: Outcome) -> Outcome:
+    """Noise levels are dropped, and then all but the mounting, until the outages are no worse."""
+    findings = outcome.findings
+    facts = [
+        each
+        for each in findings
+        if each.name.endswith(("rpy", "delay", "position")) or each.name.startswith("mag.")
+    ]
+    measured = [each for each in findings if each in facts or "Allan" in each.text]
+    choices = [findings, measured, facts, [each for each in findings if each.name == mounting.NAME]]
+    before, after = checks(pool, parts, [given, given | values_of(findings)])
+    if not (len(before.misses) and len(after.misses)):
+        return outcome
+    for kept in choices:
+        after = after if kept is findings else checks(pool, parts, [given | values_of(kept)])[0]
+        honest = after.inside >= min(before.inside, LEAST_INSIDE) - 0.05
+        if after.rms <= TOLERANCE * before.rms and honest:
+            break
+    worse = "what was fitted did worse on the data held back"
+    findings = [
+        each if each in kept or each.value is None else Finding(each.name, None, worse)
+        for each in findings
+    ]
+    return Outcome(findings, outcome.curve, before, after)
