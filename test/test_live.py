@@ -1,11 +1,8 @@
 """Whole systems over DDS: live against replay, and the commands that start processes."""
 
-import contextlib
 import json
 import os
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -16,7 +13,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2: use ./run test")
 from rosgraph_msgs.msg import Clock
 
 from support.bags import write_bag
-from support.live import position, stamp
+from support.live import position, process, stamp
 from support.stories import RTK, simulate, winding
 from tandem_sim.motion import Motion
 from tandem_tools.run_folder import read_table
@@ -24,18 +21,6 @@ from tandem_tools.run_folder import read_table
 pytestmark = pytest.mark.ros
 GLOBAL = "odometry/global"
 CRUISE = simulate(Motion(3, forward=((0, 5),)), RTK | {"gnss.latency": 0.03})
-
-
-@contextlib.contextmanager
-def process(module, *arguments):
-    command = [sys.executable, "-m", module, *map(str, arguments)]
-    child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-    try:
-        yield child
-    finally:
-        child.send_signal(signal.SIGINT)
-        child.said = child.communicate(timeout=60)[0]
-        print(child.said)
 
 
 def parameter_file(folder, text):

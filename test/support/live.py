@@ -1,6 +1,9 @@
 """A robot's other nodes, as one: real publishers and subscribers around a node under test."""
 
 import contextlib
+import signal
+import subprocess
+import sys
 import time
 from collections import defaultdict
 
@@ -103,6 +106,18 @@ def live_robot():
             node.destroy_node()
         robot.executor.shutdown()
         context.shutdown()
+
+
+@contextlib.contextmanager
+def process(module, *arguments):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    try:
+        yield child
+    finally:
+        child.send_signal(signal.SIGINT)
+        child.said = child.communicate(timeout=60)[0]
+        print(child.said)
 
 
 def stamp(message):

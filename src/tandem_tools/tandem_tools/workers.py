@@ -46,6 +46,7 @@ def workers() -> Iterator[Workers]:
     before = set(multiprocessing.active_children())
     # Ctrl-C reaches the whole group; this process ends the others, so that they print nothing.
     deaf = signal.SIGINT, signal.SIG_IGN
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ProcessPoolExecutor(
         cores, multiprocessing.get_context("spawn"), signal.signal, deaf
     ) as pool:

@@ -12,7 +12,7 @@ from tandem_core.status import Level, Report
 from tandem_fusion.liveness import NEVER_CONSTANT
 from tandem_tools.campaign.faults import FAULTS, Blow, Fault, Item, Stream
 from tandem_tools.campaign.subjects import MOTIONS, SUBJECTS, Subject
-from tandem_tools.nodes.rig import Rig, rigged
+from tandem_tools.nodes.rig import Rig, made
 
 LASTING_INPUTS = "camera_info", "subframes"
 WORLDS, ONSET, TIME_TO_NAME, LONGEST_TO_NAME = 8, (0.3, 0.45), 3.0, 30.0
@@ -49,7 +49,8 @@ def _sound_run(name: str, world: int) -> tuple[Stream, list[Transforms], _Played
     subject = SUBJECTS[name]
     arrivals = list(subject.arrivals(world))
     transforms = [record for _, _, record in arrivals if isinstance(record, Transforms)]
-    with rigged(subject.node, subject.settings, subject.namespace) as rig:
+    with made(subject.node, subject.settings, subject.namespace) as node:
+        rig = Rig(node)
         names = {source.topic: name for name, source in rig.node.inputs.items()}
         resolve = functools.cache(rig.node.resolve_topic_name)
         stream = [
@@ -152,7 +153,8 @@ def run(name: str, key: str, seed: int) -> Outcome:
         f"for {duration:.3g} s, size {size:.3g} (seed {seed})"
     )
     spoilt = list(fault.change(stream, blow))
-    with rigged(subject.node, subject.settings, subject.namespace) as rig:
+    with made(subject.node, subject.settings, subject.namespace) as node:
+        rig = Rig(node)
         try:
             played, crashes = _play(rig, subject, spoilt, transforms, last), 0
         except Exception as error:  # it would have ended the process

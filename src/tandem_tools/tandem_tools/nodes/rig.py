@@ -1,6 +1,7 @@
 """A real node, fed by hand so that a run repeats exactly, with subscribers on all its outputs."""
 
 import contextlib
+import functools
 import importlib
 import math
 import os
@@ -12,6 +13,7 @@ import numpy as np
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 
 from tandem_core.parameter_files import Values
@@ -88,32 +90,26 @@ def _sound(value: Any, topic: str) -> bool:
     return all(_sound(each, topic) for each in numbers[~np.isfinite(numbers)].tolist())
 
 
+@functools.cache
+def _keeper() -> Any:
+    """A node that keeps the DDS participant alive from one run to the next."""
+    os.environ.update(private_network())
+    quiet = "--log-level", "fatal", "--disable-external-lib-logs", "--disable-rosout-logs"
+    rclpy.init(args=["--ros-args", *quiet], signal_handler_options=SignalHandlerOptions.NO)
+    return rclpy.create_node("campaign")
+
+
 @contextlib.contextmanager
-def rigged(kind: str, settings: Values, namespace: str) -> Iterator[Rig]:
-    """`kind` is the dotted path of the node's class."""
-    if not rclpy.ok():
-        os.environ.update(private_network())
-        quiet = "--log-level", "fatal", "--disable-external-lib-logs", "--disable-rosout-logs"
-        rclpy.init(
-            args=["--ros-args", *quiet], signal_handler_options=rclpy.SignalHandlerOptions.NO
-        )
-        # It keeps the DDS participant alive from one run to the next.
-        _KEEPERS.append(rclpy.create_node("campaign"))
+def made(kind: str, settings: Values, namespace: str) -> Iterator[Any]:
+    """A node that nothing spins. `kind` is the dotted path of its class."""
     module, _, name = kind.rpartition(".")
     given = [
-        Parameter(key, value=list(map(float, v)) if isinstance(v, tuple | list) else v)
-        for key, v in settings.items()
+        Parameter(key, value=list(map(float, value)) if isinstance(value, tuple | list) else value)
+        for key, value in settings.items()
     ]
-    node = getattr(importlib.import_module(module), name)(
-        parameter_overrides=given,
-        namespace=namespace,
-        start_parameter_services=False,
-        enable_communication_interface=False,
-    )
+    options = {"context": _keeper().context, "parameter_overrides": given, "namespace": namespace}
+    node = getattr(importlib.import_module(module), name)(start_parameter_services=False, **options)
     try:
-        yield Rig(node)
+        yield node
     finally:
         node.destroy_node()
-
-
-_KEEPERS: list[Any] = []

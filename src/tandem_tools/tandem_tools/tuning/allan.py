@@ -14,6 +14,7 @@ from tandem_tools.tuning.log import Log
 SHORTEST, MARGIN, FEWEST_CLUSTERS, WHITE_SPAN = 12, 1, 6, (0.2, 2.0)
 STILL_RATE, STILL_FORCE, STILL_SPEED, WANDER = 0.004, 0.04, 0.5, 5.0
 """By how much one second's means may stray at rest (rad/s, m/s²), and the fixes (m/s, m)."""
+SMOOTH_CLUSTERS, WHITE_WITHIN = 10, 1.6
 SENSORS = {"gyro": slice(0, 3), "accel": slice(3, 6)}
 
 
@@ -67,6 +68,32 @@ def curve(logs: Sequence[Log]) -> Curve | None:
     imu = log.between(start, start + seconds).imu
     sizes = np.unique(np.geomspace(1, len(imu) / FEWEST_CLUSTERS, 30).astype(int))
     return Curve(sizes * seconds / len(imu), deviations(imu[:, 1:], sizes.tolist()), seconds)
+
+
+def white_noise_in_motion(logs: Sequence[Log]) -> list[Finding]:
+    """From stretches that are so smooth that the deviation falls as white noise's does."""
+    rows = []
+    for log in logs:
+        period = float(np.median(np.diff(log.imu[:, 0])))
+        sizes = np.array([1, 2, max(round(WHITE_SPAN[0] / period), 4)])
+        length = SMOOTH_CLUSTERS * sizes[-1]
+        for start in range(0, len(log.imu) - length, length):
+            found = deviations(log.imu[start : start + length, 1:], sizes.tolist())
+            rows.append(found**2 * period * sizes[:, None])
+    findings = []
+    for name, axes in SENSORS.items():
+        densities = np.sqrt(np.reshape(rows, (-1, 3, 6))[:, :, axes].mean(axis=2)) + 1e-12
+        white = densities[densities.max(axis=1) < WHITE_WITHIN * densities.min(axis=1), 0]
+        if (
+            len(white) >= max(FEWEST_CLUSTERS, len(rows) / 10)
+            and 1e-9 < white.min() > white.max() / WHITE_WITHIN
+        ):
+            findings.append(
+                Finding(f"imu.{name}_noise", np.median(white), "Allan deviation in smooth motion")
+            )
+        else:
+            findings.append(Finding(f"imu.{name}_noise", None, f"it needs {SHORTEST} s at rest"))
+    return findings
 
 
 def white_noise(found: Curve) -> list[Finding]:

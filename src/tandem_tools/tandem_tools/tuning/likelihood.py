@@ -20,6 +20,7 @@ CHANNELS = (
 )
 """Those of sensors. A constraint's misses last, and would swamp them."""
 SETTLING, SAME_SAMPLE, OUTLIER, BLOCK, MOST_OVERSTATED = 15.0, 0.06, 3.0, 10.0, 100.0
+ROUGH_SHARE = 0.05
 WITHHELD_WEIGHT = 0.1
 """Of each withheld fix, since those of one outage miss alike."""
 
@@ -59,10 +60,11 @@ def cost(
 
 
 def scoring(
-    base: list[Trial], nudged: list[list[Trial]], steps: Vector
+    base: list[Trial], nudged: list[list[Trial]], steps: Vector, factors: Vector
 ) -> tuple[Vector, Matrix, float]:
     """The gradient of `cost` and Fisher's information, from one nudged run for each value.
 
+    `factors` has the logarithm of each nudge to a noise level, and infinity for the others.
     Real innovations are not independent. The third result is by how much they overstate their
     information, as the gradient's scatter from one block of time to the next shows.
     """
@@ -70,12 +72,17 @@ def scoring(
     slopes = np.array([aligned(each, base, CHANNELS)[:2] - [misses, logs] for each in nudged])
     normalised = misses * np.exp(-logs)
     trust = 1 / np.maximum((normalised / OUTLIER) ** 2, 1)
-    # A gate that falls the other way in a nudged run is no slope.
-    of_miss = (slopes[:, 0] * np.exp(-logs)).clip(-2, 2) / steps[:, None]
-    of_log = slopes[:, 1].clip(-1, 1) / steps[:, None]
+    moves = slopes[:, 0] * np.exp(-logs)
+    # Where a gate fell the other way, the change is more than a nudge can cause, and is no slope.
+    allowed = 2 * factors[:, None]
+    smooth = (np.abs(moves) < allowed * (1 + np.abs(normalised))) & (np.abs(slopes[:, 1]) < allowed)
+    blocks, live = np.unique(t // BLOCK, return_inverse=True)[1], 1 - withheld
+    rough = np.bincount(blocks, ~smooth.all(axis=0)) > ROUGH_SHARE * np.bincount(blocks)
+    kept = smooth & ~(rough[blocks] & (rough.mean() < 0.7))
+    of_miss = kept * moves.clip(-2, 2) / steps[:, None]
+    of_log = kept * slopes[:, 1].clip(-1, 1) / steps[:, None]
     pulls = of_miss * trust * normalised + of_log * (1 - trust * normalised**2)
 
-    blocks, live = np.unique(t // BLOCK, return_inverse=True)[1], 1 - withheld
     scatter = np.array([np.bincount(blocks, each * live).var() for each in pulls]) * (
         blocks.max(initial=0) + 1
     )

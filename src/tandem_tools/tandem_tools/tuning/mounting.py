@@ -44,7 +44,7 @@ def found(logs: Sequence[Log], values: Values, trial: Trial, run: Runner) -> Fin
         square = math.pi / 2 * round(yaw / (math.pi / 2))
         yaw = 0.0 if sigma > 2 * SQUARE else square if abs(yaw - square) < SQUARE else yaw
         rotation = _turned(upright, yaw)
-        text = f"up is from gravity; {NO_YAW if sigma > 2 * SQUARE else 'forward, from motion'}"
+        text = "up is from gravity; " + (NO_YAW if sigma > 2 * SQUARE else "forward, from motion")
     if (
         config.sideslip.enabled
         and sigma <= 2 * SQUARE
@@ -70,7 +70,7 @@ def _moving(trials: list[Trial]) -> Matrix:
 
 
 def _travel(trials: list[Trial]) -> tuple[float, float]:
-    """The yaw of the velocity in the body and a sigma, if it keeps to one axis and mostly one way."""
+    """The yaw of the velocity in the body and a sigma, if it keeps to one axis."""
     velocities = _moving(trials)[:, 5:7] @ [1, 1j]
     axis, total = np.sum(velocities**2), np.sum(np.abs(velocities) ** 2)
     if len(velocities) < FEWEST_MOVING or abs(axis) < ALONG_ONE_AXIS * total:

@@ -23,6 +23,16 @@ SPECS, FIXED = (
 )
 MOST_ROUNDS, MOST_RUNS, SMALL_GAIN, LARGEST_STEP, VAGUE = 7, 85, 1.5, 1.0, 0.4
 """Steps and sigmas are in sigmas of the prior."""
+SIZES = {
+    **{"gnss.horizontal_noise": "gnss_position", "gnss.vertical_noise": "gnss_height"},
+    **{
+        "gnss_velocity.horizontal_noise": "gnss_velocity",
+        "gnss_velocity.vertical_noise": "gnss_climb",
+    },
+    "baro.noise": "baro",
+}
+"""Those whose defaults may be far off, with the channel whose scatter gives a first guess."""
+MEDIAN_CHANGE = 0.954  # between two standard normal values
 FLAT = "the innovations hardly depend on it"
 
 
@@ -50,11 +60,9 @@ class Knob(NamedTuple):
         return 0.05 if self.factor else 0.1
 
 
-def _knobs(
-    logs: Sequence[Log], config: FusionConfig, base: list[Trial], known: Values
-) -> Iterator[Knob]:
+def _knobs(logs: Sequence[Log], config: FusionConfig, base: list[Trial]) -> Iterator[Knob]:
     channels = {channel for each in base for channel in each.innovations}
-    names = ["imu.gyro_noise", "imu.accel_noise"]
+    names: list[str] = []
     for group, kind in (("gnss", Fix), ("gnss_velocity", GnssVelocity)):
         if records := [each for log in logs for each in log.of_kind(kind)]:
             stated = 0 < np.median([each.variance[0] for each in records]) < LARGEST_VARIANCE
@@ -63,18 +71,23 @@ def _knobs(
             yield Knob(f"{group}.delay", getattr(config, group).delay, 0.1, factor=False)
             names += [f"{group}.{each}" for each in (*own, "white_share", "correlation_time")]
     names += ["gnss_velocity.jitter"] * ("gnss_velocity" in channels)
-    names += ["drag.noise", "drag.wind_drift"] * ("drag" in channels)
     names += ["baro.error"] * ("baro" in channels)
     for name in sorted(channels & {"baro", "wheel", "heading", "range"}):
         names.append(f"{name}.noise")
         yield Knob(f"{name}.delay", getattr(config, name).delay, 0.2, factor=False)
-    yield from (
-        Knob(name, start)
-        for name in names
-        if name not in known and (start := value_of(config, name))
-    )
+    yield from (Knob(name, start) for name in names if (start := value_of(config, name)))
     for axis, start in enumerate(base[0].mounting[1]):
         yield Knob("gnss.position", start, 0.7, factor=False, axis=axis)
+
+
+def _first_guess(knob: Knob, trial: Trial) -> float:
+    """By the change from one innovation to the next, to which a delay hardly adds."""
+    rows = trial.innovations.get(SIZES.get(knob.name, ""), np.empty((0, 3)))
+    if len(rows) < 20:
+        return 0.0
+    misses, sigmas = np.split(rows[:, 1:], 2, axis=1)
+    ratio = np.median(np.abs(np.diff(misses / sigmas, axis=0))) / MEDIAN_CHANGE
+    return math.log(min(max(ratio, 0.03), 30)) / knob.prior
 
 
 def _settings(knobs: Sequence[Knob], x: Vector) -> Values:
@@ -86,24 +99,24 @@ def _settings(knobs: Sequence[Knob], x: Vector) -> Values:
     return values
 
 
-def found(logs: Sequence[Log], values: Values, known: Values, run: Runner) -> list[Finding]:
-    """By Fisher scoring. What is in `known` has been measured otherwise, and stays."""
+def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
+    """By Fisher scoring. The IMU's noise is left out: it would soak up a receiver's smoothing."""
     (base,) = run([values | FIXED])
-    knobs = list(_knobs(logs, make_config(values), base, known))
-    x, steps, sigmas = (
-        np.zeros(len(knobs)),
-        np.array([each.step for each in knobs]),
-        np.ones(len(knobs)),
-    )
+    knobs = list(_knobs(logs, make_config(values), base))
+    x, sigmas = np.array([_first_guess(each, base[0]) for each in knobs]), np.ones(len(knobs))
+    steps = np.array([each.step for each in knobs])
+    factors = np.array([each.step * each.prior if each.factor else math.inf for each in knobs])
     free = np.arange(len(knobs))
 
     def tried(points: Sequence[Vector]) -> list[list[Trial]]:
         return run([values | FIXED | _settings(knobs, each) for each in points])
 
-    runs = 0
+    (base,), runs = tried([x]), 0
     for _ in range(MOST_ROUNDS):
         nudged = tried(list(x + np.diag(steps)[free]))
-        gradient, information, overstated = likelihood.scoring(base, nudged, steps[free])
+        gradient, information, overstated = likelihood.scoring(
+            base, nudged, steps[free], factors[free]
+        )
         covariance = np.linalg.inv(information + np.eye(len(free)))
         sigmas[free] = np.sqrt(covariance.diagonal())
         step = np.zeros(len(knobs))
@@ -127,7 +140,9 @@ def found(logs: Sequence[Log], values: Values, known: Values, run: Runner) -> li
 
 
 def _findings(knobs: list[Knob], x: Vector, sigmas: Vector) -> Iterator[Finding]:
-    told = (sigmas < VAGUE) | (np.abs(x) > 1.5 * sigmas)
+    # A delay starts from a rough guess, so it is its distance from zero that says something.
+    moves = [at if k.factor else k.value(at) / k.prior for k, at in zip(knobs, x, strict=True)]
+    told = (sigmas < VAGUE) | (np.abs(moves) > 3 * sigmas)
     arm = np.array([each.axis is not None for each in knobs])
     moved = arm & (np.abs(x) > 3 * sigmas)
     values = _settings(knobs, np.where(arm, x * moved, x))
@@ -135,14 +150,11 @@ def _findings(knobs: list[Knob], x: Vector, sigmas: Vector) -> Iterator[Finding]
         spread = (
             f"{sigma * knob.prior:.0%}" if knob.factor else f"{1e3 * sigma * knob.prior:.0f} ms"
         )
-        if knob.axis is None:
+        if knob.axis is None and not known:
+            yield Finding(knob.name, None, FLAT)
+        elif knob.axis is None:
             yield Finding(
-                knob.name,
-                *(
-                    (values[knob.name], f"by likelihood, ±{spread}", sigma * knob.prior)
-                    if known
-                    else (None, FLAT)
-                ),
+                knob.name, values[knob.name], f"by likelihood, ±{spread}", sigma * knob.prior
             )
     spreads = ", ".join(f"{knobs[-1].prior * each:.2f}" for each in sigmas[arm])
     if moved.any():

@@ -11,7 +11,7 @@ from tandem_fusion.states import GNSS_VELOCITY_LAG, LATENCY
 from tandem_tools.tuning.findings import Finding
 from tandem_tools.tuning.trial import Runner
 
-FIX, VELOCITY = NAMES = "gnss.delay", "gnss_velocity.delay"
+NAMES = "gnss.delay", "gnss_velocity.delay"
 LOOSE = {"imu.latency": 0.15, "gnss_velocity.lag": 0.15}
 SETTLED, LONGEST, MOST_ROUNDS = 0.1, 0.5, 3
 
@@ -39,22 +39,20 @@ def _spelt(delays: Vector) -> Values:
 def settled(findings: list[Finding]) -> list[Finding]:
     """A receiver's two delays are one, unless they clearly differ.
 
-    No stamp comes before its measurement, so if the fixes' seem to, it is the IMU that is late.
+    No stamp comes before its measurement, so if a receiver's seem to, it is the IMU that is late.
     """
     told = [each for each in findings if each.name in NAMES and each.value is not None]
     if not told:
         return findings
     surest = min(told, key=lambda each: each.sigma)
     apart = abs(told[0].value - told[-1].value) > 2 * math.hypot(told[0].sigma, told[-1].sigma)
-    delays = {each.name: surest for each in findings if each.name in NAMES} | {
-        each.name: each for each in told if apart
-    }
-    late = min(max(-delays[FIX].value, 0.0), LONGEST)
+    delays = {each.name: each if apart else surest for each in told}
+    late = min(max(-min(each.value for each in delays.values()), 0.0), LONGEST)
     shifted = (
         each._replace(name=name, value=min(each.value + late, 1.0)) for name, each in delays.items()
     )
     return [
-        delays[FIX]._replace(name="imu.delay", value=late),
+        surest._replace(name="imu.delay", value=late),
         *shifted,
-        *(f for f in findings if f.name not in NAMES),
+        *(f for f in findings if f not in told),
     ]

@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
 
 def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str], None]) -> Outcome:
     curve, parts = allan.curve(logs), [each for each in map(split, logs) if len(each[0].imu) > 1]
-    at_rest = allan.white_noise(curve) if curve else []
+    at_rest = allan.white_noise(curve) if curve else allan.white_noise_in_motion(logs)
     parts = [each for each in parts if np.ptp(each[0].span) > SHORTEST and each[0].of_kind(Fix)]
     fitted = [each[0] for each in parts] or list(logs)
     run = trial.runner(pool, fitted, [NO_OUTAGES] * len(fitted))
@@ -49,9 +49,7 @@ def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str],
     run = trial.runner(
         pool, fitted, [outages(log.span[0] + SHORTEST, log.span[1], FIT_PERIOD) for log in fitted]
     )
-    sensing += timing.settled(
-        noise.found(fitted, values | values_of(sensing), values_of(at_rest), run)
-    )
+    sensing += timing.settled(noise.found(fitted, values | values_of(sensing), run))
     say("checking on data that was not fitted")
     return _validated(pool, parts, given, Outcome(placing + sensing, curve))
 

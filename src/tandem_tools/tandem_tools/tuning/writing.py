@@ -1,6 +1,5 @@
 """The commented parameter file that tuning ends with."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 import yaml
@@ -8,7 +7,6 @@ import yaml
 from tandem_core.parameter_files import Values
 from tandem_core.parameters import specs, value_of
 from tandem_fusion.config import FusionConfig, make_config
-from tandem_tools.terminal import plain
 from tandem_tools.tuning.findings import Finding, values_of
 
 SPECS, DIGITS = specs(FusionConfig), 4
@@ -34,7 +32,7 @@ def spelt(value: object) -> str:
 
 
 def _comment(text: str) -> str:
-    return "# " + re.sub(r"\s", " ", plain(text))
+    return "# " + "".join(each if each.isprintable() else " " for each in text)
 
 
 def parameter_lines(
