@@ -5,6 +5,7 @@ WORKDIR /opt/tandem
 
 # The manifests come first, so that a change of code does not install everything again.
 COPY src/tandem_bringup/package.xml src/tandem_bringup/
+COPY src/tandem_control/package.xml src/tandem_control/
 COPY src/tandem_coop/package.xml src/tandem_coop/
 COPY src/tandem_core/package.xml src/tandem_core/
 COPY src/tandem_drivers/package.xml src/tandem_drivers/
@@ -15,11 +16,10 @@ COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_predict/package.xml src/tandem_predict/
 COPY src/tandem_ros/package.xml src/tandem_ros/
 COPY src/tandem_route/package.xml src/tandem_route/
-COPY src/tandem_control/package.xml src/tandem_control/
-COPY src/tandem_tracking/package.xml src/tandem_tracking/
-COPY src/tandem_view/package.xml src/tandem_view/
 COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/
+COPY src/tandem_tracking/package.xml src/tandem_tracking/
+COPY src/tandem_view/package.xml src/tandem_view/
 
 # A robot has no use for Gazebo. With --build-arg LEFT_OUT= the image gets it.
 ARG LEFT_OUT="ros_gz_bridge ros_gz_sim"

@@ -65,7 +65,9 @@ def lines() -> Iterator[str]:
         yield f"\n## {title}\n\n| | Name | Type |\n|---|---|---|"
         with made(kind, settings, "own") as node:
             for way, name, types in rows(node):
-                if not (name.endswith(COMMON) or types[0].startswith(("rcl_", "lifecycle_"))):
+                if not (
+                    name.endswith(COMMON) or types[0].startswith(("rcl_", "lifecycle_", "type_"))
+                ):
                     spelt = ", ".join(f"`{each.replace('/msg/', '/')}`" for each in types)
                     yield f"| {way} | `{name.removeprefix('/own/')}` | {spelt} |"
 

@@ -2,7 +2,9 @@
 
 import itertools
 import math
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -10,7 +12,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2: use ./run test")
 
 from std_msgs.msg import Float64
 
-from support.live import position, process
+from support.live import position, process, stamp
 from support.stories import RTK, START, simulate
 from tandem_control.pid.node import PidNode
 from tandem_ros import encode, inputs
@@ -48,32 +50,40 @@ def test_the_campaign_would_see_a_crash_and_an_output_that_is_no_number(robot):
 
 
 def test_a_node_that_was_killed_rejoins_the_same_map(robot):
-    records = list(simulate(Motion(30, forward=((0, 5),)), RTK | {"imu.rate": 20}).records())
-    for start in (0, 20):
-        robot.heard[GLOBAL].clear()
+    records = simulate(Motion(600, forward=((0, 5),)), RTK | {"imu.rate": 10}).records()
+    heard, origins = robot.heard[GLOBAL], []
+    for _ in range(2):
+        start = stamp(heard[-1]) + 20 if heard else START
         with process("tandem_fusion") as node:
-            robot.wait_for_diagnosis("imu", "no messages")
-            for record in (each for each in records if start < each.t - START < start + 2):
-                publisher = robot.publisher(TOPICS[type(record)], encode.message_type(type(record)))
-                publisher.publish(encode.encode(record))
-                time.sleep(0.01)
-            robot.wait_for(lambda: len(robot.heard[GLOBAL]) > 5)
+            for record in (each for each in records if each.t > start):
+                kind = type(record)
+                robot.publisher(TOPICS[kind], encode.message_type(kind)).publish(
+                    encode.encode(record)
+                )
+                time.sleep(0.02)
+                robot.executor.spin_once(timeout_sec=0)
+                if heard and stamp(heard[-1]) > start:
+                    break
             node.kill()
-    assert position(robot.heard[GLOBAL][-1])[0] == pytest.approx(104, abs=5)
+        origins.append(5 * (stamp(heard[-1]) - START) - position(heard[-1])[0])
+    assert (stamp(heard[-1]) > start, origins[1]) == (True, pytest.approx(origins[0], abs=2))
 
 
 def test_an_overloaded_node_sheds_old_messages_and_says_so(robot, monkeypatch):
     monkeypatch.setattr(inputs, "LONGEST_LAG", 0.2)
     monkeypatch.setattr(inputs, "PATIENCE", 0.5)
-    node, taken, count = robot.start(PidNode), [], itertools.count()
+    node, taken, done = robot.start(PidNode), [], threading.Event()
     node.take = lambda name, record: taken.append(record.value) or time.sleep(0.02)
     publisher = robot.publisher("measurement", "std_msgs/msg/Float64")
 
-    def flood_until_told():
-        for _ in range(5):
-            publisher.publish(Float64(data=float(next(count))))
-        return "load" in robot.diagnostics
+    def flood():
+        for count in itertools.takewhile(lambda _: not done.wait(0.005), itertools.count()):
+            publisher.publish(Float64(data=float(count)))
 
-    robot.wait_for(flood_until_told)
-    assert "overloaded: it shed" in robot.diagnostics["load"].message
+    with ThreadPoolExecutor() as pool:
+        pool.submit(flood)
+        try:
+            robot.wait_for_diagnosis("load", "overloaded: it shed")
+        finally:
+            done.set()
     assert (taken == sorted(taken), taken[-1] > len(taken)) == (True, True)

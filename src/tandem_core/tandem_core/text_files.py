@@ -28,7 +28,8 @@ def read_text(path: Path, max_bytes: int) -> str:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > max_bytes:
-        raise InputError(f"{path}: is over the limit of {max_bytes // 1024} KiB for such a file")
+        limit = f"{max_bytes >> 20} MiB" if max_bytes >> 20 else f"{max_bytes >> 10} KiB"
+        raise InputError(f"{path}: is over the limit of {limit} for such a file")
     text = data.decode(encoding_of(data) if is_unicode(data) else "cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")

@@ -90,8 +90,6 @@ class Sampler:
         layout = self._layouts.get(message.names) or self._learn(message.names)
         if isinstance(layout, str):
             return "" if self._groups and layout.startswith(OTHERS) else layout
-        if not any(map(math.isfinite, message.effort)):
-            return "none of its efforts is a number"
         (group, order), t = layout, message.t
         step, rate = t - group.t, self._config.output.rate
         if abs(step) > LONGEST_STEP:
@@ -113,7 +111,7 @@ class Sampler:
         group.t, group.strays, self.t = t, 0, t
         while group.closed and self._caught_up(group.closed[0][-1][0], t):
             self._give(group, group.closed.popleft())
-        return ""
+        return "" if any(map(math.isfinite, message.effort)) else "none of its efforts is a number"
 
     def _learn(self, given: tuple[str, ...]) -> tuple[_Batches, list[int] | None] | str:
         names = tuple(name for name in self._wanted or dict.fromkeys(given) if name in given)

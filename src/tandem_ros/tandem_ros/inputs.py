@@ -13,7 +13,7 @@ from tandem_ros import qos
 from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
 from tandem_ros.message_types import message_class
 
-LONGEST_LAG, PATIENCE, PROBE_PERIOD, MOST_SHED_IN_A_ROW = 1.0, 3.0, 0.25, 20
+LONGEST_LAG, PATIENCE, PROBE_PERIOD, WIDEST_STRIDE = 1.0, 3.0, 0.25, 20
 """Seconds. A stall is caught up with; only a lag that lasts is an overload."""
 
 
@@ -41,6 +41,7 @@ class Input:
         self.received, self.silence, self.mismatch = 0, 0.0, ""
         self._counted, self._heard_at = 0, time.monotonic()
         self.shed, self._next_probe, self._behind_since = 0, 0.0, math.inf
+        self._stride, self._seen, self._lag = 1, 0, 0.0
         self.types = list(LAYOUTS[record])
         self._type = self.types[0]
         self.topic: str = node.resolve_topic_name(topic)
@@ -95,25 +96,28 @@ class Input:
         )
 
     def _receive(self, data: bytes) -> None:
-        self.deliver(data)
-        if (now := time.monotonic()) >= self._next_probe:
+        self._seen += 1
+        if self._seen % self._stride:
+            self.shed += 1
+        else:
+            self.deliver(data)
+        if (now := time.monotonic()) >= self._next_probe and self._subscription is not None:
             self._probe(now)
 
     def _probe(self, now: float) -> None:
         """Take the next message out of turn, to see how long it has waited.
 
-        Shedding stops after a few, so that the stream is thinned and has no long hole.
+        An overloaded stream is thinned, since a filter bears that better than one long hole.
         """
-        overloaded, subscription = now - self._behind_since > PATIENCE, self._subscription
-        self._next_probe = now + PROBE_PERIOD * (not overloaded)
-        for left in reversed(range(1 + MOST_SHED_IN_A_ROW * overloaded)):
-            taken = subscription and subscription.handle.take_message(subscription.msg_type, True)
-            arrived = taken[1]["received_timestamp"] if taken else 0
-            lag = time.time() - 1e-9 * arrived if arrived else 0.0
-            if lag < LONGEST_LAG or not left:
-                break
-            self.shed += 1
-        self._behind_since = min(self._behind_since, now) if lag > LONGEST_LAG / 2 else math.inf
+        taken = self._subscription.handle.take_message(self._subscription.msg_type, True)
+        arrived = taken[1]["received_timestamp"] if taken else 0
+        lag, self._next_probe = time.time() - 1e-9 * arrived if arrived else 0.0, now + PROBE_PERIOD
+        self._behind_since = min(self._behind_since, now) if lag > LONGEST_LAG else math.inf
+        if lag < LONGEST_LAG / 10:
+            self._stride = max(self._stride - 1, 1)
+        elif lag > 0.9 * self._lag and (self._stride > 1 or now - self._behind_since > PATIENCE):
+            self._stride = min(self._stride + 1, WIDEST_STRIDE)
+        self._lag = lag
         if taken:
             self.deliver(taken[0])
 

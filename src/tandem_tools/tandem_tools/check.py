@@ -10,7 +10,7 @@ from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, read_sections, ros_objections, without_ros_own
 from tandem_core.text_files import read_yaml
 from tandem_ros.profiles import read_profile
-from tandem_ros.system import SystemNode, read_system
+from tandem_ros.system import SystemNode, ament_prefixes, read_system
 from tandem_tools import terminal
 from tandem_tools.logs.mapping import read_mapping
 from tandem_tools.recording import Recording
@@ -72,7 +72,9 @@ def system_problems(nodes: list[SystemNode]) -> list[str]:
     ] + [
         f"{node.full_name}: config_file {file} is no file"
         for node in nodes
-        if node.package == "ros_gz_bridge" and (file := node.ros_parameters().get("config_file"))
+        if node.package == "ros_gz_bridge"
+        and ament_prefixes()
+        and (file := node.ros_parameters().get("config_file"))
         if not Path(str(file)).is_file()
     ]
 

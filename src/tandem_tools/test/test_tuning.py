@@ -59,13 +59,20 @@ def test_white_noise_comes_from_a_standstill_or_else_from_a_smooth_cruise():
 
 @pytest.mark.slow
 def test_a_drive_s_delays_mounting_and_noise_are_found():
-    log, truth = bench.faulty_log(1, receiver=0.03, duration=200, rate=50)
+    """So short a drive tells less than those of `tandem bench tune`, and has to say so."""
+    log, truth = bench.faulty_log(1, receiver=0.3, duration=160, rate=50)
     with workers() as pool:
         outcome = tune([log], bench.GROUND, pool, print)
     errors = bench.errors(values_of(outcome.findings), truth)
-    assert errors["delay_error_ms"] <= 10
+    sigmas = {each.name: each.sigma for each in outcome.findings}
+    assert (
+        errors["delay_error_ms"]
+        < 3e3 * max(sigmas["gnss.delay"], sigmas["gnss_velocity.delay"])
+        < 90
+    )
     assert errors["mounting_error_deg"] <= 1
-    assert max(value for name, value in errors.items() if "noise" in name) <= 30
+    for name in (each for each in truth if "noise" in each):
+        assert errors[f"{name}_error_pct"] < max(15, 300 * sigmas[name]) < 80, name
     assert outcome.after.rms < outcome.before.rms
     assert "baro.delay" in [each.name for each in outcome.findings if each.value is None]
 
@@ -97,7 +104,6 @@ def test_a_magnetometer_s_hard_and_soft_iron_are_taken_out():
 )
 def test_a_real_imu_s_mounting_is_found_without_a_hint(recordings, bag, up):
     log, values = read_log(recordings / "data/bags" / bag, Request(Tuning("ground"), {}), [])
-    log = log.between(0, log.span[0] + 120)
 
     def run(settings):
         return [[trial.run(log, each, NONE)] for each in settings]

@@ -27,7 +27,6 @@ class WorldNode(Node):
         super().__init__("world", **options)
         config = Parameters(self, make_config).config
         self._server = Server(config, package_share("tandem_gazebo"), os.environ)
-        self._server.check()
         self._throttle = Throttle(config.clock_rate)
         self._clock_out = self.create_publisher(Clock, "/clock", qos.OUTPUT)
         self.inputs = {"clock": Input(self, GAZEBO_CLOCK, Tick, self._pass_on, lambda reason: None)}
@@ -35,6 +34,7 @@ class WorldNode(Node):
         static.publish(encode.transforms((0, 0), self._server.frames))
 
     def run_gazebo(self) -> None:
+        self._server.check()
         with self._server.running() as gazebo:
             if status := gazebo.wait():
                 raise InputError(f"Gazebo ended with status {status}; its messages are above")
