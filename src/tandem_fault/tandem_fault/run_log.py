@@ -72,14 +72,13 @@ class DriveLog:
             dataclasses.asdict(each) | {"size": each.size if math.isfinite(each.size) else None}
             for each in monitor.episodes
         ]
+        # States without an effort are refused, but their time belongs to the run.
+        stamps = monitor.sampler.t, *(s.last_accepted for s in monitor.sampler.inputs.values())
         summary = {
             "format": FORMAT_VERSION,
             "kind": KIND,
             "first_output": None if math.isnan(self._start) else self._start,
-            "last_input": max(
-                (s.last_accepted for s in monitor.sampler.inputs.values() if s.accepted),
-                default=None,
-            ),
+            "last_input": max((t for t in stamps if not math.isnan(t)), default=None),
             "joints": list(self._tables),
             "episodes": episodes,
             "inputs": inputs,

@@ -113,6 +113,28 @@ def test_tracks_go_on_while_stations_are_out(room, left):
     assert (figures["mota"] > 0.9, figures["switches"] <= 3) == (True, True), figures
 
 
+@pytest.mark.parametrize(
+    ("second", "delay", "shown"), [(EAST, 0, 1), (EAST, 0.1, 0), (WEST, 0.01, 0)]
+)
+def test_two_sightings_confirm_only_if_two_stations_agree_at_once(second, delay, shown):
+    tracker = Tracker(make_config())
+    tracker.push(rays(0, WEST, (4, 3, 0.5)))
+    tracker.push(rays(delay, second, (4, 3, 0.5)))
+    assert len(tracker.tracks()) == shown
+    tracker.push(rays(delay + 0.04, WEST))
+    assert not tracker.tracks()
+
+
+@pytest.mark.parametrize(("edge", "shown"), [(5.1, 0), (8, 1)])
+def test_an_unseen_track_coasts_unless_it_is_leaving_the_area(edge, shown):
+    tracker = Tracker(make_config({"area": (0, 0, edge, 7)}))
+    for n, origin in itertools.product(range(26), (WEST, EAST)):
+        tracker.push(rays(n / 25, origin, (4 + n / 25, 3, 0.5)))
+    assert len(tracker.tracks()) == 1
+    tracker.push(rays(1.04, WEST))
+    assert len(tracker.tracks()) == shown
+
+
 def test_late_messages_give_the_result_of_punctual_ones(room):
     punctual = [sighted for each in room[:40] for sighted in each.sightings]
     late = sorted(punctual, key=lambda each: each.t + 0.3 * (each.station == "north"))
@@ -237,4 +259,4 @@ def test_a_real_crowd_is_tracked_as_well_as_by_stone_soup(recordings):
     frames, told = bench.crowd("one_way", recordings / "data", 0)
     usual = {name: values[0] for name, values in stone_soup.CHOICES.items()}
     peer = bench.scored(frames[700:800], stone_soup.followed(frames[700:800], told | usual))
-    assert scored(frames[700:800], told)["mota"] >= peer["mota"] - 0.005 > 0.9
+    assert scored(frames[700:800], told)["mota"] >= peer["mota"] > 0.9

@@ -41,7 +41,11 @@ class TrackerConfig:
     )
     reach: float = tunable(30.0, "The farthest that a camera sees an object.", "m", 0.5, 1e4)
     confirmation: int = parameter(
-        3, "Sightings before a track is shown.", low=1, high=100, live=True
+        3,
+        "Sightings before a track is shown; two stations' at once count as three.",
+        low=1,
+        high=100,
+        live=True,
     )
     shown_for: float = tunable(0.6, "After its last sighting.", "s", 0, 60)
     kept_for: float = tunable(2.0, "Likewise, to be taken up again under its id.", "s", 0.05, 60)

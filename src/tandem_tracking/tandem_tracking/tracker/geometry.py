@@ -12,6 +12,8 @@ from tandem_tracking.tracker.tracks import Array, Tracks, features_of
 NEAREST, BEHIND, FEATURE_MEMORY = 0.05, 1e3, 20
 HALF_TRUSTED = 9.0
 """The squared sigmas beyond which a sighting counts for less, as that of a half-hidden object."""
+AT_ONCE = 0.03
+"""Seconds. Two stations' false sightings seldom agree within it, so such a pair counts for more."""
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 
 
@@ -72,7 +74,8 @@ def corrected(tracks: Tracks, sighted: Sighted, comparison: Comparison, pairs: P
     new.covariances[rows] = (after + after.transpose(0, 2, 1)) / 2
     new.states[rows] += (gains @ misses)[:, :, 0]
     new.seen_where[rows] = tracks.states[rows, :3] + (misses * axes).sum(axis=1)
-    new.hits[rows] += 1
+    seconded = (tracks.seen_by != hash(sighted.station)) & (sighted.t - tracks.seen_at < AT_ONCE)
+    new.hits[rows] += 1 + seconded[rows]
     new.seen_at[rows], new.seen_by[rows] = sighted.t, hash(sighted.station)
     if sighted.features.size:
         old, seen = tracks.features[rows], features_of(sighted)[columns]

@@ -17,6 +17,8 @@ from tandem_tracking.tracker.tracks import Tracks, newborn, predicted
 
 MOST_TRACKS, MOST_SIGHTINGS, MOST_STATIONS, MOST_HELD = 1000, 500, 100, 400
 JUMP, STRAYS_TO_CONFIRM_JUMP, FIRST_PATIENCE = 5.0, 10, 0.25
+LEAVING_TIME, MARGIN = 0.2, 0.1
+"""Tracks live on for MARGIN metres outside the area, so that one along its edge keeps its id."""
 LATE = "it is later than max_delay; check the station's clock and link"
 STRAY = "its stamp is far from the other stations'; synchronise their clocks"
 
@@ -73,17 +75,31 @@ class Tracker:
         """Those that are confirmed and were seen lately, at `t`, by rising id."""
         if not self._history:
             return []
-        config, tracks = self.config, self._history[-1][1]
+        tracks = self._history[-1][1]
         births, unseen = tracks.births.tolist(), self.t - tracks.seen_at
         self._ids = {birth: self._ids[birth] for birth in births if birth in self._ids}
-        needed = 1 if config.method == "paper" else config.confirmation
         found = []
-        for row in np.flatnonzero((tracks.hits >= needed) & (unseen <= config.shown_for)).tolist():
+        for row in np.flatnonzero(self._shown(tracks, unseen)).tolist():
             if births[row] not in self._ids:
                 self._ids[births[row]] = self._count = self._count + 1
             state, covariance = tracks.states[row, :6], tracks.covariances[row, :6, :6]
             found.append(Track(self._ids[births[row]], state, covariance, float(unseen[row])))
         return sorted(found, key=lambda each: each.id)
+
+    def _shown(self, tracks: Tracks, unseen: Vector) -> NDArray[np.bool_]:
+        """A track coasts no longer than it has been seen, and not as it leaves the area."""
+        config, states = self.config, tracks.states
+        if config.method == "paper":
+            return (unseen <= config.shown_for) & self._inside(states)
+        patience = np.minimum(tracks.seen_at - tracks.born_at, config.shown_for)
+        patience *= self._inside(states[:, :2] + LEAVING_TIME * states[:, 3:5])
+        return (tracks.hits >= config.confirmation) & (unseen <= patience) & self._inside(states)
+
+    def _inside(self, places: Matrix, margin: float = 0.0) -> NDArray[np.bool_]:
+        if not (area := self.config.area):
+            return np.ones(len(places), bool)
+        level = places[:, :2]
+        return np.asarray(((level + margin >= area[:2]) & (level - margin <= area[2:])).all(axis=1))
 
     def _problem(self, sighted: Sighted) -> str:
         lengths = np.linalg.norm(sighted.centroids, axis=1)
@@ -144,12 +160,9 @@ class Tracker:
 
     def _pruned(self, tracks: Tracks, t: float) -> Tracks:
         config, places = self.config, tracks.states[:, :3]
-        patience = np.where(tracks.hits < config.confirmation, FIRST_PATIENCE, config.kept_for)
-        kept = t - tracks.seen_at <= patience
-        if config.area:
-            kept &= ((places[:, :2] >= config.area[:2]) & (places[:, :2] <= config.area[2:])).all(
-                axis=1
-            )
+        young = tracks.hits < 2 * config.confirmation  # it may yet be made of clutter
+        patience = np.where(young, FIRST_PATIENCE, config.kept_for)
+        kept = (t - tracks.seen_at <= patience) & self._inside(places, MARGIN)
         kept[MOST_TRACKS:] = False
         if config.method != "paper":
             kept &= ~self._doubles(tracks, kept)

@@ -25,6 +25,7 @@ class Tracks(NamedTuple):
     covariances: Array
     features: Matrix
     hits: NDArray[np.intp]
+    born_at: Vector
     seen_at: Vector
     births: NDArray[np.int64]
     seen_by: NDArray[np.int64]
@@ -83,6 +84,7 @@ def newborn(sighted: Sighted, rows: NDArray[np.intp], config: TrackerConfig) -> 
         covariances,
         features_of(sighted)[rows],
         np.ones(count, np.intp),
+        np.full(count, sighted.t),
         np.full(count, sighted.t),
         np.array(named, np.int64),
         np.full(count, station, np.int64),
