@@ -43,25 +43,30 @@ lane() {
   renice -n 15 -p $BASHPID > /dev/null
   "${@:2}" > "$workspace/$1.log" 2>&1
 }
-types_and_oldest() {
+without_ros() { pytest -q -p no:cacheprovider -m "not ros" "$@"; }
+types_and_packages() {
   mypy
   quietly imports lint-imports
+  without_ros src
+}
+system_and_oldest() {
+  without_ros test
   test_oldest
 }
-lane offline pytest -q -p no:cacheprovider -m "not ros" &
-offline=$!
-lane types types_and_oldest &
-types=$!
+lane packages types_and_packages &
+packages=$!
+lane system system_and_oldest &
+system=$!
 
 status=0
 say "tests on ROS 2"
 pytest -q -m ros || status=$?
 
-say "types, import rules, and the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
-wait $types || status=$?
-cat "$workspace/types.log"
+say "types, import rules, and the packages' other tests"
+wait $packages || status=$?
+cat "$workspace/packages.log"
 
-say "all other tests"
-wait $offline || status=$?
-cat "$workspace/offline.log"
+say "the other system tests; the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
+wait $system || status=$?
+cat "$workspace/system.log"
 exit $status

@@ -16,8 +16,8 @@ from tandem_core.geodesy import rot_frame_from_enu, to_geodetic, to_local
 from tandem_core.records import Fix, GnssVelocity, Pressure
 from tandem_core.rotations import rotate
 from tandem_core.vectors import subtract, take
-from tandem_fusion.aiding import barometer, gnss_position, gnss_velocity
-from tandem_fusion.aiding.common import WIDE, Epoch
+from tandem_fusion.aiding import barometer, gnss_velocity
+from tandem_fusion.aiding.common import WIDE, Epoch, sigma_enu
 from tandem_fusion.filter import Filter
 from tandem_fusion.sensors import Fuse
 from tandem_fusion.states import POSITION, VELOCITY, attitude
@@ -39,7 +39,7 @@ def _hold_velocity(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
     if not gnss_velocity.has_climb(record):
         up = nav.state[VELOCITY + 2]
     velocity = rotate(rot_frame_from_enu(epoch.frame, place), (east, north, up))
-    variance = np.square(gnss_velocity.sigma_enu(record, epoch.config.gnss_velocity))
+    variance = np.square(sigma_enu(record, epoch.config.gnss_velocity))
     nav.memory["velocity"] = Signal(epoch.t, np.array(velocity), variance)
 
 
@@ -59,7 +59,7 @@ def _filter_fix(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     repeats = (
         max(2 * config.gnss.correlation_time / max(dt, 0.1), 1.0) if "fix" in nav.memory else 1
     )
-    noise = np.square(gnss_position.sigma_enu(fix, config.gnss)) * repeats
+    noise = np.square(sigma_enu(fix, config.gnss)) * repeats
     arm = rotate(attitude(nav.state), epoch.mounting.arm(fix.frame, config.gnss.position))
     measured = subtract(to_local(epoch.frame, (fix.lat, fix.lon, fix.alt)), arm)
     gain = variance / (variance + noise)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from tandem_core.arrays import Vector
 from tandem_core.geodesy import TangentFrame
-from tandem_fusion.config import FusionConfig
+from tandem_core.records import Fix, GnssVelocity
+from tandem_fusion.config import FusionConfig, GnssConfig, GnssVelocityConfig
 from tandem_fusion.mounting import Mounting
 
 # Drivers write anything up to the largest double to say "unknown".
@@ -31,6 +32,14 @@ def chosen_sigma(variance: float, configured: float, override: bool) -> float:
     if override or not 0 < variance < LARGEST_VARIANCE:
         return configured
     return math.sqrt(variance)
+
+
+def sigma_enu(record: Fix | GnssVelocity, config: GnssConfig | GnssVelocityConfig) -> list[float]:
+    configured = config.horizontal_noise, config.horizontal_noise, config.vertical_noise
+    return [
+        chosen_sigma(variance * config.stated_scale**2, sigma, config.override_covariance)
+        for variance, sigma in zip(record.variance, configured, strict=True)
+    ]
 
 
 def split_sigma(sigma: float, white_share: float, floor: float, mode: str) -> tuple[float, float]:

@@ -27,7 +27,7 @@ from tandem_core.vectors import (
     take,
 )
 from tandem_fusion.aiding import barometer, gnss_velocity
-from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma, split_sigma
+from tandem_fusion.aiding.common import WIDE, Epoch, sigma_enu, split_sigma
 from tandem_fusion.aiding.trust import (
     ON_PROBATION,
     barometer_holds,
@@ -76,14 +76,6 @@ def problem(fix: Fix) -> str:
     if fix.lat == fix.lon == 0:
         return "the coordinates are zero, as from a receiver with no fix"
     return ""
-
-
-def sigma_enu(fix: Fix, config: GnssConfig) -> list[float]:
-    configured = config.horizontal_noise, config.horizontal_noise, config.vertical_noise
-    return [
-        chosen_sigma(variance * config.stated_scale**2, sigma, config.override_covariance)
-        for variance, sigma in zip(fix.variance, configured, strict=True)
-    ]
 
 
 @kernel

@@ -11,9 +11,8 @@ from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
 from tandem_fusion.aiding import barometer
-from tandem_fusion.aiding.common import Epoch, chosen_sigma, split_sigma
+from tandem_fusion.aiding.common import Epoch, sigma_enu, split_sigma
 from tandem_fusion.aiding.trust import fuse_weighed
-from tandem_fusion.config import GnssVelocityConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
 from tandem_fusion.states import (
@@ -49,14 +48,6 @@ def has_climb(record: GnssVelocity) -> bool:
     """Drivers without a vertical speed leave it, and its variance, at zero."""
     up = record.velocity_enu[2]
     return not math.isnan(up) and (up != 0 or record.variance[2] > 0)
-
-
-def sigma_enu(record: GnssVelocity, config: GnssVelocityConfig) -> list[float]:
-    configured = config.horizontal_noise, config.horizontal_noise, config.vertical_noise
-    return [
-        chosen_sigma(variance * config.stated_scale**2, sigma, config.override_covariance)
-        for variance, sigma in zip(record.variance, configured, strict=True)
-    ]
 
 
 @kernel

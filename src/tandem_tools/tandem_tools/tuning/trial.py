@@ -17,7 +17,7 @@ from tandem_core.records import Fix, GnssVelocity, Heading, MagneticField
 from tandem_core.rotations import rotate, to_rpy
 from tandem_core.status import Verdict
 from tandem_core.vectors import add, add_scaled, subtract
-from tandem_fusion.aiding.gnss_position import sigma_enu
+from tandem_fusion.aiding.common import sigma_enu
 from tandem_fusion.config import make_config
 from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
