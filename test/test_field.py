@@ -15,6 +15,7 @@ from std_msgs.msg import Float64
 from support.live import position, process, stamp
 from support.stories import RTK, START, simulate
 from tandem_control.pid.node import PidNode
+from tandem_core.records import Number
 from tandem_ros import encode, inputs
 from tandem_sim.motion import Motion
 from tandem_sim.simulation import TOPICS
@@ -47,6 +48,13 @@ def test_the_campaign_would_see_a_crash_and_an_output_that_is_no_number(robot):
     node.inputs["measurement"].deliver(encode.number(1.0))
     rig.diagnosis(1)
     assert (rig.non_finite, node.failures) == (1, 1)
+
+
+def test_one_late_measurement_does_not_restart_the_pid_but_a_new_clock_does(robot):
+    node = robot.start(PidNode)
+    stamps = 100, 100.01, 97, 100.02, 50, 50.01, 50.02, 50.03
+    taken = [not node.take("measurement", Number(t, 1.0)) for t in stamps]
+    assert taken == [True, True, False, True, False, False, True, True]
 
 
 def test_a_node_that_was_killed_rejoins_the_same_map(robot):

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from tandem_core.errors import InputError
 from tandem_tools.bags.reader import SUFFIXES
+from tandem_tools.logs.opening import DATAFLASH_MARKS
 from tandem_tools.run_folder import RunFolder
 from tandem_tools.terminal import print_table, progress
 from tandem_tools.workers import workers
 
-MOST_RECORDINGS, FLIGHT_LOGS = 10_000, (".ulg", ".bin")
+MOST_RECORDINGS, FLIGHT_LOGS, TABLES = 10_000, (".ulg", ".bin"), (".csv", ".tsv", ".pos")
 Job = Callable[[Path, Path], RunFolder]
 """Replays a recording into a folder."""
 
@@ -18,21 +19,35 @@ def recordings_in(folder: Path) -> list[Path]:
     """Empty if it is one recording itself: a bag that may be split, or a set of tables."""
     if not folder.is_dir() or (folder / "metadata.yaml").exists():
         return []
-    found = sorted(each for each in folder.iterdir() if _is_recording(each))
-    if len(found) > MOST_RECORDINGS:
+    entries = sorted(each for each in folder.iterdir() if not each.name.startswith("."))
+    found, tables = list(filter(_is_recording, entries)), list(filter(_holds_tables, entries))
+    if len(found) + len(tables) > MOST_RECORDINGS:
         raise InputError(f"{folder}: holds over {MOST_RECORDINGS} recordings; split it")
+    if not found:
+        return [] if len(tables) < 2 or _holds_tables(folder) else tables
     # A recorder numbers the files of one bag: name_0.mcap, name_1.mcap.
     stems = {each.name.partition(".")[0].rstrip("0123456789") for each in found}
     split = len(found) == 1 or (
         len(stems) == 1 and any(each.name.partition(".")[0].endswith("_0") for each in found)
     )
-    return [] if split and all(each.suffix.lower() in SUFFIXES for each in found) else found
+    one_bag = split and not tables and all(each.suffix.lower() in SUFFIXES for each in found)
+    return [] if one_bag else sorted({*found, *tables})
 
 
 def _is_recording(path: Path) -> bool:
     if path.is_dir():
         return any(each.suffix.lower() in SUFFIXES for each in path.iterdir())
-    return path.suffix.lower() in (*SUFFIXES, *FLIGHT_LOGS) and not path.name.startswith(".")
+    if path.suffix.lower() == ".log":  # the name of much else
+        with path.open("rb") as file:
+            return file.read(16).startswith(DATAFLASH_MARKS)
+    return path.suffix.lower() in (*SUFFIXES, *FLIGHT_LOGS)
+
+
+def _holds_tables(path: Path) -> bool:
+    """But for a replay's own results."""
+    if not path.is_dir() or (path / "summary.json").exists():
+        return False
+    return any(each.suffix.lower() in TABLES for each in path.iterdir())
 
 
 def _outcome(job: Job, recording: Path, out: Path) -> tuple[bool, str]:

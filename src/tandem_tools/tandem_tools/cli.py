@@ -156,10 +156,11 @@ def check(
     mapping: Mapping = None,
 ) -> None:
     """Validate parameter files; say what a recording holds and what is wrong with it."""
+    from tandem_tools.batch import recordings_in
     from tandem_tools.check import check as check_file
 
     request = _request(vehicle, params, settings, topic, driver, mapping)
-    usable = [check_file(file, request) for file in files]
+    usable = [check_file(each, request) for file in files for each in recordings_in(file) or [file]]
     raise typer.Exit(0 if all(usable) else 1)
 
 

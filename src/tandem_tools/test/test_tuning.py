@@ -16,6 +16,7 @@ from scipy.spatial.transform import Rotation
 
 from support.bags import write_bag
 from support.stories import START, simulate, winding
+from tandem_core.errors import InputError
 from tandem_core.parameter_files import read_parameters, ros_objections
 from tandem_core.records import MagneticField
 from tandem_core.rotations import from_rpy, unrotate
@@ -28,7 +29,8 @@ from tandem_tools.batch import recordings_in
 from tandem_tools.bench import tune as bench
 from tandem_tools.request import Request
 from tandem_tools.settings import Tuning
-from tandem_tools.tuning import allan, compass, mounting, trial
+from tandem_tools.tuning import allan, compass, mounting, timing, trial, tuner
+from tandem_tools.tuning.checking import Check
 from tandem_tools.tuning.findings import Finding, values_of
 from tandem_tools.tuning.log import gathered, read_log
 from tandem_tools.tuning.tuner import tune
@@ -95,6 +97,14 @@ def test_a_magnetometer_s_hard_and_soft_iron_are_taken_out():
         for f in (tuple, lambda field: calibrated(field, config))
     )
     assert after < 1e-6 < before / 10
+    parked = simulate(Motion(6), {"mag.rate": 10, "mag.bias": 0}).records()
+    log = log_of(
+        r._replace(field=tuple(iron @ r.field + offset)) if type(r) is MagneticField else r
+        for r in parked
+    )
+    assert (
+        len(trial.run(log, values_of(found), NONE).track) > len(trial.run(log, {}, NONE).track) == 0
+    )
 
 
 @pytest.mark.slow
@@ -112,11 +122,67 @@ def test_a_real_imu_s_mounting_is_found_without_a_hint(recordings, bag, up):
     assert np.dot(unrotate(from_rpy(*rpy), UP), up) > math.cos(0.2)
 
 
+def test_recordings_of_two_mountings_are_refused():
+    logs = [
+        log_of(simulate(Motion(2), {"imu.rpy": [roll, 0, 0]}).records()) for roll in (0, 0.1, 3)
+    ]
+    mounting.check_alike(logs[:2])
+    with pytest.raises(InputError, match="another way up"):
+        mounting.check_alike(logs)
+
+
+@pytest.mark.parametrize(
+    ("found", "sigma", "written"), [(0.1, 0.05, 0.05), (0.1, 0.002, 0.1), (0.4, 0.05, 0.4)]
+)
+def test_only_a_vague_delay_is_drawn_towards_the_default(found, sigma, written):
+    values = values_of(timing.settled([Finding("gnss.delay", found, "", sigma)], {}))
+    assert values == {"imu.delay": 0, "gnss.delay": pytest.approx(written)}
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "kept"),
+    [
+        ((2, 1, 1), (1, 1, 1), {"gnss.horizontal_noise", "baro.noise", "gnss.delay"}),
+        ((2, 1, 1), (1, 1, 1.5), {"gnss.horizontal_noise", "gnss.delay"}),
+        ((2, 1, 1), (2.02, 1, 1), {"gnss.delay"}),
+        ((20, 99, 1), (19, 99, 1), {"gnss.delay"}),
+        ((2, 1, 1), (3, 1, 1), set()),
+    ],
+    ids=["better", "height worse", "no gain", "failing receiver", "worse"],
+)
+def test_only_what_holds_on_the_data_held_back_is_kept(monkeypatch, before, after, kept):
+    """Each is a level miss, its chi-square and a miss in height."""
+
+    def checks(pool, parts, settings):
+        return [Check(np.array([(0, *(after if each else before))])) for each in settings]
+
+    monkeypatch.setattr(tuner, "checks", checks)
+    found = [Finding(n, 0.1, "") for n in ("gnss.horizontal_noise", "baro.noise", "gnss.delay")]
+    assert (
+        set(values_of(tuner._validated(None, [], {}, tuner.Outcome(found, None)).findings)) == kept
+    )
+
+
+def test_a_file_is_not_tuned_in_place_if_that_would_lose_settings(tandem, tmp_path):
+    text = (
+        "/fusion:\n  ros__parameters: {vehicle: ground}\n/gnss:\n  ros__parameters: {baud: 9600}\n"
+    )
+    (file := tmp_path / "robot.yaml").write_text(text)
+    status, said = tandem("tune", tmp_path, "--params", file, "--out", file, "--force")
+    assert (status, "would be lost" in said, file.read_text()) == (2, True, text)
+
+
+def test_without_fixes_it_says_that_it_needs_them(tandem, tmp_path):
+    rows = "".join(f"{1 + n / 50},0,0,0,0,0,9.8\n" for n in range(50))
+    (file := tmp_path / "imu.csv").write_text("t,gx,gy,gz,ax,ay,az\n" + rows)
+    assert "has no GNSS fixes" in tandem("tune", file, "--out", tmp_path / "new.yaml")[1]
+
+
 @given(st.floats(1e-9, 1e-4), st.text(max_size=20))
 def test_the_file_reads_back_whatever_its_numbers_and_notes(noise, note):
     lines = parameter_lines({"frames.base": "no"}, [Finding("mag.noise", noise, note)], [note])
     read = parse_yaml("\n".join(lines), "")["/**"]["ros__parameters"]
-    assert read == {"vehicle": "generic", "frames.base": "no", "mag.noise": noise}
+    assert read == {"frames.base": "no", "mag.noise": noise}
 
 
 @pytest.mark.slow
@@ -142,11 +208,16 @@ def test_the_command_writes_a_file_that_ros_reads_and_replaces_it_only_if_asked(
         ("imu.csv gnss.csv", 0),
         ("run1.bag run2.bag", 2),
         ("a.ulg notes.txt", 1),
+        ("a.log b.log", 2),
+        ("a/imu.csv b/imu.csv", 2),
+        ("a.bag b/imu.csv out/summary.json out/trajectory.csv", 2),
+        ("imu.csv a/old.csv b/old.csv", 0),
     ],
 )
 def test_a_folder_of_recordings_is_told_from_one_recording(tmp_path, files, count):
     for name in files.split():
-        (tmp_path / name).touch()
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("FMT, ")
     assert len(recordings_in(tmp_path)) == count
 
 

@@ -14,6 +14,7 @@ from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
 SETPOINT, MEASUREMENT, COMMAND = "setpoint", "measurement", "command"
+STRAYS_TO_CONFIRM_JUMP = 3
 
 
 class PidNode(HelperNode[PidConfig]):
@@ -30,7 +31,7 @@ class PidNode(HelperNode[PidConfig]):
 
     def reset(self, reason: str) -> None:
         self.pid, self._measured_at, self._heard_at = FuzzyPid(self.config), math.nan, -math.inf
-        self._values: dict[str, float] = {}
+        self._values, self._strays = dict[str, float](), 0
 
     def reconfigure(self) -> None:
         self.pid.gains = self.config
@@ -58,10 +59,14 @@ class PidNode(HelperNode[PidConfig]):
         if -config.timeout < (dt := t - self._measured_at) <= 0:
             return "its stamp is not after the previous one"
         if not 0 < dt < config.timeout:
+            self._strays += 1
+            controlling = time.monotonic() - self._heard_at < config.timeout
+            if controlling and self._strays < STRAYS_TO_CONFIRM_JUMP:
+                return "its stamp is far from the previous one"
             self.pid, dt = FuzzyPid(config), 0.0
         command = self.pid.step(self._setpoint, value, dt)
         self.outputs[COMMAND].publish(encode.number(command))
-        self._measured_at, self._heard_at = t, time.monotonic()
+        self._measured_at, self._heard_at, self._strays = t, time.monotonic(), 0
         self._values = {SETPOINT: self._setpoint, "error": self._setpoint - value, COMMAND: command}
         return ""
 

@@ -1,6 +1,7 @@
 """A seeded campaign of field faults against every node. Each run has one fault."""
 
 import itertools
+import math
 
 from tandem_tools.campaign import trial
 from tandem_tools.campaign.faults import FAULTS
@@ -55,6 +56,10 @@ def run(seed: int, runs: int) -> dict[str, float]:
         "non_finite_outputs": sum(each.non_finite for each in outcomes),
         "faults_above_stated_size": sum(each.due for each in outcomes),
         "faults_not_named": sum(each.due > each.named for each in outcomes),
+        "kinds_never_above_stated_size": len(
+            {key for key, fault in FAULTS.items() if math.isfinite(fault.named_from[0])}
+            - {each.fault for each in outcomes if each.due}
+        ),
         "misleading_pct": _share([each for each in outcomes if FAULTS[each.fault].covered]),
         "misleading_pct_all_faults": _share(outcomes),
     }

@@ -1,5 +1,6 @@
 """What goes wrong with sensors in the field, as changes to a stream of messages."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -101,10 +102,9 @@ def _duplicates(stream: Stream, blow: Blow) -> Iterator[Item]:
 
 def _reordering(stream: Stream, blow: Blow) -> Iterator[Item]:
     """Every fifth message comes `size` seconds late."""
+    count = itertools.count()
     late = (
-        item._replace(t=item.t + blow.size)
-        if blow.hits(item) and not blow.random.integers(5)
-        else item
+        item._replace(t=item.t + blow.size) if blow.hits(item) and not next(count) % 5 else item
         for item in stream
     )
     return iter(sorted(late, key=lambda item: item.t))
@@ -183,7 +183,7 @@ FAULTS = {
     "stuck": Fault(_stuck, named_from=(3.0, 0), covered=False),
     "saturated": Fault(_saturated, sizes=(0.1, 10), named_from=(1.0, 0), covered=False),
     "duplicates": Fault(_duplicates, named_from=(1.0, 0)),
-    "reordering": Fault(_reordering, (2, 12), (0.02, 5), named_from=(5.0, 3.0)),
+    "reordering": Fault(_reordering, (4, 12), (0.1, 6), named_from=(5.0, 3.0)),
     "foreign_clock": Fault(_each(_foreign_clock), sizes=(3, 1e9), named_from=(1.0, 15.0)),
     "clock_jump": Fault(_clock_jump, (3, 3), (0.05, 900), named_from=(0, 15.0), system_wide=True),
     "bag_loop": Fault(_loop, (3, 3), named_from=(0, 0), system_wide=True),

@@ -33,7 +33,7 @@ WHEN_REJECTED = {
 }
 NO_YAW = (
     "yaw never became known: it takes some acceleration or turning under GNSS, "
-    "a calibrated magnetometer (mag.bias), or start.rpy"
+    "a calibrated magnetometer (mag.bias and mag.declination_sigma), or start.rpy"
 )
 NO_COMMON_TIME = "the reference shares no time with the trajectory; give t in the bag's seconds"
 TIME_OFFSET = (
@@ -128,7 +128,9 @@ def _calibration(run: RunFolder) -> Iterator[Finding]:
         value = float(states[name][-1])
         return value if abs(value) > max(worth_saying, 3 * states["sigma_" + name][-1]) else 0.0
 
-    if (latency := learnt("latency", 0.03)) and run.summary["yaw_known_at"] is not None:
+    latency = learnt("latency", 0.03)
+    foreseen = abs(latency - parameters["imu.delay"]) < 0.03
+    if latency and not foreseen and run.summary["yaw_known_at"] is not None:
         offset = f"{abs(latency) * 1000:.0f} ms {'earlier' if latency > 0 else 'later'}"
         yield "ok", TIME_OFFSET.format(offset, parameters["gnss.delay"] - latency)
     if scale := learnt("wheel_scale", 0.02):

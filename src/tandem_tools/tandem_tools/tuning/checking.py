@@ -20,13 +20,24 @@ Parts = tuple[Log, Log, float]
 
 
 class Check(NamedTuple):
-    """`misses` has rows of the seconds into an outage, the level miss, and its chi-square."""
+    """`misses` has rows of the seconds into an outage, the level miss, its chi-square, and the
+    miss in height.
+    """
 
     misses: Matrix
 
     @property
     def rms(self) -> float:
         return math.sqrt(np.mean(self.misses[:, 1] ** 2))
+
+    @property
+    def mean(self) -> float:
+        """Spikes among the fixes sway it less."""
+        return float(self.misses[:, 1].mean())
+
+    @property
+    def height(self) -> float:
+        return float(np.abs(self.misses[:, 3]).mean())
 
     @property
     def inside(self) -> float:
@@ -66,8 +77,8 @@ def checks(pool: Workers, parts: list[Parts], settings: list[Values]) -> list[Ch
             found = each.innovations.get(trial.WITHHELD, np.empty((0, 5)))
             t, miss, sigma = found[:, 0], found[:, 1:3], found[:, 3:]
             into = t - schedule[schedule.searchsorted(t, side="right") - 1]
-            rows.append(
-                np.column_stack([into, np.hypot(*miss.T), ((miss / sigma) ** 2).sum(axis=1)])
-            )
+            up = each.innovations.get(trial.WITHHELD_HEIGHT, np.empty((0, 2)))[:, 1]
+            squares = ((miss / sigma) ** 2).sum(axis=1)
+            rows.append(np.column_stack([into, np.hypot(*miss.T), squares, up]))
         results.append(Check(np.vstack(rows)))
     return results

@@ -4,17 +4,23 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tandem_core.errors import InputError
+from tandem_core.parameter_files import read_sections, without_ros_own
 from tandem_core.text_files import check_new, write_new
 from tandem_tools.request import Request
 from tandem_tools.terminal import LABELS, plain, say
 from tandem_tools.tuning.checking import OUTAGE, SHORTEST
 from tandem_tools.tuning.log import read_log
+from tandem_tools.tuning.mounting import check_alike
 from tandem_tools.tuning.report import write_report
-from tandem_tools.tuning.tuner import Outcome, tune
+from tandem_tools.tuning.tuner import LEAST_INSIDE, Outcome, tune
 from tandem_tools.tuning.writing import parameter_lines, rounded
 from tandem_tools.workers import workers
 
 MOST_LOGS = 20
+FAILING = (
+    "{:.0%} of the fixes held back lie outside the filter's bounds, so that check says little; "
+    "if the receiver failed there, tune on another recording"
+)
 
 
 def tune_recordings(
@@ -25,6 +31,8 @@ def tune_recordings(
         raise InputError(f"--out {out}: name a file that ends in .yaml")
     if len(paths) > MOST_LOGS:
         raise InputError(f"tuning takes up to {MOST_LOGS} recordings; choose the most varied")
+    if out.exists() and any(each.exists() and out.samefile(each) for each in request.tuning.files):
+        _check_nothing_is_lost(out)
     for file in [out, page][: 1 + report]:
         check_new(file, replace=force, mend="choose a new file, or add --force")
     remarks: list[str] = []
@@ -34,6 +42,7 @@ def tune_recordings(
         raise InputError(
             f"{odd[0]}: needs other settings than {paths[0]}; tune one robot at a time"
         )
+    check_alike(logs)
     with workers() as pool:
         outcome = tune(logs, given, pool, say)
     outcome = outcome._replace(findings=list(map(rounded, outcome.findings)))
@@ -53,11 +62,23 @@ def tune_recordings(
         print(plain(f"report: {write_report(page, source, given, outcome, notes)}"))
 
 
+def _check_nothing_is_lost(path: Path) -> None:
+    """Of a file that is tuned in place, only the fusion node's parameters would be written back."""
+    sections = read_sections(path)
+    if list(sections) != ["/**"] or without_ros_own(sections["/**"]) != sections["/**"]:
+        raise InputError(
+            f"--out {path}: names nodes or has settings of ROS, which would be lost; "
+            "choose a new file, and give the node both"
+        )
+
+
 def _verdict(outcome: Outcome, vehicle_given: bool) -> Iterator[tuple[str, str]]:
     if (before := outcome.before) and (after := outcome.after):
         errors = f"{before.rms:.2f} m before and {after.rms:.2f} m after"
         level = "warn" if after.rms > 1.05 * before.rms else "ok"
         yield level, f"in {OUTAGE:.0f} s outages on data that was not fitted, the error is {errors}"
+        if after.inside < LEAST_INSIDE:
+            yield "warn", FAILING.format(1 - after.inside)
     else:
         yield (
             "warn",

@@ -23,7 +23,7 @@ from tandem_tools.tuning.trial import Trial
 PERIOD, FEWEST, SETTLING, LONGEST_DELAY = 0.25, 100, 100, 0.5
 PRIORS = np.array([*[100.0] * 3, *[50.0] * 3, *[0.15] * 9, 0.2])
 """Sigmas of B and b (µT), of A about the identity, and of the delay."""
-DISTURBANCE, ALIKE_SAMPLES, VAGUEST_OFFSET = 1.0, 12, 8.0
+DISTURBANCE, ALIKE_SAMPLES, VAGUEST_OFFSET, SUREST_DECLINATION = 1.0, 12, 8.0, 0.05
 
 
 def _readings(log: Log, trial: Trial, values: Values) -> tuple[Vector, Matrix, Slerp] | None:
@@ -71,20 +71,25 @@ def found(logs: Sequence[Log], trials: list[Trial], values: Values) -> list[Find
         f"fitted to the attitude, leaving {spread:.1f} µT",
         bool(sigmas[5] > VAGUEST_OFFSET),
     )
-    timed = sigmas[15] < 0.02
+    # What is left of the offset along z matters only as far as the vehicle tilts.
+    tilt = math.sqrt(attitudes(t).inv().apply([0, 0, 1]).var(axis=0).sum())
+    timed, left = sigmas[15] < 0.02, max(2.0, *sigmas[3:5], tilt * sigmas[5])
     return [
         Finding(
             "mag.offset", tuple(MICROTESLA * x[3:6]), text + "; its z needs more tilting" * vague
         ),
         Finding("mag.matrix", tuple(matrix.clip(-5, 5).ravel()), text),
-        Finding(
-            "mag.bias", MICROTESLA * max(2.0, sigmas[3:6].max()), "what the calibration leaves"
-        ),
+        Finding("mag.bias", MICROTESLA * left, "what the calibration leaves"),
         Finding(
             "mag.noise",
             MICROTESLA * min(max(spread, DISTURBANCE) * ALIKE_SAMPLES**0.5, 100),
             "what it leaves, which lasts for seconds",
         ),
         Finding("mag.declination", math.atan2(x[0], x[1]), "of the fitted field, at this place"),
+        Finding(
+            "mag.declination_sigma",
+            min(max(spread / math.hypot(x[0], x[1]), SUREST_DECLINATION), 1.0),
+            "within about 100 km of this place",
+        ),
         Finding("mag.delay", x[15] if timed else None, text if timed else "it turns too slowly"),
     ]

@@ -59,17 +59,31 @@ def cost(
     return float(each @ np.where(withheld, WITHHELD_WEIGHT, 1 / overstated))
 
 
+def changes(base: list[Trial], ahead: list[Trial], behind: list[Trial] | None = None) -> Matrix:
+    """(2, n): what a nudge does to each innovation and to its log sigma.
+
+    With a nudge the other way too, it is the mean of the two changes, or none if they disagree.
+    A gate seldom falls the other way at the same sample in both.
+    """
+    level = aligned(base, base, CHANNELS)[:2]
+    forward: Matrix = aligned(ahead, base, CHANNELS)[:2] - level
+    if behind is None:
+        return forward
+    backward = level - aligned(behind, base, CHANNELS)[:2]
+    agreed = np.where(np.abs(forward - backward) < np.abs(forward + backward) / 2, 0.5, 0.0)
+    return np.asarray(agreed * (forward + backward))
+
+
 def scoring(
-    base: list[Trial], nudged: list[list[Trial]], steps: Vector, factors: Vector
+    base: list[Trial], slopes: Matrix, steps: Vector, factors: Vector
 ) -> tuple[Vector, Matrix, float]:
-    """The gradient of `cost` and Fisher's information, from one nudged run for each value.
+    """The gradient of `cost` and Fisher's information, from the `changes` of each value.
 
     `factors` has the logarithm of each nudge to a noise level, and infinity for the others.
     Real innovations are not independent. The third result is by how much they overstate their
     information, as the gradient's scatter from one block of time to the next shows.
     """
     misses, logs, t, withheld = aligned(base, base, CHANNELS)
-    slopes = np.array([aligned(each, base, CHANNELS)[:2] - [misses, logs] for each in nudged])
     normalised = misses * np.exp(-logs)
     trust = 1 / np.maximum((normalised / OUTLIER) ** 2, 1)
     moves = slopes[:, 0] * np.exp(-logs)

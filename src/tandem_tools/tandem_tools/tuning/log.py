@@ -18,6 +18,7 @@ from tandem_fusion import quirks
 from tandem_fusion.config import FusionConfig, make_config
 from tandem_fusion.intake import Intake
 from tandem_fusion.sensors import IMU, STANDARD
+from tandem_ros.decode import LAYOUTS
 from tandem_tools.replay import records_of
 from tandem_tools.request import Request
 from tandem_tools.robots import Robot
@@ -106,6 +107,8 @@ def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Val
     recording, tuning, given = request.open(path)
     values = all_values(tuning._replace(defaults={**recording.settings, **tuning.defaults}))
     robot = Robot(make_config(values))
+    if not any(topic.type in LAYOUTS[Fix] for topic in recording.counts):
+        raise InputError(f"{path}: has no GNSS fixes, and tuning needs them")
     try:
         topics, _ = robot.choose(recording.counts, given)
     except InputError as error:
@@ -115,5 +118,7 @@ def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Val
     log = gathered(path.resolve().name, records, robot.config, remarks)
     remarks += recording.damage
     if len(log.imu) < 2 or not log.of_kind(Fix):
-        raise InputError(f"{path}: has no usable IMU samples or fixes; tandem check says why")
+        raise InputError(
+            f"{path}: tuning needs IMU samples and fixes with a height; see what tandem check lists"
+        )
     return log, values

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tandem_core.arrays import Matrix, Quat
+from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_core.rotations import aligning, compose, from_rpy, inverse, to_rotvec, to_rpy, unrotate
 from tandem_core.vectors import UP, dot, norm, take
@@ -19,6 +20,7 @@ from tandem_tools.tuning.trial import Runner, Trial
 
 NAME, MOVING, FEWEST_MOVING, ALONG_ONE_AXIS = "imu.rpy", 0.5, 100, 0.9
 SQUARE, NOTABLE, LOOSE = math.radians(12), math.radians(0.5), {"sideslip.misalignment": 0.2}
+SAME_WAY_UP = 0.8  # a cosine
 NO_YAW = "which way it faces cannot be told; add any yaw"
 
 
@@ -28,11 +30,21 @@ def spelt(rotation: Quat) -> tuple[float, ...]:
     )
 
 
+def check_alike(logs: Sequence[Log]) -> None:
+    first, *others = (take(log.imu.mean(axis=0), 4) for log in logs)
+    for log, force in zip(logs[1:], others, strict=True):
+        if dot(first, force) < SAME_WAY_UP * norm(first) * norm(force):
+            raise InputError(
+                f"{log.name}: its IMU lies another way up than that of {logs[0].name}; "
+                "tune each mounting by itself"
+            )
+
+
 def found(logs: Sequence[Log], values: Values, trial: Trial, run: Runner) -> Finding:
     """`trial` was run on the first log, with `values`."""
     config, force = make_config(values), take(logs[0].imu.mean(axis=0), 4)
     given = trial.mounting[0] if trial.placed else None
-    if given and dot(unrotate(given, UP), force) > 0.8 * norm(force):
+    if given and dot(unrotate(given, UP), force) > SAME_WAY_UP * norm(force):
         rotation, sigma, text = given, SQUARE, "the given mounting fits"
     else:
         upright = aligning(max(SIGNED_AXES, key=lambda axis: dot(axis, force)), UP)
@@ -56,7 +68,9 @@ def found(logs: Sequence[Log], values: Values, trial: Trial, run: Runner) -> Fin
         ) and change < SQUARE + 3 * sigma:
             text = f"from gravity and the direction of travel, ±{math.degrees(refined[1]):.1f}°"
             return Finding(NAME, spelt(refined[0]), text)
-    return Finding(NAME, spelt(rotation) if not given and any(spelt(rotation)) else None, text)
+    if given or any(spelt(rotation)):
+        return Finding(NAME, None if given else spelt(rotation), text)
+    return Finding(NAME, None, "it is upright already: " + text)
 
 
 def _turned(rotation: Quat, yaw: float) -> Quat:

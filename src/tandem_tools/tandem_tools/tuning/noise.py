@@ -12,7 +12,7 @@ from tandem_core.parameters import specs, value_of
 from tandem_core.records import Fix, GnssVelocity
 from tandem_fusion.aiding.common import LARGEST_VARIANCE
 from tandem_fusion.config import FusionConfig, make_config
-from tandem_tools.tuning import likelihood
+from tandem_tools.tuning import likelihood, timing
 from tandem_tools.tuning.findings import Finding
 from tandem_tools.tuning.log import Log
 from tandem_tools.tuning.trial import Runner, Trial
@@ -23,6 +23,8 @@ SPECS, FIXED = (
 )
 MOST_ROUNDS, MOST_RUNS, SMALL_GAIN, LARGEST_STEP, VAGUE = 7, 85, 1.5, 1.0, 0.4
 """Steps and sigmas are in sigmas of the prior."""
+VAGUE_DELAY = 0.6
+"""A receiver's delays are fitted together, and a vague one is tempered later."""
 SIZES = {
     **{"gnss.horizontal_noise": "gnss_position", "gnss.vertical_noise": "gnss_height"},
     **{
@@ -113,9 +115,16 @@ def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
 
     (base,), runs = tried([x]), 0
     for _ in range(MOST_ROUNDS):
-        nudged = tried(list(x + np.diag(steps)[free]))
+        # No bound tells a delay's true slope from a gate's flip, so delays are nudged both ways.
+        twice = [index for index in free.tolist() if knobs[index].name.endswith("delay")]
+        nudged = tried([*(x + np.diag(steps)[free]), *(x - np.diag(steps)[twice])])
+        behind = dict(zip(twice, nudged[len(free) :], strict=True))
+        slopes = [
+            likelihood.changes(base, ahead, behind.get(index))
+            for index, ahead in zip(free.tolist(), nudged, strict=False)
+        ]
         gradient, information, overstated = likelihood.scoring(
-            base, nudged, steps[free], factors[free]
+            base, np.array(slopes), steps[free], factors[free]
         )
         covariance = np.linalg.inv(information + np.eye(len(free)))
         sigmas[free] = np.sqrt(covariance.diagonal())
@@ -143,6 +152,7 @@ def _findings(knobs: list[Knob], x: Vector, sigmas: Vector) -> Iterator[Finding]
     # A delay starts from a rough guess, so it is its distance from zero that says something.
     moves = [at if k.factor else k.value(at) / k.prior for k, at in zip(knobs, x, strict=True)]
     told = (sigmas < VAGUE) | (np.abs(moves) > 3 * sigmas)
+    told |= (sigmas < VAGUE_DELAY) & [each.name in timing.NAMES for each in knobs]
     arm = np.array([each.axis is not None for each in knobs])
     moved = arm & (np.abs(x) > 3 * sigmas)
     values = _settings(knobs, np.where(arm, x * moved, x))

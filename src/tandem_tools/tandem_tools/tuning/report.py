@@ -62,7 +62,7 @@ def _comparison(checks: dict[str, tuple[Check, str]]) -> Iterator[Figure]:
     claimed = np.linspace(0.01, 0.99, 50)
     growth, honesty = [], [path("honest", claimed, claimed, "#555", 1, dash="dot")]
     for name, (check, colour) in checks.items():
-        into, misses, squares = check.misses.T
+        into, misses, squares, _ = check.misses.T
         seconds = into.clip(0, OUTAGE - 1).astype(int)
         held = np.unique(seconds)
         rms = np.sqrt(np.bincount(seconds, misses**2)[held] / np.bincount(seconds)[held])

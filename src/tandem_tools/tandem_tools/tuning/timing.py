@@ -6,6 +6,7 @@ import numpy as np
 
 from tandem_core.arrays import Vector
 from tandem_core.parameter_files import Values
+from tandem_core.parameters import value_of
 from tandem_fusion.config import make_config
 from tandem_fusion.states import GNSS_VELOCITY_LAG, LATENCY
 from tandem_tools.tuning.findings import Finding
@@ -13,7 +14,7 @@ from tandem_tools.tuning.trial import Runner
 
 NAMES = "gnss.delay", "gnss_velocity.delay"
 LOOSE = {"imu.latency": 0.15, "gnss_velocity.lag": 0.15}
-SETTLED, LONGEST, MOST_ROUNDS = 0.1, 0.5, 3
+SETTLED, LONGEST, MOST_ROUNDS, SURE = 0.1, 0.5, 3, 0.015
 
 
 def first_guess(values: Values, run: Runner) -> Values:
@@ -36,7 +37,7 @@ def _spelt(delays: Vector) -> Values:
     }
 
 
-def settled(findings: list[Finding]) -> list[Finding]:
+def settled(findings: list[Finding], given: Values) -> list[Finding]:
     """A receiver's two delays are one, unless they clearly differ.
 
     No stamp comes before its measurement, so if a receiver's seem to, it is the IMU that is late.
@@ -46,13 +47,24 @@ def settled(findings: list[Finding]) -> list[Finding]:
         return findings
     surest = min(told, key=lambda each: each.sigma)
     apart = abs(told[0].value - told[-1].value) > 2 * math.hypot(told[0].sigma, told[-1].sigma)
-    delays = {each.name: each if apart else surest for each in told}
-    late = min(max(-min(each.value for each in delays.values()), 0.0), LONGEST)
+    delays = {each.name: _tempered(each if apart else surest, given) for each in told}
+    earliest = min(delays.values(), key=lambda each: each.value)
+    late = min(max(-earliest.value, 0.0), LONGEST)
     shifted = (
         each._replace(name=name, value=min(each.value + late, 1.0)) for name, each in delays.items()
     )
     return [
-        surest._replace(name="imu.delay", value=late),
+        earliest._replace(name="imu.delay", value=late),
         *shifted,
         *(f for f in findings if f not in told),
     ]
+
+
+def _tempered(finding: Finding, given: Values) -> Finding:
+    """A vague delay is weighed against the one that the filter assumed, unless it refutes that."""
+    config = make_config(given)
+    assumed = value_of(config, finding.name) - config.imu.delay
+    change, spread = finding.value - assumed, math.hypot(finding.sigma, config.imu.latency)
+    if finding.sigma < SURE or abs(change) > 3 * spread:
+        return finding
+    return finding._replace(value=assumed + change * (config.imu.latency / spread) ** 2)

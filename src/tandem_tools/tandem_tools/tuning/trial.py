@@ -30,8 +30,8 @@ from tandem_tools.workers import Workers
 
 QUICK = {"output.rate": 10.0, "gnss.mend_stamps": False, "history": 2.0, "start.position": ()}
 SETTLING = 5.0
-WITHHELD, WITHHELD_PERIOD = "withheld", 0.45
-"""The channel that has the level misses of withheld fixes, at most one in so many seconds."""
+WITHHELD, WITHHELD_HEIGHT, WITHHELD_PERIOD = "withheld", "withheld_height", 0.45
+"""The channels that have the misses of withheld fixes, at most one in so many seconds."""
 
 
 class Trial(NamedTuple):
@@ -93,9 +93,9 @@ class _Collector(Listener):
                 )
                 measured = to_local(tangent_frame(estimator.datum), (fix.lat, fix.lon, fix.alt))
                 sigmas = map(math.hypot, estimate.sigma_enu[:2], sigma_enu(fix, gnss))
-                self.innovations[WITHHELD].append(
-                    (fix.t, *subtract(measured, antenna)[:2], *sigmas)
-                )
+                east, north, up = subtract(measured, antenna)
+                self.innovations[WITHHELD].append((fix.t, east, north, *sigmas))
+                self.innovations[WITHHELD_HEIGHT].append((fix.t, up))
 
 
 def _antenna(mounting: Mounting, fix: Fix, given: tuple[float, ...]) -> Vec3:

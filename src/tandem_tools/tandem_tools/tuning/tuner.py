@@ -1,5 +1,6 @@
 """Fits on the earlier part of each log, and keeps what holds on the later part."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -12,9 +13,12 @@ from tandem_tools.tuning import allan, compass, mounting, noise, timing, trial
 from tandem_tools.tuning.checking import SHORTEST, Check, Parts, checks, outages, split
 from tandem_tools.tuning.findings import Finding, values_of
 from tandem_tools.tuning.log import Log
+from tandem_tools.tuning.writing import rounded, spelt
 from tandem_tools.workers import Workers
 
-TOLERANCE, LEAST_INSIDE, FIT_PERIOD, NO_OUTAGES = 1.02, 0.8, 40.0, np.empty(0)
+TOLERANCE, LEAST_INSIDE, FIT_PERIOD, NO_OUTAGES = 1.02, 0.75, 40.0, np.empty(0)
+HEIGHT_TOLERANCE, INSIDE_TOLERANCE = 1.2, 0.05
+OF_HEIGHT = "gnss.vertical_noise", "gnss_velocity.vertical_noise", "baro.noise", "baro.error"
 
 
 class Outcome(NamedTuple):
@@ -49,13 +53,13 @@ def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str],
     run = trial.runner(
         pool, fitted, [outages(log.span[0] + SHORTEST, log.span[1], FIT_PERIOD) for log in fitted]
     )
-    sensing += timing.settled(noise.found(fitted, values | values_of(sensing), run))
+    sensing += timing.settled(noise.found(fitted, values | values_of(sensing), run), given)
     say("checking on data that was not fitted")
     return _validated(pool, parts, given, Outcome(placing + sensing, curve))
 
 
 def _validated(pool: Workers, parts: list[Parts], given: Values, outcome: Outcome) -> Outcome:
-    """Noise levels are dropped, and then all but the mounting, until the outages are no worse."""
+    """Findings are dropped, the least certain kind first, until the outages are no worse."""
     findings = outcome.findings
     facts = [
         each
@@ -63,18 +67,40 @@ def _validated(pool: Workers, parts: list[Parts], given: Values, outcome: Outcom
         if each.name.endswith(("rpy", "delay", "position")) or each.name.startswith("mag.")
     ]
     measured = [each for each in findings if each in facts or "Allan" in each.text]
-    choices = [findings, measured, facts, [each for each in findings if each.name == mounting.NAME]]
+    level = [each for each in findings if each.name not in OF_HEIGHT]
     before, after = checks(pool, parts, [given, given | values_of(findings)])
     if not (len(before.misses) and len(after.misses)):
         return outcome
-    for kept in choices:
+    for kept, holds in (
+        (findings, _better_in_height_too),
+        (level, _better),
+        (measured, _no_worse),
+        (facts, _no_worse),
+        ([each for each in findings if each.name == mounting.NAME], _no_worse),
+    ):
         after = after if kept is findings else checks(pool, parts, [given | values_of(kept)])[0]
-        honest = after.inside >= min(before.inside, LEAST_INSIDE) - 0.05
-        if after.rms <= TOLERANCE * before.rms and honest:
+        if holds(before, after):
             break
-    worse = "what was fitted did worse on the data held back"
-    findings = [
-        each if each in kept or each.value is None else Finding(each.name, None, worse)
-        for each in findings
-    ]
+    findings = [each if each in kept or each.value is None else _dropped(each) for each in findings]
     return Outcome(findings, outcome.curve, before, after)
+
+
+def _no_worse(before: Check, after: Check) -> bool:
+    honest = after.inside >= min(before.inside - INSIDE_TOLERANCE, LEAST_INSIDE)
+    return honest and after.rms <= TOLERANCE * before.rms
+
+
+def _better(before: Check, after: Check) -> bool:
+    """Noise levels have to earn their place, on fixes that are sound."""
+    nearer = math.hypot(after.mean, after.height) <= math.hypot(before.mean, before.height)
+    gain = nearer or after.inside > before.inside + INSIDE_TOLERANCE
+    return gain and after.inside >= LEAST_INSIDE and _no_worse(before, after)
+
+
+def _better_in_height_too(before: Check, after: Check) -> bool:
+    return _better(before, after) and after.height <= HEIGHT_TOLERANCE * before.height
+
+
+def _dropped(finding: Finding) -> Finding:
+    found = spelt(rounded(finding).value)
+    return Finding(finding.name, None, f"{found} was found, but did not help on the data held back")

@@ -41,11 +41,13 @@ def parameter_lines(
     """It holds what was `given` too, so that it serves alone."""
     values = given | values_of(list(findings))
     config, texts = make_config(values), {each.name: each.text for each in findings}
+    # ROS refuses a file without a parameter.
+    written = [name for name in values if value_of(config, name) != ()] or ["autostart"]
     yield from map(_comment, notes)
     yield from ("/**:", "  ros__parameters:")
     for name, spec in SPECS.items():
         value, unit = value_of(config, name), f"{spec.unit}; " * bool(spec.unit)
-        if name == "vehicle" or (name in values and value != ()):
+        if name in written:
             text = texts[name] if name in values_of(list(findings)) else "as given"
             yield f"    {name}: {spelt(value)}  {_comment(unit + text)}"
     if open_ones := [each for each in findings if each.value is None]:
