@@ -154,7 +154,7 @@ def test_only_what_holds_on_the_data_held_back_is_kept(monkeypatch, before, afte
     """Each is a level miss, its chi-square and a miss in height."""
 
     def checks(pool, parts, settings):
-        return [Check(np.array([(0, *(after if each else before))])) for each in settings]
+        return [Check(np.array([(0, *(after if each else before))] * 4)) for each in settings]
 
     monkeypatch.setattr(tuner, "checks", checks)
     found = [Finding(n, 0.1, "") for n in ("gnss.horizontal_noise", "baro.noise", "gnss.delay")]

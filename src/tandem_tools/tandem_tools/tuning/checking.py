@@ -31,6 +31,10 @@ class Check(NamedTuple):
         return math.sqrt(np.mean(self.misses[:, 1] ** 2))
 
     @property
+    def outages(self) -> int:
+        return 1 + int(np.count_nonzero(np.diff(self.misses[:, 0]) <= 0))
+
+    @property
     def mean(self) -> float:
         """Spikes among the fixes sway it less."""
         return float(self.misses[:, 1].mean())

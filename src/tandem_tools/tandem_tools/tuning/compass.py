@@ -71,9 +71,9 @@ def found(logs: Sequence[Log], trials: list[Trial], values: Values) -> list[Find
         f"fitted to the attitude, leaving {spread:.1f} µT",
         bool(sigmas[5] > VAGUEST_OFFSET),
     )
-    # What is left of the offset along z matters only as far as the vehicle tilts.
+    # The offset's errors cancel those of the matrix and the field, but for what tilting shows.
     tilt = math.sqrt(attitudes(t).inv().apply([0, 0, 1]).var(axis=0).sum())
-    timed, left = sigmas[15] < 0.02, max(2.0, *sigmas[3:5], tilt * sigmas[5])
+    timed, left = sigmas[15] < 0.02, max(2.0, spread, tilt * sigmas[5])
     return [
         Finding(
             "mag.offset", tuple(MICROTESLA * x[3:6]), text + "; its z needs more tilting" * vague

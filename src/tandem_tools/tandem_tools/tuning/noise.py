@@ -23,8 +23,6 @@ SPECS, FIXED = (
 )
 MOST_ROUNDS, MOST_RUNS, SMALL_GAIN, LARGEST_STEP, VAGUE = 7, 85, 1.5, 1.0, 0.4
 """Steps and sigmas are in sigmas of the prior."""
-VAGUE_DELAY = 0.6
-"""A receiver's delays are fitted together, and a vague one is tempered later."""
 SIZES = {
     **{"gnss.horizontal_noise": "gnss_position", "gnss.vertical_noise": "gnss_height"},
     **{
@@ -115,14 +113,7 @@ def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
 
     (base,), runs = tried([x]), 0
     for _ in range(MOST_ROUNDS):
-        # No bound tells a delay's true slope from a gate's flip, so delays are nudged both ways.
-        twice = [index for index in free.tolist() if knobs[index].name.endswith("delay")]
-        nudged = tried([*(x + np.diag(steps)[free]), *(x - np.diag(steps)[twice])])
-        behind = dict(zip(twice, nudged[len(free) :], strict=True))
-        slopes = [
-            likelihood.changes(base, ahead, behind.get(index))
-            for index, ahead in zip(free.tolist(), nudged, strict=False)
-        ]
+        slopes = [likelihood.changes(base, each) for each in tried(list(x + np.diag(steps)[free]))]
         gradient, information, overstated = likelihood.scoring(
             base, np.array(slopes), steps[free], factors[free]
         )
@@ -145,6 +136,13 @@ def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
         runs, free = runs + len(free), free[(sigmas[free] < 0.8) | (np.abs(x[free]) > 0.4)]
         if gain < SMALL_GAIN or not len(free) or runs + len(free) > MOST_RUNS:
             break
+    # A gate's flip looks like a steep slope, and so like a sure delay. Nudging both ways shows it.
+    for index in (n for n, each in enumerate(knobs) if each.name in timing.NAMES):
+        slope = likelihood.changes(
+            base, *tried([x + each * np.diag(steps)[index] for each in (1, -1)])
+        )
+        information = likelihood.scoring(base, slope[None], steps[[index]], factors[[index]])[1]
+        sigmas[index] = max(sigmas[index], (information.item() + 1) ** -0.5)
     return list(_findings(knobs, x, sigmas))
 
 
@@ -152,7 +150,6 @@ def _findings(knobs: list[Knob], x: Vector, sigmas: Vector) -> Iterator[Finding]
     # A delay starts from a rough guess, so it is its distance from zero that says something.
     moves = [at if k.factor else k.value(at) / k.prior for k, at in zip(knobs, x, strict=True)]
     told = (sigmas < VAGUE) | (np.abs(moves) > 3 * sigmas)
-    told |= (sigmas < VAGUE_DELAY) & [each.name in timing.NAMES for each in knobs]
     arm = np.array([each.axis is not None for each in knobs])
     moved = arm & (np.abs(x) > 3 * sigmas)
     values = _settings(knobs, np.where(arm, x * moved, x))

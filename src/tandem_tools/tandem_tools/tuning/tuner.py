@@ -17,7 +17,7 @@ from tandem_tools.tuning.writing import rounded, spelt
 from tandem_tools.workers import Workers
 
 TOLERANCE, LEAST_INSIDE, FIT_PERIOD, NO_OUTAGES = 1.02, 0.75, 40.0, np.empty(0)
-HEIGHT_TOLERANCE, INSIDE_TOLERANCE = 1.2, 0.05
+HEIGHT_TOLERANCE, INSIDE_TOLERANCE, FEWEST_OUTAGES = 1.2, 0.05, 4
 OF_HEIGHT = "gnss.vertical_noise", "gnss_velocity.vertical_noise", "baro.noise", "baro.error"
 
 
@@ -94,7 +94,8 @@ def _better(before: Check, after: Check) -> bool:
     """Noise levels have to earn their place, on fixes that are sound."""
     nearer = math.hypot(after.mean, after.height) <= math.hypot(before.mean, before.height)
     gain = nearer or after.inside > before.inside + INSIDE_TOLERANCE
-    return gain and after.inside >= LEAST_INSIDE and _no_worse(before, after)
+    telling = after.inside >= LEAST_INSIDE and after.outages >= FEWEST_OUTAGES
+    return gain and telling and _no_worse(before, after)
 
 
 def _better_in_height_too(before: Check, after: Check) -> bool:
@@ -103,4 +104,6 @@ def _better_in_height_too(before: Check, after: Check) -> bool:
 
 def _dropped(finding: Finding) -> Finding:
     found = spelt(rounded(finding).value)
-    return Finding(finding.name, None, f"{found} was found, but did not help on the data held back")
+    return Finding(
+        finding.name, None, f"{found} was found, but the data held back did not bear it out"
+    )
