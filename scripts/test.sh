@@ -38,7 +38,7 @@ say "lint"
 ruff check .
 ruff format --check .
 
-# Three lanes, since the tests on ROS spend much of their time waiting. The others give way to them.
+# Four lanes, since the tests on ROS spend much of their time waiting. The others give way to them.
 lane() {
   renice -n 15 -p $BASHPID > /dev/null
   "${@:2}" > "$workspace/$1.log" 2>&1
@@ -49,14 +49,12 @@ types_and_packages() {
   quietly imports lint-imports
   without_ros src
 }
-system_and_oldest() {
-  without_ros test
-  test_oldest
-}
 lane packages types_and_packages &
 packages=$!
-lane system system_and_oldest &
+lane system without_ros test &
 system=$!
+lane oldest test_oldest &
+oldest=$!
 
 status=0
 say "tests on ROS 2"
@@ -66,7 +64,11 @@ say "types, import rules, and the packages' other tests"
 wait $packages || status=$?
 cat "$workspace/packages.log"
 
-say "the other system tests; the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
+say "the other system tests"
 wait $system || status=$?
 cat "$workspace/system.log"
+
+say "the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
+wait $oldest || status=$?
+cat "$workspace/oldest.log"
 exit $status
