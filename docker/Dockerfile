@@ -4,6 +4,7 @@ SHELL ["/bin/bash", "-c"]
 WORKDIR /opt/tandem
 
 # The manifests come first, so that a change of code does not install everything again.
+COPY src/tandem_bench/package.xml src/tandem_bench/
 COPY src/tandem_bringup/package.xml src/tandem_bringup/
 COPY src/tandem_control/package.xml src/tandem_control/
 COPY src/tandem_coop/package.xml src/tandem_coop/
@@ -12,13 +13,16 @@ COPY src/tandem_drivers/package.xml src/tandem_drivers/
 COPY src/tandem_fault/package.xml src/tandem_fault/
 COPY src/tandem_fusion/package.xml src/tandem_fusion/
 COPY src/tandem_gazebo/package.xml src/tandem_gazebo/
+COPY src/tandem_logs/package.xml src/tandem_logs/
 COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_predict/package.xml src/tandem_predict/
+COPY src/tandem_replay/package.xml src/tandem_replay/
 COPY src/tandem_ros/package.xml src/tandem_ros/
 COPY src/tandem_route/package.xml src/tandem_route/
 COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/
 COPY src/tandem_tracking/package.xml src/tandem_tracking/
+COPY src/tandem_tune/package.xml src/tandem_tune/
 COPY src/tandem_view/package.xml src/tandem_view/
 
 # A robot has no use for Gazebo. With --build-arg LEFT_OUT= the image gets it.
@@ -37,7 +41,7 @@ RUN export PIP_BREAK_SYSTEM_PACKAGES=1 PIP_NO_CACHE_DIR=1 PIP_CONSTRAINT=/tmp/co
 
 COPY . .
 RUN source /opt/ros/jazzy/setup.bash \
-    && colcon build --merge-install \
+    && colcon build --merge-install --packages-ignore tandem_bench \
     && rm -rf build log \
     && useradd --create-home --groups dialout tandem \
     && install -d -o tandem /home/tandem/runs

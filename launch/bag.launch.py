@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from tandem_logs.opening import open_recording
 from tandem_ros.launching import launch_system
-from tandem_tools.logs.opening import open_recording
 
 
 def stated_in_the_recording(given):

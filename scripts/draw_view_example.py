@@ -9,8 +9,8 @@ from typing import Any
 import cv2
 import numpy as np
 
+from tandem_bench.view import attitudes, picture, viewer
 from tandem_sim.room import interior
-from tandem_tools.bench.view import attitudes, picture, viewer
 
 if __name__ == "__main__":
     (true, fused), lens = attitudes(0), interior.lens()

@@ -6,10 +6,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tandem_bench.campaign.subjects import SUBJECTS
+from tandem_bench.nodes.rig import made
 from tandem_core.parameter_files import Values
 from tandem_ros.inputs import Input
-from tandem_tools.campaign.subjects import SUBJECTS
-from tandem_tools.nodes.rig import made
 
 INTRODUCTION = """\
 <!-- Written by scripts/write_topic_docs.py from the running nodes. -->

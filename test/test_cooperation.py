@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from support.missions import START, during, mission
+from tandem_bench.tether import Flight
 from tandem_coop.drone import altimeter, tether
 from tandem_coop.drone.health import misplacement
 from tandem_coop.drone.outputs import stand_on_earth
 from tandem_coop.drone.states import STAND_RPY
-from tandem_tools.bench.tether import Flight
 
 pytestmark = pytest.mark.slow
 ROBOTS = "ground", "aerial"

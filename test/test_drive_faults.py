@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from support.drives import MOTOR, messages, monitored, motor_run
+from tandem_bench import drive
+from tandem_bench.simulated_arm import whole_run
 from tandem_coop.rover import config as rover
 from tandem_coop.rover.navigator import Navigator
 from tandem_coop.rover.wheels import read_wheels
@@ -14,12 +16,10 @@ from tandem_core.records import Joints
 from tandem_fault.config import make_config
 from tandem_fault.monitor import ACTIVE, Monitor
 from tandem_fault.sampler import INPUTS
+from tandem_logs.bags.writer import BagWriter
 from tandem_ros import encode
 from tandem_sim.tethered import config as simulator
 from tandem_sim.tethered.mission import WHEEL_JOINTS, Mission
-from tandem_tools.bags.writer import BagWriter
-from tandem_tools.bench import drive
-from tandem_tools.drives.simulated import whole_run
 
 SMOOTH = "--set", "drive.gear_ratio=20"
 

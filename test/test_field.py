@@ -14,14 +14,14 @@ from std_msgs.msg import Float64
 
 from support.live import position, process, stamp
 from support.stories import RTK, START, simulate
+from tandem_bench.campaign import trial
+from tandem_bench.nodes.rig import Rig
 from tandem_control.pid.node import PidNode
 from tandem_core.records import Number
+from tandem_replay.workers import workers
 from tandem_ros import encode, inputs
 from tandem_sim.motion import Motion
 from tandem_sim.simulation import TOPICS
-from tandem_tools.campaign import trial
-from tandem_tools.nodes.rig import Rig
-from tandem_tools.workers import workers
 
 pytestmark = pytest.mark.ros
 GLOBAL = "odometry/global"

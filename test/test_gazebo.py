@@ -9,12 +9,12 @@ import pytest
 
 from support.gazebo import SYSTEMS, as_the_bridge_sends, bridged, system
 from tandem_core.records import Odometry, Range
+from tandem_logs.bags.writer import BagWriter
 from tandem_ros import encode
 from tandem_ros.decode import MalformedMessageError, decoder
 from tandem_ros.message_types import message_class
+from tandem_ros.schemas import SCHEMAS, system_problems
 from tandem_ros.system import apply_file, estimators, read_system
-from tandem_tools.bags.writer import BagWriter
-from tandem_tools.check import SCHEMAS, system_problems
 
 SCORED_IN_REPLAY = "/drone/ground_truth/fix"
 CLASSES = {"rover_node": "RoverNode", "cooperative_node": "CooperativeNode"}

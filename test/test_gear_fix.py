@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from tandem_bench.gear import MOUNT, SCENES, cold_starts, scan_from
 from tandem_coop.rover import beams
 from tandem_coop.rover.config import LidarConfig
 from tandem_coop.rover.gear_fix import AMBIGUOUS, NO_GEAR, GearFinder
@@ -12,10 +13,9 @@ from tandem_core.aircraft import Aircraft
 from tandem_core.frames import Pose
 from tandem_core.records import Scan
 from tandem_core.rotations import from_rpy
+from tandem_logs.bags.reader import Bag
 from tandem_ros.decode import LAYOUTS, decoder
 from tandem_sim.tethered.apron import LIDAR_HEIGHT, Apron
-from tandem_tools.bags.reader import Bag
-from tandem_tools.bench.gear import MOUNT, SCENES, cold_starts, scan_from
 
 SSJ = Aircraft()
 

@@ -17,8 +17,8 @@ from nav_msgs.msg import Odometry
 
 from support.gazebo import system
 from support.live import position, stamp
+from tandem_ros.children import running
 from tandem_ros.system import apply_settings
-from tandem_tools.up import running
 
 pytestmark = pytest.mark.ros
 ROBOTS = "rover", "drone"

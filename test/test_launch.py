@@ -17,9 +17,10 @@ from sensor_msgs.msg import NavSatFix
 
 from support.bags import write_bag
 from support.flight_logs import ulog
+from support.interfaces import launch_arguments
 from support.stories import RTK, simulate
+from tandem_logs.opening import open_recording
 from tandem_sim.motion import Motion
-from tandem_tools.logs.opening import open_recording
 
 pytestmark = pytest.mark.ros
 LAUNCHER = """
@@ -49,6 +50,15 @@ def launch(repository, tmp_path):
     for child in children:
         child.send_signal(signal.SIGINT)
         assert child.wait(60) == 0
+
+
+def test_the_arguments_are_those_that_the_source_shows(repository):
+    from launch.launch_description_sources import PythonLaunchDescriptionSource
+
+    for name, arguments in launch_arguments(repository):
+        source = PythonLaunchDescriptionSource(str(repository / "launch" / name))
+        declared = source.try_get_launch_description_without_context().get_launch_arguments()
+        assert sorted(each.name for each in declared) == arguments
 
 
 def test_the_robot_takes_a_namespace_a_vehicle_and_awkward_numbers(robot, launch, tmp_path):

@@ -15,8 +15,8 @@ from rosgraph_msgs.msg import Clock
 from support.bags import write_bag
 from support.live import position, process, stamp
 from support.stories import RTK, simulate, winding
+from tandem_replay.run_folder import read_table
 from tandem_sim.motion import Motion
-from tandem_tools.run_folder import read_table
 
 pytestmark = pytest.mark.ros
 GLOBAL = "odometry/global"
@@ -129,8 +129,8 @@ def test_a_bad_parameter_file_ends_the_node_with_the_mend(tmp_path, line, words)
 def test_the_recorder_keeps_our_own_types_and_leaves_no_empty_bag(robot, tmp_path):
     from tandem_msgs.msg import FusionStatus
 
-    from tandem_tools.logs.opening import open_recording
-    from tandem_tools.nodes.record import Recorder
+    from tandem_logs.nodes.record import Recorder
+    from tandem_logs.opening import open_recording
 
     for name in ("heard", "silent"):
         recorder = Recorder(tmp_path / name, f"^/{name}$", context=robot.context)

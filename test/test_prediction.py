@@ -5,17 +5,17 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import signal
 
+from tandem_bench import motion, vessel
 from tandem_core.records import BarePose
+from tandem_logs.bags.writer import BagWriter
 from tandem_predict.config import make_config
 from tandem_predict.predictor import Predictor
+from tandem_replay.prediction import baselines
+from tandem_replay.run_folder import read_table
 from tandem_ros import encode
 from tandem_sim.vessel import config as simulator
 from tandem_sim.vessel import hull
 from tandem_sim.vessel.simulation import Voyage
-from tandem_tools.bags.writer import BagWriter
-from tandem_tools.bench import motion, vessel
-from tandem_tools.prediction import baselines
-from tandem_tools.run_folder import read_table
 
 T = 100 + np.arange(60) / 10
 ROWS = [(f"{t:.1f}", f"{2 * (t - 100):.2f}", "1.50", "-3.00") for t in T]

@@ -18,11 +18,11 @@ from support.live import RELIABLE, live_robot, position, stamp
 from support.stories import RTK, START, simulate
 from tandem_core import records
 from tandem_fusion.node import FusionNode
+from tandem_logs.bags.writer import BagWriter
+from tandem_replay.run_folder import RunFolder
 from tandem_ros.cdr import stamp_of
 from tandem_ros.profiles import combined
 from tandem_sim.motion import Motion
-from tandem_tools.bags.writer import BagWriter
-from tandem_tools.run_folder import RunFolder
 
 pytestmark = pytest.mark.ros
 YAW = 2.5

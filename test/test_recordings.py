@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from tandem_tools.accuracy import errors_against, figures
-from tandem_tools.run_folder import RunFolder
+from tandem_replay.accuracy import errors_against, figures
+from tandem_replay.run_folder import RunFolder
 
 pytestmark = pytest.mark.slow
 

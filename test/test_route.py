@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from support.rinex import navigation_text, observation_text, simulated
+from tandem_bench import streets
 from tandem_core.geodesy import geodetic_from_ecef
+from tandem_replay.run_folder import read_table
 from tandem_route.gnss.orbits import WEEK
 from tandem_sim.constellation import sky
-from tandem_tools.bench import streets
-from tandem_tools.run_folder import read_table
 
 
 @pytest.fixture

@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 
 from support.devices import FIX
 from tandem_core.rotations import rotate
+from tandem_logs.streams import Decoder
 from tandem_sim import protocols
-from tandem_tools.decode import Decoder
 
 LOGS = """
     beidou-gb garmin48 hemi mt3339 nmea-rtk skytraq-PX1172RH_DS telit-he910 ublox-8

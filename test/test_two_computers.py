@@ -12,8 +12,8 @@ import yaml
 
 from support.missions import START, mission
 from support.radio import radio
+from tandem_replay.run_folder import read_table
 from tandem_sim.tethered.truth import RATE
-from tandem_tools.run_folder import read_table
 
 pytestmark = pytest.mark.ros
 WORLD, CUT, SET_UP = {"duration": 45, "lidar.output": "scans"}, (22, 32), 15

@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>tandem_bringup</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Installs the launch, system and parameter files.</description>
   <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -14,6 +14,7 @@
   <exec_depend>tandem_fault</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_gazebo</exec_depend>
+  <exec_depend>tandem_logs</exec_depend>
   <exec_depend>tandem_predict</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_route</exec_depend>

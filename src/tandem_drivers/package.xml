@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>tandem_drivers</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Serial and network drivers: GNSS receivers, the VN-100, a winch and encoders.</description>
   <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
   <license>Apache-2.0</license>

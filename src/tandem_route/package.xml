@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>tandem_route</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Positioning on a known route, from the raw signals of as few as two satellites.</description>
   <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -4,10 +4,10 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from tandem_fusion.sensors import INPUTS
+from tandem_logs.bags.writer import BagWriter
 from tandem_ros.decode import decoder
 from tandem_ros.encode import encode, message_type
 from tandem_sim.messages import message_types, messages
-from tandem_tools.bags.writer import BagWriter
 
 JAZZY = get_typestore(Stores.ROS2_JAZZY)
 NOETIC = get_typestore(Stores.ROS1_NOETIC)

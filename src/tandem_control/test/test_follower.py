@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tandem_bench import situational as bench
 from tandem_control.follower.config import make_config
 from tandem_control.follower.follower import SURVEYING, Follower
 from tandem_control.follower.legs import legs_through
@@ -20,7 +21,6 @@ from tandem_core.vectors import ZERO, take
 from tandem_sim.gusts import config as simulator
 from tandem_sim.gusts.flight import PERIOD, Flight
 from tandem_sim.tethered.hexacopter import VELOCITY, attitude
-from tandem_tools.bench import situational as bench
 
 RULES = """
 terms: {offset: [1, 2, 3, 4], crosswind: [1, 2, 3, 4]}

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tandem_bench import fuzzy as bench
 from tandem_control.pid.accuracy import Loop, designed, steady_error
 from tandem_control.pid.config import make_config
 from tandem_control.pid.controller import FuzzyPid
 from tandem_control.pid.inference import Inference
 from tandem_control.pid.sections import Sections, fitted
 from tandem_core.errors import InputError
-from tandem_tools.bench import fuzzy as bench
 
 INPUTS = [
     *(-2, -2, -1.2, -0.75, -1.2, -0.75, -0.75, 0, -0.75, 0, 0, 0.75),

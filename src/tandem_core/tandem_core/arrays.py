@@ -13,3 +13,5 @@ Vec3 = tuple[float, float, float]
 Quat = tuple[float, float, float, float]
 Vector = Annotated[NDArray[np.float64], 1]
 Matrix = Annotated[NDArray[np.float64], 2]
+Table = dict[str, Vector]
+"""Columns by name."""

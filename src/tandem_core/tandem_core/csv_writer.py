@@ -1,7 +1,9 @@
 """Writes numeric tables quickly: formatting number by number would outlast the filter."""
 
-from collections.abc import Mapping, Sequence
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +45,12 @@ class CsvWriter:
             table = np.array(self._rows, float)[:, : len(self._decimals)]
             self._file.write(format_rows(table, self._decimals))
             self._rows.clear()
+
+
+def write_csv(path: Path, decimals: Mapping[str, int], rows: Iterable[Any]) -> None:
+    with contextlib.closing(CsvWriter(path, decimals)) as writer:
+        for row in rows:
+            writer.add(row)
 
 
 def format_rows(table: Matrix, decimals: Sequence[int]) -> bytes:

@@ -3,18 +3,9 @@
 import math
 from typing import NamedTuple
 
+from tandem_core import rotations
 from tandem_core.arrays import Quat, Vec3
 from tandem_core.records import Odometry, Transform
-from tandem_core.rotations import (
-    IDENTITY,
-    compose,
-    from_rotvec,
-    inverse,
-    normalise,
-    rotate,
-    to_rotvec,
-    unrotate,
-)
 from tandem_core.vectors import ZERO, add, scale
 
 MAX_FRAMES = 10_000
@@ -25,27 +16,34 @@ class Pose(NamedTuple):
     """A frame's origin and axes in another frame."""
 
     translation: Vec3 = ZERO
-    rotation: Quat = IDENTITY
+    rotation: Quat = rotations.IDENTITY
 
     def then(self, inner: "Pose") -> "Pose":
         """`a_from_b.then(b_from_c)` is `a_from_c`."""
-        translation = add(self.translation, rotate(self.rotation, inner.translation))
-        return Pose(translation, compose(self.rotation, inner.rotation))
+        translation = add(self.translation, rotations.rotate(self.rotation, inner.translation))
+        return Pose(translation, rotations.compose(self.rotation, inner.rotation))
 
     def inverse(self) -> "Pose":
-        return Pose(scale(unrotate(self.rotation, self.translation), -1.0), inverse(self.rotation))
+        return Pose(
+            scale(rotations.unrotate(self.rotation, self.translation), -1.0),
+            rotations.inverse(self.rotation),
+        )
 
     def towards(self, other: "Pose", share: float) -> "Pose":
         """The pose that lies this share of the way to `other`."""
         shift, turn = self.inverse().then(other)
-        return self.then(Pose(scale(shift, share), from_rotvec(scale(to_rotvec(turn), share))))
+        return self.then(
+            Pose(
+                scale(shift, share), rotations.from_rotvec(scale(rotations.to_rotvec(turn), share))
+            )
+        )
 
 
 def pose_of(transform: Transform) -> Pose | None:
     """None if the transform is not a rigid one."""
     unit = abs(math.hypot(*transform.rotation) - 1) < 0.05
     if unit and math.hypot(*transform.translation) < 1e8:
-        return Pose(transform.translation, normalise(transform.rotation))
+        return Pose(transform.translation, rotations.normalise(transform.rotation))
     return None
 
 

@@ -12,7 +12,7 @@ import os
 import sys
 import typing
 from collections.abc import Callable
-from types import CodeType
+from types import CodeType, ModuleType
 from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -134,8 +134,9 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     code = function.__code__
     parts: list[object] = [code.co_code, code.co_names]
     parts += [constant for constant in code.co_consts if not isinstance(constant, CodeType)]
-    for name in code.co_names:
-        value = function.__globals__.get(name)
+    named = list(map(function.__globals__.get, code.co_names))
+    modules = [vars(each) for each in named if isinstance(each, ModuleType)]
+    for value in named + [scope.get(name) for scope in modules for name in code.co_names]:
         if isinstance(value, int | float | tuple):
             parts.append(value)
         elif callable(value) and value in _bodies:

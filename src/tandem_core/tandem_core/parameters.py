@@ -7,7 +7,7 @@ Nested names are joined with dots, as in ROS.
 import dataclasses
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from tandem_core.errors import InputError
@@ -130,6 +130,11 @@ def updated(config: Schema, values: Mapping[str, object]) -> Schema:
     if problems:
         raise InputError("\n".join(problems))
     return _replace(config, checked)
+
+
+def config_maker(schema: Callable[[], Schema]) -> Callable[..., Schema]:
+    """The `make_config` of a node that has no rules but its schema's."""
+    return lambda values=None: updated(schema(), values or {})
 
 
 def suggestion(name: str, known: list[str]) -> str:

@@ -7,12 +7,12 @@ import pytest
 from tandem_core import jit
 
 CALLER = """
-from callee import helper
+import callee
 from tandem_core.jit import kernel
 
 @kernel
 def entry(x: float) -> float:
-    return helper(x)
+    return callee.helper(x)
 
 print(entry(2.0))
 """

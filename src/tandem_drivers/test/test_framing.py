@@ -14,8 +14,8 @@ from pyubx2 import UBXReader
 from support.devices import FIX, HEADING, RTCM, SAMPLE, VELOCITY, WINCH
 from tandem_drivers.framing import sentence
 from tandem_drivers.gnss.ubx import MESSAGES
+from tandem_logs.streams import Decoder
 from tandem_sim import protocols
-from tandem_tools.decode import Decoder
 
 PIECES = [
     protocols.nmea_fix(FIX, VELOCITY),

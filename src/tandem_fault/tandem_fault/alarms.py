@@ -35,10 +35,8 @@ def calibrate(runs: Sequence[Samples], config: FaultConfig, hours: float) -> Ala
         elapsed += run.t[-1] - run.t[0]
     alarms, interval = Alarms([], []), 3600 * hours * len(MODELS)
     for joint in names_in(config.joints):
-        (t, *excesses), smoothing = (
-            np.vstack(parts[joint]).T,
-            config.of_joint("alarm.smoothing", joint),
-        )
+        (t, *excesses) = np.vstack(parts[joint]).T
+        smoothing = config.of_joint("alarm.smoothing", joint)
         found = [threshold(t, excess, STRETCH * smoothing, interval) for excess in excesses]
         if math.isnan(found[0].level):
             seconds = (FEWEST_STRETCHES + 1) * STRETCH * smoothing

@@ -12,16 +12,14 @@ from tandem_fault.filters import low_pass, smooth, track
 
 # Columns of the result. Torque and angle are at the joint. Each model has a level, which is its
 # residual over its threshold, and an excess, which is what a threshold must exceed.
-TORQUE, ANGLE_ERROR, RESISTANCE, FAULT, LEVEL, EXCESS, STEADY_TORQUE, WIDTH = (
-    0,
-    1,
-    2,
-    3,
-    4,
-    7,
-    10,
-    11,
-)
+TORQUE = 0
+ANGLE_ERROR = 1
+RESISTANCE = 2
+FAULT = 3
+LEVEL = 4
+EXCESS = 7
+STEADY_TORQUE = 10
+WIDTH = 11
 # Rows of the filters' states. Each model has one of the first three, and the first two more.
 RESIDUAL, ALLOWANCE, DOUBT, OBSERVER, SPEED, OUTPUT, CURRENT, FILTERS = 0, 3, 6, 8, 10, 12, 13, 14
 # The seconds for which the angle and the voltage have been unbroken, and the usual step.

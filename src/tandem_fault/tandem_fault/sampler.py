@@ -11,6 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tandem_core.records import Joints
+from tandem_core.stamps import STRAY, Strays
 from tandem_core.status import SensorStatus
 from tandem_fault.config import MAX_JOINTS, FaultConfig, names_in
 from tandem_fault.held import Held
@@ -19,7 +20,7 @@ from tandem_fault.steps import Samples
 STATES, VOLTAGES, LOADS = "states", "voltages", "loads"
 INPUTS = {STATES: "joint_states", VOLTAGES: "joint_voltages", LOADS: "joint_loads"}
 LONGEST_WAIT, LONGEST_STEP, SHORTEST_STEP, LATEST_STAMP = 0.25, 1.0, 5e-5, 2.0**31
-STRAYS_TO_CONFIRM_JUMP, MOST_LAYOUTS = 3, 64
+MOST_LAYOUTS = 64
 OTHERS = "it has none of the joints"
 """No news once ours have come, since other joints may share the topic."""
 Row = tuple[float, ...]
@@ -33,7 +34,7 @@ class _Batches:
         self.open: list[Row] = []
         self.closed: deque[list[Row]] = deque()
         self.t = self.given = math.nan
-        self.strays = 0
+        self.strays = Strays()
 
 
 class Sampler:
@@ -93,9 +94,8 @@ class Sampler:
         (group, order), t = layout, message.t
         step, rate = t - group.t, self._config.output.rate
         if abs(step) > LONGEST_STEP:
-            group.strays += 1
-            if group.strays < STRAYS_TO_CONFIRM_JUMP:
-                return "its stamp is far from the previous one"
+            if not group.strays.confirm_jump():
+                return STRAY
             self._flush(group)
             group.given = math.nan
         elif step < SHORTEST_STEP:
@@ -108,7 +108,8 @@ class Sampler:
         for values in (message.position or absent, message.velocity or absent, message.effort):
             row += tuple([values[index] for index in order]) if order else values
         group.open.append(row)
-        group.t, group.strays, self.t = t, 0, t
+        group.t = self.t = t
+        group.strays.clear()
         while group.closed and self._caught_up(group.closed[0][-1][0], t):
             self._give(group, group.closed.popleft())
         return "" if any(map(math.isfinite, message.effort)) else "none of its efforts is a number"

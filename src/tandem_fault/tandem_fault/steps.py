@@ -46,10 +46,8 @@ class Stepper:
         per_amp = self._gear * each("drive.torque_constant", 1.0)
         self._amps = each("drive.current_gain") / (per_amp if config.effort == "torque" else 1)
         self._volts, self._load_scale = each("drive.amplifier_gain"), each("load.scale")
-        self._bias, self._gravity = (
-            each("drive.bias"),
-            [each(f"drive.gravity_{f}") for f in ("sin", "cos")],
-        )
+        self._bias = each("drive.bias")
+        self._gravity = [each(f"drive.gravity_{f}") for f in ("sin", "cos")]
         self._loaded = np.zeros(len(names), bool)
         arm = names_in(config.arm.joints)
         self._arm = [names.index(name) for name in arm] if {*arm} <= {*names} else []

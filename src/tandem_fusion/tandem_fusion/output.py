@@ -5,36 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
-from tandem_core.geodesy import (
-    TangentFrame,
-    earth_rate_in,
-    rot_frame_from_enu,
-    to_geodetic,
-    to_local,
-)
 from tandem_core.jit import jitable, kernel
 from tandem_core.linalg import product, transposed
 from tandem_core.rotations import compose, from_rotvec, inverse, rotate, unrotate
 from tandem_core.vectors import AXES, UP, add, add_scaled, cross, dot, put, scale, subtract, take
+from tandem_fusion import estimate as column
 from tandem_fusion.aiding.kinematics import body_velocity
-from tandem_fusion.estimate import (
-    BODY_RATE,
-    BODY_VELOCITY,
-    GEODETIC,
-    MAP_POSITION,
-    MAP_ROTATION,
-    MAP_VELOCITY,
-    ODOM_DRIFT,
-    ODOM_POSITION,
-    ODOM_ROTATION,
-    PROTECTION,
-    SIGMA_ENU,
-    SIGMA_YAW,
-    VALUE_COUNT,
-    YAW_KNOWN,
-    Estimate,
-)
 from tandem_fusion.increments import DELTA_ANGLE, motion_between
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.odom import DRIFT, DURATION, TIME, reckon, rotation_of
@@ -63,13 +41,19 @@ class Extrapolator:
     """Makes the estimates of one run of the filter, advancing `odom` as it goes."""
 
     def __init__(
-        self, frame: TangentFrame, map_frame: TangentFrame | None, mounting: Mounting, odom: Vector
+        self,
+        frame: geodesy.TangentFrame,
+        map_frame: geodesy.TangentFrame | None,
+        mounting: Mounting,
+        odom: Vector,
     ) -> None:
         """Without a `map_frame`, the filter's place on Earth is unknown."""
         self.map_frame = map_frame
         self._frame, self._mounting, self._odom, self._previous = frame, mounting, odom, math.inf
 
-    def estimate(self, snapshot: Snapshot, samples: Matrix, t: float, risk: float) -> Estimate:
+    def estimate(
+        self, snapshot: Snapshot, samples: Matrix, t: float, risk: float
+    ) -> column.Estimate:
         since, self._previous = min(self._previous, t), t
         values, covariance = _extrapolate(
             snapshot.state,
@@ -83,10 +67,10 @@ class Extrapolator:
             self._odom,
             multipliers(risk) + snapshot.disputed,
         )
-        values[YAW_KNOWN] = 1.0 if snapshot.yaw_known else 0.0
+        values[column.YAW_KNOWN] = 1.0 if snapshot.yaw_known else 0.0
         if self.map_frame is None:
-            values[GEODETIC:YAW_KNOWN] = math.nan
-        return Estimate(values, covariance)
+            values[column.GEODETIC : column.YAW_KNOWN] = math.nan
+        return column.Estimate(values, covariance)
 
 
 @jitable
@@ -109,8 +93,8 @@ def _extrapolate(
     covariance: Matrix,
     samples: Matrix,
     times: Vec3,
-    frame: TangentFrame,
-    map_frame: TangentFrame,
+    frame: geodesy.TangentFrame,
+    map_frame: geodesy.TangentFrame,
     mounting: Quat,
     base_arm: Vec3,
     odom: Vector,
@@ -130,9 +114,9 @@ def _extrapolate(
     at_imu = add_scaled(take(state, VELOCITY), accel, latency)
     position = add_scaled(take(state, POSITION), add_scaled(at_imu, accel, -latency / 2), latency)
     velocity = add(at_imu, rotate(rot, cross(rate, base_arm)))
-    place = to_geodetic(frame, add(position, arm_nav))
+    place = geodesy.to_geodetic(frame, add(position, arm_nav))
     rot_map_from_nav = compose(inverse(map_frame[1]), frame[1])
-    rot_nav_from_enu = rot_frame_from_enu(frame, place)
+    rot_nav_from_enu = geodesy.rot_frame_from_enu(frame, place)
 
     jacobian = np.zeros((12, PUBLISHED))
     for i in range(3):
@@ -148,28 +132,28 @@ def _extrapolate(
     if since < t:
         angle = take(motion_between(samples, since, t, mounting), DELTA_ANGLE)
         rate = scale(corrected_angle(state, angle, t - since), 1 / (t - since))
-    rate = subtract(rate, unrotate(rot, earth_rate_in(frame)))
+    rate = subtract(rate, unrotate(rot, geodesy.earth_rate_in(frame)))
     up_body = unrotate(attitude(state), rotate(rot_nav_from_enu, UP))
     speed_sigma = math.sqrt(abs(max(spread[6, 6], spread[7, 7], spread[8, 8])))
     velocity_body = body_velocity(state, increment, base_arm)
     reckon(odom, t - since, scale(rate, t - since), velocity_body, up_body, speed_sigma)
     odom[TIME] = t
 
-    values = np.empty(VALUE_COUNT)
+    values = np.empty(column.VALUE_COUNT)
     values[0] = t
-    put(values, GEODETIC, place)
-    put(values, MAP_POSITION, to_local(map_frame, place))
-    put(values, MAP_VELOCITY, rotate(rot_map_from_nav, velocity))
-    _put_quaternion(values, MAP_ROTATION, compose(rot_map_from_nav, rot))
+    put(values, column.GEODETIC, place)
+    put(values, column.MAP_POSITION, geodesy.to_local(map_frame, place))
+    put(values, column.MAP_VELOCITY, rotate(rot_map_from_nav, velocity))
+    _put_quaternion(values, column.MAP_ROTATION, compose(rot_map_from_nav, rot))
     for i in range(3):
-        values[SIGMA_ENU + i] = math.sqrt(abs(spread[9 + i, 9 + i]))
-    values[SIGMA_YAW] = math.sqrt(abs(spread[5, 5]))
+        values[column.SIGMA_ENU + i] = math.sqrt(abs(spread[9 + i, 9 + i]))
+    values[column.SIGMA_YAW] = math.sqrt(abs(spread[5, 5]))
     horizontal_sigma = major_sigma(spread[9, 9], spread[10, 10], spread[9, 10])
-    values[PROTECTION] = protection[0] * horizontal_sigma + protection[2]
-    values[PROTECTION + 1] = protection[1] * values[SIGMA_ENU + 2] + protection[3]
-    put(values, ODOM_POSITION, take(odom, ODOM_XYZ))
-    _put_quaternion(values, ODOM_ROTATION, rotation_of(odom))
-    put(values, BODY_VELOCITY, velocity_body)
-    put(values, BODY_RATE, rate)
-    values[ODOM_DRIFT], values[ODOM_DRIFT + 1] = odom[DRIFT], odom[DURATION]
+    values[column.PROTECTION] = protection[0] * horizontal_sigma + protection[2]
+    values[column.PROTECTION + 1] = protection[1] * values[column.SIGMA_ENU + 2] + protection[3]
+    put(values, column.ODOM_POSITION, take(odom, ODOM_XYZ))
+    _put_quaternion(values, column.ODOM_ROTATION, rotation_of(odom))
+    put(values, column.BODY_VELOCITY, velocity_body)
+    put(values, column.BODY_RATE, rate)
+    values[column.ODOM_DRIFT], values[column.ODOM_DRIFT + 1] = odom[DRIFT], odom[DURATION]
     return values, spread

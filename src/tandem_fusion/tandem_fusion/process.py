@@ -130,10 +130,8 @@ def propagate(
     kalman.predict(covariance, leading, decay, noise)
 
     rate, accel_size = norm(body_rate(state, increment)), norm(acceleration(state, increment))
-    gyro_vibration, accel_vibration = (
-        take(increment, RATE_VIBRATION),
-        take(increment, FORCE_VIBRATION),
-    )
+    gyro_vibration = take(increment, RATE_VIBRATION)
+    accel_vibration = take(increment, FORCE_VIBRATION)
     gyro = _body_variance(increment, gyro_noise, gyro_vibration, rate, GAP_RATE_SIGMA)
     accel = _body_variance(increment, accel_noise, accel_vibration, accel_size, GAP_FORCE_SIGMA)
     rot = attitude(state)

@@ -5,31 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tandem_core import rotations
 from tandem_core.arrays import Quat, Vec3
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
 from tandem_core.records import Fix, GnssVelocity, WheelSpeed
-from tandem_core.rotations import (
-    aligning,
-    compose,
-    from_rotvec,
-    from_rpy,
-    rotate,
-    to_rotvec,
-    unrotate,
-)
 from tandem_core.vectors import UP, ZERO, add, norm, put, scale, subtract, take
+from tandem_fusion import increments
 from tandem_fusion.aiding import gnss_velocity
 from tandem_fusion.aiding.common import WIDE
 from tandem_fusion.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.increments import (
-    DELTA_ANGLE,
-    DELTA_VELOCITY,
-    ImuBuffer,
-    increment_between,
-    unrest,
-)
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.process import ProcessModel
 from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY
@@ -51,7 +37,7 @@ class Start:
 
 
 def find_start(
-    config: FusionConfig, imu: ImuBuffer, waiting: Sequence[Event], first: bool
+    config: FusionConfig, imu: increments.ImuBuffer, waiting: Sequence[Event], first: bool
 ) -> Start | None:
     """`waiting` holds recent measurements. The start parameters describe only the `first` start."""
     earliest, now = float(imu.samples[0, 0]), float(imu.samples[-1, 0])
@@ -78,7 +64,7 @@ def make_bank(
     start: Start,
     config: FusionConfig,
     model: ProcessModel,
-    imu: ImuBuffer,
+    imu: increments.ImuBuffer,
     mounting: Mounting,
     waiting: Sequence[Event],
     first: bool,
@@ -92,7 +78,7 @@ def make_bank(
         position_sigma = config.start.position_sigma
 
     if first and config.start.rpy:
-        attitudes = [from_rpy(*config.start.rpy)]
+        attitudes = [rotations.from_rpy(*config.start.rpy)]
         attitude_sigma = (config.start.rpy_sigma,) * 3
     else:
         force, tilt_sigma = _sensed_force(start.t, imu, mounting, acceleration)
@@ -108,9 +94,9 @@ def make_bank(
     filters = []
     for attitude in attitudes:
         state = model.mean.copy()
-        put(state, POSITION, rotate(attitude, mounting.imu.translation))
+        put(state, POSITION, rotations.rotate(attitude, mounting.imu.translation))
         put(state, VELOCITY, velocity)
-        put(state, ATTITUDE, to_rotvec(attitude))
+        put(state, ATTITUDE, rotations.to_rotvec(attitude))
         filters.append(Filter(state, np.diag(sigma**2)))
     filters[0].yaw_known = bool(start.place) and attitude_sigma[2] < KNOWN_BELOW
     return YawBank(filters)
@@ -138,18 +124,21 @@ def _known_part(record: GnssVelocity) -> Vec3:
 
 
 def _sensed_force(
-    t: float, imu: ImuBuffer, mounting: Mounting, acceleration: Vec3 | None
+    t: float, imu: increments.ImuBuffer, mounting: Mounting, acceleration: Vec3 | None
 ) -> tuple[Vec3, float]:
     """The mean specific force in the body axes of time t, and the sigma of a tilt taken from it."""
     begin = max(t - 2 * LEVELLING_TIME, float(imu.samples[0, 0]))
-    increment = increment_between(imu.samples, begin, t, mounting.imu.rotation)
-    turn = take(increment, DELTA_ANGLE)
-    force = scale(unrotate(from_rotvec(turn), take(increment, DELTA_VELOCITY)), 1 / (t - begin))
+    increment = increments.increment_between(imu.samples, begin, t, mounting.imu.rotation)
+    turn = take(increment, increments.DELTA_ANGLE)
+    force = scale(
+        rotations.unrotate(rotations.from_rotvec(turn), take(increment, increments.DELTA_VELOCITY)),
+        1 / (t - begin),
+    )
     if acceleration is not None:
         return force, 0.05 + 0.5 * min(norm(acceleration) / STANDARD_GRAVITY, 1.0)
     # An unknown acceleration tilts the force; shaking, turning and extra weight all hint at one.
     load = math.sqrt(max((norm(force) / STANDARD_GRAVITY) ** 2 - 1.05, 0.0))
-    shaking = min(unrest(imu.samples, begin, t)[1] / 5, 0.15)
+    shaking = min(increments.unrest(imu.samples, begin, t)[1] / 5, 0.15)
     return force, min(0.05 + shaking + load + norm(turn) / 2, 0.6)
 
 
@@ -157,5 +146,9 @@ def _levelled(force: Vec3, yaw: float, acceleration: Vec3) -> Quat:
     """The attitude near `yaw` under which `force` explains gravity and `acceleration`."""
     if norm(force) == 0:
         force = UP
-    upright = compose(from_rotvec((0.0, 0.0, yaw)), aligning(force, UP))
-    return compose(aligning(UP, add(acceleration, (0.0, 0.0, STANDARD_GRAVITY))), upright)
+    upright = rotations.compose(
+        rotations.from_rotvec((0.0, 0.0, yaw)), rotations.aligning(force, UP)
+    )
+    return rotations.compose(
+        rotations.aligning(UP, add(acceleration, (0.0, 0.0, STANDARD_GRAVITY))), upright
+    )

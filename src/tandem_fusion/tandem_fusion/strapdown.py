@@ -9,19 +9,12 @@ The frame is rigid, so there is no transport rate and no trouble at the poles.
 
 import numpy as np
 
+from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Vec3, Vector
-from tandem_core.geodesy import (
-    SEMI_MAJOR_AXIS,
-    STANDARD_GRAVITY,
-    TangentFrame,
-    earth_rate_in,
-    normal_gravity,
-    rot_frame_from_enu,
-    to_geodetic,
-)
 from tandem_core.jit import jitable
 from tandem_core.rotations import compose, from_rotvec, rotate, to_rotvec, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, multiply, put, scale, subtract, take
+from tandem_fusion import states
 from tandem_fusion.increments import (
     DELTA_ANGLE,
     DELTA_POSITION,
@@ -30,33 +23,20 @@ from tandem_fusion.increments import (
     MEAN_FORCE,
     MEAN_RATE,
 )
-from tandem_fusion.states import (
-    ACCEL_BIAS,
-    ACCEL_DRIFT,
-    ACCEL_SCALE,
-    ATTITUDE,
-    GYRO_BIAS,
-    GYRO_DRIFT,
-    GYRO_SCALE,
-    KINEMATIC,
-    POSITION,
-    VELOCITY,
-    attitude,
-)
 
-SCHULER_SQUARED = STANDARD_GRAVITY / SEMI_MAJOR_AXIS
+SCHULER_SQUARED = geodesy.STANDARD_GRAVITY / geodesy.SEMI_MAJOR_AXIS
 
 
 @jitable
 def _gyro_correction(state: Vector, angle: Vec3, dt: float) -> Vec3:
-    bias = add(take(state, GYRO_BIAS), take(state, GYRO_DRIFT))
-    return add_scaled(multiply(take(state, GYRO_SCALE), angle), bias, -dt)
+    bias = add(take(state, states.GYRO_BIAS), take(state, states.GYRO_DRIFT))
+    return add_scaled(multiply(take(state, states.GYRO_SCALE), angle), bias, -dt)
 
 
 @jitable
 def _accel_correction(state: Vector, push: Vec3, dt: float) -> Vec3:
-    bias = add(take(state, ACCEL_BIAS), take(state, ACCEL_DRIFT))
-    return add_scaled(multiply(take(state, ACCEL_SCALE), push), bias, -dt)
+    bias = add(take(state, states.ACCEL_BIAS), take(state, states.ACCEL_DRIFT))
+    return add_scaled(multiply(take(state, states.ACCEL_SCALE), push), bias, -dt)
 
 
 @jitable
@@ -80,12 +60,12 @@ def body_force(state: Vector, increment: Vector) -> Vec3:
 @jitable
 def acceleration(state: Vector, increment: Vector) -> Vec3:
     """The recent acceleration in navigation axes, good enough to bridge a latency."""
-    force = rotate(attitude(state), body_force(state, increment))
-    return force[0], force[1], force[2] - STANDARD_GRAVITY
+    force = rotate(states.attitude(state), body_force(state, increment))
+    return force[0], force[1], force[2] - geodesy.STANDARD_GRAVITY
 
 
 @jitable
-def advance(state: Vector, increment: Vector, frame: TangentFrame) -> tuple[Vec3, Vec3]:
+def advance(state: Vector, increment: Vector, frame: geodesy.TangentFrame) -> tuple[Vec3, Vec3]:
     """Move position, velocity and attitude through an increment, in place.
 
     Returns what the specific force added to velocity and to position, in navigation axes.
@@ -99,69 +79,71 @@ def advance(state: Vector, increment: Vector, frame: TangentFrame) -> tuple[Vec3
     shift = add_scaled(add_scaled(shift, extra_push, dt / 2), cross(extra_turn, shift), 1 / 3)
     push = add_scaled(add(push, extra_push), cross(extra_turn, push), 1 / 2)
 
-    earth_rate = earth_rate_in(frame)
+    earth_rate = geodesy.earth_rate_in(frame)
     half_earth_turn = from_rotvec(scale(earth_rate, -dt / 2))
-    rot_nav_from_start = compose(half_earth_turn, attitude(state))
+    rot_nav_from_start = compose(half_earth_turn, states.attitude(state))
     push, shift = rotate(rot_nav_from_start, push), rotate(rot_nav_from_start, shift)
 
-    position, velocity = take(state, POSITION), take(state, VELOCITY)
-    place = to_geodetic(frame, add_scaled(position, velocity, dt / 2))
-    gravity = rotate(rot_frame_from_enu(frame, place), (0.0, 0.0, -normal_gravity(place)))
+    position, velocity = take(state, states.POSITION), take(state, states.VELOCITY)
+    place = geodesy.to_geodetic(frame, add_scaled(position, velocity, dt / 2))
+    gravity = rotate(
+        geodesy.rot_frame_from_enu(frame, place), (0.0, 0.0, -geodesy.normal_gravity(place))
+    )
     pull = add_scaled(gravity, cross(earth_rate, velocity), -2.0)
 
     position = add(add_scaled(position, add_scaled(velocity, pull, dt / 2), dt), shift)
     turned = compose(rot_nav_from_start, from_rotvec(add(angle, extra_angle)))
-    put(state, POSITION, position)
-    put(state, VELOCITY, add(add_scaled(velocity, pull, dt), push))
-    put(state, ATTITUDE, to_rotvec(compose(half_earth_turn, turned)))
+    put(state, states.POSITION, position)
+    put(state, states.VELOCITY, add(add_scaled(velocity, pull, dt), push))
+    put(state, states.ATTITUDE, to_rotvec(compose(half_earth_turn, turned)))
     return push, shift
 
 
 @jitable
 def put_gyro_terms(row: Vector, sensitivity: Vec3, reading: Vec3, dt: float) -> None:
     """Fill in the gyro's states, for a quantity with this `sensitivity` to its corrected angle."""
-    put(row, GYRO_BIAS, scale(sensitivity, -dt))
-    put(row, GYRO_DRIFT, scale(sensitivity, -dt))
-    put(row, GYRO_SCALE, multiply(sensitivity, reading))
+    put(row, states.GYRO_BIAS, scale(sensitivity, -dt))
+    put(row, states.GYRO_DRIFT, scale(sensitivity, -dt))
+    put(row, states.GYRO_SCALE, multiply(sensitivity, reading))
 
 
 @jitable
 def put_accel_terms(row: Vector, sensitivity: Vec3, reading: Vec3, dt: float) -> None:
     """Like `put_gyro_terms`, for the accelerometer."""
-    put(row, ACCEL_BIAS, scale(sensitivity, -dt))
-    put(row, ACCEL_DRIFT, scale(sensitivity, -dt))
-    put(row, ACCEL_SCALE, multiply(sensitivity, reading))
+    put(row, states.ACCEL_BIAS, scale(sensitivity, -dt))
+    put(row, states.ACCEL_DRIFT, scale(sensitivity, -dt))
+    put(row, states.ACCEL_SCALE, multiply(sensitivity, reading))
 
 
 @jitable
 def transition(
-    state: Vector, increment: Vector, frame: TangentFrame, push: Vec3, shift: Vec3
+    state: Vector, increment: Vector, frame: geodesy.TangentFrame, push: Vec3, shift: Vec3
 ) -> Matrix:
     """The (KINEMATIC, n) leading rows of the error transition for the step just advanced."""
     dt, angle = float(increment[DURATION]), take(increment, DELTA_ANGLE)
-    rot_nav_from_middle = compose(attitude(state), from_rotvec(scale(angle, -0.5)))
+    rot_nav_from_middle = compose(states.attitude(state), from_rotvec(scale(angle, -0.5)))
     sensed = unrotate(rot_nav_from_middle, push)
-    earth_turn = scale(earth_rate_in(frame), dt)
-    rows = np.zeros((KINEMATIC, len(state)))
+    earth_turn = scale(geodesy.earth_rate_in(frame), dt)
+    rows = np.zeros((states.KINEMATIC, len(state)))
     for i in range(3):
         axis = AXES[i]
         body_axis = unrotate(rot_nav_from_middle, axis)
 
-        row = rows[POSITION + i]
-        put(row, POSITION, axis)
-        put(row, VELOCITY, scale(axis, dt))
-        put(row, ATTITUDE, cross(shift, axis))
+        row = rows[states.POSITION + i]
+        put(row, states.POSITION, axis)
+        put(row, states.VELOCITY, scale(axis, dt))
+        put(row, states.ATTITUDE, cross(shift, axis))
         put_accel_terms(row, scale(body_axis, dt / 2), sensed, dt)
         put_gyro_terms(row, scale(cross(sensed, body_axis), dt / 6), angle, dt)
 
-        row = rows[VELOCITY + i]
-        row[POSITION + i] = SCHULER_SQUARED * dt * (2.0 if i == 2 else -1.0)
-        put(row, VELOCITY, add_scaled(axis, cross(axis, earth_turn), -2.0))
-        put(row, ATTITUDE, cross(push, axis))
+        row = rows[states.VELOCITY + i]
+        row[states.POSITION + i] = SCHULER_SQUARED * dt * (2.0 if i == 2 else -1.0)
+        put(row, states.VELOCITY, add_scaled(axis, cross(axis, earth_turn), -2.0))
+        put(row, states.ATTITUDE, cross(push, axis))
         put_accel_terms(row, body_axis, sensed, dt)
         put_gyro_terms(row, scale(cross(sensed, body_axis), 1 / 2), angle, dt)
 
-        row = rows[ATTITUDE + i]
-        put(row, ATTITUDE, subtract(axis, cross(axis, earth_turn)))
+        row = rows[states.ATTITUDE + i]
+        put(row, states.ATTITUDE, subtract(axis, cross(axis, earth_turn)))
         put_gyro_terms(row, body_axis, angle, dt)
     return rows

@@ -30,10 +30,8 @@ class Calibration:
         self._horizons, self.seen = horizons, np.zeros(len(horizons))
         self._guess = np.outer(horizons * (horizons + 1) / 2, FIRST_GUESS) ** 2
         self.squares, self._recent = self._guess.copy(), self._guess.copy()
-        self._log_scales, self.coverage = (
-            np.zeros((len(horizons), 2)),
-            np.full(len(horizons), np.nan),
-        )
+        self._log_scales = np.zeros((len(horizons), 2))
+        self.coverage = np.full(len(horizons), np.nan)
         self.variances = self._variances()
 
     def _variances(self) -> Matrix:

@@ -1,11 +1,10 @@
 """The predictor's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
 from tandem_core.geodesy import on_earth
-from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter, tunable
 
 LONGEST_HORIZON = 60.0
 
@@ -50,5 +49,4 @@ class PredictorConfig:
             raise InputError("datum must be [latitude, longitude, height] in degrees and metres")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> PredictorConfig:
-    return updated(PredictorConfig(), values or {})
+make_config = config_maker(PredictorConfig)

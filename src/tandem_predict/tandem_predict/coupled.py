@@ -26,10 +26,8 @@ class Coupled:
             self._pooling[first:end, index] = lags.widths[first:end] / lags.widths[first:end].sum()
         self.reach, self._turning = float(lags.reaches[ends[-1] - 1]), lags.within(TURN_TIME, 2) - 1
         self._age, self.count = float(lags.ages[self._turning]), 7 * len(ends)
-        self._gram, self._moments = (
-            np.zeros((self.count, self.count)),
-            np.zeros((self.count, horizons * 6)),
-        )
+        self._gram = np.zeros((self.count, self.count))
+        self._moments = np.zeros((self.count, horizons * 6))
         self._weights, self.total = self._moments.copy(), 0.0
 
     def features(self, series: Matrix) -> Vector:

@@ -64,10 +64,8 @@ def _polynomial(lags: Lags, degree: int, seconds: float, horizons: Vector) -> tu
 class _Regression:
     def __init__(self, count: int, memory: float, horizons: int) -> None:
         self.count, self.memory = count, memory
-        self.gram, self.moments = (
-            np.zeros((SERIES, count, count)),
-            np.zeros((SERIES, count, horizons)),
-        )
+        self.gram = np.zeros((SERIES, count, count))
+        self.moments = np.zeros((SERIES, count, horizons))
         self.total = np.zeros(SERIES)
 
     def add(self, features: Array, targets: Array, weights: Matrix, elapsed: float) -> None:

@@ -97,10 +97,8 @@ class Forecaster:
         count = min(hankel.SAMPLES, max(round((t - self._since) / self.step) + 1, 2))
         past = self.history.at(t - self.step * np.arange(count)[::-1])
         steps = math.ceil(self.horizons[-1] / self.step - 1e-6)
-        ahead, times = (
-            np.vstack([past[-1], hankel.continued(past, steps)]),
-            self.step * np.arange(steps + 1),
-        )
+        ahead = np.vstack([past[-1], hankel.continued(past, steps)])
+        times = self.step * np.arange(steps + 1)
         return np.column_stack([np.interp(self.horizons, times, each) for each in ahead.T])
 
     def _learn(self, now: float, dt: float, noise: Vector) -> None:

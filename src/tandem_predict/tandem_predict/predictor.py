@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.rotations import from_rpy, to_rpy
+from tandem_core.stamps import STRAY, Strays
 from tandem_core.vectors import ZERO, take
 from tandem_predict.config import PredictorConfig
 from tandem_predict.forecaster import Forecaster
@@ -19,9 +20,8 @@ from tandem_predict.screen import Screen
 SHORTEST_STEP, LONGEST_STEP, FARTHEST = 0.002, 10.0, 1e9
 BRIDGED_TIME, BRIDGED_STEPS = 0.5, 3.5
 STEPS_REMEMBERED, RATE_TOLERANCE, TIME_TO_CONFIRM_RATE = 41, 1.6, 10.0
-STRAYS_TO_CONFIRM_JUMP, SOUND_SAMPLES = 3, 6
+SOUND_SAMPLES = 6
 TOO_SOON = "its stamp is not after the previous one, or it comes at over 500 Hz"
-STRAY = "its stamp is far from the previous one"
 
 
 class Prediction(NamedTuple):
@@ -70,7 +70,7 @@ class Predictor:
 
     def _restart(self) -> None:
         self.forecaster: Forecaster | None = None
-        self.screen, self.t, self._angles, self._strays = Screen(), math.nan, ZERO, 0
+        self.screen, self.t, self._angles, self._strays = Screen(), math.nan, ZERO, Strays()
         self._steady_at, self._relearnt = -math.inf, False
         self._steps: deque[float] = deque(maxlen=STEPS_REMEMBERED)
         self._recent: deque[tuple[float, Vector]] = deque(maxlen=STEPS_REMEMBERED)
@@ -81,8 +81,7 @@ class Predictor:
             return "its position or its stamp is no number"
         step = t - self.t
         if step < -1 or step > LONGEST_STEP:
-            self._strays += 1
-            if self._strays < STRAYS_TO_CONFIRM_JUMP and (step < 0 or step > 600):
+            if not self._strays.confirm_jump() and (step < 0 or step > 600):
                 return STRAY
             if step < 0:  # as when a bag loops
                 self._restart()
@@ -92,7 +91,8 @@ class Predictor:
         if rotation is not None:
             angles = to_rpy(rotation)
             self._angles = angles if math.isnan(step) else _nearest(angles, self._angles)
-        values, self.t, self._strays = np.array([*position, *self._angles]), t, 0
+        values, self.t = np.array([*position, *self._angles]), t
+        self._strays.clear()
         if math.isnan(step):
             self.screen.offset = values.copy()
         else:

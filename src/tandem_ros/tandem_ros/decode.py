@@ -8,32 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from tandem_core import records
 from tandem_core.arrays import Matrix, Quat, Vec3
-from tandem_core.records import (
-    BarePose,
-    Command,
-    Fix,
-    GnssVelocity,
-    Heading,
-    Imu,
-    Joints,
-    MagneticField,
-    NavigationWords,
-    Number,
-    Octets,
-    Odometry,
-    PoseFix,
-    Pressure,
-    Range,
-    RawEpoch,
-    Reckoning,
-    Record,
-    Scan,
-    Tick,
-    Transform,
-    Transforms,
-    WheelSpeed,
-)
 from tandem_core.rotations import normalise, to_rpy
 from tandem_ros import vision
 from tandem_ros.cdr import Cursor
@@ -47,7 +23,7 @@ SIGNAL_ARRAYS = {"system": "B", "satellite": "B", "signal": "B", "channel": "b"}
     "d",
 )
 _NOTHING = struct.Struct("")
-Decode = Callable[[bytes], Record]
+Decode = Callable[[bytes], records.Record]
 Walked = TypeVar("Walked")
 
 
@@ -55,43 +31,45 @@ class Layout(NamedTuple):
     """What follows a message's frame names, and how a record is built from stamp, frame and it."""
 
     fields: str
-    build: Callable[[float, str, Any], Record]
+    build: Callable[[float, str, Any], records.Record]
     frames: int = 1
     newer_fields: str = ""
     """Fields at the end that older ROS releases lack."""
 
 
-def _imu(t: float, frame: str, v: Any) -> Imu:
+def _imu(t: float, frame: str, v: Any) -> records.Imu:
     # This runs hundreds of times a second, and the tuple's own constructor is twice as fast.
-    return tuple.__new__(Imu, (t, frame, v[2:5], v[6:9], v[5] == -1 or v[9] == -1))
+    return tuple.__new__(records.Imu, (t, frame, v[2:5], v[6:9], v[5] == -1 or v[9] == -1))
 
 
-def _fix(t: float, frame: str, v: Any) -> Fix:
-    return Fix(t, frame, v[4], v[5], v[6], v[7:10] if v[10] else (0.0, 0.0, 0.0), v[2])
+def _fix(t: float, frame: str, v: Any) -> records.Fix:
+    return records.Fix(t, frame, v[4], v[5], v[6], v[7:10] if v[10] else (0.0, 0.0, 0.0), v[2])
 
 
-def _heading(t: float, frame: str, v: Any) -> Heading:
+def _heading(t: float, frame: str, v: Any) -> records.Heading:
     absent = abs(math.hypot(*v[2:6]) - 1) > 0.05 or v[6:7] == (-1,)
     yaw = math.nan if absent else to_rpy(normalise(v[2:6]))[2]
-    return Heading(t, frame, yaw, *v[7:8])
+    return records.Heading(t, frame, yaw, *v[7:8])
 
 
 def _joint_names(cursor: Cursor) -> tuple[float, str, tuple[str, ...]]:
     return cursor.stamp(), cursor.frame(), tuple(cursor.text() for _ in range(cursor.count()))
 
 
-def _joints(cursor: Cursor) -> Joints:
+def _joints(cursor: Cursor) -> records.Joints:
     head = _joint_names(cursor)
-    return Joints(*head, cursor.numbers("d"), cursor.numbers("d"), cursor.numbers("d"))
+    return records.Joints(*head, cursor.numbers("d"), cursor.numbers("d"), cursor.numbers("d"))
 
 
-def _scan(cursor: Cursor) -> Scan:
+def _scan(cursor: Cursor) -> records.Scan:
     t, frame = cursor.stamp(), cursor.frame()
     first, _, step, time_step, _, minimum, maximum = cursor.read("7f")
-    return Scan(t, frame, first, step, time_step, minimum, maximum, np.array(cursor.numbers("f")))
+    return records.Scan(
+        t, frame, first, step, time_step, minimum, maximum, np.array(cursor.numbers("f"))
+    )
 
 
-def _beam(cursor: Cursor) -> Range:
+def _beam(cursor: Cursor) -> records.Range:
     """Gazebo's rangefinder is a narrow lidar. Of its noisy beams, the least would be biased."""
     t, frame, first, step, _, minimum, maximum, ranges = _scan(cursor)
     last = first + step * (len(ranges) - 1) if len(ranges) > 1 else first
@@ -99,121 +77,127 @@ def _beam(cursor: Cursor) -> Range:
         raise MalformedMessageError(
             f"a LaserScan serves as a range only if its beams are within {WIDEST_BEAM} rad of x"
         )
-    return Range(t, frame, float(ranges[len(ranges) // 2]), minimum, maximum)
+    return records.Range(t, frame, float(ranges[len(ranges) // 2]), minimum, maximum)
 
 
-def _raw_epoch(cursor: Cursor) -> RawEpoch:
+def _raw_epoch(cursor: Cursor) -> records.RawEpoch:
     t, frame, (week, time_of_week) = cursor.stamp(), cursor.frame(), cursor.read("Hd")
     signals = {name: cursor.numbers(code) for name, code in SIGNAL_ARRAYS.items()}
-    return RawEpoch(t, frame, int(week), time_of_week, signals)
+    return records.RawEpoch(t, frame, int(week), time_of_week, signals)
 
 
-def _navigation_words(cursor: Cursor) -> NavigationWords:
+def _navigation_words(cursor: Cursor) -> records.NavigationWords:
     t, frame = cursor.stamp(), cursor.frame()
     system, satellite, signal = map(int, cursor.read("3B"))
-    return NavigationWords(
+    return records.NavigationWords(
         t, frame, system, satellite, signal, tuple(map(int, cursor.numbers("I")))
     )
 
 
-def _byte_array(cursor: Cursor) -> Octets:
+def _byte_array(cursor: Cursor) -> records.Octets:
     for _ in range(cursor.count()):  # the layout's dimensions
         cursor.text()
         cursor.read("2I")
     cursor.read("I")
-    return Octets(0.0, "", cursor.octets())
+    return records.Octets(0.0, "", cursor.octets())
 
 
-def _stamped_bytes(cursor: Cursor) -> Octets:
-    return Octets(cursor.stamp(), cursor.frame(), cursor.octets())
+def _stamped_bytes(cursor: Cursor) -> records.Octets:
+    return records.Octets(cursor.stamp(), cursor.frame(), cursor.octets())
 
 
 def _pose(v: Any) -> tuple[Vec3, Quat, Matrix]:
     return v[:3], v[3:7], np.reshape(v[7:43], (6, 6))
 
 
-def _odometry(kind: type[Odometry], cursor: Cursor) -> Odometry:
+def _odometry(kind: type[records.Odometry], cursor: Cursor) -> records.Odometry:
     t, frame, child, v = cursor.stamp(), cursor.frame(), cursor.frame(), cursor.read("85d")
     return kind(t, frame, child, *_pose(v), v[43:49], np.reshape(v[49:], (6, 6)))
 
 
-def _transforms(cursor: Cursor) -> Transforms:
+def _transforms(cursor: Cursor) -> records.Transforms:
     t, transforms = 0.0, []
     for _ in range(cursor.count()):
         t, parent, child = cursor.stamp(), cursor.frame(), cursor.frame()
         x, y, z, qx, qy, qz, qw = cursor.read("7d")
-        transforms.append(Transform(parent, child, (x, y, z), (qx, qy, qz, qw)))
-    return Transforms(t, tuple(transforms))
+        transforms.append(records.Transform(parent, child, (x, y, z), (qx, qy, qz, qw)))
+    return records.Transforms(t, tuple(transforms))
 
 
 # A message whose size varies has a function in place of a layout. Values 0 and 1 are the stamp.
 # Of several types for one record, the first is the default.
 LAYOUTS: dict[type, Mapping[str, Layout | Callable[[Cursor], Any]]] = {
-    Transforms: dict.fromkeys(TF_TYPES, _transforms),
-    RawEpoch: {"tandem_msgs/msg/GnssObservations": _raw_epoch},
-    NavigationWords: {"tandem_msgs/msg/GnssSubframe": _navigation_words},
-    Tick: {"rosgraph_msgs/msg/Clock": lambda cursor: Tick(cursor.stamp())},
-    Number: {"std_msgs/msg/Float64": lambda cursor: Number(math.nan, *cursor.read("d"))},
-    Command: {
+    records.Transforms: dict.fromkeys(TF_TYPES, _transforms),
+    records.RawEpoch: {"tandem_msgs/msg/GnssObservations": _raw_epoch},
+    records.NavigationWords: {"tandem_msgs/msg/GnssSubframe": _navigation_words},
+    records.Tick: {"rosgraph_msgs/msg/Clock": lambda cursor: records.Tick(cursor.stamp())},
+    records.Number: {
+        "std_msgs/msg/Float64": lambda cursor: records.Number(math.nan, *cursor.read("d"))
+    },
+    records.Command: {
         "geometry_msgs/msg/TwistStamped": Layout(
-            "6d", lambda t, frame, v: Command(t, frame, v[2:5], v[5:8])
+            "6d", lambda t, frame, v: records.Command(t, frame, v[2:5], v[5:8])
         )
     },
     **vision.READERS,
-    Octets: {
+    records.Octets: {
         "std_msgs/msg/UInt8MultiArray": _byte_array,
         "rtcm_msgs/msg/Message": _stamped_bytes,
         "mavros_msgs/msg/RTCM": _stamped_bytes,
     },
-    Joints: {"sensor_msgs/msg/JointState": _joints},
-    Scan: {"sensor_msgs/msg/LaserScan": _scan},
-    PoseFix: {
+    records.Joints: {"sensor_msgs/msg/JointState": _joints},
+    records.Scan: {"sensor_msgs/msg/LaserScan": _scan},
+    records.PoseFix: {
         "geometry_msgs/msg/PoseWithCovarianceStamped": Layout(
-            "43d", lambda t, frame, v: PoseFix(t, frame, *_pose(v[2:]))
+            "43d", lambda t, frame, v: records.PoseFix(t, frame, *_pose(v[2:]))
         )
     },
-    BarePose: dict.fromkeys(
+    records.BarePose: dict.fromkeys(
         ("geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped"),
-        Layout("7d", lambda t, frame, v: BarePose(t, frame, v[2:5], v[5:9])),
+        Layout("7d", lambda t, frame, v: records.BarePose(t, frame, v[2:5], v[5:9])),
     ),
-    Odometry: {"nav_msgs/msg/Odometry": functools.partial(_odometry, Odometry)},
-    Reckoning: {"nav_msgs/msg/Odometry": functools.partial(_odometry, Reckoning)},
-    Imu: {"sensor_msgs/msg/Imu": Layout("0d104x3dd64x3dd64x", _imu)},
-    Fix: {"sensor_msgs/msg/NavSatFix": Layout(f"bH3d{DIAGONAL_3}B", _fix)},
-    GnssVelocity: {
+    records.Odometry: {"nav_msgs/msg/Odometry": functools.partial(_odometry, records.Odometry)},
+    records.Reckoning: {"nav_msgs/msg/Odometry": functools.partial(_odometry, records.Reckoning)},
+    records.Imu: {"sensor_msgs/msg/Imu": Layout("0d104x3dd64x3dd64x", _imu)},
+    records.Fix: {"sensor_msgs/msg/NavSatFix": Layout(f"bH3d{DIAGONAL_3}B", _fix)},
+    records.GnssVelocity: {
         "geometry_msgs/msg/TwistWithCovarianceStamped": Layout(
-            f"3d24x{DIAGONAL_6}", lambda t, frame, v: GnssVelocity(t, frame, v[2:5], v[5:8])
+            f"3d24x{DIAGONAL_6}", lambda t, frame, v: records.GnssVelocity(t, frame, v[2:5], v[5:8])
         ),
         "geometry_msgs/msg/TwistStamped": Layout(
-            "3d24x", lambda t, frame, v: GnssVelocity(t, frame, v[2:5])
+            "3d24x", lambda t, frame, v: records.GnssVelocity(t, frame, v[2:5])
         ),
     },
-    Heading: {
+    records.Heading: {
         "sensor_msgs/msg/Imu": Layout("4dd56xd192x", _heading),
         "geometry_msgs/msg/QuaternionStamped": Layout("4d", _heading),
     },
-    Pressure: {
+    records.Pressure: {
         "sensor_msgs/msg/FluidPressure": Layout(
-            "2d", lambda t, frame, v: Pressure(t, frame, *v[2:])
+            "2d", lambda t, frame, v: records.Pressure(t, frame, *v[2:])
         )
     },
-    MagneticField: {
+    records.MagneticField: {
         "sensor_msgs/msg/MagneticField": Layout(
-            "3d72x", lambda t, frame, v: MagneticField(t, frame, v[2:5])
+            "3d72x", lambda t, frame, v: records.MagneticField(t, frame, v[2:5])
         )
     },
-    Range: {
+    records.Range: {
         "sensor_msgs/msg/Range": Layout(
-            "B4f", lambda t, frame, v: Range(t, frame, v[6], v[4], v[5], *v[7:]), newer_fields="f"
+            "B4f",
+            lambda t, frame, v: records.Range(t, frame, v[6], v[4], v[5], *v[7:]),
+            newer_fields="f",
         ),
         "sensor_msgs/msg/LaserScan": _beam,
     },
-    WheelSpeed: {
+    records.WheelSpeed: {
         "nav_msgs/msg/Odometry": Layout(
-            "0d344xd40xd280x", lambda t, frame, v: WheelSpeed(t, frame, v[2], v[3]), frames=2
+            "0d344xd40xd280x",
+            lambda t, frame, v: records.WheelSpeed(t, frame, v[2], v[3]),
+            frames=2,
         ),
         "geometry_msgs/msg/TwistWithCovarianceStamped": Layout(
-            "d40xd280x", lambda t, frame, v: WheelSpeed(t, frame, v[2], v[3])
+            "d40xd280x", lambda t, frame, v: records.WheelSpeed(t, frame, v[2], v[3])
         ),
     },
 }
@@ -222,14 +206,14 @@ LAYOUTS: dict[type, Mapping[str, Layout | Callable[[Cursor], Any]]] = {
 def decoder(record: type, message_type: str, ros1: bool = False) -> Decode:
     """A function from one topic's messages to records; it raises `MalformedMessageError`."""
     layout = LAYOUTS[record][message_type]
-    if record is Joints:
+    if record is records.Joints:
         return _joints_decoder(ros1)
     if not isinstance(layout, Layout):
         return lambda data: _walk(layout, data, ros1)
     build, frame, frame_bytes, size = layout.build, "", b"", -1
     unpack = _NOTHING.unpack_from
 
-    def decode(data: bytes) -> Record:
+    def decode(data: bytes) -> records.Record:
         # A topic's frame names rarely change, and until they do neither does the layout.
         nonlocal frame, frame_bytes, size, unpack
         if len(data) != size or not data.startswith(frame_bytes, 12):
@@ -243,21 +227,19 @@ def decoder(record: type, message_type: str, ros1: bool = False) -> Decode:
 
 def _joints_decoder(ros1: bool) -> Decode:
     """Drives report a thousand times a second, and their names and counts rarely change."""
-    known, head, size, counts, unpack = (
-        Joints(0.0, "", ()),
-        b"",
-        -1,
-        (0, 0, 0),
-        _NOTHING.unpack_from,
-    )
+    known = records.Joints(0.0, "", ())
+    head = b""
+    size = -1
+    counts = (0, 0, 0)
+    unpack = _NOTHING.unpack_from
 
-    def decode(data: bytes) -> Joints:
+    def decode(data: bytes) -> records.Joints:
         nonlocal known, head, size, counts, unpack
         if len(data) == size and data.startswith(head, 12):
             v, second, third = unpack(data), 3 + counts[0], 4 + counts[0] + counts[1]
             if (v[2], v[second], v[third]) == counts:
                 values = v[3:second], v[second + 1 : third], v[third + 1 :]
-                return Joints(v[0] + v[1] * 1e-9, known.frame, known.names, *values)
+                return records.Joints(v[0] + v[1] * 1e-9, known.frame, known.names, *values)
         known, cursor = _walk(_joints, data, ros1), Cursor(data, ros1)
         _joint_names(cursor)
         head, size = data[12 : cursor.offset], len(data)
@@ -292,5 +274,5 @@ def _walk(read: Callable[[Cursor], Walked], data: bytes, ros1: bool) -> Walked:
         raise MalformedMessageError("the message is shorter than its type needs") from None
 
 
-def decode_transforms(data: bytes, ros1: bool = False) -> Transforms:
+def decode_transforms(data: bytes, ros1: bool = False) -> records.Transforms:
     return _walk(_transforms, data, ros1)

@@ -51,10 +51,8 @@ class HelperNode(EstimatorNode[Schema]):
         for name, (topic, kind) in self.inputs_wanted().items():
             self.listen(name, topic, kind, functools.partial(self._take, name), self._refuse)
         if self.tick_rate:
-            tick, steady = (
-                self.guarded(lambda _: self.tick()),
-                Clock(clock_type=ClockType.STEADY_TIME),
-            )
+            tick = self.guarded(lambda _: self.tick())
+            steady = Clock(clock_type=ClockType.STEADY_TIME)
             self._ticker = self.create_timer(1 / self.tick_rate, lambda: tick(None), clock=steady)
 
     def stop(self) -> None:

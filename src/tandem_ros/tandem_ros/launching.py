@@ -13,17 +13,8 @@ from launch_ros.actions import Node
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, parse_assignments
+from tandem_ros import system as systems
 from tandem_ros.profiles import apply_profile, combined
-from tandem_ros.system import (
-    SystemNode,
-    apply_file,
-    apply_settings,
-    find_shipped,
-    find_system,
-    for_estimators,
-    read_system,
-    shipped_config,
-)
 
 ARGUMENTS = {
     "namespace": "A namespace for all the nodes.",
@@ -77,7 +68,10 @@ def launch_system(
     def actions(context: Any) -> list[Any]:
         given = dict.fromkeys(ARGUMENTS, "")
         given |= {name: context.launch_configurations[name] for name in names}
-        nodes = _adjusted(for_estimators(read_system(find_system(system)), stated(given)), given)
+        nodes = _adjusted(
+            systems.for_estimators(systems.read_system(systems.find_system(system)), stated(given)),
+            given,
+        )
         viewer = [_rviz(nodes[0], given)] if _is_on("rviz", given) else []
         recorder = [_recorder(Path(given["record"]).expanduser())] if given["record"] else []
         player = [_player(given)] if "bag" in names else []
@@ -92,7 +86,7 @@ def _is_on(name: str, given: dict[str, str]) -> bool:
     return given[name].lower() == "true"
 
 
-def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode]:
+def _adjusted(nodes: list[systems.SystemNode], given: dict[str, str]) -> list[systems.SystemNode]:
     profile = combined([given["drivers"]])
     if given["bag"]:  # its player finds the topics, and stands in for the drivers
         profile = profile._replace(remappings={}, nodes=[])
@@ -100,17 +94,17 @@ def _adjusted(nodes: list[SystemNode], given: dict[str, str]) -> list[SystemNode
     topics = {name: given[name] for name in TOPIC_ARGUMENTS if given[name]}
     nodes = [replace(node, remappings=node.remappings | topics) for node in nodes]
     if given["aircraft"]:
-        nodes = apply_file(nodes, find_shipped(given["aircraft"], "aircraft"))
+        nodes = systems.apply_file(nodes, systems.find_shipped(given["aircraft"], "aircraft"))
     if given["params_file"]:
-        nodes = apply_file(nodes, Path(given["params_file"]).expanduser())
+        nodes = systems.apply_file(nodes, Path(given["params_file"]).expanduser())
     values: dict[str, object] = {"vehicle": given["vehicle"]} if given["vehicle"] else {}
     values |= {"use_sim_time": True} if _is_on("use_sim_time", given) else {}
     settings: Values = {"world.gui": _is_on("gui", given)} if given["gui"] else {}
     settings |= parse_assignments(shlex.split(given["set"]))
-    return apply_settings(for_estimators(nodes, values), settings)
+    return systems.apply_settings(systems.for_estimators(nodes, values), settings)
 
 
-def _within(namespace: str, node: SystemNode) -> SystemNode:
+def _within(namespace: str, node: systems.SystemNode) -> systems.SystemNode:
     """A robot of a pair hears the other at /rover or /drone, and that moves with it."""
     if not namespace:
         return node
@@ -125,8 +119,8 @@ def _within(namespace: str, node: SystemNode) -> SystemNode:
     )
 
 
-def _rviz(estimator: SystemNode, given: dict[str, str]) -> Node:
-    layout = shipped_config() / f"rviz/{LAYOUTS.get(estimator.package, 'robot')}.rviz"
+def _rviz(estimator: systems.SystemNode, given: dict[str, str]) -> Node:
+    layout = systems.shipped_config() / f"rviz/{LAYOUTS.get(estimator.package, 'robot')}.rviz"
     of_both_robots = estimator.package == "tandem_coop"
     return Node(
         package="rviz2",
@@ -154,7 +148,7 @@ def _recorder(folder: Path) -> ExecuteProcess:
     return ExecuteProcess(cmd=command, name="recorder", output="screen")
 
 
-def _action(node: SystemNode) -> Node:
+def _action(node: systems.SystemNode) -> Node:
     return Node(
         package=node.package,
         executable=node.executable,

@@ -66,10 +66,8 @@ class Bank:
         order = np.argsort(-self.log_weights)
         chosen = order[wanted[order]][: max(MOST_GUESSES - len(self), 0) // 2]
         if len(chosen):
-            count, axis = (
-                len(self),
-                self.covariances[chosen, DISTANCE] / self.sigma(DISTANCE)[chosen, None],
-            )
+            count = len(self)
+            axis = self.covariances[chosen, DISTANCE] / self.sigma(DISTANCE)[chosen, None]
             self.covariances[chosen] -= (1 - SPLIT_VARIANCE) * axis[:, :, None] * axis[:, None]
             self.keep(np.concatenate([np.arange(count), chosen, chosen]))
             reach = np.sqrt((1 - SPLIT_VARIANCE) / (2 * SPLIT_WEIGHTS[0]))

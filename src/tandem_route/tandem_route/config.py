@@ -1,11 +1,10 @@
 """The parameters of positioning on a route."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
 from tandem_core.geodesy import on_earth
-from tandem_core.parameters import UNSET, Numbers, parameter, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter
 
 
 def _size(default: float, description: str, unit: str, high: float, low: float = 0.0) -> float:
@@ -113,5 +112,4 @@ class RouteConfig:
             raise InputError("datum must be [latitude, longitude, height] in degrees and metres")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> RouteConfig:
-    return updated(RouteConfig(), values or {})
+make_config = config_maker(RouteConfig)

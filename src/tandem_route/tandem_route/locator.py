@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tandem_core.records import NavigationWords, WheelSpeed
+from tandem_core.stamps import Strays
 from tandem_route.config import RouteConfig
 from tandem_route.gnss.orbits import Almanac
 from tandem_route.gnss.sightings import Sightings, corrected, look_angles
@@ -18,7 +19,7 @@ from tandem_route.solution import Solution
 from tandem_route.tracker import Tracker
 
 SHORTEST_STEP, FASTEST_WHEEL, OLDEST_WHEEL = 0.005, 200.0, 0.25
-STRAYS_TO_CONFIRM_JUMP, MOST_SATELLITES, LOYALTY, SAME_SYSTEM = 3, 48, 6.0, 20.0
+MOST_SATELLITES, LOYALTY, SAME_SYSTEM = 48, 6.0, 20.0
 TOO_LOW = "below signals.min_elevation"
 
 
@@ -49,7 +50,7 @@ class Locator:
         )
         self.latest: Solution | None = None
         self.seen: Sightings | None = None
-        self._t, self._strays, self._wheel = math.nan, 0, WheelSpeed(math.nan, "", 0.0)
+        self._t, self._strays, self._wheel = math.nan, Strays(), WheelSpeed(math.nan, "", 0.0)
         self._place = route.place(
             config.start.distance[0] if config.start.distance else route.length / 2
         )
@@ -84,12 +85,12 @@ class Locator:
     def take_sightings(self, t: float, seen: Sightings, stamp: float = math.nan) -> Solution | str:
         """Like `take_epoch`, for ranges that are corrected already."""
         if t - self._t < SHORTEST_STEP or t - self._t > 3600:
-            self._strays += abs(t - self._t) > 1
-            if self._strays < STRAYS_TO_CONFIRM_JUMP:
+            if not (abs(t - self._t) > 1 and self._strays.confirm_jump()):
                 return "its time is not just after the previous epoch's"
             self._notify(f"time jumped by {t - self._t:+.0f} s, so the route is searched anew")
             self.restart()
-        self._t, self._strays, self.seen = t, 0, self._chosen(seen)
+        self._t, self.seen = t, self._chosen(seen)
+        self._strays.clear()
         if self.latest is None and not len(self.seen.names):
             return "no satellite with a known orbit is in view"
         if self._config.wheel.enabled and abs(stamp - self._wheel.t) <= OLDEST_WHEEL:
@@ -105,10 +106,8 @@ class Locator:
         high = look_angles(seen, self._place)[1] >= self._config.signals.min_elevation
         self.left_out.update((name, TOO_LOW) for name in seen.names[~high].tolist())
         seen = seen.only(high)
-        seen, most = (
-            seen.only(np.unique(seen.names, return_index=True)[1]),
-            self._config.signals.max_satellites,
-        )
+        seen = seen.only(np.unique(seen.names, return_index=True)[1])
+        most = self._config.signals.max_satellites
         if len(seen.names) <= (most := min(most or MOST_SATELLITES, MOST_SATELLITES)):
             return seen
         merits = seen.strengths + LOYALTY * np.isin(

@@ -65,17 +65,13 @@ class GreatCircleFilter:
         _, distance, denominator = self._terms(self.eta, satellite)
         slope = -denominator / distance
         gain = self.variance * slope / (slope**2 * self.variance + self._noise.range_noise**2)
-        self.eta, self.variance = (
-            self.eta + gain * (measured - distance),
-            self.variance * (1 - gain * slope),
-        )
+        self.eta = self.eta + gain * (measured - distance)
+        self.variance = self.variance * (1 - gain * slope)
 
     def _terms(self, eta: Any, satellite: Vector) -> tuple[Any, Any, Any]:
-        w, chi, across = (
-            np.sqrt(self._a1 - eta**2),
-            satellite @ self._by_eta,
-            satellite @ self._by_w,
-        )
+        w = np.sqrt(self._a1 - eta**2)
+        chi = satellite @ self._by_eta
+        across = satellite @ self._by_w
         t1 = self._a1 * (self._by_eta @ self._by_eta) + satellite @ satellite
         return w, np.sqrt(t1 - 2 * chi * eta - 2 * across * w), chi - across * eta / w
 

@@ -8,15 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.errors import InputError
-from tandem_core.geodesy import (
-    ECCENTRICITY_SQUARED,
-    Geodetic,
-    ecef_from_geodetic,
-    geodetic_from_ecef,
-    on_earth,
-)
 from tandem_core.vectors import take
 
 Array = NDArray[np.float64]
@@ -49,7 +43,7 @@ class Route:
         known = np.isfinite(places[:, 2])
         self.heights = points.heights if known.any() else UNKNOWN
         for number, (lat, lon, height) in enumerate(np.nan_to_num(places, nan=0.0).tolist(), 1):
-            if not on_earth(lat, lon, height) or np.isnan(places[number - 1, :2]).any():
+            if not geodesy.on_earth(lat, lon, height) or np.isnan(places[number - 1, :2]).any():
                 raise InputError(f"point {number} is no place on Earth, in degrees and metres")
         order = np.arange(len(places))
         places[:, 2] = np.interp(order, order[known], places[known, 2]) if known.any() else 0.0
@@ -87,8 +81,8 @@ class Route:
             2 * TURNING_LENGTH
         )
 
-    def place(self, distance: float) -> Geodetic:
-        return geodetic_from_ecef(take(self.at(self.within(np.array(distance))), 0))
+    def place(self, distance: float) -> geodesy.Geodetic:
+        return geodesy.geodetic_from_ecef(take(self.at(self.within(np.array(distance))), 0))
 
     def level_distance_to(self, point: Vector) -> float:
         """From a point near the route, in the Earth's axes, whatever its height."""
@@ -101,7 +95,7 @@ class Route:
 
 def upward(points: Array) -> Array:
     """The ellipsoid's unit normals at (..., 3) points near it."""
-    normals = points * (1.0, 1.0, 1 / (1 - ECCENTRICITY_SQUARED))
+    normals = points * (1.0, 1.0, 1 / (1 - geodesy.ECCENTRICITY_SQUARED))
     unit: Array = normals / np.linalg.norm(normals, axis=-1, keepdims=True)
     return unit
 
@@ -114,9 +108,9 @@ def _thinned(places: Matrix) -> Iterator[Corner]:
     """A recorded track jitters where it stood still, which would count as distance."""
     last = (math.inf,) * 3
     for lat, lon, height in places.tolist():
-        if math.dist(last, level := ecef_from_geodetic((lat, lon, 0.0))) >= SHORTEST_LEG:
+        if math.dist(last, level := geodesy.ecef_from_geodetic((lat, lon, 0.0))) >= SHORTEST_LEG:
             last = level
-            yield ecef_from_geodetic((lat, lon, height)), height
+            yield geodesy.ecef_from_geodetic((lat, lon, height)), height
 
 
 def _filled(corners: list[Corner]) -> Iterator[tuple[float, float, float]]:
@@ -125,6 +119,6 @@ def _filled(corners: list[Corner]) -> Iterator[tuple[float, float, float]]:
         count = math.ceil(math.dist(start, end) / LONGEST_LEG)
         for share in (step / count for step in range(1, count)):
             chord = np.add(start, share * np.subtract(end, start))
-            lat, lon, _ = geodetic_from_ecef(take(chord, 0))
-            yield ecef_from_geodetic((lat, lon, low + share * (high - low)))
+            lat, lon, _ = geodesy.geodetic_from_ecef(take(chord, 0))
+            yield geodesy.ecef_from_geodetic((lat, lon, low + share * (high - low)))
         yield end

@@ -83,10 +83,8 @@ class Tracker:
         self._clock_set, self._has_fitted, self._wheel_fitted_at = False, False, -math.inf
 
     def _judged(self, solution: Solution, seen: Sightings, fitting: bool) -> Solution:
-        position, sigma = (
-            self._route.at(np.array(solution.distance)),
-            solution.covariance[:2, :2].trace() ** 0.5,
-        )
+        position = self._route.at(np.array(solution.distance))
+        sigma = solution.covariance[:2, :2].trace() ** 0.5
         self._has_fitted |= len(solution.used) > len(solution.rejected) / 2
         unfounded = not self._has_fitted
         if reason := self._watch.lost(solution.t, seen, position, sigma, fitting):

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from support.rinex import simulated
+from tandem_bench import route as bench
 from tandem_core.geodesy import ecef_from_geodetic
 from tandem_route import motion
 from tandem_route.bank import DISTANCE
@@ -19,7 +20,6 @@ from tandem_route.solution import Status
 from tandem_route.update import update
 from tandem_sim.constellation import config as simulator
 from tandem_sim.constellation.journey import Journey
-from tandem_tools.bench import route as bench
 
 LOOP = [45, 30, 120, 45.004, 30, 124, 45.006, 30.003, 128, 45.002, 30.006, 121, 45, 30, 120]
 TOWN = {

@@ -16,13 +16,13 @@ from support.rinex import navigation_text, observation_text, simulated
 from tandem_core.errors import InputError
 from tandem_core.geodesy import geodetic_from_ecef
 from tandem_core.records import NavigationWords
+from tandem_replay.route.sources import read_source
 from tandem_route.free_fix import least_squares
 from tandem_route.gnss.orbits import LIGHT_SPEED, WEEK, Almanac
 from tandem_route.gnss.rinex_navigation import read_navigation
 from tandem_route.gnss.rinex_observations import read_observations
 from tandem_route.gnss.sightings import corrected
 from tandem_route.gnss.subframes import CARRIERS, Subframes
-from tandem_tools.route.sources import read_source
 
 EXACT = {"duration": 3, "receiver.range_noise": 0, "receiver.rate_noise": 0}
 

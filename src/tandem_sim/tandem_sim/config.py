@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
-from tandem_core.parameters import UNSET, Numbers, parameter, updated, value_of
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter, value_of
 from tandem_sim.scenarios import SCENARIOS
 
 CONSUMER_SENSORS: dict[str, object] = {
@@ -194,5 +194,4 @@ def check_scripts(config: object, widths: Mapping[str, int]) -> None:
             raise InputError(f"{name} needs {width} numbers a fault, each start before its end")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> SimulatorConfig:
-    return updated(SimulatorConfig(), values or {})
+make_config = config_maker(SimulatorConfig)

@@ -9,16 +9,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
+from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Vec3, Vector
-from tandem_core.geodesy import (
-    STANDARD_GRAVITY,
-    Geodetic,
-    earth_rate_in,
-    normal_gravity,
-    rot_frame_from_enu,
-    tangent_frame,
-    to_geodetic,
-)
 from tandem_core.vectors import ZERO
 
 Knots = Sequence[tuple[float, float]]
@@ -51,7 +43,7 @@ class Motion:
     yaw: Knots = STILL
     height: Knots = STILL
     rotor_drag: float | None = None
-    origin: Geodetic = (55.56, 38.15, 120.0)
+    origin: geodesy.Geodetic = (55.56, 38.15, 120.0)
 
     @cached_property
     def _track(self) -> CubicSpline:
@@ -69,7 +61,11 @@ class Motion:
         heading = Rotation.from_rotvec(np.outer(eased(self.yaw, t), [0.0, 0.0, 1.0]))
         if self.rotor_drag is None:
             return heading
-        thrust = self._track(t, 2) + self.rotor_drag * self._track(t, 1) + [0, 0, STANDARD_GRAVITY]
+        thrust = (
+            self._track(t, 2)
+            + self.rotor_drag * self._track(t, 1)
+            + [0, 0, geodesy.STANDARD_GRAVITY]
+        )
         thrust /= np.linalg.norm(thrust, axis=1, keepdims=True)
         tilt = np.column_stack([-thrust[:, 1], thrust[:, 0], np.zeros(len(t)), 1 + thrust[:, 2]])
         return Rotation.from_quat(tilt) * heading
@@ -85,17 +81,19 @@ class Motion:
         return total
 
     def geodetic(self, position: Matrix) -> Matrix:
-        frame = tangent_frame(self.origin)
-        return np.array([to_geodetic(frame, (x, y, z)) for x, y, z in position.tolist()])
+        frame = geodesy.tangent_frame(self.origin)
+        return np.array([geodesy.to_geodetic(frame, (x, y, z)) for x, y, z in position.tolist()])
 
     def rot_frame_from_enu(self, geodetic: Matrix) -> Rotation:
-        frame = tangent_frame(self.origin)
+        frame = geodesy.tangent_frame(self.origin)
         places = geodetic.tolist()
-        return Rotation.from_quat([rot_frame_from_enu(frame, (a, b, c)) for a, b, c in places])
+        return Rotation.from_quat(
+            [geodesy.rot_frame_from_enu(frame, (a, b, c)) for a, b, c in places]
+        )
 
     def inertial(self, t: Vector, arm: Vec3 = ZERO) -> tuple[Matrix, Matrix]:
         """Angular rate and specific force at `arm`, in body axes, on the turning Earth."""
-        earth_rate = np.array(earth_rate_in(tangent_frame(self.origin)))
+        earth_rate = np.array(geodesy.earth_rate_in(geodesy.tangent_frame(self.origin)))
         to_body = self.attitude(t).inv()
         turn = (self.attitude(t - STEP).inv() * self.attitude(t + STEP)).as_rotvec() / (2 * STEP)
         coriolis = 2 * np.cross(earth_rate, self.position(t, arm, 1))
@@ -106,5 +104,5 @@ class Motion:
     def _gravity(self) -> CubicSpline:
         t = np.arange(-1, self.duration + 1, 0.5)
         places = self.geodetic(self.position(t))
-        down = [(0.0, 0.0, -normal_gravity((a, b, c))) for a, b, c in places.tolist()]
+        down = [(0.0, 0.0, -geodesy.normal_gravity((a, b, c))) for a, b, c in places.tolist()]
         return CubicSpline(t, self.rot_frame_from_enu(places).apply(down))

@@ -14,7 +14,6 @@ def sensor_error(
     random: np.random.Generator,
     shape: tuple[int, int],
     rate: float,
-    *,
     bias: float = 0.0,
     drift: float = 0.0,
     drift_time: float = 1.0,
@@ -24,10 +23,8 @@ def sensor_error(
     constant, noise, drive = (random.standard_normal(size) for size in (shape[1], shape, shape))
     decay = math.exp(-1 / (rate * drift_time))
     drive[1:] *= math.sqrt(1 - decay**2)
-    error: Matrix = (
-        bias * constant + drift * lfilter([1], [1, -decay], drive, axis=0) + white * noise
-    )
-    return error
+    wander: Matrix = lfilter([1], [1, -decay], drive, axis=0)
+    return bias * constant + drift * wander + white * noise
 
 
 def outside(t: Vector, outages: Numbers) -> NDArray[np.bool_]:

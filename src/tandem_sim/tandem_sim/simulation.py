@@ -9,21 +9,9 @@ from operator import itemgetter
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from tandem_core import records
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.parameters import Numbers
-from tandem_core.records import (
-    Fix,
-    GnssVelocity,
-    Heading,
-    Imu,
-    MagneticField,
-    Pressure,
-    Range,
-    Record,
-    Transform,
-    Transforms,
-    WheelSpeed,
-)
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_core.vectors import ZERO
 from tandem_sim.config import SimulatorConfig
@@ -32,19 +20,19 @@ from tandem_sim.noise import outside, scripted_offset, sensor_error
 from tandem_sim.scenarios import SCENARIOS
 
 TOPICS: dict[type, str] = {
-    Imu: "imu/data_raw",
-    Fix: "gnss/fix",
-    GnssVelocity: "gnss/vel",
-    Heading: "gnss/heading",
-    Pressure: "baro/pressure",
-    MagneticField: "imu/mag",
-    Range: "range",
-    WheelSpeed: "wheel/odometry",
-    Transforms: "/tf_static",
+    records.Imu: "imu/data_raw",
+    records.Fix: "gnss/fix",
+    records.GnssVelocity: "gnss/vel",
+    records.Heading: "gnss/heading",
+    records.Pressure: "baro/pressure",
+    records.MagneticField: "imu/mag",
+    records.Range: "range",
+    records.WheelSpeed: "wheel/odometry",
+    records.Transforms: "/tf_static",
 }
 BASE, IMU, ANTENNA, RANGEFINDER = "base_link", "imu_link", "gnss_link", "range_link"
 GROUND_HEIGHT, MAX_RANGE = -0.2, 40.0
-Arrivals = Iterator[tuple[float, Record]]
+Arrivals = Iterator[tuple[float, records.Record]]
 
 
 def _vec3(numbers: Numbers) -> Vec3:
@@ -84,7 +72,7 @@ class Simulation:
         yield config.start_time, self._transforms()
         yield from heapq.merge(*streams, key=itemgetter(0))
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[records.Record]:
         return map(itemgetter(1), self.arrivals())
 
     def times(self, rate: float) -> Vector:
@@ -101,97 +89,61 @@ class Simulation:
         for start in range(0, len(rows), 1000):
             yield from rows[start : start + 1000].tolist()
 
-    def _transforms(self) -> Transforms:
+    def _transforms(self) -> records.Transforms:
         imu = self.config.imu
         edges = (
-            Transform(BASE, IMU, _vec3(imu.position), from_rpy(*imu.rpy)),
-            Transform(BASE, ANTENNA, _vec3(self.config.gnss.position), IDENTITY),
-            Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
+            records.Transform(BASE, IMU, _vec3(imu.position), from_rpy(*imu.rpy)),
+            records.Transform(BASE, ANTENNA, _vec3(self.config.gnss.position), IDENTITY),
+            records.Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
         )
-        return Transforms(self.config.start_time, edges)
+        return records.Transforms(self.config.start_time, edges)
 
     def _imu(self, t: Vector, random: np.random.Generator) -> Arrivals:
         imu, shape = self.config.imu, (len(t), 3)
         gyro, accel = map(
             self._imu_rotation.inv().apply, self.motion.inertial(t, _vec3(imu.position))
         )
-        gyro += sensor_error(
-            random,
-            shape,
-            imu.rate,
-            bias=imu.gyro_bias,
-            drift=imu.gyro_drift,
-            drift_time=imu.gyro_drift_time,
-            white=imu.gyro_noise,
-        )
-        accel += sensor_error(
-            random,
-            shape,
-            imu.rate,
-            bias=imu.accel_bias,
-            drift=imu.accel_drift,
-            drift_time=imu.accel_drift_time,
-            white=imu.accel_noise,
-        )
+        errors = imu.gyro_bias, imu.gyro_drift, imu.gyro_drift_time, imu.gyro_noise
+        gyro += sensor_error(random, shape, imu.rate, *errors)
+        errors = imu.accel_bias, imu.accel_drift, imu.accel_drift_time, imu.accel_noise
+        accel += sensor_error(random, shape, imu.rate, *errors)
         for stamp, p, q, r, x, y, z in self._rows(t, np.hstack([gyro, accel]), imu.outages):
-            yield stamp, Imu(stamp, IMU, (p, q, r), (x, y, z))
+            yield stamp, records.Imu(stamp, IMU, (p, q, r), (x, y, z))
 
     def _gnss(self, t: Vector, random: np.random.Generator) -> Arrivals:
         gnss, motion, shape = self.config.gnss, self.motion, (len(t), 3)
         antenna = motion.position(t, _vec3(gnss.position))
         rot_frame_from_enu = motion.rot_frame_from_enu(motion.geodetic(antenna))
-        error = scripted_offset(t, gnss.jumps, 3) + sensor_error(
-            random,
-            shape,
-            gnss.rate,
-            bias=gnss.bias,
-            drift=gnss.error,
-            drift_time=gnss.error_time,
-            white=gnss.noise,
-        )
+        errors = gnss.bias, gnss.error, gnss.error_time, gnss.noise
+        error = scripted_offset(t, gnss.jumps, 3) + sensor_error(random, shape, gnss.rate, *errors)
         velocity = rot_frame_from_enu.inv().apply(motion.position(t, _vec3(gnss.position), 1))
-        velocity += sensor_error(
-            random,
-            shape,
-            gnss.rate,
-            bias=gnss.velocity_bias,
-            drift=gnss.velocity_error,
-            drift_time=gnss.velocity_error_time,
-            white=gnss.velocity_noise,
-        )
+        bias, drift, white = gnss.velocity_bias, gnss.velocity_error, gnss.velocity_noise
+        drift_time = gnss.velocity_error_time
+        velocity += sensor_error(random, shape, gnss.rate, bias, drift, drift_time, white)
         values = np.hstack([motion.geodetic(antenna + rot_frame_from_enu.apply(error)), velocity])
         variance = (gnss.bias**2 + gnss.error**2 + gnss.noise**2,) * 3
-        speed_variance = (
-            gnss.velocity_bias**2 + gnss.velocity_error**2 + gnss.velocity_noise**2,
-        ) * 3
+        speed_variance = (bias**2 + drift**2 + white**2,) * 3
         for stamp, lat, lon, alt, east, north, up in self._rows(t, values, self._gnss_outages):
             arrival = stamp + gnss.latency
-            yield arrival, Fix(stamp, ANTENNA, lat, lon, alt, variance)
+            yield arrival, records.Fix(stamp, ANTENNA, lat, lon, alt, variance)
             if gnss.velocity:
                 yield (
                     arrival,
-                    GnssVelocity(stamp, ANTENNA, (east, north, up), speed_variance),
+                    records.GnssVelocity(stamp, ANTENNA, (east, north, up), speed_variance),
                 )
 
     def _baro(self, t: Vector, random: np.random.Generator) -> Arrivals:
         baro = self.config.baro
-        height = self.motion.geodetic(self.motion.position(t, _vec3(self.config.imu.position)))[
-            :, 2:
-        ]
+        place = self.motion.position(t, _vec3(self.config.imu.position))
+        height = self.motion.geodetic(place)[:, 2:]
         height += baro.offset + baro.weather * t[:, None] + scripted_offset(t, baro.steps, 1)
-        height += sensor_error(
-            random,
-            (len(t), 1),
-            baro.rate,
-            drift=baro.error,
-            drift_time=baro.error_time,
-            white=baro.noise,
-        )
+        errors = 0.0, baro.error, baro.error_time, baro.noise
+        height += sensor_error(random, (len(t), 1), baro.rate, *errors)
         # From physical constants, so as to share no mistake with the estimator's formula.
         exponent = 9.80665 * 0.0289644 / (8.31432 * 0.0065)
         pressure = 101325 * (1 - 0.0065 * height / 288.15) ** exponent
         for stamp, value in self._rows(t, pressure, baro.outages):
-            yield stamp, Pressure(stamp, IMU, value)
+            yield stamp, records.Pressure(stamp, IMU, value)
 
     def _mag(self, t: Vector, random: np.random.Generator) -> Arrivals:
         mag = self.config.mag
@@ -199,14 +151,14 @@ class Simulation:
         field += scripted_offset(t, mag.disturbances, 3)
         field += sensor_error(random, (len(t), 3), mag.rate, bias=mag.bias, white=mag.noise)
         for stamp, x, y, z in self._rows(t, field):
-            yield stamp, MagneticField(stamp, IMU, (x, y, z))
+            yield stamp, records.MagneticField(stamp, IMU, (x, y, z))
 
     def _heading(self, t: Vector, random: np.random.Generator) -> Arrivals:
         noise, motion = self.config.heading.noise, self.motion
         to_enu = motion.rot_frame_from_enu(motion.geodetic(motion.position(t))).inv()
         east, north, _ = (to_enu * motion.attitude(t)).apply([1.0, 0.0, 0.0]).T
         for stamp, yaw in self._rows(t, np.arctan2(north, east) + random.normal(0, noise, len(t))):
-            yield stamp, Heading(stamp, ANTENNA, yaw, noise**2)
+            yield stamp, records.Heading(stamp, ANTENNA, yaw, noise**2)
 
     def _range(self, t: Vector, random: np.random.Generator) -> Arrivals:
         noise, motion = self.config.range.noise, self.motion
@@ -214,11 +166,11 @@ class Simulation:
         slant = clearance / motion.attitude(t).apply([0.0, 0.0, 1.0])[:, 2]
         slant = np.where(slant < MAX_RANGE, slant + random.normal(0, noise, len(t)), np.inf)
         for stamp, distance in self._rows(t, slant):
-            yield stamp, Range(stamp, RANGEFINDER, distance, 0.0, MAX_RANGE, noise**2)
+            yield stamp, records.Range(stamp, RANGEFINDER, distance, 0.0, MAX_RANGE, noise**2)
 
     def _wheel(self, t: Vector, random: np.random.Generator) -> Arrivals:
         wheel = self.config.wheel
         speed = self.motion.attitude(t).inv().apply(self.motion.position(t, ZERO, 1))[:, 0]
         reading = speed * (1 + wheel.scale) + random.normal(0, wheel.noise, len(t))
         for stamp, value in self._rows(t, np.where(abs(speed) > 1e-3, reading, 0.0)):
-            yield stamp, WheelSpeed(stamp, BASE, value, wheel.noise**2)
+            yield stamp, records.WheelSpeed(stamp, BASE, value, wheel.noise**2)

@@ -1,1 +1,5 @@
-"""The tandem command: replay, report, check, play, up and bench."""
+"""The `tandem` command, with a module per command in `commands/`."""
+
+from tandem_tools import moved
+
+moved.install()

@@ -7,16 +7,16 @@ from tandem_coop.rover import config as rover
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_core.run_files import prepare_folder
+from tandem_core.terminal import say
+from tandem_replay.outcome import write_up
+from tandem_replay.run_folder import RunFolder
+from tandem_replay.tethered.robots import Comparison
+from tandem_ros.children import private_network, up
 from tandem_ros.system import apply_settings, find_system, read_system
 from tandem_sim import config as simulator
 from tandem_sim.simulation import Simulation
 from tandem_sim.tethered import config as mission
 from tandem_sim.tethered.mission import Mission
-from tandem_tools.replay import write_up
-from tandem_tools.run_folder import RunFolder
-from tandem_tools.terminal import say
-from tandem_tools.tethered.robots import Comparison
-from tandem_tools.up import private_network, up
 
 
 def demo(name: str, folder: Path, speed: float, seed: int) -> RunFolder:

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from tandem_bench import tracking as bench
 from tandem_core.errors import InputError
 from tandem_core.records import Scan, Sighted
 from tandem_sim.room import config as simulator
 from tandem_sim.room.scene import CAMERAS, LIDAR, RADIUS, Scene
-from tandem_tools.bench import tracking as bench
 from tandem_tracking.station import config as station
 from tandem_tracking.station.lidar import LidarFinder
 from tandem_tracking.station.station import Station
@@ -254,7 +254,7 @@ def test_from_images_alone_the_room_is_tracked():
 
 @pytest.mark.slow
 def test_a_real_crowd_is_tracked_as_well_as_by_stone_soup(recordings):
-    from tandem_tools.bench import stone_soup
+    from tandem_bench import stone_soup
 
     frames, told = bench.crowd("one_way", recordings / "data", 0)
     usual = {name: values[0] for name, values in stone_soup.CHOICES.items()}

@@ -1,12 +1,11 @@
 """The parameters of the operator's view."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from tandem_core.errors import InputError
-from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter, tunable
 
 WHOLE = (0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 1.0)
 LEAST_TURN = 1e-3
@@ -61,5 +60,4 @@ class ViewConfig:
             )
 
 
-def make_config(values: Mapping[str, object] | None = None) -> ViewConfig:
-    return updated(ViewConfig(), values or {})
+make_config = config_maker(ViewConfig)

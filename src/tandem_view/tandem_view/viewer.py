@@ -39,12 +39,10 @@ class Viewer:
     """
 
     def __init__(self, config: ViewConfig, mount: Callable[[str], Pose]) -> None:
-        self.config, self._mount, self.attitudes, self.lacking = (
-            config,
-            mount,
-            Attitudes(),
-            list[str](),
-        )
+        self.config = config
+        self._mount = mount
+        self.attitudes = Attitudes()
+        self.lacking = list[str]()
         self._calibrated: Camera | None = None
         self._warper: Warper | None = None
         self._guessed = ""
@@ -84,10 +82,8 @@ class Viewer:
             return views.through_corners(matrix, size, config.corners)
         try:
             if config.mode != "undistort":
-                mount, attitude = (
-                    self._mount(picture.frame),
-                    self.attitudes.at(picture.t, config.max_age),
-                )
+                mount = self._mount(picture.frame)
+                attitude = self.attitudes.at(picture.t, config.max_age)
                 self.lacking += [NO_ATTITUDE] * (attitude is None)
                 facing = compose(attitude or IDENTITY, mount.rotation)
                 if config.mode == "level":

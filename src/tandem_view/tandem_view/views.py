@@ -33,10 +33,8 @@ def levelled(matrix: Matrix, size: Size, zoom: float, world_from_camera: Quat) -
     down = -as_matrix(world_from_camera)[2]
     tilt = math.asin(min(max(down[2], -1.0), 1.0))
     share = min(max((STEEPEST + EASING - abs(tilt)) / EASING, 0.0), 1.0)
-    roll, tilt = (
-        share * math.atan2(down[0], down[1]),
-        share * math.copysign(min(abs(tilt), STEEPEST), tilt),
-    )
+    roll = share * math.atan2(down[0], down[1])
+    tilt = share * math.copysign(min(abs(tilt), STEEPEST), tilt)
     (cr, ct), (sr, st) = np.cos([roll, tilt]), np.sin([roll, tilt])
     rotation = np.array([[1, 0, 0], [0, ct, st], [0, -st, ct]]) @ [
         [cr, -sr, 0],

@@ -12,10 +12,10 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image
 
 from support.live import live_robot, stamp
+from tandem_bench.view import leanings, picture
 from tandem_core.rotations import from_rpy
 from tandem_ros import encode, qos, vision
 from tandem_sim.room import interior
-from tandem_tools.bench.view import leanings, picture
 from tandem_view.node import COMPRESSED, IMAGE, INFO, ViewNode
 
 pytestmark = pytest.mark.ros

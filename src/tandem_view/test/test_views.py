@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from tandem_bench.view import attitudes, leanings, picture, viewer
 from tandem_core.cameras import Camera, pixels_of
 from tandem_core.errors import InputError
 from tandem_core.records import Picture
@@ -21,7 +22,6 @@ from tandem_core.rotations import (
     from_rpy,
 )
 from tandem_sim.room import interior
-from tandem_tools.bench.view import attitudes, leanings, picture, viewer
 from tandem_view import views
 from tandem_view.config import WHOLE, make_config
 from tandem_view.viewer import NO_ATTITUDE, NO_LENS

@@ -120,10 +120,8 @@ class Follower:
             estimate.rotation, (estimate.twist[0], estimate.twist[1], estimate.twist[2])
         )
         self.wind.update(estimate.rotation, velocity, dt)
-        (to_go, offset, above), (onward, sideways) = (
-            leg.deviation(estimate.position),
-            leg.resolved(*velocity[:2]),
-        )
+        (to_go, offset, above) = leg.deviation(estimate.position)
+        (onward, sideways) = leg.resolved(*velocity[:2])
         tailwind, crosswind = leg.resolved(self.wind.east_north.real, self.wind.east_north.imag)
         self.values = {
             "offset": abs(offset),

@@ -27,10 +27,8 @@ class FollowerNode(HelperNode[FollowerConfig]):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("follower", make_config, OUTPUTS, **options)
-        self._book, self.tick_rate = (
-            read_rules(find_shipped(self.config.rules, "rules")),
-            self.config.rate,
-        )
+        self._book = read_rules(find_shipped(self.config.rules, "rules"))
+        self.tick_rate = self.config.rate
         self.begin(self.config.autostart)
 
     def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
@@ -38,12 +36,10 @@ class FollowerNode(HelperNode[FollowerConfig]):
 
     def reset(self, reason: str) -> None:
         self.follower, self.order = Follower(self.config, self._book), Order(trouble=SILENT)
-        self._stepped, self._heard_at, self._frame, self._rotation = (
-            math.nan,
-            -math.inf,
-            "",
-            IDENTITY,
-        )
+        self._stepped = math.nan
+        self._heard_at = -math.inf
+        self._frame = ""
+        self._rotation = IDENTITY
 
     def reconfigure(self) -> None:
         if self.config.waypoints != self.follower.config.waypoints:

@@ -1,13 +1,12 @@
 """The fuzzy PID's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from tandem_control.pid.inference import METHODS, Inference
 from tandem_control.pid.sections import Curve, Sections
 from tandem_core.errors import InputError
-from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter, tunable
 
 CHANNELS, LARGEST = ("proportional", "integral", "derivative"), 1e9
 
@@ -67,5 +66,4 @@ class PidConfig(Gains):
     idle: float = tunable(0.0, "The command that is safe.", "", -LARGEST, LARGEST)
 
 
-def make_config(values: Mapping[str, object] | None = None) -> PidConfig:
-    return updated(PidConfig(), values or {})
+make_config = config_maker(PidConfig)

@@ -34,10 +34,8 @@ class Inference:
                 f"an output term from 1 to {len(terms)}"
             )
         terms, self._method = terms[np.array(numbers, int) - 1], method
-        self._middles, self._grid = (
-            terms[:, 1:3].mean(axis=1),
-            np.linspace(terms.min(), terms.max(), OUTPUT_POINTS),
-        )
+        self._middles = terms[:, 1:3].mean(axis=1)
+        self._grid = np.linspace(terms.min(), terms.max(), OUTPUT_POINTS)
         self._shapes = membership(terms, self._grid)
         if method != "sugeno" and not (self._shapes.sum(axis=1) > 2).all():
             raise InputError(f"output_terms are too narrow for {method}; widen them, or use sugeno")

@@ -8,13 +8,13 @@ from typing import Any
 from tandem_control.pid.config import LARGEST, PidConfig, make_config
 from tandem_control.pid.controller import FuzzyPid
 from tandem_core.records import Joints, Number
+from tandem_core.stamps import NOT_AFTER, STRAY, Strays
 from tandem_core.status import Level, Report
 from tandem_ros import encode
 from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
 SETPOINT, MEASUREMENT, COMMAND = "setpoint", "measurement", "command"
-STRAYS_TO_CONFIRM_JUMP = 3
 
 
 class PidNode(HelperNode[PidConfig]):
@@ -31,7 +31,7 @@ class PidNode(HelperNode[PidConfig]):
 
     def reset(self, reason: str) -> None:
         self.pid, self._measured_at, self._heard_at = FuzzyPid(self.config), math.nan, -math.inf
-        self._values, self._strays = dict[str, float](), 0
+        self._values, self._strays = dict[str, float](), Strays()
 
     def reconfigure(self) -> None:
         self.pid.gains = self.config
@@ -57,21 +57,24 @@ class PidNode(HelperNode[PidConfig]):
             return ""
         t = record.t or self.now()  # some drivers leave the stamp at zero
         if -config.timeout < (dt := t - self._measured_at) <= 0:
-            return "its stamp is not after the previous one"
+            return NOT_AFTER
         if not 0 < dt < config.timeout:
-            self._strays += 1
-            controlling = time.monotonic() - self._heard_at < config.timeout
-            if controlling and self._strays < STRAYS_TO_CONFIRM_JUMP:
-                return "its stamp is far from the previous one"
+            if self._controlling and not self._strays.confirm_jump():
+                return STRAY
             self.pid, dt = FuzzyPid(config), 0.0
         command = self.pid.step(self._setpoint, value, dt)
         self.outputs[COMMAND].publish(encode.number(command))
-        self._measured_at, self._heard_at, self._strays = t, time.monotonic(), 0
+        self._measured_at, self._heard_at = t, time.monotonic()
+        self._strays.clear()
         self._values = {SETPOINT: self._setpoint, "error": self._setpoint - value, COMMAND: command}
         return ""
 
+    @property
+    def _controlling(self) -> bool:
+        return time.monotonic() - self._heard_at < self.config.timeout
+
     def tick(self) -> None:
-        if time.monotonic() - self._heard_at > self.config.timeout:
+        if not self._controlling:
             self._values = {}
             self.outputs[COMMAND].publish(encode.number(self.config.idle))
 

@@ -9,35 +9,15 @@ import math
 import numpy as np
 
 from tandem_coop.catenary import drag, far_end
+from tandem_coop.drone import states
 from tandem_coop.drone.rover_track import step_of, stepped
 from tandem_coop.drone.stand import put_stand_terms
-from tandem_coop.drone.states import (
-    CABLE_LENGTH,
-    CABLE_MASS,
-    ROVER,
-    STAND_RPY,
-    WINCH_TILT,
-    WIND_LOAD,
-    stand_rotation,
-    to_aircraft,
-)
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.jit import jitable, kernel
 from tandem_core.rotations import compose, from_rpy, inverse, rotate, unrotate
-from tandem_core.vectors import (
-    UP,
-    add,
-    add_scaled,
-    cross,
-    dot,
-    norm,
-    put,
-    scale,
-    subtract,
-    take,
-)
+from tandem_core.vectors import UP, add, add_scaled, cross, dot, norm, put, scale, subtract, take
 from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 from tandem_fusion.strapdown import acceleration
 
@@ -85,16 +65,24 @@ def values_of(state: Vector, reading: Vector, tilt: tuple[float, float], yaw: fl
     values = np.empty(10)
     for i in range(4):
         values[i] = reading[i]
-    values[LENGTH] += state[CABLE_LENGTH]
-    put(values, ROLL, (tilt[0] + state[WINCH_TILT], tilt[1] + state[WINCH_TILT + 1], yaw))
-    put(values, MASS, (state[CABLE_MASS], state[WIND_LOAD], state[WIND_LOAD + 1]))
+    values[LENGTH] += state[states.CABLE_LENGTH]
+    put(
+        values,
+        ROLL,
+        (tilt[0] + state[states.WINCH_TILT], tilt[1] + state[states.WINCH_TILT + 1], yaw),
+    )
+    put(
+        values,
+        MASS,
+        (state[states.CABLE_MASS], state[states.WIND_LOAD], state[states.WIND_LOAD + 1]),
+    )
     return values
 
 
 @kernel
 def sweep_of(state: Vector, increment: Vector, twist: Vec3, placed: bool) -> Sweep:
-    vx, vy, _ = planar.then((0.0, 0.0, state[ROVER + 2]), twist)
-    foot, rot = (vx, vy, 0.0), stand_rotation(state)
+    vx, vy, _ = planar.then((0.0, 0.0, state[states.ROVER + 2]), twist)
+    foot, rot = (vx, vy, 0.0), states.stand_rotation(state)
     if not placed:  # the drone's own motion cannot be turned into these axes yet
         return foot, foot, (0.0, 0.0, 0.0)
     return foot, unrotate(rot, take(state, VELOCITY)), unrotate(rot, acceleration(state, increment))
@@ -119,8 +107,8 @@ def linearise(
         end, both in the aircraft's frame.
     """
     (x, y, yaw), rover_rows = stepped(state, step_of(twist, dt), dt)
-    values, rot = values_of(state, reading, tilt, yaw), stand_rotation(state)
-    heading = from_rpy(0.0, 0.0, state[STAND_RPY + 2])
+    values, rot = values_of(state, reading, tilt, yaw), states.stand_rotation(state)
+    heading = from_rpy(0.0, 0.0, state[states.STAND_RPY + 2])
     from_level, level = compose(inverse(rot), heading), point_at(1.0, values, rig, sweep)
     reach, slopes = rotate(from_level, level), np.empty((len(values), 3))
     for k in range(len(values)):
@@ -135,7 +123,7 @@ def linearise(
     arm, velocity = rotate(attitude(state), rig[1]), take(state, VELOCITY)
     hook = add_scaled(add(take(state, POSITION), arm), velocity, state[LATENCY])
     end = add((x, y, 0.0), reach)
-    miss, reach_nav = subtract(end, to_aircraft(state, hook)), rotate(rot, reach)
+    miss, reach_nav = subtract(end, states.to_aircraft(state, hook)), rotate(rot, reach)
 
     innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
     sigma, axes = np.zeros(3), np.empty((3, 3))
@@ -144,7 +132,7 @@ def linearise(
         innovation[i] = dot(axis, miss)
         put(axes[i], 0, axis)
         by_yaw = dot(axis, take(slopes[YAW], 0))
-        for j in range(ROVER, CABLE_LENGTH):
+        for j in range(states.ROVER, states.CABLE_LENGTH):
             row[j] = (
                 -axis[0] * rover_rows[0, j] - axis[1] * rover_rows[1, j] - by_yaw * rover_rows[2, j]
             )
@@ -154,14 +142,14 @@ def linearise(
         row[LATENCY] = dot(axis_nav, velocity)
         # The cable hangs by gravity: the apron's slope moves only its foot, but yaw turns it too.
         put_stand_terms(row, state, axis_nav, subtract(hook, reach_nav))
-        row[STAND_RPY + 2] += dot(cross(UP, axis_nav), reach_nav)
+        row[states.STAND_RPY + 2] += dot(cross(UP, axis_nav), reach_nav)
         for index, k in (
-            (CABLE_LENGTH, LENGTH),
-            (WINCH_TILT, ROLL),
-            (WINCH_TILT + 1, PITCH),
-            (CABLE_MASS, MASS),
-            (WIND_LOAD, WIND_X),
-            (WIND_LOAD + 1, WIND_Y),
+            (states.CABLE_LENGTH, LENGTH),
+            (states.WINCH_TILT, ROLL),
+            (states.WINCH_TILT + 1, PITCH),
+            (states.CABLE_MASS, MASS),
+            (states.WIND_LOAD, WIND_X),
+            (states.WIND_LOAD + 1, WIND_Y),
         ):
             row[index] = -dot(axis, take(slopes[k], 0))
         for k in range(4):

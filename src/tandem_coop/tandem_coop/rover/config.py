@@ -1,11 +1,10 @@
 """Every parameter of the rover's node. Sizes default to the paper's rover."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.aircraft import Aircraft
 from tandem_core.errors import InputError
-from tandem_core.parameters import Numbers, parameter, tunable, updated
+from tandem_core.parameters import Numbers, config_maker, parameter, tunable
 from tandem_fusion.config import gate_parameter, prior
 
 
@@ -85,5 +84,4 @@ class RoverConfig:
             raise InputError("wheels.front_axle must be greater than wheels.rear_axle")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> RoverConfig:
-    return updated(RoverConfig(), values or {})
+make_config = config_maker(RoverConfig)

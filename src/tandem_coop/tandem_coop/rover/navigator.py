@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tandem_coop import pose_fixes
+from tandem_coop import pose_fixes, topics
 from tandem_coop.pose_fixes import FLAT_VARIANCE, planar_covariance, planar_pose, pose_fix
 from tandem_coop.rover import beams
 from tandem_coop.rover.config import RoverConfig
@@ -18,31 +18,16 @@ from tandem_coop.rover.gear_fix import AMBIGUOUS, NO_GEAR, GearFinder
 from tandem_coop.rover.inertial import Inertial
 from tandem_coop.rover.joint_pose import JointPose
 from tandem_coop.rover.wheels import Steering, WheelReading, read_wheels, wheel_names
-from tandem_coop.topics import (
-    GEAR_FIX,
-    IN_AIRCRAFT,
-    IN_ODOM,
-    RECKONING,
-    ROVER_FIX,
-    ROVER_POSE,
-    on_drone,
-)
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.records import Imu, Joints, Odometry, PoseFix, Reckoning, Scan, Transforms
 from tandem_core.rotations import from_rpy, rotate
+from tandem_core.stamps import NOT_AFTER, STRAY, Strays
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import ZERO, take
+from tandem_fusion import intake
 from tandem_fusion.filter import OUTSIDE_GATE
-from tandem_fusion.intake import (
-    LATEST_STAMP,
-    MAX_FORCE,
-    MAX_NOTICES,
-    MAX_RATE,
-    NOT_PHYSICAL,
-    ZERO_STAMP,
-)
 
 INPUTS: dict[str, tuple[str, type]] = {
     "imu": ("imu/data_raw", Imu),
@@ -50,10 +35,15 @@ INPUTS: dict[str, tuple[str, type]] = {
     "scan": ("scan", Scan),
     "pose_fix": ("pose_fix", PoseFix),
     "faults": ("faults/active", Joints),
-    "joint_pose": (on_drone(ROVER_POSE), PoseFix),
-    "tether_fix": (on_drone(ROVER_FIX), PoseFix),
+    "joint_pose": (topics.on_drone(topics.ROVER_POSE), PoseFix),
+    "tether_fix": (topics.on_drone(topics.ROVER_FIX), PoseFix),
 }
-OUTPUTS = {IN_AIRCRAFT: Odometry, IN_ODOM: Odometry, RECKONING: Reckoning, GEAR_FIX: PoseFix}
+OUTPUTS = {
+    topics.IN_AIRCRAFT: Odometry,
+    topics.IN_ODOM: Odometry,
+    topics.RECKONING: Reckoning,
+    topics.GEAR_FIX: PoseFix,
+}
 OLDEST_FIX, LONGEST_STEP, RECKONING_PERIOD, SEARCH_PERIOD = 0.5, 1.0, 0.09, 0.45
 STEPS_TO_CONFIRM_JUMP, STEPS_TO_WAIT_FOR_TF = 3, 100
 LOST_YAW_SIGMA = 0.4
@@ -93,7 +83,7 @@ class Navigator:
             "joint_pose": self._take_joint_pose,
             "tether_fix": self._take_tether_fix,
         }
-        self.fixes = SensorStatus(GEAR_FIX)
+        self.fixes = SensorStatus(topics.GEAR_FIX)
         self.last_reset: Notice | None = None
         self._odom = self._reckoned = ZERO
         self._restart()
@@ -107,8 +97,8 @@ class Navigator:
             self.tree.add(transform)
 
     def push(self, name: str, record: Any) -> None:
-        timely = 0 < record.t < LATEST_STAMP
-        if reason := self._handlers[name](record) if timely else ZERO_STAMP:
+        timely = 0 < record.t < intake.LATEST_STAMP
+        if reason := self._handlers[name](record) if timely else intake.ZERO_STAMP:
             self.refuse(name, reason)
         else:
             self.inputs[name].accept(record.t)
@@ -129,13 +119,13 @@ class Navigator:
         self.filter, self._inertial, self._joint = RoverFilter(self.config), Inertial(), JointPose()
         self.t, self.located, self.source, self.untrusted = math.nan, False, "own", list[str]()
         self._joints: Joints | None = None
-        self._strays, self._odom_sigma = 0, np.zeros(2)
+        self._strays, self._odom_sigma = Strays(STEPS_TO_CONFIRM_JUMP), np.zeros(2)
         self._next_step = self._next_reckoning = self._next_search = -math.inf
         self._raw_frame, self._steering, self._doubts = "", Steering(), dict[str, str]()
         self._failing_since, self._faults = math.inf, Joints(math.nan, "", ())
 
     def _say(self, level: Level, name: str, text: str) -> None:
-        if name + text not in self._said and len(self._said) < MAX_NOTICES:
+        if name + text not in self._said and len(self._said) < intake.MAX_NOTICES:
             self._said.add(name + text)
             self._notify(Notice(self.t, level, name, text))
 
@@ -153,8 +143,11 @@ class Navigator:
         self._notify(self.last_reset)
 
     def _take_imu(self, sample: Imu) -> str:
-        if not (math.hypot(*sample.gyro) < MAX_RATE and math.hypot(*sample.accel) < MAX_FORCE):
-            return NOT_PHYSICAL
+        if not (
+            math.hypot(*sample.gyro) < intake.MAX_RATE
+            and math.hypot(*sample.accel) < intake.MAX_FORCE
+        ):
+            return intake.NOT_PHYSICAL
         if abs(sample.t - self.t) > OLDEST_FIX:
             return UNTIMELY
         rotation = self._mount("imu", sample.frame, Pose()).rotation
@@ -173,17 +166,17 @@ class Navigator:
             return ""
         dt, period = joints.t - self.t, 1 / self.config.output.rate
         if abs(dt) > LONGEST_STEP:
-            self._strays += 1
-            if self._strays < STEPS_TO_CONFIRM_JUMP:
-                return "its stamp is far from the previous one"
+            if not self._strays.confirm_jump():
+                return STRAY
             self.reset(f"the wheels' stamps jumped by {dt:+.1f} s, so the rover starts again")
         elif dt <= 0 or joints.t < self._next_step:
-            return "" if dt > 0 else "its stamp is not after the previous one"
+            return "" if dt > 0 else NOT_AFTER
         faulty = self._faults.names if abs(joints.t - self._faults.t) < LONGEST_STEP else ()
         wheels = read_wheels(joints, self._joints, self.filter.twist[2], self.config.wheels, faulty)
         if isinstance(wheels, str):
             return wheels
-        started, self._joints, self._strays, self.t = self._joints, joints, 0, joints.t
+        started, self._joints, self.t = self._joints, joints, joints.t
+        self._strays.clear()
         self._next_step = max(self._next_step + period, joints.t + 0.6 * period)
         for name, reason in self._doubts.items() if dt < OLDEST_FIX else ():
             self._say(Level.WARN, name, f"a message went unused because {reason}")
@@ -218,7 +211,7 @@ class Navigator:
         if self.t >= self._next_reckoning:
             self._next_reckoning = self.t + RECKONING_PERIOD
             raw = self._odometry(self._raw_frame, self._reckoned, unknown, twist, spread)
-            self._publish(RECKONING, Reckoning(*raw))
+            self._publish(topics.RECKONING, Reckoning(*raw))
 
     def _publish_estimates(self, dt: float) -> None:
         nav, frames = self.filter, self.config.frames
@@ -227,13 +220,15 @@ class Navigator:
         drift = take(np.sqrt(np.abs(variances)), 0)
         self._odom_sigma += drift[0] * dt, drift[2] * dt
         spread = np.diag(self._odom_sigma[[0, 0, 1]] ** 2)
-        self._publish(IN_ODOM, self._odometry(frames.odom, self._odom, spread, *twist))
+        self._publish(topics.IN_ODOM, self._odometry(frames.odom, self._odom, spread, *twist))
 
         own = nav.covariance[:TWIST, :TWIST] if self.located else None
         joint = self._joint.better_than(own, drift)
         self.source = "joint" if joint else "own"
         if best := joint or (None if own is None else (nav.pose, own)):
-            self._publish(IN_AIRCRAFT, self._odometry(frames.aircraft, best[0], best[1], *twist))
+            self._publish(
+                topics.IN_AIRCRAFT, self._odometry(frames.aircraft, best[0], best[1], *twist)
+            )
 
     def _odometry(
         self, frame: str, pose: Vec3, covariance: Matrix, twist: Vec3, twist_covariance: Matrix
@@ -274,11 +269,13 @@ class Navigator:
             return reason
         nav, age = self.filter, self.t - fix.t
         pose, covariance = planar_pose(fix), planar_covariance(fix)
-        self._publish(GEAR_FIX, fix)
+        self._publish(topics.GEAR_FIX, fix)
         if self.located:
             ratio, innovation = nav.correct(pose, covariance, age)
             reason = OUTSIDE_GATE if ratio > 1 else ""
-            self.fixes.record(Verdict(fix.t, GEAR_FIX, take(innovation, 0), (), ratio, reason))
+            self.fixes.record(
+                Verdict(fix.t, topics.GEAR_FIX, take(innovation, 0), (), ratio, reason)
+            )
             if ratio > 1:
                 self._failing_since = min(self._failing_since, fix.t)
                 if fix.t - self._failing_since < self.config.lidar.recovery_time:

@@ -1,9 +1,8 @@
 """The GNSS driver's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import UNSET, Numbers, parameter, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter
 from tandem_drivers.config import DriverConfig, latency_parameter, port_parameter
 
 
@@ -18,5 +17,4 @@ class GnssConfig(DriverConfig):
     )
 
 
-def make_config(values: Mapping[str, object] | None = None) -> GnssConfig:
-    return updated(GnssConfig(), values or {})
+make_config = config_maker(GnssConfig)

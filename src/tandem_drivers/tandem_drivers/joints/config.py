@@ -1,11 +1,10 @@
 """The parameters of the winch's and the encoders' driver."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
-from tandem_core.parameters import Numbers, parameter, updated
+from tandem_core.parameters import Numbers, config_maker, parameter
 from tandem_drivers.config import DriverConfig, port_parameter
 
 WHEELS = 4
@@ -53,5 +52,4 @@ class JointsConfig(DriverConfig):
     encoders: EncodersConfig = EncodersConfig()
 
 
-def make_config(values: Mapping[str, object] | None = None) -> JointsConfig:
-    return updated(JointsConfig(), values or {})
+make_config = config_maker(JointsConfig)

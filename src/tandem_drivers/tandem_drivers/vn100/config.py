@@ -1,9 +1,8 @@
 """The VN-100 driver's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import parameter, updated
+from tandem_core.parameters import config_maker, parameter
 from tandem_drivers.config import DriverConfig
 
 
@@ -12,5 +11,4 @@ class Vn100Config(DriverConfig):
     frame: str = parameter("imu_link", "x along the case's X, and z out of its lid.")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> Vn100Config:
-    return updated(Vn100Config(), values or {})
+make_config = config_maker(Vn100Config)

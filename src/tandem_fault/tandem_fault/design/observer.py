@@ -52,10 +52,8 @@ class Observer:
             points = self._trial_points()
             self.zeros = np.roots(self._direction(points[0])[:, 0])
             usual = float(np.abs(self.zeros).max()) if len(self.zeros) else PAPERS_BANDWIDTH
-            self.bandwidth, self.bound = (
-                model.observer["bandwidth"] or usual,
-                model.observer["bound"],
-            )
+            self.bandwidth = model.observer["bandwidth"] or usual
+            self.bound = model.observer["bound"]
             if rest:
                 # The theorem allows for the jump of a sign apart from any slope.
                 smooth = reduced.known.replace(sympy.sign, lambda _: sympy.S.One)

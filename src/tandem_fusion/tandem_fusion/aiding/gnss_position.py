@@ -26,6 +26,7 @@ from tandem_core.vectors import (
     subtract,
     take,
 )
+from tandem_fusion import states
 from tandem_fusion.aiding import barometer, gnss_velocity
 from tandem_fusion.aiding.common import WIDE, Epoch, sigma_enu, split_sigma
 from tandem_fusion.aiding.trust import (
@@ -37,15 +38,6 @@ from tandem_fusion.aiding.trust import (
 )
 from tandem_fusion.config import GnssConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.states import (
-    ATTITUDE,
-    FIX_BIAS,
-    FIX_ERROR,
-    LATENCY,
-    POSITION,
-    VELOCITY,
-    attitude,
-)
 from tandem_fusion.strapdown import acceleration
 
 CHANNELS = HORIZONTAL, VERTICAL = "gnss_position", "gnss_height"
@@ -88,10 +80,10 @@ def linearise(
     correlated_sigma: Vec3,
 ) -> tuple[Vector, Matrix]:
     """East, north and up rows for a fix at geodetic `place`, whose height may be NaN."""
-    latency, velocity = float(state[LATENCY]), take(state, VELOCITY)
+    latency, velocity = float(state[states.LATENCY]), take(state, states.VELOCITY)
     accel = acceleration(state, increment)
-    arm_nav = rotate(attitude(state), arm)
-    antenna = add(take(state, POSITION), arm_nav)
+    arm_nav = rotate(states.attitude(state), arm)
+    antenna = add(take(state, states.POSITION), arm_nav)
     antenna = add_scaled(antenna, add_scaled(velocity, accel, latency / 2), latency)
     if math.isnan(place[2]):
         place = place[0], place[1], to_geodetic(frame, antenna)[2]
@@ -99,14 +91,14 @@ def linearise(
     innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
     for i in range(3):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
-        error = state[FIX_BIAS + i] + correlated_sigma[i] * state[FIX_ERROR + i]
+        error = state[states.FIX_BIAS + i] + correlated_sigma[i] * state[states.FIX_ERROR + i]
         innovation[i] = dot(axis, miss) - error
-        put(row, POSITION, axis)
-        put(row, VELOCITY, scale(axis, latency))
-        put(row, ATTITUDE, cross(arm_nav, axis))
-        row[LATENCY] = dot(axis, add_scaled(velocity, accel, latency))
-        row[FIX_BIAS + i] = 1.0
-        row[FIX_ERROR + i] = correlated_sigma[i]
+        put(row, states.POSITION, axis)
+        put(row, states.VELOCITY, scale(axis, latency))
+        put(row, states.ATTITUDE, cross(arm_nav, axis))
+        row[states.LATENCY] = dot(axis, add_scaled(velocity, accel, latency))
+        row[states.FIX_BIAS + i] = 1.0
+        row[states.FIX_ERROR + i] = correlated_sigma[i]
     return innovation, jacobian
 
 
@@ -158,16 +150,16 @@ def _drifting(
     nav: Filter, innovation: float, correlated: float, stated: float, config: GnssConfig
 ) -> str:
     """A slow drift passes the gate step by step, so test all of the fix's error at once."""
-    error = innovation + correlated * nav.state[FIX_ERROR + 2]
-    allowed = math.sqrt(stated**2 + nav.covariance[POSITION + 2, POSITION + 2])
+    error = innovation + correlated * nav.state[states.FIX_ERROR + 2]
+    allowed = math.sqrt(stated**2 + nav.covariance[states.POSITION + 2, states.POSITION + 2])
     return DRIFTING if abs(error) > DRIFT_GATE_SHARE * config.gate * allowed else ""
 
 
 def _notice_new_solution(nav: Filter, sigma: float) -> None:
     before = nav.memory.get("gnss_sigma", sigma)
     if max(sigma, before) > NEW_SOLUTION_RATIO * min(sigma, before):
-        nav.state[FIX_ERROR : FIX_ERROR + 3] = 0.0
-        nav.forget(FIX_ERROR, (1.0, 1.0, 1.0))
+        nav.state[states.FIX_ERROR : states.FIX_ERROR + 3] = 0.0
+        nav.forget(states.FIX_ERROR, (1.0, 1.0, 1.0))
     nav.memory["gnss_sigma"] = sigma
 
 
@@ -195,11 +187,11 @@ def _recover_horizontally(nav: Filter, epoch: Epoch) -> None:
         reason = f"position moved {dispute.distance:.1f} m to the fixes"
     elif overdue:
         reason = f"position, velocity and yaw restarted from fixes {dispute.distance:.1f} m away"
-        nav.forget(VELOCITY, (LOST_SPEED_SIGMA, LOST_SPEED_SIGMA))
+        nav.forget(states.VELOCITY, (LOST_SPEED_SIGMA, LOST_SPEED_SIGMA))
         nav.yaw_lost = True
     else:
         return
-    nav.forget(POSITION, (max(WIDE, dispute.distance),) * 2)
+    nav.forget(states.POSITION, (max(WIDE, dispute.distance),) * 2)
     nav.announce_reset(epoch.t, f"{reason}, after {failing_for:.0f} s of rejecting them")
 
 
@@ -216,7 +208,7 @@ def _recover_vertically(nav: Filter, epoch: Epoch, has_baro: bool) -> None:
     elif steady_for < patience:
         if failing_for < DIVERGED_AFTER * patience:
             return
-        nav.forget(VELOCITY + 2, (LOST_SPEED_SIGMA,))
+        nav.forget(states.VELOCITY + 2, (LOST_SPEED_SIGMA,))
     nav.memory.pop(ON_PROBATION, None)
     nav.loosen(moving(nav, 2, max(WIDE, dispute.distance)))
     nav.announce_reset(

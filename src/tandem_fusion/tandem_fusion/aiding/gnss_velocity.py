@@ -10,21 +10,12 @@ from tandem_core.jit import kernel
 from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
+from tandem_fusion import states
 from tandem_fusion.aiding import barometer
 from tandem_fusion.aiding.common import Epoch, sigma_enu, split_sigma
 from tandem_fusion.aiding.trust import fuse_weighed
 from tandem_fusion.filter import Filter
 from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
-from tandem_fusion.states import (
-    ATTITUDE,
-    GNSS_VELOCITY_BIAS,
-    GNSS_VELOCITY_ERROR,
-    GNSS_VELOCITY_LAG,
-    LATENCY,
-    POSITION,
-    VELOCITY,
-    attitude,
-)
 from tandem_fusion.strapdown import (
     acceleration,
     body_force,
@@ -60,25 +51,31 @@ def linearise(
     correlated_sigma: Vec3,
 ) -> tuple[Vector, Matrix]:
     """East, north and up rows."""
-    rot, lead = attitude(state), float(state[LATENCY] - state[GNSS_VELOCITY_LAG])
+    rot, lead = (
+        states.attitude(state),
+        float(state[states.LATENCY] - state[states.GNSS_VELOCITY_LAG]),
+    )
     accel, force = acceleration(state, increment), rotate(rot, body_force(state, increment))
     swing = rotate(rot, cross(body_rate(state, increment), arm))
-    antenna = add_scaled(add(take(state, VELOCITY), swing), accel, lead)
-    rot_nav_from_enu = rot_frame_from_enu(frame, to_geodetic(frame, take(state, POSITION)))
+    antenna = add_scaled(add(take(state, states.VELOCITY), swing), accel, lead)
+    rot_nav_from_enu = rot_frame_from_enu(frame, to_geodetic(frame, take(state, states.POSITION)))
     innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
     for i in range(3):
         axis, row = rotate(rot_nav_from_enu, AXES[i]), jacobian[i]
         body_axis = unrotate(rot, axis)
-        error = state[GNSS_VELOCITY_BIAS + i] + correlated_sigma[i] * state[GNSS_VELOCITY_ERROR + i]
+        error = (
+            state[states.GNSS_VELOCITY_BIAS + i]
+            + correlated_sigma[i] * state[states.GNSS_VELOCITY_ERROR + i]
+        )
         innovation[i] = velocity_enu[i] - dot(axis, antenna) - error
-        put(row, VELOCITY, axis)
-        put(row, ATTITUDE, cross(add_scaled(swing, force, lead), axis))
+        put(row, states.VELOCITY, axis)
+        put(row, states.ATTITUDE, cross(add_scaled(swing, force, lead), axis))
         put_gyro_terms(row, cross(arm, body_axis), take(increment, MEAN_RATE), 1.0)
         put_accel_terms(row, scale(body_axis, lead), take(increment, MEAN_FORCE), 1.0)
-        row[LATENCY] = dot(axis, accel)
-        row[GNSS_VELOCITY_LAG] = -dot(axis, accel)
-        row[GNSS_VELOCITY_BIAS + i] = 1.0
-        row[GNSS_VELOCITY_ERROR + i] = correlated_sigma[i]
+        row[states.LATENCY] = dot(axis, accel)
+        row[states.GNSS_VELOCITY_LAG] = -dot(axis, accel)
+        row[states.GNSS_VELOCITY_BIAS + i] = 1.0
+        row[states.GNSS_VELOCITY_ERROR + i] = correlated_sigma[i]
     return innovation, jacobian
 
 

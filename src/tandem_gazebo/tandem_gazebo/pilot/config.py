@@ -1,11 +1,10 @@
 """The pilot's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.aircraft import Aircraft
 from tandem_core.errors import InputError
-from tandem_core.parameters import Numbers, parameter, updated
+from tandem_core.parameters import Numbers, config_maker, parameter
 
 SQUARE = (15.0, 0.0, 6.0, 15.0, 20.0, 10.0, -15.0, 20.0, 10.0, -15.0, 0.0, 6.0)
 
@@ -33,5 +32,4 @@ class PilotConfig:
             raise InputError("waypoints must be east, north and up of each, and at least 1 m up")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> PilotConfig:
-    return updated(PilotConfig(), values or {})
+make_config = config_maker(PilotConfig)

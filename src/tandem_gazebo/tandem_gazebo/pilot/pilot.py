@@ -75,10 +75,8 @@ class Pilot:
         return self._act(dt) or self.halt
 
     def _restart(self) -> None:
-        self._route, self._estimates = (
-            ROUTES[self._config.route](self._config),
-            dict[str, Odometry](),
-        )
+        self._route = ROUTES[self._config.route](self._config)
+        self._estimates = dict[str, Odometry]()
         self.trouble = ""
         self._enter(Phase.WAITING)
 

@@ -1,9 +1,8 @@
 """The winch node's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import Numbers, parameter, updated
+from tandem_core.parameters import Numbers, config_maker, parameter
 from tandem_sim.config import check_scripts, seed_parameter
 from tandem_sim.tethered.config import TetherModel
 
@@ -25,5 +24,4 @@ class WinchConfig:
         check_scripts(self, {"tether.slack": 2, "tether.snags": 2})
 
 
-def make_config(values: Mapping[str, object] | None = None) -> WinchConfig:
-    return updated(WinchConfig(), values or {})
+make_config = config_maker(WinchConfig)

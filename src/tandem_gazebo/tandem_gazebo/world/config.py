@@ -1,10 +1,9 @@
 """The world node's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.aircraft import Aircraft
-from tandem_core.parameters import parameter, updated
+from tandem_core.parameters import config_maker, parameter
 
 
 @dataclass(frozen=True)
@@ -23,5 +22,4 @@ class WorldConfig:
     aircraft: Aircraft = Aircraft()
 
 
-def make_config(values: Mapping[str, object] | None = None) -> WorldConfig:
-    return updated(WorldConfig(), values or {})
+make_config = config_maker(WorldConfig)

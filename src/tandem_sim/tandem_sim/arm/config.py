@@ -1,10 +1,9 @@
 """The simulated arm's parameters. Its drives and masses default to the paper's."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
-from tandem_core.parameters import UNSET, Numbers, parameter, specs, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter, specs
 from tandem_sim.config import PlaybackConfig, check_scripts, sigma
 
 JOINTS = "waist", "shoulder", "elbow", "wrist_roll", "wrist_pitch", "wrist_yaw"
@@ -62,5 +61,4 @@ class ArmConfig(PlaybackConfig):
                 raise InputError(f"faults.{name} takes sizes of at least -0.25")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> ArmConfig:
-    return updated(ArmConfig(), values or {})
+make_config = config_maker(ArmConfig)

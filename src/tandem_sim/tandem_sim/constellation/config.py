@@ -1,11 +1,10 @@
 """The constellation simulator's parameters. Faults are in seconds from the start."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
 from tandem_core.geodesy import on_earth
-from tandem_core.parameters import UNSET, Numbers, parameter, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter
 from tandem_sim.config import PlaybackConfig, check_scripts, sigma
 
 PAPERS_MERIDIAN = (45.0, 30.0, 30.0, 45.25, 30.0, 30.0)
@@ -72,5 +71,4 @@ class ConstellationConfig(PlaybackConfig):
             raise InputError("sky.directions must be an azimuth and an elevation for up to 32")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> ConstellationConfig:
-    return updated(ConstellationConfig(), values or {})
+make_config = config_maker(ConstellationConfig)

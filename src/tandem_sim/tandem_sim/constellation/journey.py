@@ -17,12 +17,10 @@ from tandem_sim.noise import scripted_offset
 LIGHT_SPEED = 299792458.0
 WAVELENGTH, STRENGTH, REFLECTED_STRENGTH = LIGHT_SPEED / 1575.42e6, 45.0, 41.0
 STEP, EASING, CORNER, FRAME_PERIOD = 0.05, 3.0, 3.0, 30.0
-OBSERVATIONS, SUBFRAMES, WHEEL, TRUTH = (
-    "gnss/observations",
-    "gnss/subframes",
-    "wheel/odometry",
-    "ground_truth/fix",
-)
+OBSERVATIONS = "gnss/observations"
+SUBFRAMES = "gnss/subframes"
+WHEEL = "wheel/odometry"
+TRUTH = "ground_truth/fix"
 ANTENNA = "gnss_link"
 
 
@@ -114,16 +112,12 @@ class Journey:
         rates = (self._paths(t + STEP)[0] - self._paths(t - STEP)[0]) / (2 * STEP) + drift[:, None]
         air = 2.45 / np.sqrt(sines**2 + 0.002) + 1.5 / np.sqrt(1 - 0.9 * (1 - sines**2))
         ranges = paths + air + lead[:, None] + random.normal(0, model.range_bias, paths.shape[1])
-        ranges, rates = (
-            random.normal(ranges, model.range_noise),
-            random.normal(rates, model.rate_noise),
-        )
+        ranges = random.normal(ranges, model.range_noise)
+        rates = random.normal(rates, model.rate_noise)
         wheel = random.normal(config.vehicle.wheel_scale * self.speeds, 0.05)
         for row, now in enumerate(t.tolist()):
-            stamp, seen = (
-                config.start_time + now,
-                np.flatnonzero(sines[row] > np.sin(config.sky.mask)),
-            )
+            stamp = config.start_time + now
+            seen = np.flatnonzero(sines[row] > np.sin(config.sky.mask))
             for start, end, count in np.reshape(config.sky.blockages, (-1, 3)):
                 seen = seen[: int(count)] if start <= now < end else seen
             extra = np.zeros(len(seen))

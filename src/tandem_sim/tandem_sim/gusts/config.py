@@ -1,9 +1,8 @@
 """The parameters of the flight in gusts."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import parameter, updated
+from tandem_core.parameters import config_maker, parameter
 from tandem_sim.config import seed_parameter, sigma
 
 
@@ -17,5 +16,4 @@ class GustsConfig:
     gnss_noise: float = sigma(0.03, "white position noise, at 10 Hz", "m")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> GustsConfig:
-    return updated(GustsConfig(), values or {})
+make_config = config_maker(GustsConfig)

@@ -1,9 +1,8 @@
 """The parameters of the winch that is to be controlled."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import parameter, updated
+from tandem_core.parameters import config_maker, parameter
 from tandem_sim.config import seed_parameter
 
 
@@ -16,5 +15,4 @@ class ReelConfig:
     lag: float = parameter(0.1, "Of the drum's speed.", "s", low=0.01, high=2)
 
 
-def make_config(values: Mapping[str, object] | None = None) -> ReelConfig:
-    return updated(ReelConfig(), values or {})
+make_config = config_maker(ReelConfig)

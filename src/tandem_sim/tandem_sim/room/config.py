@@ -1,9 +1,8 @@
 """The parameters of the room. The defaults are the paper's scene."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import UNSET, Numbers, parameter, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter
 from tandem_sim.config import PlaybackConfig, check_scripts, sigma
 
 
@@ -22,5 +21,4 @@ class RoomConfig(PlaybackConfig):
         check_scripts(self, {"outages": 2})
 
 
-def make_config(values: Mapping[str, object] | None = None) -> RoomConfig:
-    return updated(RoomConfig(), values or {})
+make_config = config_maker(RoomConfig)

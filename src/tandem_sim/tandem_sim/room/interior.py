@@ -38,10 +38,8 @@ def rendered(camera: Lens, room_from_camera: Quat) -> NDArray[np.uint8]:
 def seen_along(rays: NDArray[np.float64], room_from_camera: Quat) -> NDArray[np.uint8]:
     rays = rays @ as_matrix(room_from_camera).T
     reaches = np.where(rays > 0, HIGH, -LOW) / np.maximum(np.abs(rays), 1e-12)
-    face, (x, y, z) = (
-        reaches.argmin(axis=2),
-        np.moveaxis(rays * reaches.min(axis=2)[..., None], 2, 0),
-    )
+    face = reaches.argmin(axis=2)
+    (x, y, z) = np.moveaxis(rays * reaches.min(axis=2)[..., None], 2, 0)
     banded = (np.where(face == 0, y, x) + BAND_WIDTH / 2) % BAND_SPACING < BAND_WIDTH
     floor = 4 + (x // TILE + y // TILE).astype(int) % 2
     paint = np.where(face < 2, np.where(banded, 2, face), np.where(z > 0, 3, floor))

@@ -99,10 +99,8 @@ class FixedLidar(NamedTuple):
     size: tuple[float, float]
 
     def scan(self, t: float, centres: Matrix, radius: float, random: np.random.Generator) -> Scan:
-        angles, origin = (
-            np.linspace(-0.75, 0.75, BEAMS) * math.pi,
-            np.array(self.pose.translation[:2]),
-        )
+        angles = np.linspace(-0.75, 0.75, BEAMS) * math.pi
+        origin = np.array(self.pose.translation[:2])
         beams, offsets = np.column_stack([np.cos(angles), np.sin(angles)]), centres[:, :2] - origin
         walls = (((beams > 0) * self.size - origin) / np.where(beams, beams, -1e-12)).min(axis=1)
         along = beams @ offsets.T

@@ -1,11 +1,10 @@
 """The tethered mission's parameters. Sensor errors are the paper's wherever it gives them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.aircraft import Aircraft
 from tandem_core.errors import InputError
-from tandem_core.parameters import UNSET, Numbers, parameter, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter
 from tandem_sim.config import (
     PlaybackConfig,
     check_scripts,
@@ -123,5 +122,4 @@ class MissionConfig(PlaybackConfig):
             raise InputError("rover.jams must name wheels from 1, front left, to 4, rear right")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> MissionConfig:
-    return updated(MissionConfig(), values or {})
+make_config = config_maker(MissionConfig)

@@ -2,17 +2,9 @@
 
 import math
 
+from tandem_core import rotations
 from tandem_core.arrays import Quat, Vec3, Vector
 from tandem_core.jit import jitable
-from tandem_core.rotations import (
-    aligning,
-    compose,
-    from_rotvec,
-    inverse,
-    rotate,
-    to_rotvec,
-    unrotate,
-)
 from tandem_core.vectors import (
     UP,
     ZERO,
@@ -41,7 +33,7 @@ POSITION, VELOCITY, ATTITUDE, RATE, THRUSTS, FORCE, SIZE = 0, 3, 6, 9, 12, 18, 2
 
 @jitable
 def attitude(state: Vector) -> Quat:
-    return from_rotvec(take(state, ATTITUDE))
+    return rotations.from_rotvec(take(state, ATTITUDE))
 
 
 @jitable
@@ -52,10 +44,12 @@ def control(
     push = scale(subtract(position, take(state, POSITION)), POSITION_GAIN)
     push = add_scaled(push, subtract(velocity, take(state, VELOCITY)), VELOCITY_GAIN)
     push, rot = add_scaled(push, UP, gravity), attitude(state)
-    wanted = compose(aligning(UP, push), from_rotvec((0.0, 0.0, yaw)))
-    turn = scale(to_rotvec(compose(inverse(rot), wanted)), ATTITUDE_GAIN)
+    wanted = rotations.compose(rotations.aligning(UP, push), rotations.from_rotvec((0.0, 0.0, yaw)))
+    turn = scale(
+        rotations.to_rotvec(rotations.compose(rotations.inverse(rot), wanted)), ATTITUDE_GAIN
+    )
     torque = multiply(INERTIA, add_scaled(turn, take(state, RATE), -RATE_GAIN))
-    return MASS * dot(push, rotate(rot, UP)), torque
+    return MASS * dot(push, rotations.rotate(rot, UP)), torque
 
 
 @jitable
@@ -64,7 +58,7 @@ def step(
 ) -> None:
     """`pull`, the cable's force on the hook, and `wind` are in outer axes."""
     rot, rate, (thrust, wanted) = attitude(state), take(state, RATE), command
-    force, torque = ZERO, cross(HOOK, unrotate(rot, pull))
+    force, torque = ZERO, cross(HOOK, rotations.unrotate(rot, pull))
     for i in range(6):
         (x, y), spin = ROTORS[i], 1.0 - 2 * (i % 2)
         share = (thrust + spin * wanted[2] / TORQUE_PER_THRUST) / 6
@@ -76,15 +70,19 @@ def step(
         force = add_scaled(force, UP, lift)
         torque = add_scaled(torque, (y, -x, spin * TORQUE_PER_THRUST), lift)
 
-    u, v, w = unrotate(rot, subtract(wind, take(state, VELOCITY)))
+    u, v, w = rotations.unrotate(rot, subtract(wind, take(state, VELOCITY)))
     force = add(force, multiply(BODY_DRAG, (u * abs(u), v * abs(v), w * abs(w))))
-    force = add(add_scaled(force, (u, v, 0.0), ROTOR_DRAG), unrotate(rot, pull))
+    force = add(add_scaled(force, (u, v, 0.0), ROTOR_DRAG), rotations.unrotate(rot, pull))
     put(state, FORCE, scale(force, 1 / MASS))
 
-    acceleration = add_scaled(rotate(rot, take(state, FORCE)), UP, -gravity)
+    acceleration = add_scaled(rotations.rotate(rot, take(state, FORCE)), UP, -gravity)
     put(state, VELOCITY, add_scaled(take(state, VELOCITY), acceleration, dt))
     put(state, POSITION, add_scaled(take(state, POSITION), take(state, VELOCITY), dt))
     p, q, r = subtract(torque, cross(rate, multiply(INERTIA, rate)))
     rate = add_scaled(rate, (p / INERTIA[0], q / INERTIA[1], r / INERTIA[2]), dt)
     put(state, RATE, rate)
-    put(state, ATTITUDE, to_rotvec(compose(rot, from_rotvec(scale(rate, dt)))))
+    put(
+        state,
+        ATTITUDE,
+        rotations.to_rotvec(rotations.compose(rot, rotations.from_rotvec(scale(rate, dt)))),
+    )

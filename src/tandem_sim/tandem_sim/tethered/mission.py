@@ -163,10 +163,8 @@ class Mission:
     def _fixes(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.lidar
         noise = np.array([model.fix_noise, model.fix_noise, model.fix_yaw_noise])
-        poses, seen = (
-            random.normal(self.truth.rover[rows, :3], noise),
-            outside(rows / RATE, model.outages),
-        )
+        poses = random.normal(self.truth.rover[rows, :3], noise)
+        seen = outside(rows / RATE, model.outages)
         covariance = planar.in_space(np.diag(noise**2), 0.0)
         for t, (x, y, yaw) in self._stamped(rows[seen], poses[seen]):
             fix = records.PoseFix(t, AIRCRAFT, (x, y, 0.0), from_rpy(0.0, 0.0, yaw), covariance)
@@ -196,23 +194,15 @@ class Mission:
         attitude, rate = self.truth.drone_attitude(rows), state[:, hexacopter.RATE :][:, :3]
         antenna = state[:, :3] + attitude.apply(ANTENNA_POSITION)
         velocity = state[:, 3:6] + attitude.apply(np.cross(rate, ANTENNA_POSITION))
-        error = sensor_error(
-            random,
-            shape,
-            model.rate,
-            drift=model.error,
-            drift_time=model.error_time,
-            white=model.noise,
-        )
+        errors = 0.0, model.error, model.error_time, model.noise
+        error = sensor_error(random, shape, model.rate, *errors)
         echoes = sensor_error(
             random, shape, model.rate, drift=model.multipath, drift_time=MULTIPATH_TIME
         )
         error += echoes * np.exp(-self._clearance(antenna) / MULTIPATH_REACH)[:, None]
         velocity = random.normal(self._to_enu.apply(velocity), model.velocity_noise)
-        variance, speed_variance = (
-            (model.error**2 + model.noise**2,) * 3,
-            (model.velocity_noise**2,) * 3,
-        )
+        variance = (model.error**2 + model.noise**2,) * 3
+        speed_variance = (model.velocity_noise**2,) * 3
         seen, position = outside(rows / RATE, model.outages), self._to_enu.apply(antenna) + error
         for t, place, speeds in self._stamped(rows[seen], position[seen], velocity[seen]):
             yield (

@@ -25,17 +25,15 @@ from tandem_sim.tethered.route import ROUTE_SPACING, lap
 RATE = 200
 SETTLING_TIME = 10.0
 # Columns of the plan.
-OFFSET, OFFSET_RATE, WIND, OBSTACLE, TILT, YAW, SPEED, TENSION, JAMS = (
-    0,
-    3,
-    6,
-    9,
-    12,
-    14,
-    15,
-    16,
-    17,
-)
+OFFSET = 0
+OFFSET_RATE = 3
+WIND = 6
+OBSTACLE = 9
+TILT = 12
+YAW = 14
+SPEED = 15
+TENSION = 16
+JAMS = 17
 # Columns of the result.
 DRONE = rover.SIZE
 PULL = DRONE + hexacopter.SIZE

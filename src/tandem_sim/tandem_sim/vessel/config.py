@@ -1,9 +1,8 @@
 """The simulated vessel's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import Numbers, parameter, updated
+from tandem_core.parameters import Numbers, config_maker, parameter
 from tandem_sim.config import PlaybackConfig, check_scripts, outages_parameter, sigma
 from tandem_sim.vessel.manoeuvres import MANOEUVRES
 
@@ -39,5 +38,4 @@ class VesselConfig(Boat, PlaybackConfig):
         check_scripts(self, {"outages": 2})
 
 
-def make_config(values: Mapping[str, object] | None = None) -> VesselConfig:
-    return updated(VesselConfig(), values or {})
+make_config = config_maker(VesselConfig)

@@ -49,11 +49,9 @@ def _surface(sea: Matrix, t: float, x: float, y: float, yaw: float) -> tuple[flo
         angle = along_x * x + along_y * y - frequency * t + phase
         felt = amplitude * math.exp(-((number * LENGTH / 4) ** 2))
         slope = -felt * math.sin(angle)
-        height, east, north = (
-            height + felt * math.cos(angle),
-            east + slope * along_x,
-            north + slope * along_y,
-        )
+        height = height + felt * math.cos(angle)
+        east = east + slope * along_x
+        north = north + slope * along_y
     return (
         height,
         east * math.cos(yaw) + north * math.sin(yaw),

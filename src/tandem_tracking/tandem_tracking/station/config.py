@@ -1,9 +1,8 @@
 """A station's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tandem_core.parameters import UNSET, Numbers, parameter, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter
 
 
 @dataclass(frozen=True)
@@ -41,5 +40,4 @@ class StationConfig:
     lidar: LidarConfig = LidarConfig()
 
 
-def make_config(values: Mapping[str, object] | None = None) -> StationConfig:
-    return updated(StationConfig(), values or {})
+make_config = config_maker(StationConfig)

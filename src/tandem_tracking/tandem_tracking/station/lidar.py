@@ -67,11 +67,9 @@ class LidarFinder:
         for _ in range(ITERATIONS):
             spokes = points - complex(*fit[:2])
             lengths = np.abs(spokes) + 1e-9
-            rows[:, 0], rows[:, 1], misses = (
-                spokes.real / lengths,
-                spokes.imag / lengths,
-                lengths - fit[2],
-            )
+            rows[:, 0] = spokes.real / lengths
+            rows[:, 1] = spokes.imag / lengths
+            misses = lengths - fit[2]
             spread = np.linalg.inv(rows.T @ rows + np.diag(prior))
             fit += spread @ (misses @ rows + prior * (first - fit))
         misfit = max(float(np.mean(misses**2)) - 2 * config.noise**2, 0.0)

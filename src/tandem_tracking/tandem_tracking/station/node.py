@@ -30,10 +30,8 @@ class StationNode(HelperNode[StationConfig]):
         return wanted if source == "scan" else wanted | {"camera_info": ("camera_info", Lens)}
 
     def reset(self, reason: str) -> None:
-        self.station, self._count = (
-            Station(self.get_fully_qualified_name(), self.config, self._mount),
-            0,
-        )
+        self.station = Station(self.get_fully_qualified_name(), self.config, self._mount)
+        self._count = 0
 
     def take(self, name: str, record: Any) -> str:
         if name == "camera_info":

@@ -1,10 +1,9 @@
 """The tracker's parameters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tandem_core.errors import InputError
-from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
+from tandem_core.parameters import UNSET, Numbers, config_maker, parameter, tunable
 
 
 @dataclass(frozen=True)
@@ -62,5 +61,4 @@ class TrackerConfig:
             raise InputError("area must be the least x and y, and then the greatest")
 
 
-def make_config(values: Mapping[str, object] | None = None) -> TrackerConfig:
-    return updated(TrackerConfig(), values or {})
+make_config = config_maker(TrackerConfig)

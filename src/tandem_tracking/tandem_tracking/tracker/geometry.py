@@ -61,11 +61,9 @@ def compared(tracks: Tracks, sighted: Sighted) -> Comparison:
 def corrected(tracks: Tracks, sighted: Sighted, comparison: Comparison, pairs: Pairs) -> Tracks:
     """`pairs` are rows of tracks, and the sighting of each."""
     (rows, columns), new = pairs, Tracks._make(each.copy() for each in tracks)
-    axes, misses, before = (
-        comparison.axes[rows],
-        comparison.misses[pairs][:, :, None],
-        tracks.covariances[rows],
-    )
+    axes = comparison.axes[rows]
+    misses = comparison.misses[pairs][:, :, None]
+    before = tracks.covariances[rows]
     noise = comparison.noise[pairs] * np.maximum(comparison.distances[pairs] / HALF_TRUSTED, 1) ** 2
     projected = axes @ before[:, :3]
     total = projected[:, :, :3] @ axes.transpose(0, 2, 1) + noise[:, None, None] * np.eye(2)

@@ -97,10 +97,8 @@ def _odometry(t: float, frame: str, track: Track) -> Odometry:
 
 def _shapes(track: Track) -> Iterator[Shape]:
     """Its uncertainty, a ball in a colour of its own, and the next second's way."""
-    colour, position = (
-        colorsys.hsv_to_rgb(track.id * GOLDEN_TURN % 1, 0.8, 1.0),
-        take(track.state, 0),
-    )
+    colour = colorsys.hsv_to_rgb(track.id * GOLDEN_TURN % 1, 0.8, 1.0)
+    position = take(track.state, 0)
     yield uncertainty("uncertainty", (*colour, 0.3), position, track.covariance[:3, :3])
     yield Shape("tracks", "sphere", (*colour, 1.0), (0.15, 0.15, 0.15), Pose(position))
     way = position, add(position, take(track.state, 3))

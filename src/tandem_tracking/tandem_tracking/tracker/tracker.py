@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.records import Sighted
+from tandem_core.stamps import Strays
 from tandem_tracking.tracker import association
 from tandem_tracking.tracker.config import TrackerConfig
 from tandem_tracking.tracker.geometry import compared, corrected
@@ -46,7 +47,7 @@ class Tracker:
 
     def restart(self) -> None:
         """Ids go on rising."""
-        self.t, self._strays, self._ids = math.nan, 0, dict[int, int]()
+        self.t, self._strays, self._ids = math.nan, Strays(STRAYS_TO_CONFIRM_JUMP), dict[int, int]()
         self._history: list[tuple[Sighted, Tracks]] = []
         self._late, self._outvoted = Counter[str](), set[str]()
 
@@ -116,14 +117,14 @@ class Tracker:
     def _mistimed(self, sighted: Sighted) -> str:
         lead, patience = sighted.t - self.t, self.config.max_delay
         if abs(lead) > JUMP or (lead > patience and sighted.station in self._outvoted):
-            self._strays += 1
-            if self._strays < STRAYS_TO_CONFIRM_JUMP:
+            if not self._strays.confirm_jump():
                 return STRAY
             self.restart()  # no station is left on the old clock
         elif lead < -patience:
-            self._strays = 0
+            self._strays.clear()
             return self._outvote(sighted.station)
-        self._strays, history = 0, self._history
+        self._strays.clear()
+        history = self._history
         del self._late[sighted.station]
         if len(history) == MOST_HELD and sighted.t < history[0][0].t:
             return LATE

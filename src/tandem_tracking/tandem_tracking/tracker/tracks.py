@@ -39,10 +39,8 @@ class Tracks(NamedTuple):
 
 
 def features_of(sighted: Sighted) -> Matrix:
-    given, features = (
-        sighted.features[:, :FEATURES],
-        np.full((len(sighted.sigmas), FEATURES), np.nan),
-    )
+    given = sighted.features[:, :FEATURES]
+    features = np.full((len(sighted.sigmas), FEATURES), np.nan)
     features[:, : given.shape[1]] = np.where(np.abs(given) < 1e9, given, np.nan)
     return features
 
@@ -67,18 +65,14 @@ def newborn(sighted: Sighted, rows: NDArray[np.intp], config: TrackerConfig) -> 
         covariances[:, :3, :3] += (sigmas * distances[:, None, None]) ** 2 * np.eye(3)
     else:
         states[:, :2], states[:, 2] = (origin + centroids)[:, :2], objects.height
-        covariances[:, :2, :2], covariances[:, 2, 2] = (
-            sigmas**2 * np.eye(2),
-            objects.height_sigma**2,
-        )
+        covariances[:, :2, :2] = sigmas**2 * np.eye(2)
+        covariances[:, 2, 2] = objects.height_sigma**2
     moving = np.arange(3, size)
     covariances[:, moving, moving] = (
         np.resize(objects.speed * np.array([1, 1, objects.climb]), size - 3) ** 2
     )
-    station, named = (
-        hash(sighted.station),
-        [hash((sighted.station, sighted.t, n)) for n in rows.tolist()],
-    )
+    station = hash(sighted.station)
+    named = [hash((sighted.station, sighted.t, n)) for n in rows.tolist()]
     return Tracks(
         states,
         covariances,

@@ -1,0 +1,1 @@
+"""The benchmarks' parts that run on ROS 2."""

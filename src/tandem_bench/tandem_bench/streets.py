@@ -1,0 +1,132 @@
+"""Positioning on a route from real receivers, by the number of satellites kept.
+
+The route is each recording's reference track, and the start is not given. The antenna that stood
+still gets a straight 2 km route through its place, at each of four bearings.
+"""
+
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_core.arrays import Matrix
+from tandem_core.errors import InputError
+from tandem_core.geodesy import tangent_frame, to_geodetic, to_local
+from tandem_core.records import WheelSpeed
+from tandem_core.terminal import print_table, progress
+from tandem_logs.streams import Decoder
+from tandem_replay.route.run import locate
+from tandem_replay.route.sources import Item, read_source
+from tandem_route.config import make_config
+from tandem_route.files.reading import read_points
+from tandem_route.gnss.orbits import WEEK, Almanac
+from tandem_route.gnss.rinex_navigation import read_navigation
+from tandem_route.locator import Locator
+from tandem_route.route import Points, Route
+
+RUNS = 1
+KEPT = {"all": 0, "4": 4, "3": 3, "2": 2, "1": 1}
+RECORDINGS = "berlin", "berlin_wheel", "walk", "static"
+FIGURES = "rms", "median", "inside_99", "protected", "coverage", "least_squares_rms"
+
+
+class Recording(NamedTuple):
+    """`truth` has rows of t, lat, lon, alt."""
+
+    items: list[Item]
+    almanac: Almanac
+    truth: Matrix
+    routes: list[Route]
+
+
+def load(name: str, data: Path) -> Recording:
+    almanac, folder = Almanac(), data / "raw_gnss"
+    if name == "static":
+        file = folder / "static_mosaic/rover.obs"
+        place = _numbers(folder / "static_mosaic/rover_position.txt")
+        read_navigation(folder / "static_mosaic/base.nav", almanac)
+        truth, lines = np.array([(0, *place), (1e10, *place)]), list(_lines_through(place))
+    elif name == "walk":
+        file = folder / "handheld_rtk_walk/gnss_1730.ubx"
+        with file.open("rb") as stream:
+            found = list(Decoder().objects(stream))
+        week = next(each["week"] for each in found if "week" in each)
+        keys = "device_time", "lat", "lon", "alt"
+        truth = np.array([[each[key] for key in keys] for each in found if each["type"] == "fix"])
+        truth[:, 0] += week * WEEK
+        lines = [truth[:, 1:]]
+    else:
+        file, reference = (
+            folder / f"car_berlin_smartloc/Berlin_Potsdamer_Platz_{n}.txt" for n in ("Input", "GT")
+        )
+        lines = [read_points(reference).places]
+        truth = np.column_stack([np.loadtxt(reference, usecols=1), lines[0]])
+    items = read_source(file, almanac, tuple(truth[0, 1:]), [])
+    kept = [each for each in items if name == "berlin_wheel" or not isinstance(each, WheelSpeed)]
+    return Recording(kept, almanac, truth, [Route(Points(each)) for each in lines])
+
+
+def _numbers(path: Path) -> tuple[float, float, float]:
+    lat, lon, alt = map(float, path.read_text().split())
+    return lat, lon, alt
+
+
+def _lines_through(place: tuple[float, float, float]) -> Iterator[Matrix]:
+    for bearing in np.arange(4) * math.pi / 4:
+        east, north = math.sin(bearing), math.cos(bearing)
+        ends = (to_geodetic(tangent_frame(place), (s * east, s * north, 0.0)) for s in (-700, 1300))
+        yield np.array([(lat, lon, place[2]) for lat, lon, _ in ends])
+
+
+def misses(track: Matrix, truth: Matrix) -> Matrix:
+    """(n, 2), east and north, of rows of t, lat, lon, alt."""
+    true = np.column_stack([np.interp(track[:, 0], truth[:, 0], axis) for axis in truth.T[1:]])
+    pairs = zip(true.tolist(), track[:, 1:].tolist(), strict=True)
+    return np.reshape([to_local(tangent_frame(tuple(a)), tuple(b))[:2] for a, b in pairs], (-1, 2))
+
+
+def scored(recording: Recording, satellites: int) -> dict[str, float]:
+    """Horizontal errors (m) at every epoch, from the very first."""
+    config = make_config({"signals.max_satellites": satellites})
+    outcomes = [
+        locate(recording.items, Locator(each, config, recording.almanac))
+        for each in recording.routes
+    ]
+    solutions = [each for outcome in outcomes for each in outcome.solutions]
+    errors = misses(np.array([(each.t, *each.place) for each in solutions]), recording.truth)
+    covariances = np.array([each.covariance[:2, :2] for each in solutions])
+    squares = (np.linalg.solve(covariances, errors[:, :, None])[:, :, 0] * errors).sum(axis=1)
+    lengths, free = np.hypot(*errors.T), misses(outcomes[0].free, recording.truth)
+    return {
+        "rms": np.sqrt(np.mean(lengths**2)),
+        "median": float(np.median(lengths)),
+        "inside_99": float(np.mean(squares <= 9.21)),
+        "protected": float(np.mean(lengths <= [each.protection for each in solutions])),
+        "coverage": len(solutions)
+        / (len(solutions) + sum(each.refused.total() for each in outcomes)),
+        **({"least_squares_rms": np.sqrt(2 * np.mean(free**2))} if len(free) else {}),
+    }
+
+
+def run(seed: int, runs: int) -> dict[str, float]:
+    data = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "data")
+    if not data.is_dir():
+        raise InputError(f"{data} is absent; TANDEM_RECORDINGS names the recordings' root")
+    figures = {}
+    for name in progress(RECORDINGS, len(RECORDINGS), "recordings"):
+        recording = load(name, data)
+        for label, satellites in KEPT.items():
+            for figure, value in scored(recording, satellites).items():
+                figures[f"{name}_{label}_{figure}"] = float(f"{value:.3g}")
+    return figures
+
+
+def show(figures: dict[str, float]) -> None:
+    cases = ((name, label) for name in RECORDINGS for label in KEPT)
+    rows = (
+        (*case, *(figures.get("_".join((*case, each)), "") for each in FIGURES)) for case in cases
+    )
+    print_table(("recording", "satellites", *FIGURES), rows)

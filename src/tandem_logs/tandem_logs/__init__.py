@@ -1,0 +1,1 @@
+"""Any recording to records, and back: bags, flight logs and tables."""

@@ -1,0 +1,130 @@
+"""Reads ArduPilot's DataFlash logs: the first sensor of each kind, and the autopilot's estimate."""
+
+import array
+import math
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pymavlink import DFReader
+
+from tandem_core.arrays import Table
+from tandem_core.parameter_files import Values
+from tandem_logs.columns import ACCEL, GYRO, MAG, ColumnLog
+from tandem_logs.flight.autopilot import compass, flight_log, lever_arm, parsing, picked, vector
+
+DEGREE = math.pi / 180
+FIELDS = {
+    "IMU": ("GyrX", "GyrY", "GyrZ", "AccX", "AccY", "AccZ"),
+    "GPS": ("Status", "Lat", "Lng", "Alt", "Spd", "GCrs", "VZ", "Yaw"),
+    "GPA": ("HAcc", "VAcc", "SAcc", "Und", "AEl"),
+    "BARO": ("Press",),
+    "MAG": ("MagX", "MagY", "MagZ"),
+    "ATT": ("Roll", "Pitch", "Yaw"),
+    "POS": ("Lat", "Lng", "Alt"),
+    "AHR2": ("Lat", "Lng"),  # the standby estimator's, for firmware that has no POS
+}
+VEHICLES = {"Copter": "multirotor", "Plane": "fixed_wing", "Rover": "ground"}
+HELICOPTER_FRAMES = 6, 11, 13
+USUAL_DELAY = 0.15
+"""ArduPilot assumes 0.12 s for newer u-blox receivers, and 0.2 s for others."""
+
+
+def read_dataflash(path: Path, binary: bool) -> ColumnLog:
+    damage, contents = list[str](), _Contents()
+    with parsing(path, damage):
+        reader = (DFReader.DFReader_binary if binary else DFReader.DFReader_text)(str(path))
+        try:
+            while message := reader.recv_match(type={*FIELDS, "PARM", "MSG"}):
+                contents.add(message)
+            if binary:  # the library's index ends at the first message of an unknown type
+                reader.offset = max(offsets[-1] for offsets in reader.offsets if len(offsets))
+                reader.recv_msg()
+                while message := reader.recv_msg():
+                    contents.add(message)
+        finally:
+            reader.close()
+    imu, gps, accuracy, baro, mag, attitude, position, standby = map(contents.table, FIELDS)
+    position = position if "Lat" in position else standby
+    gnss = _gnss(gps, accuracy)
+    track = picked(position, onboard_lat=("Lat", 1), onboard_lon=("Lng", 1), onboard_alt=("Alt", 1))
+    if "onboard_alt" in track and "geoid" in gnss:
+        track["onboard_alt"] += gnss["geoid"][-1]
+    tables = [
+        picked(imu, **vector(GYRO + ACCEL, FIELDS["IMU"])),
+        gnss,
+        picked(baro, pressure=("Press", 1)),
+        picked(mag, **vector(MAG, FIELDS["MAG"], 1e-7)),
+        picked(attitude, **vector(("roll", "pitch", "heading"), FIELDS["ATT"], DEGREE)),
+        track,
+    ]
+    log = flight_log(path, tables, _settings(contents), damage, "add IMU to LOG_BITMASK")
+    if "lat" in gnss and "geoid" not in gnss:
+        log.remarks.append("this firmware logs heights above sea level, so the outputs are too")
+    return log
+
+
+class _Contents:
+    def __init__(self) -> None:
+        self.parameters: dict[str, float] = {}
+        self.firmware = ""
+        self._values: dict[str, array.array[float]] = defaultdict(lambda: array.array("d"))
+
+    def add(self, message: Any) -> None:
+        kind, fields = message.get_type(), message.to_dict()
+        if kind == "PARM":
+            self.parameters[fields["Name"]] = fields["Value"]
+        elif kind == "MSG":
+            if found := re.match(r"(?:Ardu|APM:)(Copter|Plane|Rover) ", str(fields["Message"])):
+                self.firmware = found[1]
+        elif kind in FIELDS and not fields.get("I"):
+            # Before version 3.4 times are in milliseconds, and a fix's TimeMS is of the GPS week.
+            milliseconds = fields.get("T", fields.get("TimeMS", math.nan))
+            t = fields["TimeUS"] * 1e-6 if "TimeUS" in fields else milliseconds * 1e-3
+            self._values[kind].fromlist([t, *(fields.get(n, math.nan) for n in FIELDS[kind])])
+
+    def table(self, kind: str) -> Table:
+        """Without the fields that this version of the firmware does not log."""
+        t, *columns = np.reshape(self._values[kind], (-1, 1 + len(FIELDS[kind]))).T
+        named = zip(FIELDS[kind], columns, strict=True)
+        return {"t": t} | {name: column for name, column in named if np.isfinite(column).any()}
+
+
+def _gnss(gps: Table, accuracy: Table) -> Table:
+    table = picked(
+        gps,
+        **vector(("fix_type", "lat", "lon", "alt", "speed"), FIELDS["GPS"][:5]),
+        course=("GCrs", DEGREE),
+        v_down=("VZ", 1),
+    )
+    if "Yaw" in gps:  # zero is unknown, and north is 360
+        table["antenna_heading"] = np.where(gps["Yaw"] != 0, gps["Yaw"] * DEGREE, math.nan)
+    if not len(accuracy["t"]) or "alt" not in table:
+        return table
+    # Each GPA is written with its GPS, under the same time.
+    rows = (np.searchsorted(accuracy["t"], gps["t"] + 0.01) - 1).clip(0)
+    accuracy = {name: column[rows] for name, column in accuracy.items()} | {"t": gps["t"]}
+    table |= picked(accuracy, **vector(("sigma_h", "sigma_u", "sigma_v"), FIELDS["GPA"][:3]))
+    if "AEl" in accuracy and accuracy["AEl"].any():
+        table["geoid"] = accuracy["AEl"] - table["alt"]
+    elif "Und" in accuracy and accuracy["Und"].any():
+        table["geoid"] = -accuracy["Und"]  # the ellipsoid's height above sea level
+    return table
+
+
+def _settings(contents: _Contents) -> Values:
+    parameters = contents.parameters
+    delay = parameters.get("GPS1_DELAY_MS", parameters.get("GPS_DELAY_MS", 0)) / 1000
+    delay = delay if 0 < delay <= 1 else USUAL_DELAY
+    # A quadplane changes class in flight; a helicopter's drag is not a multirotor's.
+    mixed = parameters.get("Q_ENABLE") or parameters.get("FRAME_CLASS") in HELICOPTER_FRAMES
+    boat = contents.firmware == "Rover" and parameters.get("FRAME_CLASS") == 2
+    return {
+        "vehicle": "generic" if mixed or boat else VEHICLES.get(contents.firmware, "generic"),
+        **dict.fromkeys(("gnss.delay", "gnss_velocity.delay", "heading.delay"), delay),
+        **compass(parameters.get("COMPASS_DEC", 0)),
+        **lever_arm("imu.position", parameters, "INS_POS1_"),
+        **lever_arm("gnss.position", parameters, "GPS1_POS_", "GPS_POS1_"),
+    }

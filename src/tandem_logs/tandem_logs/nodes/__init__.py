@@ -1,0 +1,1 @@
+"""Recordings to topics, and topics to a bag."""

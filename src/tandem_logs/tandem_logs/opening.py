@@ -1,0 +1,83 @@
+"""Picks the reader for a recording."""
+
+import contextlib
+from pathlib import Path
+
+from tandem_core.errors import InputError
+from tandem_logs.bags.reader import SUFFIXES, Bag
+from tandem_logs.recording import Recording
+
+FLIGHT_LOGS, TABLE_SUFFIXES = (".ulg", ".bin"), (".csv", ".tsv", ".txt", ".pos", ".dat")
+ULOG_MARK, DATAFLASH_MARKS = b"ULog\x01\x125", (b"\xa3\x95", b"FMT, ")
+BAG_MARKS = (b"\x89MCAP", b"SQLite format", b"#ROSBAG")
+PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"MATLAB", b"\x93NUMPY")
+
+
+def open_recording(path: Path, mapping: Path | None = None) -> Recording:
+    """By content where the format marks it, and else by name."""
+    head = _head(path)
+    flight_log = head.startswith((ULOG_MARK, *DATAFLASH_MARKS))
+    bag = head.startswith(BAG_MARKS) or _is_named_as_bag(path)
+    if mapping and (flight_log or bag):
+        raise InputError(f"{path}: names its own contents; --mapping is for CSV files")
+    if head.startswith(ULOG_MARK):
+        from tandem_logs.flight.ulog import read_ulog
+
+        return read_ulog(path)
+    if flight_log:
+        from tandem_logs.flight.dataflash import read_dataflash
+
+        return read_dataflash(path, binary=head.startswith(DATAFLASH_MARKS[0]))
+    if path.suffix.lower() in (*FLIGHT_LOGS, ".tlog") and path.is_file():
+        raise InputError(
+            f"{path}: does not start as a ULog or a DataFlash log does; "
+            "copy the log from the autopilot's card"
+        )
+    if bag or not (mapping or table_files(path)):
+        return Bag(path)
+    from tandem_logs.tables.csv_log import read_csv_log
+    from tandem_logs.tables.joint_tables import read_joint_table
+    from tandem_logs.tables.mapping import Mapping, read_mapping
+
+    given = read_mapping(mapping) if mapping else Mapping([], {})
+    return read_joint_table(path, given) or read_csv_log(path, table_files(path), given)
+
+
+def is_table(path: Path) -> bool:
+    """Whether it is one file of text, and no bag or flight log."""
+    marked = _head(path).startswith((ULOG_MARK, *DATAFLASH_MARKS, *BAG_MARKS))
+    return path.is_file() and not marked and not _is_named_as_bag(path)
+
+
+def is_recording(path: Path) -> bool:
+    """Whether it is a bag or a flight log, among whatever else a folder holds."""
+    if path.is_dir():
+        return any(each.suffix.lower() in SUFFIXES for each in path.iterdir())
+    if path.suffix.lower() == ".log":  # the name of much else
+        with contextlib.suppress(InputError):
+            return _head(path).startswith(DATAFLASH_MARKS)
+    return path.suffix.lower() in (*SUFFIXES, *FLIGHT_LOGS)
+
+
+def _head(path: Path) -> bytes:
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    if path.is_dir():
+        return b""
+    with path.open("rb") as file:
+        head = file.read(16)
+    if head.startswith(PACKED_MARKS):
+        raise InputError(f"{path}: is an archive or a workbook; unpack it, or export it as CSV")
+    return head
+
+
+def table_files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    named = (file for file in path.iterdir() if file.suffix.lower() in TABLE_SUFFIXES)
+    return sorted(file for file in named if file.is_file() and not file.name.startswith("."))
+
+
+def _is_named_as_bag(path: Path) -> bool:
+    files = list(path.iterdir()) if path.is_dir() else [path]
+    return any(file.suffix.lower() in SUFFIXES or file.name == "metadata.yaml" for file in files)

@@ -1,0 +1,166 @@
+"""Reads the track to predict: a table, a TUM file, or a topic of a recording."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.errors import InputError
+from tandem_core.records import Fix
+from tandem_core.rotations import from_rpy
+from tandem_core.sheets.layout import Column, Layout, read_quantities
+from tandem_core.sheets.quantities import letters, name_and_unit, recognise, scale
+from tandem_core.sheets.sheet import Sheet
+from tandem_logs.opening import is_table, open_recording
+from tandem_logs.ordering import one_pass
+from tandem_predict.config import PredictorConfig
+from tandem_predict.predictor import LONGEST_STEP
+from tandem_predict.sources import INPUTS, Placement, Placer
+from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
+
+POSITION, QUATERNION, ANGLES = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
+SPELLINGS = {
+    **{
+        a: rf"{a}|(t|p|pos|position){a}|{word}"
+        for a, word in zip("xyz", ("east(ing)?", "north(ing)?", "up|heave"), strict=True)
+    },
+    **{q: rf"{q}|(quat|orientation){q[1]}" for q in QUATERNION},
+    **{name: name for name in (*ANGLES, "down")},
+}
+UNITS = dict.fromkeys((*POSITION, "down"), "east") | dict.fromkeys(ANGLES, "position")
+"""The quantity whose units each has."""
+MEND = "it needs the columns t, x, y and z; or t, lat, lon and alt; or the eight of a TUM file"
+
+
+class Track(NamedTuple):
+    """By rising time. A rotation is NaN where there is none."""
+
+    t: Vector
+    positions: Matrix
+    rotations: Matrix
+    remarks: list[str]
+
+    def without(self, stamps: list[float]) -> "Track":
+        kept = ~np.isin(self.t, stamps) & (np.diff(self.t, prepend=-np.inf) > 0)
+        return Track(self.t[kept], self.positions[kept], self.rotations[kept], self.remarks)
+
+
+def read_poses(path: Path, topic: str, config: PredictorConfig) -> Track:
+    if is_table(path):
+        if topic:
+            raise InputError(f"{path}: is a table, so it has no --topic")
+        rows, remarks = _from_table(path, Placer(config))
+    else:
+        rows, remarks = _from_recording(path, topic, Placer(config))
+    sound = np.isfinite(rows[:, :4]).all(axis=1)
+    if not sound.all():
+        remarks.append(
+            f"{np.count_nonzero(~sound)} rows without a time or a whole position were left out"
+        )
+    rows = rows[sound][one_pass(rows[sound, 0], remarks)]
+    steps = np.diff(np.unique(rows[:, 0]))
+    if not len(steps):
+        raise InputError("; ".join([f"{path}: has under two poses", *remarks]))
+    if not 1e-4 < np.median(steps) <= LONGEST_STEP:
+        raise InputError(
+            f"{path}: its poses are {np.median(steps):.3g} s apart, but must be 0.0001 to "
+            f"{LONGEST_STEP:g} s; if t is not in seconds, name its unit, as in t (ms)"
+        )
+    return Track(rows[:, 0], rows[:, 1:4], rows[:, 4:], remarks)
+
+
+def _kind(header: str) -> tuple[str, str] | None:
+    """The column's meaning and its unit."""
+    name, unit = name_and_unit(header[:80])
+    suffixed = re.fullmatch(r"(.*)[ _](m|cm|mm|ft|deg|rad)", name, re.IGNORECASE)
+    name, unit = (suffixed[1], suffixed[2]) if suffixed else (name, unit)
+    found = (key for key, pattern in SPELLINGS.items() if re.fullmatch(pattern, letters(name)))
+    return next(((key, unit) for key in found), None)
+
+
+def _layout(sheet: Sheet) -> Layout:
+    if not sheet.names:
+        if sheet.width not in (3, 4, 8) or len(sheet.last_title) == sheet.width:
+            raise InputError(f"{sheet.path}: has no header that is recognised; {MEND}")
+        numbered = zip(("t", *POSITION, *QUATERNION), range(1, sheet.width + 1), strict=False)
+        columns: dict[str, list[Column]] = {name: [number] for name, number in numbered}
+        return Layout(columns, dict.fromkeys(columns.keys() - {"t"}, 1.0))
+    layout = Layout()
+    for index, header in enumerate(sheet.names):
+        if found := _kind(header):
+            name, unit = found[0], found[1] or "".join(sheet.units[index : index + 1])
+            if name in layout.columns:
+                raise InputError(f"{sheet.path}: has two columns for {name}; keep one")
+            factor = scale(UNITS[name], unit, f"{sheet.path}, {header}") if name in UNITS else 1.0
+            layout.columns[name], layout.scales[name] = [header], factor or 1.0
+    return layout
+
+
+def _from_table(path: Path, placer: Placer) -> tuple[Matrix, list[str]]:
+    sheet = Sheet(path, lambda cell: bool(_kind(cell) or recognise(cell)))
+    layout = _layout(sheet)
+    named = layout.columns.keys()
+    local = bool(named & {"x", "y"})
+    wanted = ["t"] + ["lat", "lon"] * (not local) + ["alt"] * (not named & {"z", "down"})
+    reading = read_quantities(path, layout, tuple(wanted))
+    table, remarks = reading.table, list(reading.sheet.damage)
+    if not sheet.names:
+        remarks.append(f"it has no header, so its columns are taken for {', '.join(named)}")
+    heights = table.get("z", -table["down"] if "down" in table else table.get("alt"))
+    geodetic = not local and {"lat", "lon"} <= table.keys()
+    if "t" not in table or not (local or geodetic or named & {"z", "down"}):
+        raise InputError(f"{path}: {MEND}")
+    axes = [table.get("lat" if geodetic else "x"), table.get("lon" if geodetic else "y"), heights]
+    absent = [name for name, values in zip(POSITION, axes, strict=True) if values is None]
+    remarks += [f"it has no column {name}, which is taken as zero" for name in absent]
+    positions = np.column_stack([0 * table["t"] if each is None else each for each in axes])
+    if geodetic:
+        placed = (placer.place(Fix(0.0, "", *place)) for place in positions.tolist())
+        positions = np.array([(np.nan,) * 3 if isinstance(p, str) else p.position for p in placed])
+        remarks.append(f"x, y and z are east, north and up of {list(placer.datum)}")
+    has_unit = any(found[0] in ANGLES and found[1] for h in sheet.names if (found := _kind(h)))
+    rotations = _rotations(path, table, has_unit or bool(sheet.units))
+    return np.column_stack([table["t"], positions, rotations]), remarks
+
+
+def _rotations(path: Path, table: dict[str, Vector], has_unit: bool) -> Matrix:
+    count = len(table["t"])
+    if "qw" in table or not table.keys() & ANGLES:
+        return np.column_stack([table.get(name, np.full(count, np.nan)) for name in QUATERNION])
+    angles = np.column_stack([table.get(name, np.zeros(count)) for name in ANGLES])
+    angles[~np.isfinite(angles)] = np.nan
+    if not has_unit and (np.abs(angles) > 2 * np.pi + 1e-3).any():
+        raise InputError(f"{path}: its angles are no radians; name their unit, as in yaw (deg)")
+    return np.array([from_rpy(*each) for each in angles.tolist()]).reshape(-1, 4)
+
+
+def _from_recording(path: Path, name: str, placer: Placer) -> tuple[Matrix, list[str]]:
+    recording = open_recording(path)
+    kinds = {kind: record for record in INPUTS.values() for kind in LAYOUTS[record]}
+    usable = sorted(topic for topic in recording.counts if topic.type in kinds)
+    chosen = [topic for topic in usable if topic.name == "/" + name.lstrip("/")] if name else usable
+    if len(chosen) != 1:
+        names = ", ".join(topic.name for topic in usable)
+        raise InputError(
+            f"{path}: choose one of {names} with --topic"
+            if usable
+            else f"{path}: has no Odometry, PoseStamped or NavSatFix"
+        )
+    (topic,), rows = chosen, []
+    decode = decoder(kinds[topic.type], topic.type, topic.ros1)
+    for _, _, data in recording.messages(chosen):
+        try:
+            placed = placer.place(decode(data))  # type: ignore[arg-type]
+        except MalformedMessageError as error:
+            placed = str(error)
+        rows.append([np.nan] * 8 if isinstance(placed, str) or placed.t <= 0 else _row(placed))
+    origin = [f"x, y and z are east, north and up of {list(placer.datum)}"] * (
+        kinds[topic.type] is Fix
+    )
+    return np.reshape(rows, (-1, 8)), recording.damage + origin
+
+
+def _row(placed: Placement) -> list[float]:
+    return [placed.t, *placed.position, *(placed.rotation or [np.nan] * 4)]

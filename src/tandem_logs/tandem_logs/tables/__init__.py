@@ -1,0 +1,1 @@
+"""Recordings in CSV, and the mappings that say what their columns are."""

@@ -1,0 +1,26 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>tandem_replay</name>
+  <version>0.2.0</version>
+  <description>Runs a method over a recording: run folders, scores, findings and reports.</description>
+  <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>tandem_coop</exec_depend>
+  <exec_depend>tandem_core</exec_depend>
+  <exec_depend>tandem_drivers</exec_depend>
+  <exec_depend>tandem_fault</exec_depend>
+  <exec_depend>tandem_fusion</exec_depend>
+  <exec_depend>tandem_logs</exec_depend>
+  <exec_depend>tandem_predict</exec_depend>
+  <exec_depend>tandem_ros</exec_depend>
+  <exec_depend>tandem_route</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <!-- rosdep has no key for plotly, which draws reports. -->
+  <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-hypothesis</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

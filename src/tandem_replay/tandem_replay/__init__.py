@@ -1,0 +1,1 @@
+"""Runs a method over a recording: run folders, scores, findings and reports."""

@@ -1,0 +1,59 @@
+"""A trajectory's error against a reference track, with no alignment."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Table, Vector
+from tandem_core.geodesy import tangent_frame, to_local
+
+CHI_SQUARE_99 = 9.21
+LONGEST_GAP = 2.5
+
+
+class Errors(NamedTuple):
+    """Estimate minus reference, east, north and up, with the sigmas and protection claimed."""
+
+    t: Vector
+    enu: Matrix
+    sigma: Matrix
+    protection: Matrix
+
+
+def errors_against(trajectory: Table, reference: Matrix) -> Errors:
+    """At those times of `reference`, rows of t, lat, lon, alt, that the trajectory covers."""
+    times = trajectory["t"]
+    after = np.searchsorted(times, reference[:, 0])
+    spacing = np.concatenate([[np.inf], np.diff(times), [np.inf]])[: len(times) + 1]
+    reference = reference[spacing[after] <= LONGEST_GAP]
+    t = reference[:, 0]
+    if not len(t):
+        return Errors(t, np.empty((0, 3)), np.empty((0, 3)), np.empty((0, 2)))
+    table = trajectory | {"lon": np.unwrap(trajectory["lon"], period=360)}
+
+    def at(*names: str) -> Matrix:
+        return np.column_stack([np.interp(t, times, table[name]) for name in names])
+
+    pairs = zip(reference[:, 1:].tolist(), at("lat", "lon", "alt").tolist(), strict=True)
+    enu = np.array([to_local(tangent_frame(tuple(true)), tuple(ours)) for true, ours in pairs])
+    sigma = np.maximum(at("sigma_e", "sigma_n", "sigma_u"), 1e-4)
+    return Errors(t, enu, sigma, at("horizontal_protection", "vertical_protection"))
+
+
+def figures(errors: Errors) -> dict[str, float]:
+    """Empty if the trajectory and the reference share no time."""
+    if not len(errors.t):
+        return {}
+    horizontal, vertical = np.hypot(errors.enu[:, 0], errors.enu[:, 1]), np.abs(errors.enu[:, 2])
+    chi_square = np.sum((errors.enu / errors.sigma)[:, :2] ** 2, axis=1)
+    protected = (horizontal <= errors.protection[:, 0]) & (vertical <= errors.protection[:, 1])
+    values = {
+        "horizontal_rms": np.sqrt(np.mean(horizontal**2)),
+        "horizontal_max": horizontal.max(),
+        "vertical_rms": np.sqrt(np.mean(vertical**2)),
+        "vertical_max": vertical.max(),
+        "inside_99": np.mean(chi_square <= CHI_SQUARE_99),
+        "mean_chi2": chi_square.mean(),
+        "inside_protection": protected.mean(),
+    }
+    return {name: round(float(value), 3) for name, value in values.items()}

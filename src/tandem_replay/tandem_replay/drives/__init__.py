@@ -1,0 +1,1 @@
+"""The drive monitor over a recording."""

@@ -1,0 +1,1 @@
+"""One robot's fusion filter over a recording."""

@@ -1,0 +1,158 @@
+"""What a run says about the robot and its settings, in plain words."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from tandem_core.rotations import compose, from_rotvec, from_rpy, to_rpy, unrotate
+from tandem_replay.method import Finding
+from tandem_replay.run_folder import RunFolder
+
+LEVELS = ("error", "warn", "ok")
+WORRYING_REJECTION = 0.1
+SHORTEST_OUTAGE = 2.5
+RIGHT_ANGLE = math.pi / 2
+WHEN_REJECTED = {
+    "gnss_position": "check gnss.position, gnss.delay and the sky view",
+    "gnss_height": "check the receiver and the barometer against each other",
+    "gnss_velocity": "check that it is east-north-up, and gnss_velocity.delay",
+    "gnss_climb": "check that up is positive, and the receiver's health",
+    "gnss_heading": "check heading.baseline_yaw, and that yaw is zero at east",
+    "baro": "shield the barometer from wind and light, or raise baro.error",
+    "mag": "move the magnetometer away from motors and cables, or check mag.rpy",
+    "range": "check range.rpy, or raise range.terrain_roughness",
+    "wheel": "check the wheel radius and the sign, or raise wheel.noise",
+    "sideslip": "check imu.rpy; if the vehicle can move sideways, set sideslip.enabled to false",
+    "tether": "unless it was slack or snagged, check its angles' signs, tether.mass and the stand",
+    "gear_fix": "check the rover's gyro (rad/s), its wheels' signs and sizes, and the lidar's TF",
+    "rotor_drag": "check imu.rpy, or set drag.enabled to false",
+}
+NO_YAW = (
+    "yaw never became known: it takes some acceleration or turning under GNSS, "
+    "a calibrated magnetometer (mag.bias and mag.declination_sigma), or start.rpy"
+)
+NO_COMMON_TIME = "the reference shares no time with the trajectory; give t in the bag's seconds"
+TIME_OFFSET = (
+    "GNSS stamps are {} than the IMU's of the same instant. Outputs keep GNSS time; "
+    "for IMU time, set gnss.delay and gnss_velocity.delay to {:.3f}"
+)
+UNDERSTATED = (
+    "the fixes stray further than their covariance says: "
+    "set gnss.override_covariance and raise gnss.horizontal_noise"
+)
+TURNED = (
+    "the vehicle travels {:+.0f}° from its x axis, so the IMU looks turned: "
+    "unless it did drive that way, set imu.rpy to [{}]"
+)
+
+
+def filter_findings(run: RunFolder, shares: Mapping[str, float]) -> Iterator[Finding]:
+    """`shares` has how much of each channel was rejected."""
+    yield from (*notices(run.summary), *_progress(run), *_rejections(run, shares))
+    if run.table("states"):
+        yield from (*_calibration(run), *_direction_of_travel(run))
+
+
+def rejected_shares(run: RunFolder) -> dict[str, float]:
+    channels = run.summary["channels"].items()
+    return {name: each["rejected"] / (each["rejected"] + each["fused"]) for name, each in channels}
+
+
+def gravest_first(found: Iterable[Finding]) -> list[Finding]:
+    return sorted(found, key=lambda finding: LEVELS.index(finding[0]))
+
+
+def outages(run: RunFolder) -> list[tuple[float, float]]:
+    """Stretches in which the filter ran but fused no fix."""
+    fixes, states = run.table("innovations/gnss_position"), run.table("states")
+    if not fixes or not states:
+        return []
+    fused = np.sort(fixes["t"][fixes["fused"] == 1])
+    times = np.append(fused, max(states["t"][-1], fixes["t"].max()))
+    usual = np.median(np.diff(fused)) if len(fused) > 1 else 0.0
+    gaps = np.flatnonzero(np.diff(times) > max(SHORTEST_OUTAGE, 3 * usual))
+    return [(float(times[gap]), float(times[gap + 1])) for gap in gaps]
+
+
+def notices(summary: Mapping[str, Any]) -> Iterator[Finding]:
+    inputs = summary.get("inputs", {})
+    for notice in summary.get("notices", ()):
+        topic = inputs.get(notice["source"], {}).get("topic")
+        yield notice["level"], f"{topic}: {notice['text']}" if topic else notice["text"]
+    for counts in inputs.values():
+        total = counts["accepted"] + counts["dropped"]
+        if counts["dropped"] > WORRYING_REJECTION * total:
+            yield "warn", f"{counts['topic']}: {counts['dropped']} of {total} messages were dropped"
+
+
+def _progress(run: RunFolder) -> Iterator[Finding]:
+    summary = run.summary
+    if summary["first_output"] is None:
+        yield "error", f"the filter never started: {summary['waiting_for']}"
+        return
+    if summary["yaw_known_at"] is None:
+        yield "warn", NO_YAW
+    else:
+        yield "ok", f"yaw was known after {summary['yaw_known_at'] - summary['first_output']:.1f} s"
+    if count := summary["reset_count"]:
+        yield "warn", f"resets: {count}; the last: {summary['resets'][-1]['reason']}"
+    if summary["passes"] > 1:
+        yield "warn", "time ran backwards; the tables of each later pass are in pass_2 and onwards"
+    if lengths := [end - start for start, end in outages(run)]:
+        total, longest = sum(lengths), max(lengths)
+        yield "ok", f"GNSS outages: {len(lengths)}, {total:.0f} s in all, up to {longest:.0f} s"
+    if summary.get("accuracy") == {}:
+        yield "warn", NO_COMMON_TIME
+
+
+def _rejections(run: RunFolder, shares: Mapping[str, float]) -> Iterator[Finding]:
+    for channel, share in shares.items():
+        if (mend := WHEN_REJECTED.get(channel)) and share > WORRYING_REJECTION:
+            if channel == "wheel" and run.summary["mounting_guessed"]:
+                mend = "it is not used until imu.rpy or TF gives the IMU's mounting"
+            yield "warn", f"{share:.0%} of {channel} was rejected: {mend}"
+
+
+def _calibration(run: RunFolder) -> Iterator[Finding]:
+    states, parameters = run.table("states"), run.summary["parameters"]
+
+    def learnt(name: str, worth_saying: float) -> float:
+        value = float(states[name][-1])
+        return value if abs(value) > max(worth_saying, 3 * states["sigma_" + name][-1]) else 0.0
+
+    latency = learnt("latency", 0.03)
+    foreseen = abs(latency - parameters["imu.delay"]) < 0.03
+    if latency and not foreseen and run.summary["yaw_known_at"] is not None:
+        offset = f"{abs(latency) * 1000:.0f} ms {'earlier' if latency > 0 else 'later'}"
+        yield "ok", TIME_OFFSET.format(offset, parameters["gnss.delay"] - latency)
+    if scale := learnt("wheel_scale", 0.02):
+        yield "ok", f"wheel speed reads {scale:+.1%} off: check the wheel radius"
+    if bias := math.hypot(*(learnt(f"mag_bias_{axis}", 5.0) for axis in "xyz")):
+        yield "ok", f"the magnetometer's hard-iron bias of about {bias:.0f} µT is allowed for"
+    if max(np.abs(states[f"fix_error_{axis}"]).max() for axis in "xy") > 3.5:
+        yield "warn", UNDERSTATED
+
+
+def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
+    """A wheeled vehicle moves mostly along its x axis, which shows how the IMU is yawed."""
+    states, summary = run.table("states"), run.summary
+    if summary["parameters"]["vehicle"] != "ground":
+        return
+    sure = states["sigma_attitude_z"] < 0.2
+    columns = [
+        states[f"{name}_{axis}"][sure] for name in ("attitude", "velocity") for axis in "xyz"
+    ]
+    body = [
+        unrotate(from_rotvec((a, b, c)), (u, v, w))
+        for a, b, c, u, v, w in zip(*columns, strict=True)
+    ]
+    x, y, _ = np.sum(body, axis=0) if body else (0.0, 0.0, 0.0)
+    bearing = math.atan2(y, x)
+    if math.hypot(x, y) > 20 and abs(bearing) > math.radians(15):
+        square = round(bearing / RIGHT_ANGLE) * RIGHT_ANGLE  # as most IMUs are mounted
+        turn = square if square and abs(square - bearing) < math.radians(25) else bearing
+        rotation = compose(from_rotvec((0.0, 0.0, -turn)), from_rpy(*summary["imu_rpy"]))
+        rpy = ", ".join(f"{round(angle, 2) + 0.0:.2f}" for angle in to_rpy(rotation))
+        yield "warn", TURNED.format(math.degrees(bearing), rpy)

@@ -1,0 +1,188 @@
+"""The report's figures of one fusion filter."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.geodesy import tangent_frame, to_local
+from tandem_core.rotations import to_rpy
+from tandem_replay.accuracy import errors_against
+from tandem_replay.fusion.findings import outages
+from tandem_replay.report import traces as draw
+from tandem_replay.run_folder import RunFolder
+
+MAX_MARKS = 200
+AXIS_COLOURS = draw.BLUE, draw.ORANGE, draw.GREEN
+
+CHANNELS = {
+    "gnss_position": ("GNSS position", "m", ("east", "north")),
+    "gnss_height": ("GNSS height", "m", ("up",)),
+    "gnss_velocity": ("GNSS velocity", "m/s", ("east", "north")),
+    "gnss_climb": ("GNSS climb", "m/s", ("up",)),
+    "gnss_heading": ("Dual-antenna heading", "rad", ("yaw",)),
+    "baro": ("Barometer", "m", ("up",)),
+    "mag": ("Magnetometer", "µT", ("x", "y", "z")),
+    "range": ("Rangefinder", "m", ("up",)),
+    "tether": ("Tether", "m", ("along", "above", "left")),
+    "gear_fix": ("The rover's fixes", "m", ("x", "y")),
+    "wheel": ("Wheel speed", "m/s", ("forward",)),
+    "sideslip": ("No sideslip", "m/s", ("left", "up")),
+    "rotor_drag": ("Rotor drag", "m/s²", ("x", "y")),
+    "standstill": ("Standstill", "m/s", ("east", "north", "up")),
+}
+# Title, unit, and the states that are summed into each line.
+BIASES = (
+    ("Gyro bias", "rad/s", {a: (f"gyro_bias_{a}", f"gyro_drift_{a}") for a in "xyz"}),
+    ("Accelerometer bias", "m/s²", {a: (f"accel_bias_{a}", f"accel_drift_{a}") for a in "xyz"}),
+    ("Barometer offset", "m", {"offset": ("baro_offset", "baro_weather")}),
+    ("Magnetometer bias", "µT", {a: (f"mag_bias_{a}",) for a in "xyz"}),
+    ("IMU stamps behind GNSS stamps", "s", {"latency": ("latency",)}),
+    ("Wind", "m/s", {"east": ("wind_x",), "north": ("wind_y",)}),
+)
+
+
+class Plots:
+    def __init__(self, run: RunFolder, against_fixes: bool = True) -> None:
+        """`against_fixes`: whether the fixes can stand in for a missing reference."""
+        self._against_fixes = against_fixes
+        self._run, self._trajectory = run, run.table("trajectory")
+        self.start = float(self._trajectory["t"][0])
+        self._t = self._trajectory["t"] - self.start
+        self._outages = outages(run)
+        shaded = [
+            {"type": "rect", "x0": start - self.start, "x1": end - self.start, "layer": "below"}
+            | {"fillcolor": "#fdf0d5", "line": {"width": 0}}
+            for start, end in self._outages[:MAX_MARKS]
+        ]
+        resets = [
+            {"type": "line", "x0": reset["t"] - self.start, "x1": reset["t"] - self.start}
+            | {"line": {"color": draw.RED, "width": 1, "dash": "dash"}}
+            for reset in run.summary["resets"][:MAX_MARKS]
+            if reset["t"] is not None
+        ]
+        self._shapes = [shape | {"yref": "paper", "y0": 0, "y1": 1} for shape in shaded + resets]
+
+    def figures(self) -> list[draw.Figure]:
+        panels = *self._attitude(), *self._errors(), *self._innovations(), *self._biases()
+        return [self._track(), self._height(), *panels]
+
+    def over_time(
+        self, section: str, title: str, unit: str, traces: list[draw.Trace], limit: float = 0.0
+    ) -> draw.Figure:
+        xaxis = {"title": {"text": "time (s)"}, "range": [0, float(self._t[-1])]}
+        yaxis = {"title": {"text": unit}} | ({"range": [-limit, limit]} if limit else {})
+        return draw.Figure(
+            section, title, traces, {"xaxis": xaxis, "yaxis": yaxis, "shapes": self._shapes}
+        )
+
+    def _local(self, track: Matrix) -> tuple[Vector, Vector]:
+        frame = tangent_frame(tuple(self._run.summary["datum"]))
+        rows = np.nan_to_num(
+            track[draw.thinned(len(track)), 1:], nan=self._run.summary["datum"][2]
+        ).tolist()
+        points = np.array([to_local(frame, tuple(row)) for row in rows]).reshape(-1, 3)
+        return points[:, 0], points[:, 1]
+
+    def _track(self) -> draw.Figure:
+        run = self._run
+        east, north = self._local(run.track("trajectory"))
+        t, coasting = self._trajectory["t"][draw.thinned(len(self._t))], np.zeros(len(east), bool)
+        for start, end in self._outages:
+            coasting |= (t > start) & (t < end)
+        traces = [
+            draw.dots("fixes", *self._local(run.track("fixes")), draw.GREY),
+            draw.path("autopilot", *self._local(run.track("onboard")), draw.GREEN, 1.2),
+            draw.path("estimate", east, north, draw.BLUE),
+            draw.path("without GNSS", east, np.where(coasting, north, np.nan), draw.ORANGE),
+            draw.dots("reference", *self._local(run.track("reference")), draw.INK, 1.5),
+        ]
+        layout = draw.axes("east (m)", "north (m)", scaleanchor="x")
+        return draw.Figure("Track", "Track", [trace for trace in traces if any(trace["y"])], layout)
+
+    def _height(self) -> draw.Figure:
+        fixes, reference = self._run.track("fixes"), self._run.track("reference")
+        onboard = self._run.track("onboard")
+        traces = [
+            draw.dots("fixes", fixes[:, 0] - self.start, fixes[:, 3], draw.GREY),
+            draw.line("autopilot", onboard[:, 0] - self.start, onboard[:, 3], draw.GREEN, 1.2),
+            draw.line("estimate", self._t, self._trajectory["alt"], draw.BLUE),
+            draw.line("reference", reference[:, 0] - self.start, reference[:, 3], draw.INK, 0.8),
+        ]
+        return self.over_time(
+            "Track", "Height above the ellipsoid", "m", [t for t in traces if any(t["y"])]
+        )
+
+    def _attitude(self) -> Iterator[draw.Figure]:
+        kept, onboard = draw.thinned(len(self._t)), self._run.table("onboard_attitude")
+        quaternions = np.column_stack([self._trajectory[f"q{part}"][kept] for part in "xyzw"])
+        angles = np.array([to_rpy(tuple(row)) for row in quaternions.tolist()])
+        angles[self._trajectory["yaw_known"][kept] == 0, 2] = np.nan
+        for axis, name in enumerate(("roll", "pitch", "yaw")):
+            traces = [draw.angle("estimate", self._t[kept], angles[:, axis], draw.BLUE)]
+            if onboard:
+                traces.insert(
+                    0, draw.angle("autopilot", onboard["t"] - self.start, onboard[name], draw.GREEN)
+                )
+            yield self.over_time("Attitude", name.title(), "degrees", traces)
+
+    def _errors(self) -> Iterator[draw.Figure]:
+        section, errors = "Errors and their bounds", self._run.reference_errors
+        against = "the reference"
+        if errors is None or not len(errors.t):
+            fixes = self._run.track("fixes")
+            fixes = fixes[np.isfinite(fixes).all(axis=1)]
+            errors = errors_against(self._trajectory, fixes[draw.thinned(len(fixes))])
+            against = "the fixes, which err too"
+        t = errors.t - self.start
+        telling = len(t) and (errors is self._run.reference_errors or self._against_fixes)
+        for axis, name in enumerate(("East", "North", "Up") if telling else ()):
+            error, bound = errors.enu[:, axis], 3 * errors.sigma[:, axis]
+            traces = [draw.line("error", t, error, AXIS_COLOURS[axis]), *draw.bounds(t, bound)]
+            limit = 1.2 * max(np.abs(error).max(), np.percentile(bound, 90))
+            yield self.over_time(section, f"{name}, against {against}", "m", traces, float(limit))
+        levels = [
+            draw.line(name, self._t, self._trajectory[f"{name}_protection"], colour)
+            for name, colour in (("horizontal", draw.BLUE), ("vertical", draw.GREEN))
+        ]
+        figure = self.over_time(section, "Protection levels", "m", levels)
+        figure.layout["yaxis"] |= {"type": "log", "tickformat": "~r", "dtick": "D2"}
+        yield figure
+
+    def _innovations(self) -> Iterator[draw.Figure]:
+        for channel, (title, unit, names) in CHANNELS.items():
+            table = self._run.table("innovations/" + channel)
+            if not table:
+                continue
+            order = np.argsort(table["t"], kind="stable")
+            t, fused = table["t"][order] - self.start, table["fused"][order] == 1
+            misses = np.column_stack(
+                [table[f"innovation_{axis}"][order] for axis in range(len(names))]
+            )
+            bound = 3 * np.max(
+                [table[f"sigma_{axis}"][order] for axis in range(len(names))], axis=0
+            )
+            traces = [
+                draw.dots(name, t[fused], misses[fused, axis], AXIS_COLOURS[axis])
+                for axis, name in enumerate(names)
+            ]
+            if not fused.all():
+                worst = misses[np.arange(len(t)), np.abs(misses).argmax(axis=1)][~fused]
+                traces.append(draw.dots("rejected", t[~fused], worst, draw.RED, 5, symbol="x"))
+            limit = 1.3 * max(np.percentile(np.abs(misses), 99.5), np.percentile(bound, 80))
+            yield self.over_time(
+                "Innovations", title, unit, traces + draw.bounds(t, bound), float(limit)
+            )
+
+    def _biases(self) -> Iterator[draw.Figure]:
+        states = self._run.table("states")
+        for title, unit, lines in BIASES if states else ():
+            sums: Sequence[Vector] = [
+                np.sum([states[n] for n in parts], axis=0) for parts in lines.values()
+            ]
+            if np.ptp(sums) > 0:
+                traces = [
+                    draw.line(name, states["t"] - self.start, values, colour)
+                    for name, values, colour in zip(lines, sums, AXIS_COLOURS, strict=False)
+                ]
+                yield self.over_time("Biases", title, unit, traces)

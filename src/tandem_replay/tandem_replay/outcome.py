@@ -1,0 +1,46 @@
+"""What is done with a finished run of any method."""
+
+from pathlib import Path
+
+from tandem_core.arrays import Matrix
+from tandem_core.run_files import write_summary
+from tandem_core.terminal import plain, print_findings
+from tandem_replay.accuracy import figures
+from tandem_replay.method import Finding, method_named
+from tandem_replay.run_folder import RunFolder
+
+ACCURACY = (
+    "error against the reference: {horizontal_rms:.2f} m RMS horizontally, "
+    "{vertical_rms:.2f} m vertically; {inside_99:.0%} inside the 99% bound"
+)
+
+
+def write_up(folder: Path, source: str, reference: Matrix | None = None) -> RunFolder:
+    """Add the source's name, the findings and any accuracy figures to a finished run's summary."""
+    run = RunFolder(folder)
+    if reference is not None:
+        run.add_reference(reference)
+    if (folder / "reference.csv").exists():
+        run.summary["accuracy"] = figures(run.reference_errors) if run.reference_errors else {}
+    run.summary |= method_named(run.kind).scores(run) | {"source": source}
+    run.summary["findings"] = [{"level": level, "text": text} for level, text in findings(run)]
+    write_summary(folder, run.summary)
+    return run
+
+
+def findings(run: RunFolder) -> list[Finding]:
+    return list(method_named(run.kind).findings(run))
+
+
+def write_report(run: RunFolder) -> Path:
+    return method_named(run.kind).report(run)
+
+
+def print_outcome(run: RunFolder) -> bool:
+    """Print a run's findings and scores; returns whether it gave a result."""
+    print_findings((each["level"], each["text"]) for each in run.summary["findings"])
+    if accuracy := run.summary.get("accuracy"):
+        print(ACCURACY.format(**accuracy))
+    for line in method_named(run.kind).score_lines(run):
+        print(plain(line))
+    return method_named(run.kind).succeeded(run)

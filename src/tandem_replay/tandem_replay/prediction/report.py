@@ -1,0 +1,81 @@
+"""The report of `tandem predict`: error against horizon, and over time."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tandem_logs.poses import Track
+from tandem_replay.prediction.scores import HOLD, OURS, VELOCITY, Scores
+from tandem_replay.report import traces as draw
+from tandem_replay.report.page import Page, html_table, summary_of
+
+COLOURS = {OURS: draw.BLUE, VELOCITY: draw.ORANGE, HOLD: draw.GREY}
+BY_HORIZON = "Error against horizon"
+NOTE = (
+    "Against the track's own later poses, from its very start. "
+    "Constant velocity is a Kalman filter, tuned with hindsight."
+)
+
+
+def write_report(
+    file: Path, source: str, track: Track, scores: Scores | None, findings: list[tuple[str, str]]
+) -> Path:
+    figures = _figures(track, scores) if scores else []
+    headlines = [("Poses", str(len(track.t))), ("Duration", f"{track.t[-1] - track.t[0]:.0f} s")]
+    table = ""
+    if scores:
+        columns = [scores.horizons, *map(scores.rms, COLOURS), np.nanmean(scores.inside, axis=0)]
+        rows = [[f"{value:.3g}" for value in row] for row in zip(*columns, strict=True)]
+        table = html_table(
+            "RMS error (m)", ("horizon (s)", *COLOURS, "inside the 95 % bound"), rows
+        )
+    page = Page("Tandem prediction", headlines, figures, table, {BY_HORIZON: NOTE}, (BY_HORIZON,))
+    return page.write(file, summary_of(source, findings))
+
+
+def _figures(track: Track, scores: Scores) -> list[draw.Figure]:
+    horizons, start = scores.horizons, track.t[0]
+    due, t = scores.t + horizons[-1] - start, track.t - start
+
+    def by_horizon(name: str, values: Any, colour: str, **style: Any) -> draw.Trace:
+        return draw.path(name, horizons, values, colour, **style) | {"mode": "lines+markers"}
+
+    def over_time(title: str, *traces: draw.Trace, **more: Any) -> draw.Figure:
+        layout: dict[str, Any] = draw.axes("time (s)", "m", **more) | {"shapes": []}
+        return draw.Figure(f"{horizons[-1]:g} s ahead", title, list(traces), layout)
+
+    errors = [by_horizon(name, scores.rms(name), colour) for name, colour in COLOURS.items()]
+    errors.append(
+        by_horizon("as claimed, median", np.median(scores.sigmas, axis=0), draw.BLUE, dash="dot")
+    )
+    seen, ahead = (
+        track.positions[draw.thinned(len(t))],
+        scores.predicted[draw.thinned(len(due)), -1],
+    )
+    plan = [
+        draw.path(name, xy[:, 0], xy[:, 1], colour, 1)
+        for name, xy, colour in (("measured", seen, draw.INK), ("predicted", ahead, draw.BLUE))
+    ]
+    misses = np.linalg.norm(scores.errors[OURS][:, -1], axis=1)
+    top = 2 * float(np.nanpercentile(misses, 99)) + 1e-6
+    return [
+        draw.Figure(
+            BY_HORIZON,
+            "RMS error",
+            errors,
+            draw.axes("horizon (s)", "m", type="log", dtick="D2", tickformat="~r"),
+        ),
+        draw.Figure(BY_HORIZON, "Track", plan, draw.axes("x (m)", "y (m)", scaleanchor="x")),
+        over_time(
+            "Error",
+            draw.line("error", due, misses, draw.BLUE, 1),
+            draw.line("claimed RMS", due, scores.sigmas[:, -1], draw.ORANGE, 1),
+            range=[0, top],
+        ),
+        over_time(
+            "Height",
+            draw.line("measured", t, track.positions[:, 2], draw.INK, 1),
+            draw.line("predicted", due, scores.predicted[:, -1, 2], draw.BLUE, 1),
+        ),
+    ]

@@ -1,0 +1,101 @@
+"""The report's part on both robots: their tracks around the aircraft, and the modes compared."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from tandem_coop.drone.config import make_config
+from tandem_core.aircraft import Aircraft
+from tandem_core.parameters import updated
+from tandem_replay.fusion.plots import Plots
+from tandem_replay.fusion.report import filter_page
+from tandem_replay.report import traces as draw
+from tandem_replay.report.page import Page, html_table
+from tandem_replay.run_folder import RunFolder
+from tandem_replay.tethered.scores import AXES, Score, has_truth, scores, with_height
+
+AROUND, MODES = "Around the aircraft", "The modes side by side"
+NOTE = "Dotted: the RMS error that each claims. The table leaves out the first 30 s."
+ROBOT_COLOURS = {"rover": draw.ORANGE, "drone": draw.BLUE}
+MODE_COLOURS = {"joint": draw.GREEN, "mutual": draw.RED, "independent": "#7b5ea7"}
+
+
+def pair_page(run: RunFolder, inputs: Mapping[str, Any]) -> Page:
+    # Held by a tether, the estimate is so much better than the fixes that they say nothing.
+    page = filter_page(run, inputs, make_config, against_fixes=False)
+    mode = run.summary["parameters"]["cooperation"]
+    own = run.summary["modes"].get(mode, {})
+    keys = {f"{robot.title()}, mean error": f"{robot}_error" for robot in AXES}
+    errors = [(name, f"{own[key]:.3f} m") for name, key in keys.items() if key in own]
+    return page._replace(
+        subtitle=f"{page.subtitle} · {mode} cooperation",
+        headlines=page.headlines + errors,
+        figures=page.figures and [*figures(run, Plots(run)), *page.figures],
+        notes={**page.notes, MODES: NOTE + html_table("", *table(run))},
+        tall=(*page.tall, AROUND),
+    )
+
+
+def figures(run: RunFolder, plots: Plots) -> Iterator[draw.Figure]:
+    yield _from_above(run)
+    if drone := with_height(run.table("drone")):
+        heights = [draw.line("drone", drone["t"] - plots.start, drone["z"], draw.BLUE)]
+        if truth := run.table("truth/drone"):
+            heights.append(draw.line("truth", truth["t"] - plots.start, truth["z"], draw.INK, 0.6))
+        yield plots.over_time(AROUND, "The drone's height above the apron", "m", heights)
+    for robot in AXES:
+        if by_mode := scores(run, robot):
+            yield _compared(run, plots, robot, by_mode)
+
+
+def table(run: RunFolder) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of each mode's figures."""
+    modes = run.summary["modes"]
+    keys = list(dict.fromkeys(key for figures in modes.values() for key in figures))
+    rows = [
+        [mode, *(f"{figures[key]:.3f}" if key in figures else "none" for key in keys)]
+        for mode, figures in modes.items()
+    ]
+    return ["mode", *(key.replace("_", ", ") + " (m)" for key in keys)], rows
+
+
+def _from_above(run: RunFolder) -> draw.Figure:
+    given = run.document("rover").get("parameters") or run.summary["parameters"]
+    sizes = {key[9:]: value for key, value in given.items() if key.startswith("aircraft.")}
+    aircraft = updated(Aircraft(), sizes)
+    corners = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1), (1, 1), (np.nan, np.nan)])
+    tyres = np.vstack([tyre[:2] + corners * tyre[2:] for tyre in aircraft.tyres(0.25)])
+    traces = [
+        draw.path("aircraft", aircraft.outline[:, 0], aircraft.outline[:, 1], draw.GREY, 1)
+        | {"fill": "toself", "fillcolor": "#eef1f4"},
+        draw.path("landing gear", tyres[:, 0], tyres[:, 1], draw.INK, 2),
+    ]
+    for robot in reversed(AXES):
+        if track := run.table(robot):
+            kept = draw.thinned(len(track["t"]))
+            traces.append(
+                draw.path(robot, track["x"][kept], track["y"][kept], ROBOT_COLOURS[robot])
+            )
+    layout = {
+        "xaxis": {"title": {"text": "ahead of the nose (m)"}, "zeroline": False},
+        "yaxis": {"title": {"text": "to the left (m)"}, "scaleanchor": "x", "zeroline": False},
+    }
+    return draw.Figure(AROUND, "From above", traces, layout)
+
+
+def _compared(run: RunFolder, plots: Plots, robot: str, by_mode: dict[str, Score]) -> draw.Figure:
+    own, true, traces = run.summary["parameters"]["cooperation"], has_truth(run, robot), []
+    for mode, (t, distance, claimed, _) in by_mode.items():
+        colour, group = MODE_COLOURS[mode], {"legendgroup": mode}
+        if true or mode != own:
+            traces.append(draw.line(mode, t - plots.start, distance, colour, 1.2) | group)
+        claim = draw.line(mode, t - plots.start, claimed, colour, 1, dash="dot")
+        traces.append(claim | group | {"showlegend": not true and mode == own})
+    title = f"The {robot}'s " + ("error" if true else f"distance from its {own} track")
+    figure = plots.over_time(MODES, title, "m", traces)
+    top = max(
+        np.percentile(np.maximum(each.distance, each.claimed), 97) for each in by_mode.values()
+    )
+    figure.layout["yaxis"]["range"] = [0, 1.2 * float(top)]
+    return figure

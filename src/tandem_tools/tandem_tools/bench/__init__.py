@@ -1,1 +1,0 @@
-"""Benchmarks. Each module has `run`, which returns flat figures, and `show`."""

@@ -1,1 +1,0 @@
-"""Recordings of drives: reading, replaying, fitting and reporting."""

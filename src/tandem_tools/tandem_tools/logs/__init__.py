@@ -1,1 +1,0 @@
-"""Recordings that are no bags: PX4 ULog, ArduPilot DataFlash and CSV."""

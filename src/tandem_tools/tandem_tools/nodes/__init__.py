@@ -1,1 +1,0 @@
-"""The parts of the command line that need a running ROS."""

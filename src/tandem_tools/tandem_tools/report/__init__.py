@@ -1,1 +1,0 @@
-"""The report of a run, drawn from the files that it logged."""

@@ -1,1 +1,0 @@
-"""`tandem tune`: the fusion filter's parameters from recordings, with no ground truth."""
