@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from tandem_core import records
+from tandem_core import records as sensed
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.parameters import Numbers
 from tandem_core.rotations import IDENTITY, from_rpy
@@ -20,19 +20,19 @@ from tandem_sim.noise import outside, scripted_offset, sensor_error
 from tandem_sim.scenarios import SCENARIOS
 
 TOPICS: dict[type, str] = {
-    records.Imu: "imu/data_raw",
-    records.Fix: "gnss/fix",
-    records.GnssVelocity: "gnss/vel",
-    records.Heading: "gnss/heading",
-    records.Pressure: "baro/pressure",
-    records.MagneticField: "imu/mag",
-    records.Range: "range",
-    records.WheelSpeed: "wheel/odometry",
-    records.Transforms: "/tf_static",
+    sensed.Imu: "imu/data_raw",
+    sensed.Fix: "gnss/fix",
+    sensed.GnssVelocity: "gnss/vel",
+    sensed.Heading: "gnss/heading",
+    sensed.Pressure: "baro/pressure",
+    sensed.MagneticField: "imu/mag",
+    sensed.Range: "range",
+    sensed.WheelSpeed: "wheel/odometry",
+    sensed.Transforms: "/tf_static",
 }
 BASE, IMU, ANTENNA, RANGEFINDER = "base_link", "imu_link", "gnss_link", "range_link"
 GROUND_HEIGHT, MAX_RANGE = -0.2, 40.0
-Arrivals = Iterator[tuple[float, records.Record]]
+Arrivals = Iterator[tuple[float, sensed.Record]]
 
 
 def _vec3(numbers: Numbers) -> Vec3:
@@ -72,7 +72,7 @@ class Simulation:
         yield config.start_time, self._transforms()
         yield from heapq.merge(*streams, key=itemgetter(0))
 
-    def records(self) -> Iterator[records.Record]:
+    def records(self) -> Iterator[sensed.Record]:
         return map(itemgetter(1), self.arrivals())
 
     def times(self, rate: float) -> Vector:
@@ -89,14 +89,14 @@ class Simulation:
         for start in range(0, len(rows), 1000):
             yield from rows[start : start + 1000].tolist()
 
-    def _transforms(self) -> records.Transforms:
+    def _transforms(self) -> sensed.Transforms:
         imu = self.config.imu
         edges = (
-            records.Transform(BASE, IMU, _vec3(imu.position), from_rpy(*imu.rpy)),
-            records.Transform(BASE, ANTENNA, _vec3(self.config.gnss.position), IDENTITY),
-            records.Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
+            sensed.Transform(BASE, IMU, _vec3(imu.position), from_rpy(*imu.rpy)),
+            sensed.Transform(BASE, ANTENNA, _vec3(self.config.gnss.position), IDENTITY),
+            sensed.Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
         )
-        return records.Transforms(self.config.start_time, edges)
+        return sensed.Transforms(self.config.start_time, edges)
 
     def _imu(self, t: Vector, random: np.random.Generator) -> Arrivals:
         imu, shape = self.config.imu, (len(t), 3)
@@ -108,7 +108,7 @@ class Simulation:
         errors = imu.accel_bias, imu.accel_drift, imu.accel_drift_time, imu.accel_noise
         accel += sensor_error(random, shape, imu.rate, *errors)
         for stamp, p, q, r, x, y, z in self._rows(t, np.hstack([gyro, accel]), imu.outages):
-            yield stamp, records.Imu(stamp, IMU, (p, q, r), (x, y, z))
+            yield stamp, sensed.Imu(stamp, IMU, (p, q, r), (x, y, z))
 
     def _gnss(self, t: Vector, random: np.random.Generator) -> Arrivals:
         gnss, motion, shape = self.config.gnss, self.motion, (len(t), 3)
@@ -125,11 +125,11 @@ class Simulation:
         speed_variance = (bias**2 + drift**2 + white**2,) * 3
         for stamp, lat, lon, alt, east, north, up in self._rows(t, values, self._gnss_outages):
             arrival = stamp + gnss.latency
-            yield arrival, records.Fix(stamp, ANTENNA, lat, lon, alt, variance)
+            yield arrival, sensed.Fix(stamp, ANTENNA, lat, lon, alt, variance)
             if gnss.velocity:
                 yield (
                     arrival,
-                    records.GnssVelocity(stamp, ANTENNA, (east, north, up), speed_variance),
+                    sensed.GnssVelocity(stamp, ANTENNA, (east, north, up), speed_variance),
                 )
 
     def _baro(self, t: Vector, random: np.random.Generator) -> Arrivals:
@@ -143,7 +143,7 @@ class Simulation:
         exponent = 9.80665 * 0.0289644 / (8.31432 * 0.0065)
         pressure = 101325 * (1 - 0.0065 * height / 288.15) ** exponent
         for stamp, value in self._rows(t, pressure, baro.outages):
-            yield stamp, records.Pressure(stamp, IMU, value)
+            yield stamp, sensed.Pressure(stamp, IMU, value)
 
     def _mag(self, t: Vector, random: np.random.Generator) -> Arrivals:
         mag = self.config.mag
@@ -151,14 +151,14 @@ class Simulation:
         field += scripted_offset(t, mag.disturbances, 3)
         field += sensor_error(random, (len(t), 3), mag.rate, bias=mag.bias, white=mag.noise)
         for stamp, x, y, z in self._rows(t, field):
-            yield stamp, records.MagneticField(stamp, IMU, (x, y, z))
+            yield stamp, sensed.MagneticField(stamp, IMU, (x, y, z))
 
     def _heading(self, t: Vector, random: np.random.Generator) -> Arrivals:
         noise, motion = self.config.heading.noise, self.motion
         to_enu = motion.rot_frame_from_enu(motion.geodetic(motion.position(t))).inv()
         east, north, _ = (to_enu * motion.attitude(t)).apply([1.0, 0.0, 0.0]).T
         for stamp, yaw in self._rows(t, np.arctan2(north, east) + random.normal(0, noise, len(t))):
-            yield stamp, records.Heading(stamp, ANTENNA, yaw, noise**2)
+            yield stamp, sensed.Heading(stamp, ANTENNA, yaw, noise**2)
 
     def _range(self, t: Vector, random: np.random.Generator) -> Arrivals:
         noise, motion = self.config.range.noise, self.motion
@@ -166,11 +166,11 @@ class Simulation:
         slant = clearance / motion.attitude(t).apply([0.0, 0.0, 1.0])[:, 2]
         slant = np.where(slant < MAX_RANGE, slant + random.normal(0, noise, len(t)), np.inf)
         for stamp, distance in self._rows(t, slant):
-            yield stamp, records.Range(stamp, RANGEFINDER, distance, 0.0, MAX_RANGE, noise**2)
+            yield stamp, sensed.Range(stamp, RANGEFINDER, distance, 0.0, MAX_RANGE, noise**2)
 
     def _wheel(self, t: Vector, random: np.random.Generator) -> Arrivals:
         wheel = self.config.wheel
         speed = self.motion.attitude(t).inv().apply(self.motion.position(t, ZERO, 1))[:, 0]
         reading = speed * (1 + wheel.scale) + random.normal(0, wheel.noise, len(t))
         for stamp, value in self._rows(t, np.where(abs(speed) > 1e-3, reading, 0.0)):
-            yield stamp, records.WheelSpeed(stamp, BASE, value, wheel.noise**2)
+            yield stamp, sensed.WheelSpeed(stamp, BASE, value, wheel.noise**2)
