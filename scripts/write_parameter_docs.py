@@ -17,6 +17,7 @@ from tandem_drivers.gnss.config import GnssConfig
 from tandem_drivers.joints.config import JointsConfig
 from tandem_drivers.vn100.config import Vn100Config
 from tandem_fault.config import FaultConfig
+from tandem_fusion.catalogue import kind_named
 from tandem_fusion.config import PROFILES, FusionConfig
 from tandem_gazebo.deck.config import DeckConfig
 from tandem_gazebo.pilot.config import PilotConfig
@@ -70,6 +71,11 @@ def spelt(values: Mapping[str, object]) -> str:
 # Each with its introduction.
 SECTIONS = {
     "Fusion": ("", specs(FusionConfig)),
+    **{
+        f"Kind {name}": ("Each source of this [kind](sources.md) has these.", specs(schema))
+        for name in ("odometry", "pose", "twist")
+        if (schema := kind_named(name).schema)
+    },
     "Aircraft": ("Both robots, the mission, and Gazebo's world and pilot take these.", AIRCRAFT),
     "Rover": ("", besides(RoverConfig, AIRCRAFT)),
     "Cooperative node": (
@@ -93,7 +99,10 @@ SECTIONS = {
     "GNSS driver": ("", specs(GnssConfig)),
     "VN-100 driver": ("", specs(Vn100Config)),
     "Joints driver": ("", specs(JointsConfig)),
-    "Simulator": ("", specs(SimulatorConfig)),
+    "Simulator": (
+        "`gnss2` has the parameters of `gnss`, and is off.",
+        without(SimulatorConfig, "gnss2."),
+    ),
     "Mission": ("", besides(MissionConfig, AIRCRAFT)),
     "Simulated arm": ("", specs(ArmConfig)),
     "Simulated vessel": ("", specs(VesselConfig)),

@@ -17,7 +17,7 @@ from tandem_fusion.node import FusionNode
 from tandem_ros import encode, qos
 from tandem_ros.message_types import message_class
 from tandem_ros.process import make_executor
-from tandem_sim.simulation import TOPICS
+from tandem_sim.simulation import on_topic
 
 RELIABLE = QoSProfile(depth=1000)
 
@@ -77,9 +77,9 @@ class Robot:
             return inputs, estimator.tree.parent_of("imu_link")
 
         for record in records:
-            kind, before = type(record), taken()
-            publisher = self.publisher(TOPICS[kind], encode.message_type(kind), profile)
-            publisher.publish(encode.encode(record))
+            (topic, bare), before = on_topic(record), taken()
+            publisher = self.publisher(topic, encode.message_type(type(bare)), profile)
+            publisher.publish(encode.encode(bare))
             self.wait_for(lambda before=before: taken() != before)
 
     def call(self, kind, service, **request):

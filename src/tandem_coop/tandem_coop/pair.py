@@ -9,7 +9,7 @@ from tandem_coop.drone.suite import SUITES
 from tandem_coop.rover import navigator
 from tandem_coop.rover.config import RoverConfig
 from tandem_coop.topics import on_drone, on_rover
-from tandem_core.records import Record, Transforms
+from tandem_core.records import Record, Sourced, Transforms
 from tandem_core.status import Notice
 from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
@@ -45,12 +45,14 @@ class Pair(Listener):
         }
         self._drone_inputs = {
             topic if topic[0] == "/" else on_drone(topic)
-            for topic, _ in self.drone.suite.inputs.values()
+            for topic, _ in SUITES[drone.cooperation].inputs.values()
         }
 
-    def push(self, topic: str, record: Record) -> None:
+    def push(self, topic: str, record: Record | Sourced) -> None:
         if isinstance(record, Transforms):
             self.rover.add_transforms(record)
+            self.drone.push(record)
+        elif isinstance(record, Sourced):
             self.drone.push(record)
         elif topic in self._rover_inputs:
             if topic.startswith(on_rover("")) or self._link(record):

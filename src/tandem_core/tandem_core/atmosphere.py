@@ -22,3 +22,9 @@ def height_per_pascal(pressure: float) -> float:
     """How many metres one pascal is worth at this pressure."""
     temperature = SEA_LEVEL_TEMPERATURE - LAPSE_RATE * pressure_height(pressure)
     return temperature / (LAPSE_RATE * EXPONENT * pressure)
+
+
+def density_ratio(height: float) -> float:
+    """The air's density at this height (m), as a share of that at sea level."""
+    cooling = 1 - min(max(height, -2e3), 2e4) * LAPSE_RATE / SEA_LEVEL_TEMPERATURE
+    return float(cooling ** (EXPONENT - 1))

@@ -46,13 +46,15 @@ def kernel(function: Function) -> Function:
         return function
     _kernels.append(function)
 
-    compiled = None
+    compiled, defaults, count = None, function.__defaults__ or (), function.__code__.co_argcount
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
         nonlocal compiled
         if compiled is None:
             compiled = _compile(function)
+        if len(args) < count:  # Numba would want another signature for each default left out
+            args += defaults[len(args) - count :]
         return compiled(*args)
 
     return typing.cast(Function, call)

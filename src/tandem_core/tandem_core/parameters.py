@@ -32,10 +32,14 @@ class Spec:
     """The length of a list that is not empty; zero allows any."""
     live: bool = False
     """Whether it may change while the node runs."""
+    words: bool = False
+    """Whether it is a list of different words. Commas may join them."""
 
     @property
     def allowed(self) -> str:
         """The allowed values, in words."""
+        if self.words:
+            return "a list of " + (", ".join(self.choices) or "names") + ", each at most once"
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if isinstance(self.default, bool | str):
@@ -54,6 +58,8 @@ class Spec:
             raise InputError(f"{name} must be {self.allowed}{unit}, not {value!r:.60}") from None
 
     def _convert(self, value: Any) -> Any:
+        if self.words:
+            return self._words(value)
         if isinstance(self.default, bool | str):
             if self.choices and isinstance(value, str):
                 value = value.strip().lower()
@@ -76,6 +82,15 @@ class Spec:
             raise ValueError
         return numbers
 
+    def _words(self, value: Any) -> tuple[str, ...]:
+        words = value.replace(",", " ").split() if isinstance(value, str) else value or ()
+        if self.choices:  # ROS reads a bare y as true
+            words = ["y" if each is True else str(each).strip().lower() for each in words]
+        fit = all(isinstance(e, str) and e in (self.choices or [e]) for e in words)
+        if isinstance(words, dict) or not fit or len(set(words)) < len(words):
+            raise ValueError
+        return tuple(words)
+
     def _number(self, value: Any) -> float:
         number = float(value)
         if isinstance(value, bool) or not (
@@ -86,9 +101,10 @@ class Spec:
 
 
 def parameter(default: Value, description: str, unit: str = "", **rules: Any) -> Value:
-    """A schema field; `rules` are the other fields of `Spec`."""
+    """A schema field; `rules` are the other fields of `Spec`, and `kw_only`."""
+    kw_only = rules.pop("kw_only", dataclasses.MISSING)
     spec = Spec(default, description, unit, **rules)
-    return dataclasses.field(default=default, metadata={"spec": spec})
+    return dataclasses.field(default=default, metadata={"spec": spec}, kw_only=kw_only)
 
 
 def tunable(default: float, description: str, unit: str, low: float, high: float) -> float:

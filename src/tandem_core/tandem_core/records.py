@@ -6,7 +6,7 @@ estimators do the checking. A variance of zero means unknown.
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.vectors import ZERO
@@ -21,6 +21,19 @@ class Imu(NamedTuple):
     accel: Vec3
     marked_absent: bool = False
     """The driver flagged the gyro or the accelerometer with a covariance of -1."""
+
+
+class GyroOnly(Imu):
+    """A sample whose message marks the accelerometer absent, and not the gyro."""
+
+
+class Orientation(NamedTuple):
+    """The axes of `frame` in a level frame, with the variances (rad²) about that one's axes."""
+
+    t: float
+    frame: str
+    rotation: Quat
+    variance: Vec3 = ZERO
 
 
 class Fix(NamedTuple):
@@ -84,6 +97,28 @@ class Range(NamedTuple):
 
 class WheelSpeed(NamedTuple):
     """The speed (m/s) along the x axis of `frame`; negative when reversing."""
+
+    t: float
+    frame: str
+    speed: float
+    variance: float = 0.0
+
+
+class Velocity(NamedTuple):
+    """The twist of `frame` in its own axes (m/s, then rad/s), and its six variances."""
+
+    t: float
+    frame: str
+    twist: tuple[float, ...]
+    variance: tuple[float, ...] = ZERO + ZERO
+
+
+class WheelTwist(Velocity):
+    """A base's twist by its wheels, as `Odometry` usually carries it."""
+
+
+class Airspeed(NamedTuple):
+    """Indicated airspeed (m/s)."""
 
     t: float
     frame: str
@@ -173,6 +208,17 @@ class Odometry(NamedTuple):
 
 class Reckoning(Odometry):
     """Odometry from uncorrected sensors. Its pose accumulates, so a lost message loses nothing."""
+
+
+class Placement(NamedTuple):
+    """The pose of `child`, or of the base if that is empty, with its six variances in `frame`."""
+
+    t: float
+    frame: str
+    child: str
+    position: Vec3
+    rotation: Quat
+    variance: tuple[float, ...] = ZERO + ZERO
 
 
 class RawEpoch(NamedTuple):
@@ -292,7 +338,21 @@ Aiding = (
     | BarePose
     | PoseFix
     | Odometry
+    | Placement
+    | Velocity
+    | Orientation
+    | Airspeed
 )
+
+
+class Sourced(NamedTuple):
+    """A record of a named source. One that comes bare is of the default source for its type."""
+
+    t: float
+    source: str
+    record: Any
+
+
 Raw = RawEpoch | NavigationWords
 Seen = Picture | Lens | Spots | Sighted
 Record = Imu | Aiding | Scan | Transforms | Raw | Seen | Command

@@ -54,18 +54,28 @@ class YawBank:
             self._rank()
             agreed = self.covariance()[YAW, YAW] < KNOWN_BELOW**2
             self._agreed_for = self._agreed_for + 1 if agreed else 0
-            if self._agreed_for >= REVIEWS_TO_AGREE:
+            for each in self.filters:
+                each.yaw_known = each is self.leader and self._agreed_for >= REVIEWS_TO_AGREE
+            if self.leader.yaw_known and self._proven():
                 del self.filters[1:]
-                self.leader.yaw_known = True
         elif leader.yaw_known and leader.covariance[YAW, YAW] > UNKNOWN_ABOVE**2:
             self._search()
 
     def covariance(self) -> Matrix:
         """Of the leader's PUBLISHED states, allowing that another hypothesis may be right."""
+        return self._spread([each.score + each.prior for each in self.filters])
+
+    def _proven(self) -> bool:
+        """Whether the evidence would do without any head start."""
+        if not any(each.prior for each in self.filters):
+            return True
+        return bool(self._spread([e.score for e in self.filters])[YAW, YAW] < KNOWN_BELOW**2)
+
+    def _spread(self, scores: list[float]) -> Matrix:
         leader = self.leader
         if len(self.filters) == 1:
             return leader.covariance[:PUBLISHED, :PUBLISHED].copy()
-        weights = np.exp([TEMPERING * (other.score - leader.score) for other in self.filters])
+        weights = np.exp([TEMPERING * (score - scores[0]) for score in scores])
         weights /= weights.sum()
         offsets = np.array([other.state[:PUBLISHED] for other in self.filters])
         offsets -= leader.state[:PUBLISHED]
@@ -78,9 +88,9 @@ class YawBank:
         return total
 
     def _rank(self) -> None:
-        best = max(self.filters, key=lambda hypothesis: hypothesis.score)
-        top = best.score
-        if top > self.leader.score + LEAD_TO_SWITCH:
+        best = max(self.filters, key=lambda hypothesis: hypothesis.score + hypothesis.prior)
+        top = max(hypothesis.score for hypothesis in self.filters)
+        if best.score + best.prior > self.leader.score + self.leader.prior + LEAD_TO_SWITCH:
             self.filters.remove(best)
             self.filters.insert(0, best)
         for hypothesis in self.filters:
@@ -92,6 +102,7 @@ class YawBank:
         leader = self.leader
         self._agreed_for = 0
         leader.yaw_lost = leader.yaw_known = False
+        leader.prior, leader.searches = 0.0, leader.searches + 1
         leader.forget(ATTITUDE, (0.1, 0.1, HYPOTHESIS_SIGMA))
         self.filters = [leader.copy() for _ in YAWS]
         for hypothesis, yaw in zip(self.filters, YAWS, strict=True):

@@ -1,7 +1,8 @@
 """Every parameter of the fusion filter and its node, and the profile of each vehicle class."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from tandem_core.errors import InputError
@@ -9,6 +10,8 @@ from tandem_core.geodesy import on_earth
 from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
 
 Config = TypeVar("Config", bound="FusionConfig")
+Words = tuple[str, ...]
+TOPIC = r"(~?/)?[A-Za-z_]\w{0,99}(/[A-Za-z_]\w{0,99}){0,20}"
 
 PROFILES: dict[str, dict[str, object]] = {
     "generic": {},
@@ -36,7 +39,7 @@ def delay_parameter() -> float:
     return parameter(0.0, "How long after the measurement it is stamped.", "s", low=-1, high=1)
 
 
-def _override() -> bool:
+def override_parameter() -> bool:
     return parameter(False, "Use the configured noise even where messages give theirs.", live=True)
 
 
@@ -45,9 +48,26 @@ def position_parameter(of: str) -> Numbers:
     return parameter(UNSET, text, "m", length=3, low=-100, high=100)
 
 
-def _rpy(of: str) -> Numbers:
+def rpy_parameter(of: str) -> Numbers:
     text = f"Roll, pitch and yaw of {of} in the base frame; empty takes them from TF."
     return parameter(UNSET, text, "rad", length=3, low=-6.3, high=6.3)
+
+
+def topic_parameter(default: str = "") -> str:
+    return parameter(default, "Where it is published.")
+
+
+def axes_parameter(*names: str, used: int = 6) -> Words:
+    """By default the first `used` of them."""
+    return parameter(names[:used], "Which to fuse.", choices=names, words=True, live=True)
+
+
+def floor_parameter(default: float, unit: str) -> float:
+    return tunable(default, "The least sigma.", unit, 0, 100)
+
+
+def recovery_parameter() -> float:
+    return tunable(5.0, "Follow it after rejecting it for so long.", "s", 1, 600)
 
 
 def prior(default: float, of: str, unit: str, high: float) -> float:
@@ -99,7 +119,7 @@ class StartConfig:
 @dataclass(frozen=True)
 class ImuConfig:
     position: Numbers = position_parameter("the IMU")
-    rpy: Numbers = _rpy("the IMU")
+    rpy: Numbers = rpy_parameter("the IMU")
     ignore_absent_flag: bool = parameter(
         False, "Use samples whose covariance starts with -1, which means absent.", live=True
     )
@@ -124,6 +144,12 @@ class ImuConfig:
     accel_scale: float = prior(0.0, "the scale error, which vibration would bias", "", 0.2)
     delay: float = parameter(0.0, "By how much its stamps lag those of GNSS.", "s", low=0, high=0.5)
     latency: float = prior(0.05, "that lag, which is estimated", "s", 0.5)
+    enabled: bool = parameter(True, "False has a motion model predict, without waiting for an IMU.")
+    topic: str = topic_parameter("imu/data_raw")
+    use_acceleration: bool = parameter(True, "False uses its gyro alone.")
+    use_orientation: bool = parameter(False, "Also fuse its own orientation; see orientation.")
+    gyro_unit: str = parameter("rad/s", "As published.", choices=("rad/s", "deg/s"))
+    accel_unit: str = parameter("m/s2", "As published.", choices=("m/s2", "g"))
 
 
 @dataclass(frozen=True)
@@ -138,13 +164,15 @@ class GnssConfig:
     horizontal_noise: float = tunable(1.5, "Sigma per axis, if a fix gives none.", "m", 1e-3, 1e3)
     vertical_noise: float = tunable(3.0, "Sigma, if a fix gives none.", "m", 1e-3, 1e3)
     noise_floor: float = tunable(0.02, "The least white noise of a fix.", "m", 1e-3, 1e3)
-    override_covariance: bool = _override()
+    override_covariance: bool = override_parameter()
     stated_scale: float = tunable(1.0, "A factor on the sigmas that messages give.", "", 0.01, 100)
     white_share: float = tunable(0.25, "White noise as a share of a fix's sigma.", "", 0, 1)
     correlation_time: float = tunable(60.0, "Of the rest of a fix's error.", "s", 0.1, 1e6)
     bias: float = prior(0.0, "a constant error on top", "m", 1e3)
     gate: float = gate_parameter()
     recovery_time: float = tunable(5.0, "Follow steady rejected fixes after this.", "s", 1, 600)
+    topic: str = topic_parameter("gnss/fix")
+    axes: Words = axes_parameter("x", "y", "z")
 
 
 @dataclass(frozen=True)
@@ -154,7 +182,7 @@ class GnssVelocityConfig:
     horizontal_noise: float = tunable(0.2, "Sigma per axis, if not given.", "m/s", 1e-3, 100)
     vertical_noise: float = tunable(0.4, "Sigma, if not given.", "m/s", 1e-3, 100)
     noise_floor: float = tunable(0.02, "The least white noise.", "m/s", 1e-3, 100)
-    override_covariance: bool = _override()
+    override_covariance: bool = override_parameter()
     stated_scale: float = tunable(1.0, "A factor on the sigmas that messages give.", "", 0.01, 100)
     white_share: float = tunable(0.8, "White noise as a share of the sigma.", "", 0, 1)
     correlation_time: float = tunable(4.0, "Of the rest of the error.", "s", 0.1, 1e6)
@@ -162,6 +190,9 @@ class GnssVelocityConfig:
     jitter: float = tunable(0.08, "Noise per unit of acceleration.", "s", 0, 1)
     lag: float = prior(0.05, "the velocity's lag behind the position", "s", 0.5)
     gate: float = gate_parameter()
+    topic: str = topic_parameter("gnss/vel")
+    position: Numbers = position_parameter("the antenna, if gnss.position does not say,")
+    axes: Words = axes_parameter("x", "y", "z")
 
 
 @dataclass(frozen=True)
@@ -174,8 +205,9 @@ class HeadingConfig:
     )
     noise: float = tunable(0.02, "Sigma, if not given.", "rad", 1e-4, 1)
     noise_floor: float = tunable(0.005, "The least sigma.", "rad", 1e-5, 1)
-    override_covariance: bool = _override()
+    override_covariance: bool = override_parameter()
     gate: float = gate_parameter()
+    topic: str = topic_parameter("gnss/heading")
 
 
 @dataclass(frozen=True)
@@ -184,7 +216,7 @@ class BaroConfig:
     delay: float = delay_parameter()
     accept_hpa: bool = parameter(False, "Take a pressure below 1200 to be in hPa.", live=True)
     noise: float = tunable(0.5, "White noise of one sample, if not given.", "m", 1e-3, 100)
-    override_covariance: bool = _override()
+    override_covariance: bool = override_parameter()
     error: float = tunable(0.5, "Sigma of the short-lived error from gusts and wash.", "m", 0, 100)
     error_time: float = tunable(5.0, "Correlation time of that error.", "s", 0.1, 1e6)
     weather_drift: float = tunable(0.03, "Random walk of the offset.", "m/√s", 0, 10)
@@ -192,12 +224,15 @@ class BaroConfig:
     scale: float = prior(0.05, "the scale error", "", 0.5)
     airflow: float = prior(0.0, "the share of dynamic pressure that is sensed", "", 2)
     gate: float = gate_parameter()
+    topic: str = topic_parameter("baro/pressure")
+    position: Numbers = position_parameter("the barometer")
+    noise_floor: float = floor_parameter(0.01, "m")
 
 
 @dataclass(frozen=True)
 class MagConfig:
     enabled: bool = switch()
-    rpy: Numbers = _rpy("the magnetometer")
+    rpy: Numbers = rpy_parameter("the magnetometer")
     accept_gauss: bool = parameter(False, "Take a field above 0.01 to be in gauss.", live=True)
     delay: float = delay_parameter()
     offset: Numbers = parameter(
@@ -212,18 +247,22 @@ class MagConfig:
     declination: float = parameter(0.0, "East of true north.", "rad", low=-3.2, high=3.2)
     declination_sigma: float = prior(0.25, "mag.declination", "rad", 3.2)
     gate: float = gate_parameter()
+    topic: str = topic_parameter("imu/mag")
+    axes: Words = axes_parameter("x", "y", "z")
 
 
 @dataclass(frozen=True)
 class RangeConfig:
     enabled: bool = switch()
     position: Numbers = position_parameter("the rangefinder")
-    rpy: Numbers = _rpy("the rangefinder, whose beam is its x axis,")
+    rpy: Numbers = rpy_parameter("the rangefinder, whose beam is its x axis,")
     delay: float = delay_parameter()
     noise: float = tunable(0.05, "Sigma, if not given.", "m", 1e-3, 100)
-    override_covariance: bool = _override()
+    override_covariance: bool = override_parameter()
     terrain_roughness: float = tunable(0.1, "Random walk of the ground's height.", "m/√m", 0, 10)
     gate: float = gate_parameter()
+    topic: str = topic_parameter("range")
+    noise_floor: float = floor_parameter(0.01, "m")
 
 
 @dataclass(frozen=True)
@@ -232,9 +271,86 @@ class WheelConfig:
     delay: float = delay_parameter()
     noise: float = tunable(0.1, "Sigma, if not given.", "m/s", 1e-3, 100)
     noise_floor: float = tunable(0.03, "The least sigma.", "m/s", 1e-3, 100)
-    override_covariance: bool = _override()
+    override_covariance: bool = override_parameter()
     scale: float = prior(0.03, "the scale error", "", 0.5)
     gate: float = gate_parameter()
+    topic: str = topic_parameter("wheel/odometry")
+    position: Numbers = position_parameter("the point whose speed it gives")
+    axes: Words = axes_parameter("x", "y", "yaw")
+    turn_noise: float = tunable(
+        0.05, "Of the turn rate, which serves where no gyro does.", "rad/s", 1e-3, 10
+    )
+    turn_scale: float = prior(0.15, "the turn rate's scale error", "", 1)
+
+
+@dataclass(frozen=True)
+class SourceConfig:
+    """What every kind has. A kind's own schema adds to it."""
+
+    enabled: bool = switch()
+    topic: str = topic_parameter()
+    position: Numbers = position_parameter("the sensor")
+    rpy: Numbers = rpy_parameter("the sensor")
+    delay: float = delay_parameter()
+    override_covariance: bool = override_parameter()
+    gate: float = gate_parameter()
+    recovery_time: float = recovery_parameter()
+
+
+@dataclass(frozen=True)
+class OrientationConfig(SourceConfig):
+    axes: Words = parameter(
+        (),
+        "Empty takes yaw, and tilt too where there is no accelerometer.",
+        choices=("roll", "pitch", "yaw"),
+        words=True,
+        live=True,
+    )
+    yaw: str = parameter(
+        "auto",
+        "absolute is from east; relative is from any start; auto tells which.",
+        choices=("auto", "absolute", "relative"),
+    )
+    yaw_offset: float = parameter(0.0, "To add to an absolute yaw.", "rad", low=-6.3, high=6.3)
+    yaw_bias: float = prior(0.05, "a constant error in an absolute yaw", "rad", 1)
+    yaw_drift: float = tunable(0.002, "Random walk of a relative yaw.", "rad/√s", 0, 1)
+    noise: float = tunable(0.03, "Sigma, if not given.", "rad", 1e-4, 1)
+    noise_floor: float = floor_parameter(0.01, "rad")
+    correlation_time: float = tunable(30.0, "Of its error.", "s", 0.1, 1e6)
+
+
+@dataclass(frozen=True)
+class AirspeedConfig(SourceConfig):
+    topic: str = topic_parameter("airspeed")
+    axes: Words = axes_parameter("x", "y")
+    noise: float = tunable(1.5, "Sigma, if not given; gusts included.", "m/s", 1e-2, 100)
+    noise_floor: float = floor_parameter(0.5, "m/s")
+    slip: float = tunable(
+        0.3, "Sigma of the angle of sideslip, which y takes for zero.", "rad", 1e-2, 2
+    )
+    scale: float = prior(0.1, "the scale error", "", 0.5)
+    least: float = tunable(8.0, "A lower reading is not of flight.", "m/s", 0, 100)
+
+
+@dataclass(frozen=True)
+class MotionConfig:
+    acceleration: float = tunable(
+        0.7, "Random walk of the velocity, without an accelerometer.", "m/s/√s", 1e-3, 100
+    )
+    turning: float = tunable(
+        0.7, "Random walk of the yaw rate, without a gyro.", "rad/s/√s", 1e-3, 100
+    )
+
+
+@dataclass(frozen=True)
+class LevelConfig:
+    enabled: bool = switch()
+    tilt: float = tunable(
+        0.1, "Sigma of roll and pitch, where nothing measures them.", "rad", 1e-3, 3
+    )
+    slope: float = tunable(
+        0.3, "Sigma of climb per speed, where nothing gives height.", "", 1e-3, 10
+    )
 
 
 @dataclass(frozen=True)
@@ -310,6 +426,36 @@ class FusionConfig:
     sideslip: SideslipConfig = SideslipConfig()
     drag: DragConfig = DragConfig()
     separate: SeparateConfig = SeparateConfig()
+    # By keyword, so that a subclass's fields keep their places.
+    sources: Words = parameter(
+        (), "The names of more sources, each a group with a kind.", words=True, kw_only=True
+    )
+    orientation: OrientationConfig = field(default=OrientationConfig(), kw_only=True)
+    airspeed: AirspeedConfig = field(default=AirspeedConfig(), kw_only=True)
+    motion: MotionConfig = field(default=MotionConfig(), kw_only=True)
+    level: LevelConfig = field(default=LevelConfig(), kw_only=True)
+
+    @property
+    def inertial(self) -> bool:
+        """Whether strapdown predicts, and not the motion model."""
+        return self.imu.enabled and self.imu.use_acceleration
+
+    def _check_topics(self) -> None:
+        readers: dict[tuple[str, str], str] = {}
+        for name, group in vars(self).items():
+            if topic := getattr(group, "topic", ""):
+                if not re.fullmatch(TOPIC, topic, re.ASCII):
+                    raise InputError(f"{name}.topic is no name of a ROS topic: {topic!r:.80}")
+                kind = getattr(group, "kind", name)
+                key = (
+                    topic.lstrip("/"),
+                    "motion" if kind in ("wheel", "odometry", "twist") else kind,
+                )
+                if group.enabled and (other := readers.setdefault(key, name)) != name:
+                    raise InputError(
+                        f"{other} and {name} would both fuse {topic}, which counts it twice; "
+                        f"set {other}.enabled to false"
+                    )
 
     def __post_init__(self) -> None:
         for name, place in (("datum", self.datum), ("start.position", self.start.position)):
@@ -318,12 +464,15 @@ class FusionConfig:
                     f"{name} must be [latitude, longitude, height] in degrees and metres, "
                     f"not {list(place)}"
                 )
+        self._check_topics()
         names = (self.frames.map, self.frames.odom, self.frames.base)
         if len(set(names)) < 3 or not all(names) or any(name[0] == "/" for name in names):
             raise InputError(
                 "frames.map, frames.odom and frames.base must be three different names "
                 f"without a leading slash, not {list(names)}"
             )
+        if self.mode == "separate" and (self.sources or not self.imu.enabled):
+            raise InputError("mode separate is the paper's: it needs an IMU, and takes no sources")
         if self.mode == "separate" and not self.start.rpy:
             raise InputError("mode separate never corrects attitude, so it needs start.rpy")
 
@@ -334,5 +483,9 @@ def make_config(values: Mapping[str, object] | None = None) -> FusionConfig:
 
 
 def with_profile(defaults: Config, values: Mapping[str, object]) -> Config:
+    if values.get("sources") or any(name.endswith(".kind") for name in values):
+        from tandem_fusion.catalogue import with_sources  # the kinds import this module
+
+        defaults = with_sources(defaults, values)
     vehicle = updated(defaults, {"vehicle": values.get("vehicle", "generic")}).vehicle
     return updated(defaults, {**PROFILES[vehicle], **values})

@@ -44,6 +44,7 @@ class DatumMemory:
     def keep(self, t: float, datum: Geodetic, place: Geodetic) -> None:
         if not self._lifetime or (0 <= t - self._saved[0] < PERIOD and datum == self._saved[1]):
             return
+        place = place[0], place[1], datum[2] if math.isnan(place[2]) else place[2]
         self._saved, draft = (t, datum), self._path.with_suffix(f".{os.getpid()}")
         try:
             draft.parent.mkdir(parents=True, exist_ok=True)

@@ -21,7 +21,7 @@ BODY_VELOCITY, BODY_RATE, ODOM_DRIFT, VALUE_COUNT = 28, 31, 34, 36
 
 
 class Estimate(NamedTuple):
-    """Until the first fix only the odom pose and the body's motion are known; the rest is NaN.
+    """What is not known is NaN: the place on Earth without GNSS, and the map until there is one.
 
     Attributes:
         covariance: (12, 12), of position and attitude in map axes, body velocity, and position
@@ -38,6 +38,10 @@ class Estimate(NamedTuple):
     @property
     def located(self) -> bool:
         return not math.isnan(self.values.item(GEODETIC))
+
+    @property
+    def mapped(self) -> bool:
+        return not math.isnan(self.values.item(MAP_POSITION))
 
     @property
     def geodetic(self) -> Vec3:

@@ -4,39 +4,48 @@ It reads no clock, so a node and a replay that see the same records give the sam
 """
 
 import math
-from collections import deque
-
-import numpy as np
+from collections.abc import Callable
+from typing import Any
 
 from tandem_core.errors import InputError
-from tandem_core.frames import FrameTree
-from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic
-from tandem_core.records import Aiding, Fix, Imu, Record, Transforms
+from tandem_core.frames import FrameTree, Pose
+from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
+from tandem_core.records import Aiding, Imu, Placement, Record, Sourced, Transforms, WheelTwist
+from tandem_core.rotations import from_rpy, to_rpy
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
-from tandem_core.vectors import norm, take
-from tandem_fusion import startup
+from tandem_core.vectors import ZERO, add, norm, take
+from tandem_fusion import quirks, startup
+from tandem_fusion.aiding.common import Earth
+from tandem_fusion.anchors import MAP
+from tandem_fusion.beginning import Beginning
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.estimate import Estimate
+from tandem_fusion.facing import Facing
 from tandem_fusion.filter import Reset
-from tandem_fusion.increments import ACCEL, ImuBuffer
+from tandem_fusion.increments import ImuBuffer
 from tandem_fusion.intake import Intake
 from tandem_fusion.listener import Listener
 from tandem_fusion.liveness import ImuWatch
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.odom import new_odom
+from tandem_fusion.pacing import Pace
+from tandem_fusion.process import ProcessModel
 from tandem_fusion.run import Run
 from tandem_fusion.sensors import IMU, STANDARD, Suite
 from tandem_fusion.states import VELOCITY
 from tandem_fusion.timeline import Event, Timeline
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
-NO_GRAVITY = "the accelerometer does not sense gravity: publish m/s², with gravity left in"
+LEVEL = 0.0, 0.0, STANDARD_GRAVITY
 
 
 class Estimator:
     """Call `push` with each record and `finish` after the last; results go to the listeners.
 
+    A record of a source that is listed in `sources` comes in a `Sourced`.
+
     Attributes:
+        suite: with those sources.
         datum: the origin of the map frame, once there is one.
         channels: the status of each kind of measurement tested so far.
         mounting: of the IMU, as taken at the last start.
@@ -53,13 +62,18 @@ class Estimator:
         if smoothing and config.mode == "separate":
             raise InputError("mode separate has no Kalman updates to smooth; drop --smooth")
         self._listeners, self._smoothing = listeners, smoothing
-        self.suite = suite
+        self.suite = suite = suite.of(config)
         self.intake = Intake(config, suite, self._notify)
         self.channels: dict[str, SensorStatus] = {}
         self.reset_count = 0
         self.last_reset: Reset | None = None
         self.tree = FrameTree()
         self.mounting: Mounting | None = None
+        self._beginning = Beginning(self.intake, suite, self.tree)
+        self._facing = Facing()
+        self._priors: ProcessModel | None = None
+        self._converting = (config.imu.gyro_unit, config.imu.accel_unit) != ("rad/s", "m/s2")
+        self._pace = None if config.imu.enabled else Pace()
         self.datum: Geodetic | None = None
         datum = config.datum
         self._chosen_datum = (datum[0], datum[1], datum[2]) if datum else None
@@ -77,26 +91,36 @@ class Estimator:
     @property
     def waiting_for(self) -> str:
         """What keeps the filter from starting."""
-        inputs = self.intake.inputs
-        if not inputs[IMU].accepted:
-            return "no usable IMU sample has come"
-        if self._no_gravity:
-            return NO_GRAVITY
-        if inputs["gnss"].reason:
-            return f"no usable fix has come: {inputs['gnss'].reason}"
-        return "it needs half a second of IMU samples, then a fix with an altitude"
+        return self._beginning.trouble
+
+    @property
+    def on_earth(self) -> bool:
+        """Whether a fix or a datum is to place the map."""
+        return self._beginning.on_earth
+
+    @property
+    def prediction(self) -> str:
+        """What the last run predicted by: imu, gyro or model."""
+        imu = self._beginning.effective(self.config).imu
+        return "model" if self._pace else "imu" if imu.use_acceleration else "gyro"
 
     def reconfigure(self, config: FusionConfig) -> None:
         """Take up new values of the parameters that may change while running."""
         self.intake.config = config
         if self._run:
-            self._run.timeline.reconfigure(config)
+            self._run.timeline.reconfigure(self._beginning.effective(config))
+        self._priors = None
+
+    def expect(self, *names: str) -> None:
+        """Say that these inputs exist, so that the filter does not go ahead without them."""
+        self._beginning.expected.update(names)
 
     def set_datum(self, datum: Geodetic) -> None:
         """Move the map's origin, leaving the filter and the odom frame undisturbed."""
         self.datum = self._chosen_datum = datum
         if self._run and self._run.located:
             self._run.set_datum(datum)
+            self._tie_to_datum(self._run.timeline)
             self._announce(Reset(self.intake.now, "the datum was set"))
 
     def reset(self, reason: str) -> None:
@@ -109,24 +133,63 @@ class Estimator:
         """End the run, which lets the smoother do its work."""
         self._end_run()
 
-    def push(self, record: Record) -> None:
+    def push(self, record: Record | Sourced) -> None:
         if isinstance(record, Imu):
-            if self.intake.admit_imu(record):
-                self._imu.append(record)
-                if record.t >= self._next_output:
-                    self._step(record)
+            if self._pace and not self._take_up_imu():
+                return
+            sample = quirks.imu_in_si(record, self.config.imu) if self._converting else record
+            if self.intake.admit_imu(sample):
+                self._imu.append(sample)
+                if sample.t >= self._next_output:
+                    self._step(sample)
             elif since_jump := self.intake.take_jump():
                 self._follow_jump(since_jump)
         elif isinstance(record, Transforms):
             self._add_transforms(record)
-        elif isinstance(record, Aiding) and (event := self.intake.admit(record)):
+        elif not isinstance(record, Aiding | Sourced):
+            return
+        elif self._pace:
+            self._push_paced(record, self._pace)
+        elif event := self.intake.admit(record):
             self._add(event)
+            if not self._run and self._beginning.lacks_imu(event):
+                self._pace = Pace()
+
+    def pusher(self, name: str) -> Callable[[Any], None]:
+        """Takes the bare records of that input."""
+        if name == IMU or self.suite.sensor_of[self.suite.named[name].record].name == name:
+            return self.push
+        return lambda record: self.push(Sourced(record.t, name, record))
+
+    def _push_paced(self, record: Aiding | Sourced, pace: Pace) -> None:
+        intake, config = self.intake, self.config
+        t = record.t - getattr(config, intake.source_of(record).name).delay
+        step = pace.step(t, intake.now, config.history)
+        if config.history < abs(step) < math.inf:
+            self._jump(step, "every source")
+        if step:
+            intake.now = t
+            self._imu.append(sample := Imu(t, config.frames.base, ZERO, LEVEL))
+        if event := intake.admit(record):
+            self._add(event)
+        if step and t >= self._next_output:
+            self._step(sample)
+
+    def _take_up_imu(self) -> bool:
+        if self.config.imu.enabled:
+            self.reset("the IMU has come, so the filter starts again with it")
+            self._pace = None
+            self._clear_buffers()
+        return self.config.imu.enabled
 
     def _begin_pass(self) -> None:
         self.datum = self._chosen_datum
         self.latest: Estimate | None = None
+        self._last: Estimate | None = None
+        self._handover: Event | None = None
+        self._in_their_map = False
         self._run: Run | None = None
-        self._first_start, self._no_gravity = True, False
+        self._beginning.first = True
         self._odom, self._smoothed_odom = new_odom(), new_odom()
         self.channels.clear()
         self._clear_buffers()
@@ -136,21 +199,25 @@ class Estimator:
         self.imu_watch = ImuWatch()
         span = self.config.history + startup.WAIT_FOR_FIX + self.config.imu.max_gap
         self._imu = ImuBuffer(math.inf if self._smoothing else span)
-        self._waiting: deque[Event] = deque(maxlen=200)
+        self._beginning.clear()
         self._next_output = self._next_states = self._announced = -math.inf
 
-    def _follow_jump(self, records: list[Imu | Aiding]) -> None:
-        jump = records[-1].t - self.intake.now
+    def _follow_jump(self, records: list[Imu | Aiding | Sourced]) -> None:
+        self._jump(records[-1].t - self.intake.now, "the IMU")
+        converting, self._converting = self._converting, False  # they are in SI already
+        for record in records:
+            self.push(record)
+        self._converting = converting
+
+    def _jump(self, jump: float, keeper: str) -> None:
         if jump < 0:
             self.reset(f"time went back by {-jump:.1f} s, so everything starts afresh")
             self._begin_pass()
             for listener in self._listeners:
                 listener.on_time_reversal()
         else:
-            self.reset(f"the IMU was silent for {jump:.1f} s, so the filter starts again")
+            self.reset(f"{keeper} was silent for {jump:.1f} s, so the filter starts again")
             self._clear_buffers()
-        for record in records:
-            self.push(record)
 
     def _add_transforms(self, record: Transforms) -> None:
         for transform in record.transforms:
@@ -161,15 +228,35 @@ class Estimator:
             self.reset("the IMU's mounting changed in /tf_static, so the filter starts again")
 
     def _add(self, event: Event) -> None:
-        fix = event.record
         for listener in self._listeners:
             listener.on_measurement(event.record)
-        if self._run and not self._run.located and type(fix) is Fix and math.isfinite(fix.alt):
-            self._end_run()  # no map pose was out yet, so there is no jump to announce
+        if self._run and not self._run.located and startup.place_of(event, self.suite, self.config):
+            self._come_to_earth(self._run)
+        if self._run and self._run.timeline.mounting.guessed and type(event.record) is WheelTwist:
+            self._find_facing(event, self._run.timeline.mounting)
         if self._run:
             self._run.timeline.add(event)
         else:
-            self._waiting.append(event)
+            self._beginning.add(event)
+
+    def _find_facing(self, event: Event, mounting: Mounting) -> None:
+        speed, upright = event.record.twist[0], mounting.imu.rotation
+        self._beginning.imu_yaw = self._facing.add(event.t, speed, self._imu.samples, upright)
+        if self._beginning.imu_yaw is not None:
+            self.channels.pop(event.source, None)  # they were not tested, but waited for this
+            self.reset("the IMU's mounting was found, so the filter starts again")
+
+    def _come_to_earth(self, run: Run) -> None:
+        """A localiser's map carries on into the next run. One that began at the start gives way."""
+        nav, last, self._handover = run.timeline.bank.leader, self.latest, None
+        if last and MAP in nav.memory:
+            name = nav.memory[MAP + "_holder"][0]
+            self._handover = _handover(last, name, self.config, run.timeline.mounting)
+        elif last and last.mapped:
+            self._announce(
+                Reset(last.t, "the first fix has come, and the map's origin is now there")
+            )
+        self._end_run()
 
     def _step(self, sample: Imu) -> None:
         t, period = sample.t, 1 / self.config.output.rate
@@ -184,7 +271,7 @@ class Estimator:
                 self._announce(Reset(t, "the estimate ran away, so the filter starts again"))
                 return
             self.intake.speed = norm(take(state, VELOCITY))
-            if self.imu_watch.look(self._imu.samples, t):
+            if not self._pace and self.imu_watch.look(self._imu.samples, t):
                 self.intake.say(Level.WARN, IMU, self.imu_watch.trouble)
             run.take_snapshot()
             self._publish_filter(run.timeline)
@@ -193,32 +280,30 @@ class Estimator:
             listener.on_estimate(self.latest)
 
     def _start(self, sample: Imu) -> Run | None:
-        config, first = self.config, self._first_start
-        waiting = [event for event in self._waiting if abs(event.t - sample.t) <= config.history]
-        start = startup.find_start(config, self._imu, waiting, first)
-        if start is None:
+        beginning, config = self._beginning, self.config
+        begun = beginning.timeline(self._imu, sample.frame, not self._pace, self._smoothing)
+        if begun is None:
             return None
-        force = take(np.mean(self._imu.since(sample.t - 1), axis=0), ACCEL)
-        self._no_gravity = not STANDARD_GRAVITY / 4 < norm(force) < STANDARD_GRAVITY * 8
-        if self._no_gravity:
-            self.intake.say(Level.ERROR, IMU, NO_GRAVITY, f" (it reads {norm(force):.2f})")
-            return None
-        mounting = self.mounting = Mounting(config, self.tree, sample.frame, force)
-        if mounting.advice:
-            self.intake.say(Level.WARN, IMU, mounting.advice)
-        bank = startup.make_bank(
-            start, config, self.suite.process(config), self._imu, mounting, waiting, first
-        )
-        for nav in bank.filters:
-            nav.journal = () if self._smoothing else None
-        timeline = Timeline(start.t, bank, start.frame, mounting, self._imu, config, self.suite)
-        for event in waiting:
-            timeline.add(event)
-        self._waiting.clear()
-        self._first_start, self.datum = False, self.datum or start.place
-        return Run(timeline, self.datum if start.place else None, self._odom)
+        timeline, start = begun
+        self.mounting, self.datum = timeline.mounting, self.datum or start.place
+        if start.place:
+            self._tie_to_datum(timeline)
+        if self._handover:
+            self._handover.t = max(self._handover.t, start.t)
+            timeline.add(self._handover)
+        self._handover, own_map = None, None
+        if not (start.place or beginning.on_earth or beginning.localisers):
+            own_map = _carried_on(self._last)
+        inertial = beginning.effective(config).inertial
+        return Run(timeline, self.datum if start.place else None, self._odom, own_map, inertial)
+
+    def _tie_to_datum(self, timeline: Timeline) -> None:
+        if self.datum:
+            in_nav = Pose(*timeline.frame).inverse().then(Pose(*tangent_frame(self.datum)))
+            timeline.earth = Earth(True, in_nav)
 
     def _end_run(self) -> None:
+        self._last = self.latest or self._last
         run, self._run, self.latest = self._run, None, None
         if run and self._smoothing:
             risk = self.config.output.integrity_risk
@@ -228,13 +313,19 @@ class Estimator:
 
     def _publish_filter(self, timeline: Timeline) -> None:
         nav, announced = timeline.bank.leader, self._announced
+        if MAP in nav.memory and self.latest and self.latest.mapped and not self._in_their_map:
+            self._announce(Reset(timeline.t, "the map is now the localiser's"))
+        self._in_their_map = MAP in nav.memory
         for reset in nav.resets:
             if reset.t > announced:
                 self._announce(reset)
         if timeline.t >= self._next_states:
             self._next_states = math.floor(timeline.t) + 1
+            self._priors = self._priors or ProcessModel(self.config)
+            view = nav.layout.fixed_view(nav.state, nav.covariance, self._priors)
             for listener in self._listeners:
-                listener.on_states(timeline.t, nav.state, nav.covariance)
+                listener.on_states(timeline.t, *view)
+                listener.on_filter(timeline.t, nav)
 
     def _announce(self, reset: Reset) -> None:
         self.reset_count += 1
@@ -252,3 +343,20 @@ class Estimator:
     def _notify(self, notice: Notice) -> None:
         for listener in self._listeners:
             listener.on_notice(notice)
+
+
+def _carried_on(last: Estimate | None) -> Pose:
+    """The map as seen from where a run begins, if that is where the last one ended."""
+    if last is None or not last.mapped:
+        return Pose()
+    position, rotation = last.map_pose
+    return Pose(position, from_rpy(0.0, 0.0, to_rpy(rotation)[2])).inverse()
+
+
+def _handover(last: Estimate, source: str, config: FusionConfig, mounting: Mounting) -> Event:
+    """The last pose in the map, as that localiser would have given it."""
+    settings = getattr(config, source)
+    arm, rotation = mounting.place(config.frames.base, settings.position, settings.rpy)
+    pose = last.map_pose.then(Pose(add(arm, mounting.imu.translation), rotation))
+    variance = tuple(last.covariance.diagonal()[:6].tolist())
+    return Event(last.t, Placement(last.t, config.frames.map, "", *pose, variance), source=source)

@@ -11,11 +11,17 @@ from tandem_core import kalman
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import kernel
-from tandem_core.linalg import product
+from tandem_core.linalg import product, transposed
+from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_rotvec
 from tandem_core.status import Verdict
+from tandem_core.vectors import put, take
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.increments import DURATION
 from tandem_fusion.journal import Correction, Entry, Journal, Prediction
-from tandem_fusion.process import ProcessModel, propagate
-from tandem_fusion.states import KINEMATIC, POSITION, VELOCITY, apply_error
+from tandem_fusion.kinds import Role
+from tandem_fusion.layout import Layout
+from tandem_fusion.process import ProcessModel
+from tandem_fusion.states import ATTITUDE, KINEMATIC, POSITION, VELOCITY, apply_error, attitude
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
@@ -51,22 +57,35 @@ class Filter:
     Attributes:
         memory: immutable values, each under a key of the module that owns it.
         score: the log likelihood of the measurements that can reveal yaw.
+        prior: a head start in that score, which makes yaw known but drops no rival.
+        layout: says where each source's states are.
+        elapsed: seconds since it started.
         doubt: the factor on the IMU's noise.
         verdicts: on the measurements tested since the list was last replaced.
         yaw_lost: set by an aiding module to have the bank search for yaw again.
+        searches: how often it has.
     """
 
-    def __init__(self, state: Vector, covariance: Matrix, journal: Journal | None = None) -> None:
+    def __init__(
+        self,
+        state: Vector,
+        covariance: Matrix,
+        journal: Journal | None = None,
+        layout: Layout | None = None,
+    ) -> None:
+        self.layout = layout or Layout(ProcessModel(FusionConfig()))
+        self.elapsed = 0.0
         self.state = state
         self.covariance = covariance
         self.journal = journal
         self.health: dict[str, Health] = {}
         self.memory: dict[str, Any] = {}
         self.verdicts: list[Verdict] = []
-        self.score = 0.0
+        self.score = self.prior = 0.0
         self.doubt = 1.0
         self.yaw_known = False
         self.yaw_lost = False
+        self.searches = 0
         self.resets: tuple[Reset, ...] = ()
 
     def copy(self) -> "Filter":
@@ -76,6 +95,15 @@ class Filter:
         twin.health, twin.memory = self.health.copy(), self.memory.copy()
         return twin
 
+    def grow(self) -> None:
+        """Take on the states that the layout has gained, as if they had been there all along."""
+        model, size = self.layout.model, len(self.state)
+        if size < len(model.mean):
+            wandered = np.where(model.decay_rate > 0, 0.0, model.density * self.elapsed)
+            covariance = np.diag(model.sigma**2 + wandered)
+            covariance[:size, :size] = self.covariance
+            self.state, self.covariance = np.append(self.state, model.mean[size:]), covariance
+
     def note(self, entry: Entry) -> None:
         if self.journal is not None:
             self.journal = entry, self.journal
@@ -83,18 +111,8 @@ class Filter:
     def predict(
         self, increment: Vector, frame: TangentFrame, model: ProcessModel, resting: bool
     ) -> None:
-        step = propagate(
-            self.state,
-            self.covariance,
-            increment,
-            frame,
-            model.decay_rate,
-            model.density,
-            model.gyro_noise,
-            model.accel_noise,
-            self.doubt,
-            resting,
-        )
+        step = model.step(self.state, self.covariance, increment, frame, self.doubt, resting)
+        self.elapsed += increment.item(DURATION)
         if self.journal is not None:
             self.note(Prediction(*step))
 
@@ -157,6 +175,19 @@ class Filter:
         """Seconds since any of these channels was fused."""
         return t - max([self.health.get(channel, UNTRIED).fused_at for channel in channels])
 
+    def unheld_for(self, t: float, *roles: Role, besides: str = "") -> float:
+        """Seconds since any channel that holds one of these was fused, but for that one."""
+        latest, health, holding = -math.inf, self.health, self.layout.holding
+        for role in roles:
+            for channel in holding[role]:
+                if channel in health and channel != besides:
+                    latest = max(latest, health[channel].fused_at)
+        return t - latest
+
+    def credit(self, channel: str, t: float) -> None:
+        """Count a channel as fused, whose rows went with another's."""
+        self.health[channel] = Health(t, t, 0.0)
+
     def failing_for(self, channel: str) -> float:
         return self.health.get(channel, UNTRIED).failing_for
 
@@ -184,6 +215,30 @@ class Filter:
         for row, row_sigma in sigma_by_state.items():
             for column, column_sigma in sigma_by_state.items():
                 self.covariance[row, column] += row_sigma * column_sigma
+
+    def assign(self, start: int, covariance: Matrix) -> None:
+        """Like `forget`, for states whose errors are correlated with each other."""
+        self.rescale(start, len(covariance), 0.0)
+        self.covariance[start : start + len(covariance), start : start + len(covariance)] = (
+            covariance
+        )
+
+    def transform(self, start: int, rows: Matrix, added: Sequence[float] = ()) -> None:
+        """The errors of consecutive states become `rows`, (k, n), times all the errors.
+
+        `added` is the variance that each gains.
+        """
+        _transform(self.covariance, start, rows, np.array(added or [0.0] * len(rows)))
+        if self.journal is not None:
+            self.note(Prediction(rows, np.ones(len(self.state)), start))
+
+    def turn(self, angle: float) -> None:
+        """Turn the attitude and the velocity about the vertical, with their errors."""
+        rotation, rows = from_rotvec((0.0, 0.0, angle)), np.zeros((6, len(self.state)))
+        put(self.state, VELOCITY, rotate(rotation, take(self.state, VELOCITY)))
+        put(self.state, ATTITUDE, to_rotvec(compose(rotation, attitude(self.state))))
+        rows[:3, VELOCITY:ATTITUDE] = rows[3:, ATTITUDE:KINEMATIC] = as_matrix(rotation)
+        self.transform(VELOCITY, rows)
 
     def announce_reset(self, t: float, reason: str) -> None:
         self.resets = (*self.resets[-7:], Reset(t, reason))
@@ -214,3 +269,16 @@ def _correct(
     for i in range(len(sigma)):
         spread[i] = math.sqrt(abs(total[i, i]))
     return float(distance), log_determinant, spread, information, gain_rows
+
+
+@kernel
+def _transform(covariance: Matrix, start: int, rows: Matrix, added: Vector) -> None:
+    spread = product(rows, covariance)
+    corner = product(rows, transposed(spread))
+    for i in range(len(rows)):
+        for j in range(len(covariance)):
+            covariance[start + i, j] = covariance[j, start + i] = spread[i, j]
+    for i in range(len(rows)):
+        for j in range(len(rows)):
+            covariance[start + i, start + j] = (corner[i, j] + corner[j, i]) / 2
+        covariance[start + i, start + i] += added[i]

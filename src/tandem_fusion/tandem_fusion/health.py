@@ -6,26 +6,31 @@ from collections.abc import Mapping
 from tandem_core.frames import FrameTree
 from tandem_core.links import FAILING_AFTER, SILENT_AFTER, Link, link_report
 from tandem_core.status import Level, Report, SensorStatus
-from tandem_fusion.aiding import gnss_position, trust
+from tandem_fusion.aiding import trust
+from tandem_fusion.aiding.standstill import at_rest
 from tandem_fusion.estimator import Estimator
+from tandem_fusion.kinds import Role
 from tandem_fusion.sensors import IMU
 
 RECENT, NOTABLY_WORSE = 10.0, 2.0
+MOVEMENT = Role.VELOCITY, Role.MOTION, Role.ROLLING
 REQUIRED = {IMU: Level.ERROR, "gnss": Level.WARN}
 
 
 def reports(estimator: Estimator, links: Mapping[str, Link]) -> list[Report]:
-    """The filter's, then each input's. An optional input that nobody publishes gets none."""
+    """The filter's, then each input's. A default input that the robot does without gets none."""
+    config, wanted = estimator.config, {IMU, *estimator.config.sources}
+    if estimator.on_earth or estimator.latest is None:
+        wanted.add("gnss")
     inputs = [
         _input_report(estimator, name, link)
         for name, link in links.items()
-        if (name in REQUIRED or link.received or link.mismatch)
-        and (name == IMU or getattr(estimator.config, name).enabled)
+        if (name in wanted or link.received or link.mismatch) and getattr(config, name).enabled
     ]
-    return [_filter_report(estimator, links[IMU]), *inputs]
+    return [_filter_report(estimator, links), *inputs]
 
 
-def _filter_report(estimator: Estimator, imu: Link) -> Report:
+def _filter_report(estimator: Estimator, links: Mapping[str, Link]) -> Report:
     estimate, reset, timeline = estimator.latest, estimator.last_reset, estimator.timeline
     values = {"resets": str(estimator.reset_count), "last reset": reset.reason if reset else ""}
     if estimate is None or timeline is None:
@@ -36,28 +41,38 @@ def _filter_report(estimator: Estimator, imu: Link) -> Report:
         "horizontal protection level (m)": f"{horizontal:.2f}",
         "vertical protection level (m)": f"{vertical:.2f}",
         "datum": str(estimator.datum),
+        "prediction": estimator.prediction,
+        "states": str(len(timeline.bank.leader.state)),
     }
-    unaided = timeline.bank.leader.unaided_for(estimate.t, gnss_position.HORIZONTAL)
-    if imu.silence > SILENT_AFTER:
-        return Report("filter", Level.ERROR, "stale: the IMU is silent", values)
-    if not estimate.located:
-        message = "no fix yet; only the odom frame is published"
+    nav, paced = timeline.bank.leader, estimator.prediction == "model"
+    placed = estimate.located or bool(nav.layout.holding[Role.PLACE])
+    unaided = nav.unheld_for(estimate.t, *([Role.PLACE] if placed else MOVEMENT))
+    if min(each.silence for each in (links.values() if paced else [links[IMU]])) > SILENT_AFTER:
+        silent = "every source" if paced else "the IMU"
+        return Report("filter", Level.ERROR, f"stale: {silent} is silent", values)
+    if not estimate.mapped:
+        message = (
+            f"no {'fix' if estimator.on_earth else 'pose'} yet; only the odom frame is published"
+        )
     elif estimate.t - estimator.imu_watch.t < RECENT:
         message = estimator.imu_watch.trouble
     elif reset and 0 <= estimate.t - reset.t < RECENT:
         message = f"reset: {reset.reason}"
-    elif unaided > SILENT_AFTER:
+    elif unaided > SILENT_AFTER and (estimate.located or not at_rest(nav, timeline.t)):
         message = "dead reckoning" + (f" for {unaided:.0f} s" if math.isfinite(unaided) else "")
     elif not estimate.yaw_known:
         message = "yaw is unknown until the vehicle accelerates or turns"
     else:
-        return Report("filter", Level.OK, "navigating", values)
+        return Report(
+            "filter", Level.OK, "navigating" if placed else "reckoning from the start", values
+        )
     return Report("filter", Level.WARN, message, values)
 
 
 def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
     status, now, timeline = estimator.intake.inputs[name], estimator.intake.now, estimator.timeline
-    report = link_report(name, link, status, now, REQUIRED.get(name, Level.WARN))
+    trouble = Level.WARN if estimator.prediction == "model" else REQUIRED.get(name, Level.WARN)
+    report = link_report(name, link, status, now, trouble)
     keys = [key for each in estimator.suite.sensors if each.name == name for key in each.channels]
     channels = [estimator.channels[key] for key in keys if key in estimator.channels]
     for channel in channels:

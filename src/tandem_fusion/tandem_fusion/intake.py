@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from tandem_core.records import Aiding, Imu
+from tandem_core.errors import InputError
+from tandem_core.records import Aiding, GyroOnly, Imu, Sourced
 from tandem_core.status import Level, Notice, SensorStatus
+from tandem_core.vectors import ZERO
 from tandem_fusion import liveness, quirks
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.sensors import IMU, Sensor, Suite
@@ -43,15 +45,18 @@ class Intake:
         now: the stamp of the newest IMU sample let in.
         inputs: how many records of each input were let in and turned away.
         speed: the vehicle's, as last estimated.
+        gyro_alone: whether the last IMU sample had no acceleration.
     """
 
     def __init__(
         self, config: FusionConfig, suite: Suite, notify: Callable[[Notice], None]
     ) -> None:
         self.config, self._suite, self._notify = config, suite, notify
+        self._kinds = {each.name: each.its_kind for each in suite.sensors}
+        self.gyro_alone = False
         self.inputs = {name: SensorStatus(name) for name in suite.inputs}
         self._said: set[tuple[str, str]] = set()
-        self._strays: deque[Imu | Aiding] = deque(maxlen=1000)
+        self._strays: deque[Imu | Aiding | Sourced] = deque(maxlen=1000)
         self._stray_samples: list[float] = []
         self.restart_clock()
 
@@ -76,7 +81,8 @@ class Intake:
     def admit_imu(self, sample: Imu) -> bool:
         t, _, gyro, accel, marked_absent = sample
         step = t - self.now
-        if marked_absent and not self.config.imu.ignore_absent_flag:
+        absent = marked_absent and not self.config.imu.ignore_absent_flag
+        if absent and type(sample) is not GyroOnly:
             self.refuse(IMU, MARKED_ABSENT, Level.ERROR)
         elif not (math.hypot(*gyro) < MAX_RATE and math.hypot(*accel) < MAX_FORCE):
             self.refuse(IMU, NOT_PHYSICAL)
@@ -92,12 +98,12 @@ class Intake:
             if self._strays:
                 self._strays.clear()
                 self._explain_untimely()
-            self.now = t
+            self.now, self.gyro_alone = t, absent or accel == ZERO
             self.inputs[IMU].accept(t)
             return True
         return False
 
-    def take_jump(self) -> list[Imu | Aiding]:
+    def take_jump(self) -> list[Imu | Aiding | Sourced]:
         """If the IMU's clock has jumped for good, the records that came since; else none."""
         if len(self._stray_samples) < SAMPLES_TO_CONFIRM_JUMP:
             return []
@@ -108,33 +114,41 @@ class Intake:
         self._stray_samples.clear()
         return held
 
-    def admit(self, record: Aiding) -> Event | None:
-        sensor = self._suite.sensor_of[type(record)]
-        settings = getattr(self.config, sensor.name)
+    def source_of(self, record: Aiding | Sourced) -> Sensor:
+        if type(record) is not Sourced:
+            if sensor := self._suite.sensor_of.get(type(record)):
+                return sensor
+            raise InputError(f"no source takes a {type(record).__name__}; list one in sources")
+        if record.source not in self._suite.named:
+            raise InputError(f"there is no source {record.source}; list it in sources")
+        return self._suite.named[record.source]
+
+    def admit(self, given: Aiding | Sourced) -> Event | None:
+        sensor = self.source_of(given)
+        settings, prepare = getattr(self.config, sensor.name), self._kinds[sensor.name].prepare
         if not settings.enabled:
             return None
-        record = given = quirks.in_standard_units(record, self.config)
-        if (
-            self.config.gnss.mend_stamps
-            and (record := quirks.restamped(given, self.now)).t != given.t
-        ):
+        record = given.record if isinstance(given, Sourced) else given
+        record = prepare(record, settings) if prepare else record
+        mend = getattr(settings, "mend_stamps", self.config.gnss.mend_stamps)
+        if mend and (record := quirks.restamped(record, self.now)).t != given.t:
             self.say(Level.WARN, sensor.name, quirks.RESTAMPED)
         t = record.t - settings.delay
-        lead = t - self.now
+        lead, any_rate = t - self.now, sensor.averaged or self._kinds[sensor.name].thinned
         if problem := sensor.problem(record) or ("" if 0 < record.t < LATEST_STAMP else ZERO_STAMP):
             self.refuse(sensor.name, problem)
         elif abs(lead) > self.config.history:
-            self._refuse_untimely(sensor, record, lead)
-        elif abs(t - self._released[sensor.name]) < SHORTEST_INTERVAL and not sensor.averaged:
+            self._refuse_untimely(sensor, given, lead)
+        elif abs(t - self._released[sensor.name]) < SHORTEST_INTERVAL and not any_rate:
             self.refuse(sensor.name, TOO_SOON)
-        elif self._repeats.stuck(record, self.speed):
+        elif self._repeats.stuck(record, self.speed, sensor.name):
             self.refuse(sensor.name, liveness.STUCK)
         else:
             self.inputs[sensor.name].accept(t)
             return self._release(sensor, record, t)
         return None
 
-    def _refuse_untimely(self, sensor: Sensor, record: Aiding, lead: float) -> None:
+    def _refuse_untimely(self, sensor: Sensor, record: Aiding | Sourced, lead: float) -> None:
         self._strays.append(record)  # the IMU's clock may be about to jump there too
         reason = TOO_LATE if -10 < lead < 0 else FOREIGN_CLOCK
         detail = f" (its stamp is {lead:+.1f} s from the IMU's)"
@@ -164,10 +178,12 @@ class Intake:
 
     def _release(self, sensor: Sensor, record: Aiding, t: float) -> Event | None:
         block, released = self._blocks[sensor.name], self._released[sensor.name]
+        if self._kinds[sensor.name].thinned and abs(t - released) < AVERAGING_TIME:
+            return None
         if not sensor.averaged:
             self._released[sensor.name] = t
         if not sensor.averaged or t < released:
-            return Event(t, record)
+            return Event(t, record, source=sensor.name)
         if block and abs(record.t - block[0].t) > 2 * AVERAGING_TIME:
             block.clear()
         if t == released or any(record.t == other.t for other in block[-4:]):
@@ -177,8 +193,8 @@ class Intake:
             return None
         self._released[sensor.name], self._blocks[sensor.name] = t, []
         if len(block) == 1:
-            return Event(t, record)
+            return Event(t, record, source=sensor.name)
         mean: Any = np.mean([getattr(each, sensor.averaged) for each in block], axis=0).tolist()
         mean_age = sum(record.t - each.t for each in block) / len(block)
         fields: dict[str, Any] = {sensor.averaged: tuple(mean) if isinstance(mean, list) else mean}
-        return Event(t - mean_age, record._replace(**fields), len(block))
+        return Event(t - mean_age, record._replace(**fields), len(block), source=sensor.name)

@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tandem_core.arrays import Matrix, Vector
+from tandem_fusion.anchors import Anchor
 
 
 class Prediction(NamedTuple):
-    """A transition: its leading rows, and its diagonal below them."""
+    """A transition: its rows from `start` on, and its diagonal elsewhere."""
 
     leading: Matrix
     decay: Vector
+    start: int = 0
 
 
 class Correction(NamedTuple):
@@ -25,11 +27,12 @@ class Correction(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """A time to smooth, with the leading rows of the covariance."""
+    """A time to smooth, with the covariance's rows for the PUBLISHED states and any `anchor`'s."""
 
     t: float
     state: Vector
     covariance_rows: Matrix
+    anchor: Anchor | None = None
 
 
 Entry = Prediction | Correction | Mark

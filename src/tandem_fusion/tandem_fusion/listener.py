@@ -4,7 +4,7 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.records import Aiding
 from tandem_core.status import Notice, Verdict
 from tandem_fusion.estimate import Estimate
-from tandem_fusion.filter import Reset
+from tandem_fusion.filter import Filter, Reset
 
 
 class Listener:
@@ -23,7 +23,10 @@ class Listener:
         """A measurement was tested."""
 
     def on_states(self, t: float, state: Vector, covariance: Matrix) -> None:
-        """The whole filter, once a second. The arrays are only lent."""
+        """Once a second, at the addresses of `states`. The arrays are only lent."""
+
+    def on_filter(self, t: float, nav: Filter) -> None:
+        """With that, the filter itself, whose `layout` has every source's states."""
 
     def on_notice(self, notice: Notice) -> None:
         """Something for the user to read. No notice repeats itself."""

@@ -24,11 +24,11 @@ class Repeats:
     """Of aiding sensors. One that has never changed is taken for simulated and free of noise."""
 
     def __init__(self) -> None:
-        self._last: dict[type, tuple[object, float]] = {}
+        self._last: dict[object, tuple[object, float]] = {}
 
-    def stuck(self, record: Aiding, speed: float) -> bool:
-        kind, reading = type(record), record[2:]
-        if kind not in NEVER_CONSTANT:
+    def stuck(self, record: Aiding, speed: float, source: str = "") -> bool:
+        kind, reading = source or type(record), record[2:]
+        if type(record) not in NEVER_CONSTANT:
             return False
         before, since = self._last.get(kind, (None, math.nan))
         if reading != before:

@@ -19,7 +19,7 @@ OUTPUT_TYPES = {GLOBAL: encode.ODOMETRY, LOCAL: encode.ODOMETRY, FILTERED_FIX: e
 def output_messages(
     estimate: Estimate, stamp: encode.Stamp, config: FusionConfig
 ) -> Iterator[tuple[str, bytes]]:
-    """(topic, data). Until the first fix there is only the odom frame."""
+    """(topic, data). Until there is a map, there is only the odom frame."""
     frames, imu, covariance = config.frames, config.imu, estimate.covariance
     twist = *estimate.velocity_body, *estimate.rate_body
     spread = twist_covariance(estimate, config)
@@ -32,12 +32,13 @@ def output_messages(
         LOCAL,
         encode.odometry(stamp, names, _shown(estimate.odom_pose, config), drift, twist, spread),
     )
-    if estimate.located:
+    if estimate.mapped:
         names, pose = (frames.map, frames.base), covariance[:6, :6].ravel().tolist()
         yield (
             GLOBAL,
             encode.odometry(stamp, names, _shown(estimate.map_pose, config), pose, twist, spread),
         )
+    if estimate.located:
         enu = covariance[9:, 9:].ravel().tolist()
         yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, enu)
 
@@ -56,7 +57,7 @@ def tf_edges(
 ) -> list[Transform]:
     """`foreign` is heeded if it is another node that publishes `odom -> base`."""
     frames, edges, odom_pose = config.frames, [], estimate.odom_pose
-    if config.output.map_to_odom and estimate.located:
+    if config.output.map_to_odom and estimate.mapped:
         if foreign and not config.output.odom_to_base:
             odom_pose = foreign.ours_from_theirs(estimate).inverse().then(odom_pose)
         map_from_odom = _shown(estimate.map_pose, config).then(_shown(odom_pose, config).inverse())

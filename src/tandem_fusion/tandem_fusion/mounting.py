@@ -6,11 +6,20 @@ import math
 from tandem_core.arrays import Quat, Vec3
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.parameters import Numbers
-from tandem_core.rotations import aligning, compose, from_rpy, rotate, to_rpy
+from tandem_core.rotations import (
+    BODY_FROM_OPTICAL,
+    IDENTITY,
+    aligning,
+    compose,
+    from_rpy,
+    rotate,
+    to_rpy,
+)
 from tandem_core.vectors import AXES, UP, ZERO, dot, scale, subtract
 from tandem_fusion.config import FusionConfig
 
 SIGNED_AXES = tuple(scale(axis, sign) for axis in AXES for sign in (1.0, -1.0))
+FOUND = "gravity and the wheels show how the IMU is mounted, which is now used: set imu.rpy to [{}]"
 
 
 class Mounting:
@@ -21,15 +30,27 @@ class Mounting:
         advice: what the user should change, if the IMU did not look upright.
     """
 
-    def __init__(self, config: FusionConfig, tree: FrameTree, imu_frame: str, force: Vec3) -> None:
-        """`force` is the mean accelerometer reading, in the IMU's axes."""
+    def __init__(
+        self,
+        config: FusionConfig,
+        tree: FrameTree,
+        imu_frame: str,
+        force: Vec3 | None,
+        travel: float | None = None,
+    ) -> None:
+        """`force` is the mean accelerometer reading, in the IMU's axes, if there is one.
+
+        `travel` is the yaw of forward motion in its axes once they are upright, if that is known.
+        """
         self._tree, self._config, self._imu_frame = tree, config, imu_frame
-        self.arm = functools.lru_cache(16)(self._arm)
-        self.rotation = functools.lru_cache(16)(self._rotation)
+        self.arm = functools.lru_cache(64)(self._arm)
+        self.rotation = functools.lru_cache(64)(self._rotation)
+        self.knows = functools.lru_cache(64)(self._knows)
+        self.place = functools.lru_cache(64)(self._place)
         self.imu = self._given = self._given_imu_pose()
         self.base_arm = scale(self.imu.translation, -1.0)
 
-        force_in_base = rotate(self.imu.rotation, force)
+        force_in_base = rotate(self.imu.rotation, force) if force else UP
         self._up = max(SIGNED_AXES, key=lambda axis: dot(axis, force_in_base))
         self.guessed, self.advice = False, ""
         if self._up != UP and not config.start.rpy:
@@ -38,6 +59,9 @@ class Mounting:
             self.advice = self._advice(upright)
             if self.guessed:
                 self.imu = Pose(self.imu.translation, upright)
+            if self.guessed and travel is not None:
+                self.imu = Pose(self.imu.translation, compose(from_rpy(0.0, 0.0, -travel), upright))
+                self.guessed, self.advice = False, FOUND.format(_spelt(self.imu.rotation))
 
     @property
     def forward_axis_known(self) -> bool:
@@ -48,6 +72,8 @@ class Mounting:
         """Take up new transforms; returns whether they moved the IMU, which needs a restart."""
         self.arm.cache_clear()
         self.rotation.cache_clear()
+        self.place.cache_clear()
+        self.knows.cache_clear()
         now, before = self._given_imu_pose(), self._given
         turned = 1 - abs(sum(a * b for a, b in zip(now.rotation, before.rotation, strict=True)))
         return turned > 1e-9 or math.dist(now.translation, before.translation) > 1e-4
@@ -62,6 +88,19 @@ class Mounting:
             frame = ""  # a driver that names that frame says nothing of this sensor
         return self._pose(frame, (), rpy, Pose(ZERO, default or self.imu.rotation)).rotation
 
+    def _knows(self, frame: str) -> bool:
+        return not frame or self._tree.lookup(self._config.frames.base, frame) is not None
+
+    def in_map(self, frame: str) -> Pose | None:
+        """Where /tf_static puts a frame in the map."""
+        return self._tree.lookup(self._config.frames.map, frame or self._config.frames.map)
+
+    def _place(self, frame: str, position: Numbers, rpy: Numbers) -> tuple[Vec3, Quat]:
+        """A sensor's `arm` and rotation. Unplaced, it is at the base and faces ahead."""
+        ahead = BODY_FROM_OPTICAL if "optical_frame" in frame else IDENTITY
+        pose = self._pose(frame, position, rpy, Pose(ZERO, ahead))
+        return subtract(pose.translation, self.imu.translation), pose.rotation
+
     def _given_imu_pose(self) -> Pose:
         return self._pose(self._imu_frame, self._config.imu.position, self._config.imu.rpy, Pose())
 
@@ -73,11 +112,15 @@ class Mounting:
         )
 
     def _advice(self, upright: Quat) -> str:
-        angles = (math.pi if abs(angle) > 3.1415 else angle for angle in to_rpy(upright))
-        rpy = ", ".join(str(round(angle, 4) + 0.0) for angle in angles)
+        rpy = _spelt(upright)
         posture = "upside down" if self._up[2] else "to lie on its side"
         return (
             f"the IMU looks {posture}: set imu.rpy to [{rpy}] plus any yaw, or publish the "
             f"transform from {self._config.frames.base} to its frame"
             + ("; that rotation is assumed for now" if self.guessed else "")
         )
+
+
+def _spelt(rotation: Quat) -> str:
+    angles = (math.pi if abs(angle) > 3.1415 else angle for angle in to_rpy(rotation))
+    return ", ".join(str(round(angle, 4) + 0.0) for angle in angles)

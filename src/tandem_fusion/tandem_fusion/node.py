@@ -9,6 +9,7 @@ from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
 from tandem_msgs.msg import FusionStatus
 from tandem_msgs.srv import SetDatum
 
+from tandem_core.errors import InputError
 from tandem_core.frames import pose_of
 from tandem_core.geodesy import on_earth
 from tandem_core.records import Aiding, Fix, Transform
@@ -23,6 +24,7 @@ from tandem_fusion.foreign_odom import ForeignOdom
 from tandem_fusion.listener import Listener
 from tandem_fusion.messages import OUTPUT_TYPES, output_messages, tf_edges
 from tandem_fusion.run_log import RunLog
+from tandem_fusion.sensors import IMU
 from tandem_ros.diagnostics import sensor_status_message
 from tandem_ros.lifecycle import EstimatorNode
 from tandem_ros.process import run_node
@@ -48,6 +50,7 @@ class FusionNode(EstimatorNode[Any], Listener):
         **options: Any,
     ) -> None:
         super().__init__(name, make, {**outputs, STATUS: "tandem_msgs/msg/FusionStatus"}, **options)
+        self._check_inputs()
         self._datum = self.config.datum
         self._next_status, self._status_wanted = -math.inf, False
         self.create_service(SetDatum, "~/set_datum", self._serve_set_datum)
@@ -64,7 +67,9 @@ class FusionNode(EstimatorNode[Any], Listener):
         self._foreign_odom = ForeignOdom()
         self._tf = Tf(self, self.guarded(estimator.push), self._take_foreign_edge)
         for name, (topic, kind) in estimator.suite.inputs.items():
-            self.listen(name, topic, kind, estimator.push, estimator.intake.refuse)
+            if name != IMU or self.config.imu.enabled:
+                self.listen(name, topic, kind, estimator.pusher(name), estimator.intake.refuse)
+        self._look_for_publishers()
         self.get_logger().info(f"active, for a {self.config.vehicle} vehicle")
 
     def stop(self) -> None:
@@ -81,6 +86,7 @@ class FusionNode(EstimatorNode[Any], Listener):
 
     def reports(self) -> list[Report]:
         frames = self.config.frames
+        self._look_for_publishers()
         tf = health.tf_report(self.estimator, self._tf.poll([frames.odom, frames.base]))
         if tf.level != Level.OK:
             self.estimator.intake.say(tf.level, "tf", tf.message)
@@ -122,6 +128,17 @@ class FusionNode(EstimatorNode[Any], Listener):
     def on_reset(self, reset: Reset) -> None:
         self.get_logger().warning(f"reset: {reset.reason}")
 
+    def _look_for_publishers(self) -> None:
+        """A driver that is there, though still silent, is worth waiting for."""
+        names = (name for name in (IMU, "gnss") if name in self.inputs)
+        self.estimator.expect(*(n for n in names if self.count_publishers(self.inputs[n].topic)))
+
+    def _check_inputs(self) -> None:
+        own = {self.resolve_topic_name(topic) for topic in OUTPUT_TYPES}
+        for name in self.config.sources:
+            if (topic := self.resolve_topic_name(getattr(self.config, name).topic)) in own:
+                raise InputError(f"{name}.topic is {topic}, which is this node's own output")
+
     def _take_foreign_edge(self, t: float, edge: Transform) -> None:
         frames, pose = self.config.frames, pose_of(edge)
         if pose and (edge.parent, edge.child) == (frames.odom, frames.base):
@@ -130,7 +147,7 @@ class FusionNode(EstimatorNode[Any], Listener):
     def _publish_status(
         self, estimator: Estimator, estimate: Estimate, stamp: tuple[int, int]
     ) -> None:
-        horizontal, vertical = estimate.protection_levels if estimate.located else (math.inf,) * 2
+        horizontal, vertical = estimate.protection_levels if estimate.mapped else (math.inf,) * 2
         status = FusionStatus(
             yaw_known=estimate.yaw_known,
             horizontal_protection_level=horizontal,

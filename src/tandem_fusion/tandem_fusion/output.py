@@ -7,19 +7,46 @@ import numpy as np
 
 from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
+from tandem_core.frames import Pose
 from tandem_core.jit import jitable, kernel
 from tandem_core.linalg import product, transposed
 from tandem_core.rotations import compose, from_rotvec, inverse, rotate, unrotate
-from tandem_core.vectors import AXES, UP, add, add_scaled, cross, dot, put, scale, subtract, take
+from tandem_core.vectors import (
+    AXES,
+    UP,
+    ZERO,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    put,
+    scale,
+    subtract,
+    take,
+)
 from tandem_fusion import estimate as column
 from tandem_fusion.aiding.kinematics import body_velocity
+from tandem_fusion.anchors import Anchor
 from tandem_fusion.increments import DELTA_ANGLE, motion_between
+from tandem_fusion.motion_model import coast
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.odom import DRIFT, DURATION, TIME, reckon, rotation_of
 from tandem_fusion.odom import POSITION as ODOM_XYZ
 from tandem_fusion.protection import major_sigma, multipliers
 from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
 from tandem_fusion.strapdown import acceleration, advance, body_rate, corrected_angle
+
+
+class InMap(NamedTuple):
+    """A localiser's map in the navigation frame, and the PUBLISHED states' covariance in it."""
+
+    pose: Pose
+    covariance: Matrix
+
+
+def seen_from(anchor: Anchor, state: Vector, covariance: Matrix) -> InMap:
+    """`covariance` is of the anchor's `indices`."""
+    return InMap(anchor.pose(state), anchor.relative(state, covariance))
 
 
 class Snapshot(NamedTuple):
@@ -35,10 +62,16 @@ class Snapshot(NamedTuple):
     covariance: Matrix
     yaw_known: bool
     disputed: tuple[float, float] = (0.0, 0.0)
+    in_map: InMap | None = None
 
 
 class Extrapolator:
-    """Makes the estimates of one run of the filter, advancing `odom` as it goes."""
+    """Makes the estimates of one run of the filter, advancing `odom` as it goes.
+
+    Attributes:
+        map_frame: None if there is no map, unless a snapshot brings a localiser's.
+        located, has_height: whether the filter's place on Earth is known, and its height too.
+    """
 
     def __init__(
         self,
@@ -46,30 +79,42 @@ class Extrapolator:
         map_frame: geodesy.TangentFrame | None,
         mounting: Mounting,
         odom: Vector,
+        inertial: bool = True,
     ) -> None:
-        """Without a `map_frame`, the filter's place on Earth is unknown."""
-        self.map_frame = map_frame
+        self.map_frame, self.located, self.has_height = map_frame, map_frame is not None, True
         self._frame, self._mounting, self._odom, self._previous = frame, mounting, odom, math.inf
+        self._inertial = inertial
 
     def estimate(
         self, snapshot: Snapshot, samples: Matrix, t: float, risk: float
     ) -> column.Estimate:
         since, self._previous = min(self._previous, t), t
+        map_frame, in_map = self.map_frame, snapshot.in_map
+        if in_map:
+            map_frame = Pose(*self._frame).then(in_map.pose)[:]
         values, covariance = _extrapolate(
             snapshot.state,
-            snapshot.covariance,
+            in_map.covariance if in_map else snapshot.covariance,
+            snapshot.covariance if self.located or not in_map else in_map.covariance,
             samples,
             (snapshot.t, since, t),
             self._frame,
-            self.map_frame or self._frame,
+            map_frame or self._frame,
             self._mounting.imu.rotation,
             self._mounting.base_arm,
             self._odom,
             multipliers(risk) + snapshot.disputed,
+            self._inertial,
         )
-        values[column.YAW_KNOWN] = 1.0 if snapshot.yaw_known else 0.0
-        if self.map_frame is None:
+        known = (snapshot.yaw_known and map_frame) or (in_map and self.located)
+        values[column.YAW_KNOWN] = 1.0 if known else 0.0
+        if map_frame is None:
             values[column.GEODETIC : column.YAW_KNOWN] = math.nan
+        elif not self.located:
+            values[column.GEODETIC : column.MAP_POSITION] = math.nan
+            put(values, column.SIGMA_ENU, take(np.sqrt(np.abs(covariance.diagonal())), 0))
+        elif not self.has_height:
+            values[column.GEODETIC + 2] = math.nan
         return column.Estimate(values, covariance)
 
 
@@ -91,6 +136,7 @@ def _put_position_row(row: Vector, axis: Vec3, arm_nav: Vec3, velocity: Vec3, ag
 def _extrapolate(
     state: Vector,
     covariance: Matrix,
+    on_earth: Matrix,
     samples: Matrix,
     times: Vec3,
     frame: geodesy.TangentFrame,
@@ -99,16 +145,23 @@ def _extrapolate(
     base_arm: Vec3,
     odom: Vector,
     protection: tuple[float, float, float, float],
+    inertial: bool,
 ) -> tuple[Vector, Matrix]:
-    """`times` are those of the state, of the previous output and of this one."""
+    """`times` are those of the state, of the previous output and of this one.
+
+    `covariance` is as seen from the map, and `on_earth` as seen from the Earth.
+    """
     start, since, t = times
     state = state.copy()
     increment = motion_between(samples, start, t, mounting)
-    advance(state, increment, frame)
+    if inertial:
+        advance(state, increment, frame)
+    else:
+        coast(state, increment)
 
     # Outputs keep the time of the GNSS stamps, as they would if no latency were estimated.
     latency, rate = float(state[LATENCY]), body_rate(state, increment)
-    accel = acceleration(state, increment)
+    accel = acceleration(state, increment) if inertial else ZERO
     rot = compose(attitude(state), from_rotvec(scale(rate, latency)))
     arm_nav = rotate(rot, base_arm)
     at_imu = add_scaled(take(state, VELOCITY), accel, latency)
@@ -128,11 +181,17 @@ def _extrapolate(
         put(jacobian[6 + i], ATTITUDE, cross(body_axis, at_imu))
         _put_position_row(jacobian[9 + i], enu_axis, arm_nav, at_imu, t - start + latency)
     spread = product(jacobian, transposed(product(jacobian, covariance)))
+    if on_earth is not covariance:
+        spread[9:, :9], spread[:9, 9:] = 0.0, 0.0
+        enu = product(jacobian, transposed(product(jacobian, on_earth)))
+        for i in range(9, 12):
+            put(spread[i], 9, take(enu[i], 9))
 
     if since < t:
         angle = take(motion_between(samples, since, t, mounting), DELTA_ANGLE)
         rate = scale(corrected_angle(state, angle, t - since), 1 / (t - since))
-    rate = subtract(rate, unrotate(rot, geodesy.earth_rate_in(frame)))
+    if inertial:
+        rate = subtract(rate, unrotate(rot, geodesy.earth_rate_in(frame)))
     up_body = unrotate(attitude(state), rotate(rot_nav_from_enu, UP))
     speed_sigma = math.sqrt(abs(max(spread[6, 6], spread[7, 7], spread[8, 8])))
     velocity_body = body_velocity(state, increment, base_arm)

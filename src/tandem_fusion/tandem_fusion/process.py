@@ -13,6 +13,7 @@ from tandem_core.vectors import AXES, add_scaled, dot, multiply, norm, scale, ta
 from tandem_fusion import states
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.increments import DURATION, FORCE_VIBRATION, GAP, RATE_VIBRATION
+from tandem_fusion.kinds import Block
 from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY, attitude
 from tandem_fusion.strapdown import acceleration, advance, body_rate, transition
 
@@ -23,14 +24,17 @@ GAP_FORCE_SIGMA = 1.0
 
 
 class ProcessModel:
-    """Every state but the kinematic ones follows x' = -decay_rate x + white noise of `density`."""
+    """The prediction by strapdown.
+
+    Every state but the kinematic ones follows x' = -decay_rate x + white noise of `density`.
+    """
 
     def __init__(self, config: FusionConfig, size: int = states.SIZE) -> None:
+        """From `states.SIZE` up, it has all the default sources' states at their addresses."""
         self.mean, self.sigma, self.decay_rate, self.density = np.zeros((4, size))
-        imu, baro = config.imu, config.baro
+        imu = config.imu
         self.gyro_noise = imu.gyro_noise, imu.gyro_vibration, imu.gyro_cross_axis
         self.accel_noise = imu.accel_noise, imu.accel_vibration, imu.accel_cross_axis
-
         self.add(states.ACCEL_BIAS, 3, imu.accel_bias)
         self.add(states.GYRO_BIAS, 3, imu.gyro_bias)
         self.add(states.ACCEL_DRIFT, 3, imu.accel_drift, time=imu.accel_drift_time)
@@ -39,34 +43,33 @@ class ProcessModel:
         self.add(states.GYRO_SCALE, 3, imu.gyro_scale)
         self.mean[states.LATENCY] = imu.delay
         self.add(states.LATENCY, 1, imu.latency, walk=imu.latency / 100)
+        if size >= states.SIZE:
+            from tandem_fusion.sensors import default_blocks  # the kinds import this module
 
-        fix, velocity = config.gnss, config.gnss_velocity
-        self.add(states.GNSS_VELOCITY_LAG, 1, velocity.lag)
-        if config.mode == "coloured":
-            self.add(states.FIX_BIAS, 3, fix.bias)
-            self.add(states.FIX_ERROR, 3, 1.0, time=fix.correlation_time)
-            self.add(states.GNSS_VELOCITY_BIAS, 3, velocity.bias)
-            self.add(states.GNSS_VELOCITY_ERROR, 3, 1.0, time=velocity.correlation_time)
+            for block in default_blocks(config):
+                self.hold(states.ADDRESSES[block.name], block)
 
-        self.add(states.BARO_WEATHER, 1, 0.0, walk=baro.weather_drift)
-        self.add(states.BARO_ERROR, 1, baro.error, time=baro.error_time)
-        self.add(states.BARO_SCALE, 1, baro.scale)
-        self.add(states.BARO_AIRFLOW, 1, baro.airflow)
+    def hold(self, start: int, block: Block) -> None:
+        """Put `block` at that address, growing if need be."""
+        if (lacking := start + block.size - len(self.mean)) > 0:
+            table = np.array([self.mean, self.sigma, self.decay_rate, self.density])
+            table = np.hstack([table, np.zeros((4, lacking))])
+            self.mean, self.sigma, self.decay_rate, self.density = table
+        self.mean[start : start + block.size] = block.mean
+        self.add(start, block.size, block.sigma, block.time, block.walk)
 
-        mag_walk = config.mag.bias_drift / MICROTESLA
-        self.add(states.MAG_FIELD, 3, 0.0, walk=mag_walk)
-        self.add(states.MAG_BIAS, 3, config.mag.bias / MICROTESLA, walk=mag_walk)
-
-        chassis = config.sideslip
-        self.add(states.MISALIGNMENT, 2, chassis.misalignment, walk=chassis.misalignment / 1000)
-        self.add(states.SQUAT, 1, chassis.squat)
-        self.add(states.AXLE_OFFSET, 1, chassis.axle_offset)
-        self.add(states.WHEEL_SCALE, 1, config.wheel.scale, walk=config.wheel.scale / 300)
-
-        drag = config.drag
-        self.mean[states.DRAG : states.DRAG + 2] = drag.coefficient
-        self.add(states.DRAG, 2, drag.coefficient / 2, walk=drag.coefficient / 200)
-        self.add(states.WIND, 2, drag.wind, walk=drag.wind_drift)
+    def step(
+        self,
+        state: Vector,
+        covariance: Matrix,
+        increment: Vector,
+        frame: TangentFrame,
+        doubt: float,
+        resting: bool,
+    ) -> tuple[Matrix, Vector]:
+        """As `propagate`."""
+        noise = self.decay_rate, self.density, self.gyro_noise, self.accel_noise
+        return propagate(state, covariance, increment, frame, *noise, doubt, resting)
 
     def add(
         self, start: int, count: int, sigma: float, time: float = math.inf, walk: float = 0.0
@@ -89,7 +92,7 @@ def _wander_loops(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vecto
 
 
 @compiled_as(_wander_loops)
-def _wander(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vector, Vector]:
+def wander(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vector, Vector]:
     """The exact decay and added variance of each state over `dt`."""
     rate = np.maximum(decay_rate, 1e-30)
     return np.exp(-rate * dt), density * -np.expm1(-2 * rate * dt) / (2 * rate)
@@ -125,7 +128,7 @@ def propagate(
     if resting:  # any horizontal push is then noise, which must not seem to reveal yaw
         for row in range(ATTITUDE):
             leading[row, ATTITUDE + 2] = 0.0
-    decay, noise = _wander(decay_rate, density, dt)
+    decay, noise = wander(decay_rate, density, dt)
     state *= decay
     kalman.predict(covariance, leading, decay, noise)
 

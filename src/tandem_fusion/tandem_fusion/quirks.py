@@ -2,28 +2,30 @@
 
 import math
 
-from tandem_core import ned
-from tandem_core.records import Aiding, Fix, GnssVelocity, Heading, MagneticField, Pressure
+from tandem_core.geodesy import STANDARD_GRAVITY
+from tandem_core.records import Aiding, Fix, GnssVelocity, Heading, Imu
 from tandem_core.vectors import scale
-from tandem_fusion.config import FusionConfig
+from tandem_fusion.config import FusionConfig, ImuConfig
+from tandem_fusion.sensors import STANDARD
 
 # Seconds from the newest IMU sample to the stamp of a receiver's message that has just come.
 EARLIEST_LEAD, USUAL_LEAD, LATEST_LEAD = -0.5, -0.08, 0.1
+UNITS = {"rad/s": 1.0, "deg/s": math.pi / 180, "m/s2": 1.0, "g": STANDARD_GRAVITY}
 RESTAMPED = "its stamps are on another clock and were replaced; chrony would make that needless"
 
 
 def in_standard_units(record: Aiding, config: FusionConfig) -> Aiding:
-    if type(record) is Pressure and config.baro.accept_hpa and record.pressure < 1200:
-        return record._replace(pressure=100 * record.pressure)
-    if (
-        type(record) is MagneticField
-        and config.mag.accept_gauss
-        and math.hypot(*record.field) > 0.01
-    ):
-        return record._replace(field=scale(record.field, 1e-4))
-    if type(record) is Heading and config.heading.compass and math.isfinite(record.yaw):
-        return record._replace(yaw=ned.yaw(record.yaw))
-    return record
+    """As the default source for its type would have it."""
+    sensor = STANDARD.sensor_of.get(type(record))
+    if sensor is None or sensor.record is not type(record) or not sensor.its_kind.prepare:
+        return record
+    prepared: Aiding = sensor.its_kind.prepare(record, getattr(config, sensor.name))
+    return prepared
+
+
+def imu_in_si(sample: Imu, config: ImuConfig) -> Imu:
+    gyro, accel = UNITS[config.gyro_unit], UNITS[config.accel_unit]
+    return sample._replace(gyro=scale(sample.gyro, gyro), accel=scale(sample.accel, accel))
 
 
 def restamped(record: Aiding, now: float) -> Aiding:

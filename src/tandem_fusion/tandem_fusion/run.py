@@ -3,22 +3,43 @@
 import bisect
 from collections.abc import Iterator
 
+import numpy as np
+
 from tandem_core.arrays import Matrix, Vector
+from tandem_core.frames import Pose
 from tandem_core.geodesy import Geodetic, tangent_frame
-from tandem_fusion.aiding.gnss_position import HORIZONTAL, VERTICAL, disputed_distance
+from tandem_fusion.aiding.gnss_position import NO_HEIGHT, disputed_distance
+from tandem_fusion.anchors import MAP
 from tandem_fusion.estimate import Estimate
-from tandem_fusion.output import Extrapolator, Snapshot
+from tandem_fusion.kinds import Role
+from tandem_fusion.output import Extrapolator, Snapshot, seen_from
 from tandem_fusion.smoother import smooth
 from tandem_fusion.timeline import Timeline
 
 
 class Run:
-    """A timeline and the outputs drawn from it. Without a `datum` it only reckons `odom`."""
+    """A timeline and the outputs drawn from it. Without a `datum` it is off the Earth.
 
-    def __init__(self, timeline: Timeline, datum: Geodetic | None, odom: Vector) -> None:
+    Its map is then a localiser's, or else `own_map`. With neither, it only reckons `odom`.
+    """
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        datum: Geodetic | None,
+        odom: Vector,
+        own_map: Pose | None = None,
+        inertial: bool = True,
+    ) -> None:
+        """`own_map` is the map in the navigation frame."""
         self.timeline, self.located = timeline, datum is not None
         map_frame = tangent_frame(datum) if datum else None
-        self._extrapolator = Extrapolator(timeline.frame, map_frame, timeline.mounting, odom)
+        if own_map:
+            map_frame = Pose(*timeline.frame).then(own_map)[:]
+        self._extrapolator = Extrapolator(
+            timeline.frame, map_frame, timeline.mounting, odom, inertial
+        )
+        self._extrapolator.located, self._inertial = self.located, inertial
         self._output_times: list[float] = []
         self.take_snapshot()
 
@@ -29,8 +50,20 @@ class Run:
         """Call whenever the timeline has advanced."""
         t, bank = self.timeline.t, self.timeline.bank
         nav = bank.leader
-        disputed = disputed_distance(nav, HORIZONTAL, t), disputed_distance(nav, VERTICAL, t)
-        self._snapshot = Snapshot(t, nav.state, bank.covariance(), nav.yaw_known, disputed)
+        level = height = 0.0
+        for channel in nav.layout.holding[Role.PLACE]:
+            level = max(level, disputed_distance(nav, channel, t))
+        for channel in nav.layout.holding[Role.HEIGHT]:
+            height = max(height, disputed_distance(nav, channel, t))
+        covariance, in_map = bank.covariance(), None
+        if anchor := nav.memory.get(MAP):
+            in_map = seen_from(
+                anchor, nav.state, nav.covariance[np.ix_(anchor.indices, anchor.indices)]
+            )
+            if not (self.located or nav.yaw_known):  # its rivals differ in the map too
+                in_map = in_map._replace(covariance=covariance)
+        self._snapshot = Snapshot(t, nav.state, covariance, nav.yaw_known, (level, height), in_map)
+        self._extrapolator.has_height = NO_HEIGHT not in nav.memory
 
     def estimate(self, samples: Matrix, t: float, risk: float) -> Estimate:
         if self.timeline.bank.leader.journal is not None:
@@ -40,13 +73,13 @@ class Run:
     def smoothed(self, samples: Matrix, odom: Vector, risk: float) -> Iterator[Estimate]:
         """Each output again, from the smoothed state before it. `samples` must span the run."""
         timeline = self.timeline
+        causal = self._extrapolator
         extrapolator = Extrapolator(
-            timeline.frame, self._extrapolator.map_frame, timeline.mounting, odom
+            timeline.frame, causal.map_frame, timeline.mounting, odom, self._inertial
         )
+        extrapolator.located, extrapolator.has_height = self.located, causal.has_height
         snapshots = smooth(timeline.bank)
         times = [snapshot.t for snapshot in snapshots]
         for t in self._output_times:
             if index := bisect.bisect_right(times, t):
-                snapshot = snapshots[index - 1]
-                snapshot = snapshot._replace(yaw_known=snapshot.yaw_known and self.located)
-                yield extrapolator.estimate(snapshot, samples, t, risk)
+                yield extrapolator.estimate(snapshots[index - 1], samples, t, risk)

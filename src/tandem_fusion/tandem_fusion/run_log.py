@@ -5,7 +5,7 @@ docs/replay.md describes the files. A report is drawn from them alone.
 
 import math
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,9 @@ from tandem_core.status import Notice, SensorStatus, Verdict
 from tandem_fusion import states
 from tandem_fusion.estimate import COLUMNS, Estimate
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.filter import Reset
+from tandem_fusion.filter import Filter, Reset
 from tandem_fusion.listener import Listener
+from tandem_fusion.sensors import Suite
 
 MAX_RESETS_KEPT = 1000
 DECIMALS = {"t": 6, "lat": 9, "lon": 9, "yaw_known": 0} | {
@@ -47,14 +48,14 @@ class RunLog(Listener):
         self._open_trajectories()
 
     def on_estimate(self, estimate: Estimate) -> None:
-        if estimate.located:
+        if estimate.mapped:
             self._causal.add(estimate.values)
             if self._yaw_known_at is None:
                 self._first = self._first or estimate
                 self._yaw_known_at = estimate.t if estimate.yaw_known else None
 
     def on_smoothed(self, estimate: Estimate) -> None:
-        if estimate.located:
+        if estimate.mapped:
             self._tables["trajectory"].add(estimate.values)
 
     def on_measurement(self, record: Aiding) -> None:
@@ -78,6 +79,14 @@ class RunLog(Listener):
         self._table("states", STATE_COLUMNS, 7).add(
             np.concatenate([[t], state[: states.SIZE], sigma])
         )
+
+    def on_filter(self, t: float, nav: Filter) -> None:
+        for name, (start, block) in nav.layout.blocks.items():
+            if name not in states.ADDRESSES and not block.address and start < len(nav.state):
+                span, axes = slice(start, start + block.size), range(block.size)
+                columns = (f"{kind}_{axis}" for kind in ("state", "sigma") for axis in axes)
+                sigma = np.sqrt(np.abs(nav.covariance.diagonal()[span]))
+                self._table(f"states/{name}", ("t", *columns), 7).add((t, *nav.state[span], *sigma))
 
     def on_notice(self, notice: Notice) -> None:
         self._notices.append(notice)
@@ -112,6 +121,8 @@ class RunLog(Listener):
                 name: _counts(status, "fused", "rejected")
                 for name, status in estimator.channels.items()
             },
+            "prediction": estimator.prediction,
+            "panels": panels(estimator.suite, estimator.channels),
             "parameters": {name: value_of(config, name) for name in specs(config)},
         }
         write_summary(self._root, summary)
@@ -131,6 +142,16 @@ class RunLog(Listener):
     def _close_tables(self) -> None:
         while self._tables:
             self._tables.popitem()[1].close()
+
+
+def panels(suite: Suite, names: Container[str]) -> dict[str, dict[str, Any]]:
+    """What a report must know of those channels, so that it needs no kind to be installed."""
+    return {
+        name: {"title": title, "axes": list(axes), "units": list(units), "mend": mend}
+        for source in (*suite.sensors, *suite.ticked)
+        for name, title, axes, units, _, mend in source.its_kind.channels_of(source.name)
+        if name in names
+    }
 
 
 def input_summary(

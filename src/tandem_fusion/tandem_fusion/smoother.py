@@ -9,8 +9,8 @@ whenever a state is unused. Walking back, it keeps an adjoint vector a and matri
 import numpy as np
 
 from tandem_fusion.bank import KNOWN_BELOW, YAW, YawBank
-from tandem_fusion.journal import Correction, Prediction, backwards
-from tandem_fusion.output import Snapshot
+from tandem_fusion.journal import Correction, Entry, Prediction, backwards
+from tandem_fusion.output import Snapshot, seen_from
 from tandem_fusion.states import PUBLISHED, apply_error
 
 
@@ -23,9 +23,11 @@ def smooth(bank: YawBank) -> list[Snapshot]:
     rivalry = bank.covariance()[YAW, YAW] if len(bank.filters) > 1 else 0.0
     snapshots = []
     for entry in backwards(nav.journal or ()):
+        size = _size_at(entry)  # states that were added later owe the earlier ones nothing
+        adjoint, adjoint_matrix = adjoint[:size], adjoint_matrix[:size, :size]
         if isinstance(entry, Prediction):
             transition = np.diag(entry.decay)
-            transition[: len(entry.leading)] = entry.leading
+            transition[entry.start : entry.start + len(entry.leading)] = entry.leading
             adjoint = transition.T @ adjoint
             adjoint_matrix = transition.T @ adjoint_matrix @ transition
         elif isinstance(entry, Correction):
@@ -35,10 +37,19 @@ def smooth(bank: YawBank) -> list[Snapshot]:
             adjoint_matrix = kept.T @ adjoint_matrix @ kept + weighted @ entry.jacobian
         else:
             rows, state, error = entry.covariance_rows, entry.state.copy(), np.zeros(size)
-            error[:PUBLISHED] = rows @ adjoint
+            marked = entry.anchor.indices if entry.anchor else list(range(PUBLISHED))
+            error[marked] = rows @ adjoint
             apply_error(state, error)
-            covariance = rows[:, :PUBLISHED] - rows @ adjoint_matrix @ rows.T
+            covariance = rows[:, marked] - rows @ adjoint_matrix @ rows.T
+            in_map = seen_from(entry.anchor, state, covariance) if entry.anchor else None
+            covariance = covariance[:PUBLISHED, :PUBLISHED].copy()
             covariance[YAW, YAW] += rivalry
             yaw_known = bool(covariance[YAW, YAW] < KNOWN_BELOW**2)
-            snapshots.append(Snapshot(entry.t, state, covariance, yaw_known))
+            snapshots.append(Snapshot(entry.t, state, covariance, yaw_known, in_map=in_map))
     return snapshots[::-1]
+
+
+def _size_at(entry: Entry) -> int:
+    if isinstance(entry, Prediction):
+        return len(entry.decay)
+    return int(entry.jacobian.shape[1]) if isinstance(entry, Correction) else len(entry.state)

@@ -8,56 +8,92 @@ import numpy as np
 from tandem_core import rotations
 from tandem_core.arrays import Quat, Vec3
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
-from tandem_core.records import Fix, GnssVelocity, WheelSpeed
+from tandem_core.records import GnssVelocity, Placement
 from tandem_core.vectors import UP, ZERO, add, norm, put, scale, subtract, take
 from tandem_fusion import increments
 from tandem_fusion.aiding import gnss_velocity
 from tandem_fusion.aiding.common import WIDE
+from tandem_fusion.aiding.gnss_position import NO_HEIGHT
 from tandem_fusion.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Role
+from tandem_fusion.layout import Layout
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.process import ProcessModel
+from tandem_fusion.sensors import STANDARD, Sensor, Suite
 from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY
 from tandem_fusion.timeline import Event
 
 LEVELLING_TIME = 0.5
 WAIT_FOR_FIX = 3.0
+WAIT_FOR_RECEIVER, WAIT_FOR_ALTITUDE = 1.2, 1.5
+"""A receiver that is silent for so long is taken to be absent; one without a height, to stay so."""
 UNKNOWN_SPEED_SIGMA = 30.0
 # With no fix, only gravity and the Earth's rate need a place, and they hardly care which.
 SOMEWHERE = (45.0, 0.0, 0.0)
 
 
 class Start:
-    """When and where the filter can start. `place` is None for dead reckoning without a fix."""
+    """When and where the filter can start. `place` is None off the Earth, or before the first fix.
 
-    def __init__(self, t: float, place: Geodetic | None, given: bool = False) -> None:
-        self.t, self.place, self.given = t, place, given
+    Attributes:
+        flat: whether the height of `place` is only a guess.
+    """
+
+    def __init__(
+        self, t: float, place: Geodetic | None, given: bool = False, flat: bool = False
+    ) -> None:
+        self.t, self.place, self.given, self.flat = t, place, given, flat
         self.frame = tangent_frame(place or SOMEWHERE)
 
 
 def find_start(
-    config: FusionConfig, imu: increments.ImuBuffer, waiting: Sequence[Event], first: bool
+    config: FusionConfig,
+    imu: increments.ImuBuffer,
+    waiting: Sequence[Event],
+    first: bool,
+    suite: Suite = STANDARD,
+    on_earth: bool = True,
+    flat_since: float = math.inf,
 ) -> Start | None:
-    """`waiting` holds recent measurements. The start parameters describe only the `first` start."""
+    """`waiting` holds recent measurements. The start parameters describe only the `first` start.
+
+    Args:
+        on_earth: whether a fix or a datum is to place the map.
+        flat_since: when the first fix without an altitude came.
+    """
     earliest, now = float(imu.samples[0, 0]), float(imu.samples[-1, 0])
     if first and config.start.position:
         ready = config.start.rpy or now - earliest >= LEVELLING_TIME
         lat, lon, alt = config.start.position
         return Start(now, (lat, lon, alt), given=True) if ready else None
-    for event in reversed(waiting):
-        fix = event.record
-        if (
-            type(fix) is Fix
-            and math.isfinite(fix.alt)
-            and earliest + LEVELLING_TIME <= event.t <= now
-        ):
-            return Start(event.t, (fix.lat, fix.lon, fix.alt))
-    if now - earliest >= WAIT_FOR_FIX and any(
-        type(event.record) is WheelSpeed for event in waiting
-    ):
-        return Start(now, None)
-    return None
+    levelled = earliest + LEVELLING_TIME * config.inertial
+    places = [(e.t, place) for e in waiting if e.t <= now and (place := place_of(e, suite, config))]
+    for t, place in reversed(places):
+        if math.isfinite(place[2]) and t >= levelled:
+            return Start(t, place)
+    if places and places[-1][0] >= max(flat_since + WAIT_FOR_ALTITUDE, levelled):
+        (t, (lat, lon, _)), guess = places[-1], config.datum[2] if config.datum else 0.0
+        return Start(t, (lat, lon, guess), flat=True)
+    if on_earth:
+        kinds = (_sensor(each, suite).its_kind for each in waiting)
+        reckons = any(
+            each.holds(Role.ROLLING, Role.MOTION) or each.record is Placement for each in kinds
+        )
+        return Start(now, None) if reckons and now - earliest >= WAIT_FOR_FIX else None
+    patience = WAIT_FOR_RECEIVER if config.gnss.enabled and config.imu.enabled else 0.0
+    return Start(now, None) if waiting and now >= max(levelled, earliest + patience) else None
+
+
+def place_of(event: Event, suite: Suite, config: FusionConfig) -> Geodetic | None:
+    sensor = _sensor(event, suite)
+    place = sensor.kind.place if sensor.kind else None
+    return place(event.record, getattr(config, sensor.name), config) if place else None
+
+
+def _sensor(event: Event, suite: Suite) -> Sensor:
+    return suite.named[event.source] if event.source else suite.sensor_of[type(event.record)]
 
 
 def make_bank(
@@ -68,37 +104,52 @@ def make_bank(
     mounting: Mounting,
     waiting: Sequence[Event],
     first: bool,
+    layout: Layout | None = None,
+    north: bool = False,
 ) -> YawBank:
-    """The filters at `start.t`. Position is left open for the first fix to set, unless given."""
+    """The filters at `start.t`. Position is left open for the first fix to set, unless given.
+
+    Args:
+        north: whether a source gives the yaw from east, though there may be no fix.
+    """
     velocity, speed_sigma, acceleration = _motion(start, waiting)
     position_sigma = WIDE if start.place else 0.0
     if start.given:
-        east, north, up = config.start.velocity
-        velocity, speed_sigma = (east, north, up), config.start.velocity_sigma
+        velocity, speed_sigma = (
+            take(np.array(config.start.velocity), 0),
+            config.start.velocity_sigma,
+        )
         position_sigma = config.start.position_sigma
 
     if first and config.start.rpy:
         attitudes = [rotations.from_rpy(*config.start.rpy)]
         attitude_sigma = (config.start.rpy_sigma,) * 3
     else:
-        force, tilt_sigma = _sensed_force(start.t, imu, mounting, acceleration)
+        force, tilt_sigma = UP, config.level.tilt
+        if config.inertial:
+            force, tilt_sigma = _sensed_force(start.t, imu, mounting, acceleration)
+        else:
+            acceleration = None
         attitudes = [_levelled(force, yaw, acceleration or ZERO) for yaw in YAWS]
         attitude_sigma = tilt_sigma, tilt_sigma, HYPOTHESIS_SIGMA
-        if not start.place:  # yaw is then zero by definition
+        if not (start.place or north):  # yaw is then zero by definition
             attitudes, attitude_sigma = attitudes[:1], (tilt_sigma, tilt_sigma, 0.0)
 
     sigma = model.sigma.copy()
     sigma[POSITION : POSITION + 3] = position_sigma
+    sigma[POSITION + 2] = 0.0 if start.flat else position_sigma
     sigma[VELOCITY : VELOCITY + 3] = speed_sigma
     sigma[ATTITUDE : ATTITUDE + 3] = attitude_sigma
-    filters = []
+    filters, layout = [], layout or Layout(model)
     for attitude in attitudes:
         state = model.mean.copy()
         put(state, POSITION, rotations.rotate(attitude, mounting.imu.translation))
         put(state, VELOCITY, velocity)
         put(state, ATTITUDE, rotations.to_rotvec(attitude))
-        filters.append(Filter(state, np.diag(sigma**2)))
-    filters[0].yaw_known = bool(start.place) and attitude_sigma[2] < KNOWN_BELOW
+        filters.append(Filter(state, np.diag(sigma**2), layout=layout))
+        if start.flat:
+            filters[-1].memory[NO_HEIGHT] = True
+    filters[0].yaw_known = attitude_sigma[2] < KNOWN_BELOW
     return YawBank(filters)
 
 

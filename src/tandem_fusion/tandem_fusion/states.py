@@ -1,12 +1,14 @@
-"""The layout of the state vector, which the error state and its covariance share.
+"""The addresses of states, which the error state and its covariance share.
 
 The navigation frame is a tangent frame fixed where the filter started. Position and velocity are
 the IMU's; body axes are those of the base frame. The attitude is stored as the rotation vector of
 `rot_nav_from_body`, and its error is a small rotation in navigation axes: true = exp(error) *
 estimate. Every other error is true minus estimate.
 
-The paper's 22 states are POSITION, VELOCITY, ATTITUDE, the four bias and drift triples, and
-BARO_ERROR. A state that a vehicle or mode does not use keeps zero variance.
+Every filter has the states below CORE, and `Layout` hands out more as sources ask for them. The
+addresses from there to SIZE are those of the default sources in the vector that listeners get and
+states.csv holds. The paper's 22 states are POSITION, VELOCITY, ATTITUDE, the four bias and drift
+triples, and BARO_ERROR.
 """
 
 import itertools
@@ -55,6 +57,9 @@ NAMES = tuple(
 )
 """One per state, such as gyro_bias_x."""
 
+ADDRESSES = {name: start for start, name in _BLOCKS[:-1]}
+"""By a block's name, such as baro_offset."""
+CORE = FIX_BIAS
 KINEMATIC = 9
 """The leading states, which the IMU drives."""
 PUBLISHED = 10

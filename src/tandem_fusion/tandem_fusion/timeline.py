@@ -5,21 +5,25 @@ A late event rewinds to the tick before it, so the result does not depend on the
 """
 
 import bisect
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from tandem_core.arrays import Vector
-from tandem_core.geodesy import TangentFrame
+from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame
 from tandem_core.status import Verdict
+from tandem_core.vectors import put
 from tandem_fusion import separate
-from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.aiding.common import ON_EARTH, Earth, Epoch
 from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest
+from tandem_fusion.anchors import MAP
 from tandem_fusion.bank import YawBank
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.increments import ImuBuffer, increment_between, unrest
+from tandem_fusion.increments import MEAN_FORCE, ImuBuffer, increment_between, unrest
 from tandem_fusion.journal import Mark
+from tandem_fusion.layout import Source
 from tandem_fusion.mounting import Mounting
 from tandem_fusion.sensors import Fuse, Suite
 from tandem_fusion.states import PUBLISHED
@@ -39,6 +43,7 @@ class Event:
     increment_start: float = math.nan
     after: YawBank | None = None
     reported: bool = False
+    source: str = ""
 
 
 class Timeline:
@@ -46,6 +51,7 @@ class Timeline:
 
     Attributes:
         bank: the filters as of `t`, the time of the last event fused.
+        earth: how the run stands to the Earth.
     """
 
     def __init__(
@@ -57,10 +63,13 @@ class Timeline:
         imu: ImuBuffer,
         config: FusionConfig,
         suite: Suite,
+        earth: Earth = ON_EARTH,
+        say: Callable[[str, str], None] = lambda source, text: None,
     ) -> None:
         self.t, self.bank, self.frame, self.mounting = t, bank, frame, mounting
-        self._imu, self._suite = imu, suite
-        self._order = {kind: order for order, kind in enumerate([*suite.sensor_of, Tick])}
+        self._imu, self._suite, self._say, self.earth = imu, suite, say, earth
+        self._order = {name: order for order, name in enumerate([*suite.named, ""])}
+        self._layout = bank.leader.layout
         self._origin = Event(t, None, after=bank.copy())
         self._events: list[Event] = []
         self._fused = 0
@@ -69,17 +78,32 @@ class Timeline:
         self.reconfigure(config)
 
     def reconfigure(self, config: FusionConfig) -> None:
-        suite = self._suite
-        self._config, self._model = config, suite.process(config)
-        self._steps: dict[type, list[Fuse]] = {each.record: [each.fuse] for each in suite.sensors}
-        self._steps[Tick] = [
-            fuse for name, fuse in suite.constraints.items() if getattr(config, name).enabled
-        ]
-        if config.mode == "separate":
-            self._steps = {kind: separate.STEPS.get(kind, []) for kind in self._steps}
+        self._config, self._inertial = config, config.inertial
+        self._layout.remodel(self._suite.model(config))
+        self._steps: dict[str, list[tuple[Fuse, Source]]] = {}
+
+    def _join(self, name: str) -> list[tuple[Fuse, Source]]:
+        """What is done with a source's events, or with ticks. Only now does it get its states."""
+        config, suite = self._config, self._suite
+        sensors = (
+            [suite.named[name]]
+            if name
+            else [e for e in suite.ticked if getattr(config, e.name).enabled]
+        )
+        steps = []
+        for each in sensors:
+            say = functools.partial(self._say, each.name)
+            source = Source(each.name, each.its_kind, config, self._layout, say)
+            fuses = (
+                separate.STEPS.get(each.record, []) if config.mode == "separate" else [each.fuse]
+            )
+            steps += [(fuse, source) for fuse in fuses]
+        return steps
 
     def add(self, event: Event) -> None:
         """Queue an event. One from before the start, or a repeat of another, is passed over."""
+        if not event.source and type(event.record) is not Tick:
+            event.source = self._suite.sensor_of[type(event.record)].name
         key, index = self._key(event), len(self._events)
         if index and event.t <= self._events[-1].t:
             index = bisect.bisect_right(self._events, key, key=self._key)
@@ -111,7 +135,7 @@ class Timeline:
         return True
 
     def _key(self, event: Event) -> tuple[float, int]:
-        return event.t, self._order[type(event.record)]
+        return event.t, self._order[event.source]
 
     def _drop_before(self, t: float) -> None:
         """Make the last tick before `t` the origin."""
@@ -129,14 +153,19 @@ class Timeline:
             rotation = self.mounting.imu.rotation
             event.increment = increment_between(self._imu.samples, self.t, event.t, rotation)
             event.increment_start = self.t
-        epoch = Epoch(
-            event.t, event.increment, self._config, self.mounting, self.frame, event.samples
-        )
+            if not self._inertial:
+                put(event.increment, MEAN_FORCE, (0.0, 0.0, STANDARD_GRAVITY))
+        steps = self._steps.get(event.source)
+        if steps is None:
+            steps = self._steps[event.source] = self._join(event.source)
+        context = event.t, event.increment, self._config, self.mounting, self.frame, event.samples
+        epochs = [(fuse, Epoch(*context, source, self.earth)) for fuse, source in steps]
         for nav in self.bank.filters:
             nav.verdicts = []
+            nav.grow()
             if event.t > self.t:
-                nav.predict(event.increment, self.frame, self._model, at_rest(nav, event.t))
-            for fuse in self._steps[type(event.record)]:
+                nav.predict(event.increment, self.frame, self._layout.model, at_rest(nav, event.t))
+            for fuse, epoch in epochs:
                 fuse(nav, event.record, epoch)
         self.t = event.t
         if not event.reported:
@@ -147,5 +176,7 @@ class Timeline:
             self.bank.review()
             for nav in self.bank.filters:
                 if nav.journal is not None:
-                    nav.note(Mark(event.t, nav.state.copy(), nav.covariance[:PUBLISHED].copy()))
+                    anchor = nav.memory.get(MAP)
+                    rows = nav.covariance[anchor.indices if anchor else list(range(PUBLISHED))]
+                    nav.note(Mark(event.t, nav.state.copy(), rows, anchor))
             event.after = self.bank.copy()

@@ -108,6 +108,7 @@ SOURCES = {
     "mag": Source(lambda table: _stack(table, MAG), lambda row: (row,)),
     "range": Source(lambda table: _stack(table, ["range"]), lambda row: (_short(row[0]), 0.0, 1e3)),
     "wheel": Source(lambda table: _stack(table, ["wheel_speed"]), tuple),
+    "airspeed": Source(lambda table: _stack(table, ["airspeed"]), tuple),
 }
 
 

@@ -1,18 +1,19 @@
 """Decides which of a bag's topics feeds each input of the estimator."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from tandem_core.errors import InputError
 from tandem_core.parameters import suggestion
 from tandem_core.records import Fix, Joints
-from tandem_fusion.sensors import IMU, INPUTS
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.sensors import IMU, INPUTS, STANDARD
 from tandem_logs.topic import Topic
 from tandem_ros.decode import LAYOUTS
 
 NONE, TETHER, REFERENCE = "none", "tether", "reference"
-MENDS = {"gnss": "; without GNSS fixes, set start.position"}
+MENDS = {"gnss": "; without fixes, set start.position, or add wheels, odometry or a pose"}
 
 
 class Clues(NamedTuple):
@@ -39,6 +40,7 @@ CLUES = {
     "mag": Clues(),
     "range": Clues(needs="^/range$|rangefinder|altimeter|down"),
     "wheel": Clues(("odom",), needs="wheel|encoder|controller|^/odom$"),
+    "airspeed": Clues(needs="airspeed|pitot"),
 }
 
 
@@ -49,16 +51,51 @@ class Choice(NamedTuple):
 
 
 def choose_topics(
-    available: Collection[Topic], given: Mapping[str, str], needs_fix: bool
+    available: Collection[Topic], given: Mapping[str, str], needs_fix: bool, needs_imu: bool = True
 ) -> Choice:
-    """For the fusion filter. `given` maps inputs to topic names, or to "none"."""
+    """For the fusion filter's default sources. `given` maps them to topic names, or to "none"."""
     check_names(given, INPUTS)
     # Any other topic named range might look ahead, but one beside the IMU's is laid out for us.
     imu = "/" + INPUTS[IMU][0]
     ours = [re.escape(each.name.removesuffix(imu)) for each in available if each.name.endswith(imu)]
     needs = "|".join([CLUES["range"].needs, *(f"^{space.lower()}/range$" for space in ours)])
     clues = CLUES | {"range": Clues(needs=needs)}
-    return choose(available, given, INPUTS, clues, {IMU, "gnss"} if needs_fix else {IMU})
+    return choose(available, given, INPUTS, clues, [IMU] * needs_imu + ["gnss"] * needs_fix)
+
+
+def candidates_for(available: Collection[Topic], name: str) -> tuple[list[Topic], list[Topic]]:
+    """The topics that a default source might have, and the best of them."""
+    default, record = INPUTS[name]
+    typed = sorted(topic for topic in available if topic.type in LAYOUTS[record])
+    return _candidates(typed, default, CLUES[name])
+
+
+def topics_named(available: Collection[Topic], name: str) -> list[Topic]:
+    """A relative name may be in any namespace, if none has it at the root."""
+    whole = "/" + name.removeprefix("~").lstrip("/")
+    within = (each for each in available if each.name.endswith(whole) and name[:1] != "/")
+    return sorted([each for each in available if each.name == whole] or within)
+
+
+def listed_topics(
+    available: Collection[Topic], given: dict[str, str], config: FusionConfig, names: Iterable[str]
+) -> Choice:
+    """Of sources whose parameters name their topics. Their entries are taken out of `given`."""
+    choice, inputs = Choice({}, []), STANDARD.of(config).inputs
+    for name in names:
+        wanted, record = given.pop(name, inputs[name][0]), inputs[name][1]
+        if wanted == NONE or not getattr(config, name).enabled:
+            continue
+        named = topics_named(available, wanted)
+        typed = [each for each in named if each.type in LAYOUTS[record]]
+        if len(typed) != 1:
+            found = ", ".join(f"{each.name} of type {each.type}" for each in named) or "none"
+            raise InputError(
+                f"{name} needs one topic {wanted} of type {' or '.join(LAYOUTS[record])}, "
+                f"and it has {found}; add --topic {name}=TOPIC, or --topic {name}=none"
+            )
+        choice.topics[name] = typed[0]
+    return choice
 
 
 def reference_topic(available: Collection[Topic], given: Mapping[str, str]) -> Choice:

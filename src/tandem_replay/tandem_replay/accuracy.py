@@ -22,6 +22,8 @@ class Errors(NamedTuple):
 
 def errors_against(trajectory: Table, reference: Matrix) -> Errors:
     """At those times of `reference`, rows of t, lat, lon, alt, that the trajectory covers."""
+    if not (located := np.isfinite(trajectory["lat"])).all():
+        trajectory = {name: column[located] for name, column in trajectory.items()}
     times = trajectory["t"]
     after = np.searchsorted(times, reference[:, 0])
     spacing = np.concatenate([[np.inf], np.diff(times), [np.inf]])[: len(times) + 1]
@@ -34,8 +36,12 @@ def errors_against(trajectory: Table, reference: Matrix) -> Errors:
     def at(*names: str) -> Matrix:
         return np.column_stack([np.interp(t, times, table[name]) for name in names])
 
-    pairs = zip(reference[:, 1:].tolist(), at("lat", "lon", "alt").tolist(), strict=True)
+    places, truths = at("lat", "lon", "alt"), reference[:, 1:].copy()
+    flat = np.isnan(places[:, 2] + truths[:, 2])
+    places[flat, 2] = truths[flat, 2] = 0.0
+    pairs = zip(truths.tolist(), places.tolist(), strict=True)
     enu = np.array([to_local(tangent_frame(tuple(true)), tuple(ours)) for true, ours in pairs])
+    enu[flat, 2] = np.nan
     sigma = np.maximum(at("sigma_e", "sigma_n", "sigma_u"), 1e-4)
     return Errors(t, enu, sigma, at("horizontal_protection", "vertical_protection"))
 
@@ -46,14 +52,15 @@ def figures(errors: Errors) -> dict[str, float]:
         return {}
     horizontal, vertical = np.hypot(errors.enu[:, 0], errors.enu[:, 1]), np.abs(errors.enu[:, 2])
     chi_square = np.sum((errors.enu / errors.sigma)[:, :2] ** 2, axis=1)
-    protected = (horizontal <= errors.protection[:, 0]) & (vertical <= errors.protection[:, 1])
+    protected = (horizontal <= errors.protection[:, 0]) & ~(vertical > errors.protection[:, 1])
+    heights = vertical[np.isfinite(vertical)]
     values = {
         "horizontal_rms": np.sqrt(np.mean(horizontal**2)),
         "horizontal_max": horizontal.max(),
-        "vertical_rms": np.sqrt(np.mean(vertical**2)),
-        "vertical_max": vertical.max(),
+        "vertical_rms": np.sqrt(np.mean(heights**2)) if len(heights) else np.nan,
+        "vertical_max": heights.max() if len(heights) else np.nan,
         "inside_99": np.mean(chi_square <= CHI_SQUARE_99),
         "mean_chi2": chi_square.mean(),
         "inside_protection": protected.mean(),
     }
-    return {name: round(float(value), 3) for name, value in values.items()}
+    return {name: round(float(value), 3) for name, value in values.items() if np.isfinite(value)}

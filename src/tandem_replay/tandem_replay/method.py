@@ -14,6 +14,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
+from tandem_core.parameter_files import read_sections
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Message
 from tandem_logs.topics import Choice
@@ -54,6 +55,12 @@ class Order(NamedTuple):
     export: Sequence[str] = ()
     driver: Sequence[str] = ()
     progress: Progress = unwatched
+
+    @property
+    def parameter_names(self) -> set[str]:
+        """All that its files and options set, for whichever node."""
+        sections = [each for file in self.tuning.files for each in read_sections(file).values()]
+        return set(self.tuning.options).union(*sections)
 
     def refuse(self, purpose: str, *options: str) -> None:
         """Raises `InputError` if one of these options was given."""

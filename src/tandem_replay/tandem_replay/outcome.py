@@ -9,11 +9,6 @@ from tandem_replay.accuracy import figures
 from tandem_replay.method import Finding, method_named
 from tandem_replay.run_folder import RunFolder
 
-ACCURACY = (
-    "error against the reference: {horizontal_rms:.2f} m RMS horizontally, "
-    "{vertical_rms:.2f} m vertically; {inside_99:.0%} inside the 99% bound"
-)
-
 
 def write_up(folder: Path, source: str, reference: Matrix | None = None) -> RunFolder:
     """Add the source's name, the findings and any accuracy figures to a finished run's summary."""
@@ -40,7 +35,10 @@ def print_outcome(run: RunFolder) -> bool:
     """Print a run's findings and scores; returns whether it gave a result."""
     print_findings((each["level"], each["text"]) for each in run.summary["findings"])
     if accuracy := run.summary.get("accuracy"):
-        print(ACCURACY.format(**accuracy))
+        up = f", {accuracy['vertical_rms']:.2f} m vertically" if "vertical_rms" in accuracy else ""
+        level = f"{accuracy['horizontal_rms']:.2f} m RMS horizontally{up}"
+        inside = f"{accuracy['inside_99']:.0%} inside the 99% bound"
+        print(f"error against the reference: {level}; {inside}")
     for line in method_named(run.kind).score_lines(run):
         print(plain(line))
     return method_named(run.kind).succeeded(run)

@@ -56,11 +56,9 @@ class RunFolder:
         return self._tables[name]
 
     def track(self, name: str) -> Matrix:
-        """Rows of t, lat, lon, alt."""
-        table = self.table(name)
-        return (
-            np.column_stack([table[key] for key in TRACK_DECIMALS]) if table else np.empty((0, 4))
-        )
+        """Rows of t, lat, lon, alt, wherever there is a latitude."""
+        rows = np.column_stack([self.table(name).get(key, ()) for key in TRACK_DECIMALS])
+        return rows.compress(np.isfinite(rows[:, 1]), axis=0)
 
     def add_reference(self, track: Matrix) -> None:
         write_csv(self.path / "reference.csv", TRACK_DECIMALS, track)

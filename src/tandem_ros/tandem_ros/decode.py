@@ -11,13 +11,15 @@ import numpy as np
 from tandem_core import records
 from tandem_core.arrays import Matrix, Quat, Vec3
 from tandem_core.rotations import normalise, to_rpy
+from tandem_core.vectors import ZERO
 from tandem_ros import vision
 from tandem_ros.cdr import Cursor
 from tandem_ros.cdr import MalformedMessageError as MalformedMessageError
 
 TF_TYPES = ("tf2_msgs/msg/TFMessage", "tf/msg/tfMessage")
 DIAGONAL_3, DIAGONAL_6 = "d24xd24xd", "d48xd48xd168x"
-WIDEST_BEAM = 0.1
+WHOLE_DIAGONAL = "d48x" * 5 + "d"
+WIDEST_BEAM, SEA_LEVEL_DENSITY = 0.1, 1.225
 SIGNAL_ARRAYS = {"system": "B", "satellite": "B", "signal": "B", "channel": "b"} | dict.fromkeys(
     ("pseudorange", "pseudorange_sigma", "phase", "doppler", "doppler_sigma", "cn0", "lock_time"),
     "d",
@@ -39,7 +41,31 @@ class Layout(NamedTuple):
 
 def _imu(t: float, frame: str, v: Any) -> records.Imu:
     # This runs hundreds of times a second, and the tuple's own constructor is twice as fast.
-    return tuple.__new__(records.Imu, (t, frame, v[2:5], v[6:9], v[5] == -1 or v[9] == -1))
+    kind = records.GyroOnly if v[9] == -1 != v[5] else records.Imu
+    return tuple.__new__(kind, (t, frame, v[2:5], v[6:9], v[5] == -1 or v[9] == -1))
+
+
+def _placement(cursor: Cursor) -> records.Placement:
+    t, frame, child, v = cursor.stamp(), cursor.frame(), cursor.frame(), cursor.read("43d")
+    x, y, z, qx, qy, qz, qw = v[:7]
+    return records.Placement(t, frame, child, (x, y, z), (qx, qy, qz, qw), v[7::7])
+
+
+def _pitot(t: float, frame: str, v: Any) -> records.Airspeed:
+    """From the dynamic pressure, which noise takes below zero at rest."""
+    return records.Airspeed(t, frame, math.sqrt(2 * max(v[2], 0.0) / SEA_LEVEL_DENSITY))
+
+
+def _twists(kind: type[records.Velocity], *order: int) -> dict[str, Layout]:
+    def build(t: float, frame: str, v: Any) -> records.Velocity:
+        return kind(t, frame, v[2:8], v[8:] or (0.0,) * 6)
+
+    layouts = (
+        ("geometry_msgs/msg/TwistWithCovarianceStamped", Layout(f"6d{WHOLE_DIAGONAL}", build)),
+        ("geometry_msgs/msg/TwistStamped", Layout("6d", build)),
+        ("nav_msgs/msg/Odometry", Layout(f"0d344x6d{WHOLE_DIAGONAL}", build, frames=2)),
+    )
+    return dict(layouts[index] for index in order)
 
 
 def _fix(t: float, frame: str, v: Any) -> records.Fix:
@@ -189,6 +215,38 @@ LAYOUTS: dict[type, Mapping[str, Layout | Callable[[Cursor], Any]]] = {
             newer_fields="f",
         ),
         "sensor_msgs/msg/LaserScan": _beam,
+    },
+    records.Velocity: _twists(records.Velocity, 0, 1, 2),
+    records.WheelTwist: _twists(records.WheelTwist, 2, 0, 1),
+    records.Placement: {
+        "geometry_msgs/msg/PoseWithCovarianceStamped": Layout(
+            f"7d{WHOLE_DIAGONAL}",
+            lambda t, frame, v: records.Placement(t, frame, "", v[2:5], v[5:9], v[9:]),
+        ),
+        "geometry_msgs/msg/PoseStamped": Layout(
+            "7d", lambda t, frame, v: records.Placement(t, frame, "", v[2:5], v[5:9])
+        ),
+        "nav_msgs/msg/Odometry": _placement,
+    },
+    records.Orientation: {
+        name: Layout(
+            fields, lambda t, frame, v: records.Orientation(t, frame, v[2:6], v[6:] or ZERO)
+        )
+        for name, fields in (
+            ("sensor_msgs/msg/Imu", f"4d{DIAGONAL_3}192x"),
+            ("geometry_msgs/msg/QuaternionStamped", "4d"),
+        )
+    },
+    records.Airspeed: {
+        **{
+            name: Layout(fields, lambda t, frame, v: records.Airspeed(t, frame, *v[2:]))
+            for name, fields in (
+                ("geometry_msgs/msg/TwistWithCovarianceStamped", "d40xd280x"),
+                ("geometry_msgs/msg/TwistStamped", "d40x"),
+                ("mavros_msgs/msg/VfrHud", "f"),
+            )
+        },
+        "sensor_msgs/msg/FluidPressure": Layout("2d", _pitot),
     },
     records.WheelSpeed: {
         "nav_msgs/msg/Odometry": Layout(

@@ -11,7 +11,14 @@ from tandem_core.frames import Pose
 from tandem_core.records import Record, Transform
 from tandem_ros import vision
 from tandem_ros.cdr import LITTLE_ENDIAN, append, append_numbers, append_string, padded, stamp_of
-from tandem_ros.decode import DIAGONAL_3, DIAGONAL_6, LAYOUTS, SIGNAL_ARRAYS, TF_TYPES
+from tandem_ros.decode import (
+    DIAGONAL_3,
+    DIAGONAL_6,
+    LAYOUTS,
+    SIGNAL_ARRAYS,
+    TF_TYPES,
+    WHOLE_DIAGONAL,
+)
 
 Stamp = tuple[int, int]
 ODOMETRY, NAV_SAT_FIX, TF = "nav_msgs/msg/Odometry", "sensor_msgs/msg/NavSatFix", TF_TYPES[0]
@@ -109,7 +116,7 @@ def text(value: str) -> bytes:
 
 def message_type(record: type) -> str:
     """The type that `encode` makes of this kind of record."""
-    return next(iter(LAYOUTS[record]))
+    return next(iter(LAYOUTS.get(record) or LAYOUTS[record.__mro__[1]]))
 
 
 def _joints(head: bytes, joints: records.Joints) -> bytes:
@@ -131,7 +138,9 @@ def encode(record: Record, stamp: Stamp | None = None) -> bytes:
     match record:
         case records.Imu():
             flag = -1.0 if record.marked_absent else 0.0
-            return pack("0d24x2d64x4d64x3d72x", 1.0, -1.0, *record.gyro, flag, *record.accel)
+            flags = (0.0, -1.0) if isinstance(record, records.GyroOnly) else (flag, 0.0)
+            values = 1.0, -1.0, *record.gyro, flags[0], *record.accel, flags[1]
+            return pack("0d24x2d64x4d64x4d64x", *values)
         case records.Fix():
             kind = COVARIANCE_DIAGONAL if any(record.variance) else 0
             values = record.status, 1, record.lat, record.lon, record.alt, *record.variance, kind
@@ -182,6 +191,19 @@ def encode(record: Record, stamp: Stamp | None = None) -> bytes:
                 record.twist,
                 record.twist_covariance.ravel().tolist(),
             )
+        case records.WheelTwist():
+            values = 1.0, *record.twist, *record.variance
+            return _stamped(stamp, ("odom", record.frame), f"0d48xd288x6d{WHOLE_DIAGONAL}", *values)
+        case records.Velocity():
+            return pack(f"6d{WHOLE_DIAGONAL}", *record.twist, *record.variance)
+        case records.Placement():
+            return pack(f"7d{WHOLE_DIAGONAL}", *record.position, *record.rotation, *record.variance)
+        case records.Orientation():
+            return pack(
+                f"4d{DIAGONAL_3}24xd88xd64x", *record.rotation, *record.variance, -1.0, -1.0
+            )
+        case records.Airspeed():
+            return pack("d40xd280x", record.speed, record.variance)
         case records.WheelSpeed():
             frames, values = ("odom", record.frame), (1.0, record.speed, record.variance)
             return _stamped(stamp, frames, "0d48xd288xd40xd280x", *values)

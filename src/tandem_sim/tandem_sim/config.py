@@ -61,7 +61,7 @@ def _offsets(what: str) -> Numbers:
 
 @dataclass(frozen=True)
 class ImuModel:
-    rate: float = parameter(400.0, "Of samples.", "Hz", low=5, high=2000)
+    rate: float = rate_parameter(400.0)
     position: Numbers = _vector("In the base frame.", "m")
     rpy: Numbers = _vector("In the base frame.", "rad")
     gyro_bias: float = sigma(5e-5, "the constant bias", "rad/s")
@@ -73,6 +73,7 @@ class ImuModel:
     accel_drift_time: float = _time(50.0)
     accel_noise: float = sigma(2.26e-2, "each sample's white noise", "m/s²")
     outages: Numbers = outages_parameter()
+    accelerometer: bool = parameter(True, "False marks the acceleration absent.")
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,56 @@ class WheelModel:
     rate: float = rate_parameter(0.0)
     scale: float = parameter(0.0, "The fraction by which it reads high.", low=-0.5, high=0.5)
     noise: float = sigma(0.03, "white noise while rolling", "m/s")
+    twist: bool = parameter(False, "Whether it also gives the sideways speed and the turn rate.")
+
+
+@dataclass(frozen=True)
+class MountedModel:
+    rate: float = rate_parameter(0.0)
+    position: Numbers = _vector("In the base frame.", "m")
+    rpy: Numbers = _vector("In the base frame.", "rad")
+    outages: Numbers = outages_parameter()
+
+
+@dataclass(frozen=True)
+class OdometryModel(MountedModel):
+    noise: float = sigma(0.01, "white noise; a third of it, in rad, is on the angles", "m")
+    drift: float = sigma(0.02, "the random walk; a tenth of it, in rad, is on the angles", "m/√m")
+    jumps: Numbers = _offsets("the x, y and z offset (m) of its frame")
+    restarts: Numbers = parameter(UNSET, "When its pose goes back to zero.", "s")
+
+
+@dataclass(frozen=True)
+class PoseModel:
+    rate: float = rate_parameter(0.0)
+    frame: str = parameter("map", "The frame of its poses, which are planar.")
+    origin: Numbers = _vector("Of that frame: east (m), north (m) and yaw (rad).", "")
+    noise: float = sigma(0.03, "white noise; a third of it, in rad, is on the yaw", "m")
+    error: float = sigma(0.04, "the Gauss-Markov error, likewise", "m")
+    error_time: float = _time(15.0)
+    outages: Numbers = outages_parameter()
+    jumps: Numbers = _offsets("the x (m), y (m) and yaw (rad) offset")
+
+
+@dataclass(frozen=True)
+class TwistModel(MountedModel):
+    noise: float = sigma(0.03, "white noise", "m/s")
+    scale: float = parameter(0.0, "The fraction by which it reads high.", low=-0.5, high=0.5)
+
+
+@dataclass(frozen=True)
+class OrientationModel:
+    rate: float = rate_parameter(0.0)
+    error: float = sigma(0.03, "the Gauss-Markov error", "rad")
+    error_time: float = _time(30.0)
+    relative: bool = parameter(False, "Whether its yaw counts from the start, and not from east.")
+
+
+@dataclass(frozen=True)
+class AirspeedModel:
+    rate: float = rate_parameter(0.0)
+    noise: float = sigma(0.5, "white noise", "m/s")
+    wind: Numbers = _vector("Where the air moves to, ENU.", "m/s")
 
 
 def _port(device: str) -> str:
@@ -179,11 +230,21 @@ class SimulatorConfig(PlaybackConfig):
     heading: HeadingModel = HeadingModel()
     range: RangeModel = RangeModel()
     wheel: WheelModel = WheelModel()
+    gnss2: GnssModel = GnssModel(rate=0.0, velocity=False)
+    lidar: OdometryModel = OdometryModel()
+    amcl: PoseModel = PoseModel()
+    dvl: TwistModel = TwistModel()
+    orientation: OrientationModel = OrientationModel()
+    airspeed: AirspeedModel = AirspeedModel()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         widths = {"gnss.jumps": 5, "baro.steps": 3, "mag.disturbances": 5}
-        check_scripts(self, widths | {f"{name}.outages": 2 for name in ("imu", "gnss", "baro")})
+        widths |= {f"{name}.jumps": 5 for name in ("gnss2", "lidar", "amcl")}
+        silent = "imu", "gnss", "baro", "gnss2", "lidar", "amcl", "dvl"
+        check_scripts(self, widths | {f"{name}.outages": 2 for name in silent})
+        if 0 < self.imu.rate < 5:
+            raise InputError("imu.rate must be from 5 to 2000, or zero for no IMU")
 
 
 def check_scripts(config: object, widths: Mapping[str, int]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from tandem_core.records import Odometry, Record
 from tandem_core.vectors import ZERO
 from tandem_ros import encode
-from tandem_sim.simulation import BASE, TOPICS, Simulation
+from tandem_sim.simulation import BASE, SOURCES, TOPICS, Simulation, on_topic
 
 TRUTH_TOPIC, TRUTH_FRAME, TRUTH_RATE = "ground_truth", "world", 10.0
 Arrivals = Iterator[tuple[float, str, Record]]
@@ -19,6 +19,10 @@ def message_types(simulation: Simulation) -> dict[str, str]:
     """The type of each topic that this simulation uses."""
     config = simulation.config
     rates = {
+        "imu/data_raw": config.imu.rate,
+        "imu/orientation": config.orientation.rate,
+        "airspeed": config.airspeed.rate,
+        "gnss2/vel": config.gnss2.rate * config.gnss2.velocity,
         "gnss/fix": config.gnss.rate,
         "gnss/vel": config.gnss.rate * config.gnss.velocity,
         "gnss/heading": config.heading.rate,
@@ -30,12 +34,15 @@ def message_types(simulation: Simulation) -> dict[str, str]:
     types = {
         topic: encode.message_type(kind) for kind, topic in TOPICS.items() if rates.get(topic, 1)
     }
+    for name, (topic, kind) in SOURCES.items():
+        if rates[topic] if topic in rates else getattr(config, name).rate:
+            types[topic] = encode.message_type(kind)
     return types | {TRUTH_TOPIC: encode.ODOMETRY}
 
 
 def arrivals(simulation: Simulation) -> Arrivals:
     """(time, topic, record), in rising time."""
-    sensed = ((t, TOPICS[type(record)], record) for t, record in simulation.arrivals())
+    sensed = ((t, *on_topic(record)) for t, record in simulation.arrivals())
     return heapq.merge(sensed, _truth(simulation), key=itemgetter(0))
 
 

@@ -3,8 +3,10 @@
 import dataclasses
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -14,7 +16,8 @@ from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.parameters import Numbers
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_core.vectors import ZERO
-from tandem_sim.config import SimulatorConfig
+from tandem_sim import aids
+from tandem_sim.config import GnssModel, SimulatorConfig
 from tandem_sim.motion import Motion
 from tandem_sim.noise import outside, scripted_offset, sensor_error
 from tandem_sim.scenarios import SCENARIOS
@@ -29,10 +32,30 @@ TOPICS: dict[type, str] = {
     sensed.Range: "range",
     sensed.WheelSpeed: "wheel/odometry",
     sensed.Transforms: "/tf_static",
+    sensed.GyroOnly: "imu/data_raw",
+    sensed.WheelTwist: "wheel/odometry",
+    sensed.Orientation: "imu/orientation",
+    sensed.Airspeed: "airspeed",
 }
+SOURCES: dict[str, tuple[str, type]] = {
+    "gnss2": ("gnss2/fix", sensed.Fix),
+    "gnss2_velocity": ("gnss2/vel", sensed.GnssVelocity),
+    "lidar": ("lidar/odometry", sensed.Odometry),
+    "amcl": ("amcl_pose", sensed.Placement),
+    "dvl": ("dvl/twist", sensed.Velocity),
+}
+"""The topic and record of each sensor that a filter must list. Its records come in a `Sourced`."""
 BASE, IMU, ANTENNA, RANGEFINDER = "base_link", "imu_link", "gnss_link", "range_link"
 GROUND_HEIGHT, MAX_RANGE = -0.2, 40.0
-Arrivals = Iterator[tuple[float, sensed.Record]]
+UNMEASURED = -1.0, -1.0, -1.0
+Arrivals = Iterator[tuple[float, Any]]
+
+
+def on_topic(record: Any) -> tuple[str, sensed.Record]:
+    """The topic of a simulation's record, and what is published there."""
+    if isinstance(record, sensed.Sourced):
+        return SOURCES[record.source][0], record.record
+    return TOPICS[type(record)], record
 
 
 def _vec3(numbers: Numbers) -> Vec3:
@@ -48,21 +71,26 @@ class Simulation:
         self.motion = motion or scenario.motion
         if config.duration:
             self.motion = dataclasses.replace(self.motion, duration=config.duration)
-        own_outages = config.gnss.scenario_outages and motion is None
-        self._gnss_outages = config.gnss.outages + (scenario.gnss_outages if own_outages else ())
+        self._scenario_outages = scenario.gnss_outages if motion is None else ()
         self._imu_rotation = Rotation.from_euler("xyz", config.imu.rpy)
 
     def arrivals(self) -> Arrivals:
         """(time of arrival, record), in that order."""
         config = self.config
-        sensors = [
-            (config.gnss.rate, self._gnss),
+        sensors: list[tuple[float, Callable[[Vector, np.random.Generator], Arrivals]]] = [
+            (config.gnss.rate, partial(self._gnss, config.gnss, ANTENNA)),
             (config.baro.rate, self._baro),
             (config.mag.rate, self._mag),
             (config.heading.rate, self._heading),
             (config.range.rate, self._range),
             (config.wheel.rate, self._wheel),
             (config.imu.rate, self._imu),
+            (config.gnss2.rate, self._second_receiver),
+            (config.lidar.rate, self._lidar),
+            (config.amcl.rate, self._localiser),
+            (config.dvl.rate, self._doppler_log),
+            (config.orientation.rate, self._orientation),
+            (config.airspeed.rate, self._airspeed),
         ]
         streams = [
             sense(self.times(rate), np.random.default_rng([config.seed, index]))
@@ -72,7 +100,7 @@ class Simulation:
         yield config.start_time, self._transforms()
         yield from heapq.merge(*streams, key=itemgetter(0))
 
-    def records(self) -> Iterator[sensed.Record]:
+    def records(self) -> Iterator[Any]:
         return map(itemgetter(1), self.arrivals())
 
     def times(self, rate: float) -> Vector:
@@ -96,7 +124,14 @@ class Simulation:
             sensed.Transform(BASE, ANTENNA, _vec3(self.config.gnss.position), IDENTITY),
             sensed.Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
         )
-        return sensed.Transforms(self.config.start_time, edges)
+        more = (
+            sensed.Transform(
+                BASE, f"{name}_link", _vec3(each.position), from_rpy(*getattr(each, "rpy", ZERO))
+            )
+            for name in ("gnss2", "lidar", "dvl")
+            if (each := getattr(self.config, name)).rate
+        )
+        return sensed.Transforms(self.config.start_time, (*edges, *more))
 
     def _imu(self, t: Vector, random: np.random.Generator) -> Arrivals:
         imu, shape = self.config.imu, (len(t), 3)
@@ -108,10 +143,16 @@ class Simulation:
         errors = imu.accel_bias, imu.accel_drift, imu.accel_drift_time, imu.accel_noise
         accel += sensor_error(random, shape, imu.rate, *errors)
         for stamp, p, q, r, x, y, z in self._rows(t, np.hstack([gyro, accel]), imu.outages):
-            yield stamp, sensed.Imu(stamp, IMU, (p, q, r), (x, y, z))
+            if imu.accelerometer:
+                yield stamp, sensed.Imu(stamp, IMU, (p, q, r), (x, y, z))
+            else:
+                yield stamp, sensed.GyroOnly(stamp, IMU, (p, q, r), ZERO, True)
 
-    def _gnss(self, t: Vector, random: np.random.Generator) -> Arrivals:
-        gnss, motion, shape = self.config.gnss, self.motion, (len(t), 3)
+    def _gnss(
+        self, gnss: GnssModel, frame: str, t: Vector, random: np.random.Generator
+    ) -> Arrivals:
+        motion, shape = self.motion, (len(t), 3)
+        outages = gnss.outages + self._scenario_outages * gnss.scenario_outages
         antenna = motion.position(t, _vec3(gnss.position))
         rot_frame_from_enu = motion.rot_frame_from_enu(motion.geodetic(antenna))
         errors = gnss.bias, gnss.error, gnss.error_time, gnss.noise
@@ -123,13 +164,13 @@ class Simulation:
         values = np.hstack([motion.geodetic(antenna + rot_frame_from_enu.apply(error)), velocity])
         variance = (gnss.bias**2 + gnss.error**2 + gnss.noise**2,) * 3
         speed_variance = (bias**2 + drift**2 + white**2,) * 3
-        for stamp, lat, lon, alt, east, north, up in self._rows(t, values, self._gnss_outages):
+        for stamp, lat, lon, alt, east, north, up in self._rows(t, values, outages):
             arrival = stamp + gnss.latency
-            yield arrival, sensed.Fix(stamp, ANTENNA, lat, lon, alt, variance)
+            yield arrival, sensed.Fix(stamp, frame, lat, lon, alt, variance)
             if gnss.velocity:
                 yield (
                     arrival,
-                    sensed.GnssVelocity(stamp, ANTENNA, (east, north, up), speed_variance),
+                    sensed.GnssVelocity(stamp, frame, (east, north, up), speed_variance),
                 )
 
     def _baro(self, t: Vector, random: np.random.Generator) -> Arrivals:
@@ -170,7 +211,68 @@ class Simulation:
 
     def _wheel(self, t: Vector, random: np.random.Generator) -> Arrivals:
         wheel = self.config.wheel
-        speed = self.motion.attitude(t).inv().apply(self.motion.position(t, ZERO, 1))[:, 0]
-        reading = speed * (1 + wheel.scale) + random.normal(0, wheel.noise, len(t))
-        for stamp, value in self._rows(t, np.where(abs(speed) > 1e-3, reading, 0.0)):
-            yield stamp, sensed.WheelSpeed(stamp, BASE, value, wheel.noise**2)
+        velocity = self.motion.attitude(t).inv().apply(self.motion.position(t, ZERO, 1))
+        true = np.column_stack([velocity[:, :2], self.motion.inertial(t)[0][:, 2]])
+        read = true * (1 + wheel.scale) + random.normal(0, wheel.noise, (3, len(t))).T
+        variance = wheel.noise**2
+        for stamp, ahead, left, turn in self._rows(t, np.where(abs(true) > 1e-3, read, 0.0)):
+            if wheel.twist:
+                twist, variances = (
+                    (ahead, left, *ZERO, turn),
+                    (variance, variance, *UNMEASURED, variance),
+                )
+                yield stamp, sensed.WheelTwist(stamp, BASE, twist, variances)
+            else:
+                yield stamp, sensed.WheelSpeed(stamp, BASE, ahead, variance)
+
+    def _second_receiver(self, t: Vector, random: np.random.Generator) -> Arrivals:
+        for arrival, record in self._gnss(self.config.gnss2, "gnss2_link", t, random):
+            name = "gnss2" if isinstance(record, sensed.Fix) else "gnss2_velocity"
+            yield arrival, sensed.Sourced(record.t, name, record)
+
+    def _lidar(self, t: Vector, random: np.random.Generator) -> Arrivals:
+        model, unknown = self.config.lidar, np.zeros((6, 6))
+        for stamp, x, y, z, qx, qy, qz, qw in self._rows(
+            t, aids.odometry(model, self.motion, t, random), model.outages
+        ):
+            placed = (x, y, z), (qx, qy, qz, qw), unknown
+            record = sensed.Odometry(
+                stamp, "lidar_odom", "lidar_link", *placed, ZERO + ZERO, unknown
+            )
+            yield stamp, sensed.Sourced(stamp, "lidar", record)
+
+    def _localiser(self, t: Vector, random: np.random.Generator) -> Arrivals:
+        model = self.config.amcl
+        level = model.noise**2 + model.error**2
+        variance = level, level, *ZERO, level * aids.ANGLE_PER_METRE**2
+        for stamp, x, y, yaw in self._rows(
+            t, aids.poses(model, self.motion, t, random), model.outages
+        ):
+            pose = (x, y, 0.0), from_rpy(0.0, 0.0, yaw)
+            yield (
+                stamp,
+                sensed.Sourced(
+                    stamp, "amcl", sensed.Placement(stamp, model.frame, "", *pose, variance)
+                ),
+            )
+
+    def _doppler_log(self, t: Vector, random: np.random.Generator) -> Arrivals:
+        model = self.config.dvl
+        variance = (model.noise**2,) * 3 + UNMEASURED
+        for stamp, *speeds in self._rows(
+            t, aids.speeds(model, self.motion, t, random), model.outages
+        ):
+            record = sensed.Velocity(stamp, "dvl_link", (*speeds, *ZERO), variance)
+            yield stamp, sensed.Sourced(stamp, "dvl", record)
+
+    def _orientation(self, t: Vector, random: np.random.Generator) -> Arrivals:
+        model, motion = self.config.orientation, self.motion
+        to_enu = motion.rot_frame_from_enu(motion.geodetic(motion.position(t))).inv()
+        read = aids.orientations(model, to_enu * motion.attitude(t) * self._imu_rotation, random)
+        for stamp, x, y, z, w in self._rows(t, read):
+            yield stamp, sensed.Orientation(stamp, IMU, (x, y, z, w), (model.error**2,) * 3)
+
+    def _airspeed(self, t: Vector, random: np.random.Generator) -> Arrivals:
+        model = self.config.airspeed
+        for stamp, speed in self._rows(t, aids.airspeeds(model, self.motion, t, random)):
+            yield stamp, sensed.Airspeed(stamp, BASE, speed)

@@ -35,7 +35,7 @@ MOVED = {
     "report": "replay.report",
     "report.findings": "replay.fusion.findings replay.outcome",
     "report.page": "replay.report.page replay.outcome replay.fusion.report",
-    "report.plots": "replay.fusion.plots",
+    "report.plots": "replay.fusion.plots replay.report.traces",
     **{name: f"replay.fusion.{name}" for name in ("robots", "withholding")},
     **{name: f"replay.{name}" for name in ("request", "route", "run_folder", "settings")},
     **{name: f"replay.{name}" for name in ("tethered", "workers")},

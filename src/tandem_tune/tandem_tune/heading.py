@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from tandem_core.arrays import Quat, Vector
 from tandem_core.geodesy import tangent_frame, to_local
-from tandem_core.records import Fix, GnssVelocity, WheelSpeed
+from tandem_core.records import Fix, GnssVelocity, WheelSpeed, WheelTwist
 from tandem_core.rotations import as_matrix
 from tandem_tune.log import Log
 
@@ -20,8 +20,9 @@ STEP, SMOOTHING, SLOW, BLOCKS = 0.1, 0.4, 5.0, 12
 
 
 def _speeds(log: Log) -> tuple[Vector, Vector]:
-    if wheels := log.of_kind(WheelSpeed):
-        rows = [(each.t, each.speed) for each in wheels]
+    rows = [(each.t, each.speed) for each in log.of_kind(WheelSpeed)]
+    if wheels := rows + [(each.t, each.twist[0]) for each in log.of_kind(WheelTwist)]:
+        rows = wheels
     elif velocities := log.of_kind(GnssVelocity):
         rows = [(each.t, math.hypot(*each.velocity_enu[:2])) for each in velocities]
     else:

@@ -31,8 +31,9 @@ def aligned(trials: Sequence[Trial], like: Sequence[Trial], channels: Collection
     """
     parts = [np.empty((4, 0))]
     for trial, model in zip(trials, like, strict=True):
-        start = model.innovations["gnss_position"][0, 0] + SETTLING
-        for channel in sorted(model.innovations.keys() & set(channels)):
+        first = model.innovations.get("gnss_position", next(iter(model.innovations.values())))
+        start = first[0, 0] + SETTLING
+        for channel in sorted(model.innovations.keys() & {*channels, *model.listed}):
             wanted = model.innovations[channel]
             wanted = wanted[wanted[:, 0] > start]
             rows = trial.innovations.get(channel, model.innovations[channel])

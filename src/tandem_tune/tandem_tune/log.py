@@ -13,13 +13,14 @@ import numpy as np
 from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
-from tandem_core.records import Aiding, Fix, Imu, Record, Transforms
+from tandem_core.records import Aiding, Fix, Imu, Record, Sourced, Transforms
+from tandem_core.vectors import ZERO
 from tandem_fusion import quirks
-from tandem_fusion.config import FusionConfig, make_config
+from tandem_fusion.config import FusionConfig
 from tandem_fusion.intake import Intake
-from tandem_fusion.sensors import IMU, STANDARD
+from tandem_fusion.sensors import STANDARD
 from tandem_replay.fusion.replay import records_of
-from tandem_replay.fusion.robots import Robot
+from tandem_replay.fusion.robots import robot_for
 from tandem_replay.method import unwatched
 from tandem_replay.request import Request
 from tandem_replay.settings import all_values
@@ -38,15 +39,22 @@ class Log(NamedTuple):
     name: str
     imu: Matrix
     imu_frame: str
-    aiding: list[Aiding]
+    aiding: list[Any]
     transforms: list[Transforms]
     start: tuple[float, ...] = ()
 
     @property
     def span(self) -> tuple[float, float]:
+        if not len(self.imu):
+            return self.aiding[0].t, self.aiding[-1].t
         return float(self.imu[0, 0]), float(self.imu[-1, 0])
 
+    @property
+    def inertial_with_fixes(self) -> bool:
+        return bool(self.imu[:, 4:].any()) and any(math.isfinite(e.alt) for e in self.of_kind(Fix))
+
     def of_kind(self, kind: type) -> list[Any]:
+        """Of the default source."""
         return [each for each in self.aiding if type(each) is kind]
 
     def between(self, start: float, end: float) -> "Log":
@@ -67,47 +75,62 @@ class Log(NamedTuple):
         yield from samples
 
 
-def gathered(name: str, records: Iterable[Record], config: FusionConfig, remarks: list[str]) -> Log:
-    """What the filter would let in, up to where the clock jumps back or `LONGEST` is reached."""
+def gathered(name: str, records: Iterable[Any], config: FusionConfig, remarks: list[str]) -> Log:
+    """What the filter would let in, up to where the clock jumps back or `LONGEST` is reached.
+
+    The IMU's readings are put in SI, and mended stamps stay so; `trial.as_gathered` says that.
+    """
     intake = Intake(
-        config, STANDARD, lambda notice: remarks.append(f"{name}: {notice.source}: {notice.text}")
+        config,
+        STANDARD.of(config),
+        lambda notice: remarks.append(f"{name}: {notice.source}: {notice.text}"),
     )
-    imu, frame, aiding, transforms = array.array("d"), "", list[Aiding](), list[Transforms]()
+    imu, frame, aiding, transforms = array.array("d"), "", list[Any](), list[Transforms]()
     for record in records:
         if isinstance(record, Transforms):
             transforms.append(record)
         elif isinstance(record, Imu):
-            if intake.admit_imu(record):
-                imu.extend((record.t, *record.gyro, *record.accel))
-                frame = record.frame
+            if intake.admit_imu(sample := quirks.imu_in_si(record, config.imu)):
+                unused = intake.gyro_alone or not config.imu.use_acceleration
+                imu.extend((sample.t, *sample.gyro, *(ZERO if unused else sample.accel)))
+                frame = sample.frame
             elif jump := intake.take_jump():
                 if jump[-1].t < intake.now:
                     remarks.append(f"{name}: its clock jumps back, so only the first pass is used")
                     break
                 intake.restart_clock()
-            if len(imu) and intake.now - imu[0] > LONGEST:
-                remarks.append(f"{name}: only its first {LONGEST / 60:.0f} minutes are used")
-                break
-        elif isinstance(record, Aiding) and intake.inputs[IMU].accepted:
-            status = intake.inputs[STANDARD.sensor_of[type(record)].name]
-            before = status.accepted
-            intake.admit(record)
-            if status.accepted > before and (type(record) is not Fix or math.isfinite(record.alt)):
-                aiding.append(
-                    quirks.restamped(record, intake.now) if config.gnss.mend_stamps else record
-                )
-    return Log(
-        name, np.reshape(imu, (-1, 7)), frame, sorted(aiding, key=lambda each: each.t), transforms
-    )
+        elif isinstance(record, Aiding | Sourced) and (len(imu) or not config.imu.enabled):
+            aiding += _admitted(record, intake)
+        if (intake.now - imu[0] if imu else aiding[-1].t - aiding[0].t if aiding else 0) > LONGEST:
+            remarks.append(f"{name}: only its first {LONGEST / 60:.0f} minutes are used")
+            break
+    flat = {id(each) for each in aiding if type(each) is Fix and math.isnan(each.alt)}
+    if len(flat) < sum(type(each) is Fix for each in aiding):
+        aiding = [each for each in aiding if id(each) not in flat]
+    aiding.sort(key=lambda each: each.t)
+    return Log(name, np.reshape(imu, (-1, 7)), frame, aiding, transforms)
+
+
+def _admitted(record: Any, intake: Intake) -> list[Any]:
+    config, source = intake.config, intake.source_of(record).name
+    before = intake.inputs[source].accepted
+    intake.admit(record)
+    if intake.inputs[source].accepted == before:
+        return []
+    if not getattr(getattr(config, source), "mend_stamps", config.gnss.mend_stamps):
+        return [record]
+    if isinstance(record, Sourced):
+        return [Sourced((mended := quirks.restamped(record.record, intake.now)).t, source, mended)]
+    return [quirks.restamped(record, intake.now)]
 
 
 def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Values]:
     """Also the parameters that the recording and the command line give."""
     recording, tuning, given = request.open(path)
     values = all_values(tuning._replace(defaults={**recording.settings, **tuning.defaults}))
-    robot = Robot(make_config(values))
-    if not any(topic.type in LAYOUTS[Fix] for topic in recording.counts):
-        raise InputError(f"{path}: has no GNSS fixes, and tuning needs them")
+    robot, values = robot_for(recording, values, given)
+    if not (robot.config.sources or any(each.type in LAYOUTS[Fix] for each in recording.counts)):
+        raise InputError(f"{path}: has no GNSS fixes, and tuning needs them or a listed source")
     try:
         topics, _ = robot.choose(recording.counts, given)
     except InputError as error:
@@ -116,8 +139,8 @@ def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Val
     records = records_of(recording, topics, robot, unwatched)
     log = gathered(path.resolve().name, records, robot.config, remarks)
     remarks += recording.damage
-    if len(log.imu) < 2 or not log.of_kind(Fix):
+    if not (log.of_kind(Fix) or log.of_kind(Sourced)) or len(log.imu) == 1:
         raise InputError(
-            f"{path}: tuning needs IMU samples and fixes with a height; see what tandem check lists"
+            f"{path}: tuning needs fixes or a listed source; see what tandem check lists"
         )
     return log, values

@@ -31,7 +31,7 @@ def spelt(rotation: Quat) -> tuple[float, ...]:
 
 
 def check_alike(logs: Sequence[Log]) -> None:
-    first, *others = (take(log.imu.mean(axis=0), 4) for log in logs)
+    first, *others = (take(log.imu.sum(axis=0), 4) for log in logs)
     for log, force in zip(logs[1:], others, strict=True):
         if dot(first, force) < SAME_WAY_UP * norm(first) * norm(force):
             raise InputError(

@@ -8,10 +8,11 @@ import numpy as np
 
 from tandem_core.arrays import Vector
 from tandem_core.parameter_files import Values
-from tandem_core.parameters import specs, value_of
+from tandem_core.parameters import Spec, specs, value_of
 from tandem_core.records import Fix, GnssVelocity
 from tandem_fusion.aiding.common import LARGEST_VARIANCE
 from tandem_fusion.config import FusionConfig, make_config
+from tandem_fusion.sensors import STANDARD
 from tandem_tune import likelihood, timing
 from tandem_tune.findings import Finding
 from tandem_tune.log import Log
@@ -30,6 +31,8 @@ SIZES = {
     "baro.noise": "baro",
 }
 """Those whose defaults may be far off, with the channel whose scatter gives a first guess."""
+OF_ANY_KIND = "stated_scale", "noise", "noise_floor", "position_noise", "drift", "white_share"
+"""What is fitted of a listed source, if its kind has it."""
 MEDIAN_CHANGE = 0.954  # between two standard normal values
 FLAT = "the innovations hardly depend on it"
 
@@ -42,9 +45,10 @@ class Knob(NamedTuple):
     prior: float = 1.5
     factor: bool = True
     axis: int | None = None
+    spec: Spec | None = None
 
     def value(self, x: float) -> float:
-        spec = SPECS[self.name]
+        spec = self.spec or SPECS[self.name]
         if self.name.endswith("share"):  # the odds of white to correlated noise
             odds = self.start / math.sqrt(1.0001 - self.start**2) * math.exp(x * self.prior)
             return odds / math.hypot(1, odds)
@@ -74,8 +78,19 @@ def _knobs(logs: Sequence[Log], config: FusionConfig, base: list[Trial]) -> Iter
         names.append(f"{name}.noise")
         yield Knob(f"{name}.delay", getattr(config, name).delay, 0.2, factor=False)
     yield from (Knob(name, start) for name in names if (start := value_of(config, name)))
-    for axis, start in enumerate(base[0].mounting[1]):
+    yield from _of_listed(config, channels)
+    for axis, start in enumerate(base[0].mounting[1] if "gnss_position" in channels else ()):
         yield Knob("gnss.position", start, 0.7, factor=False, axis=axis)
+
+
+def _of_listed(config: FusionConfig, channels: set[str]) -> Iterator[Knob]:
+    known, sensors = specs(config), STANDARD.of(config).named
+    for source in (name for name in config.sources if channels & {*sensors[name].channels}):
+        for name in (f"{source}.{each}" for each in ("delay", *OF_ANY_KIND)):
+            if name.endswith(".delay"):
+                yield Knob(name, value_of(config, name), 0.2, factor=False, spec=known[name])
+            elif name in known and (start := value_of(config, name)):
+                yield Knob(name, start, spec=known[name])
 
 
 def _first_guess(knob: Knob, trial: Trial) -> float:
@@ -99,8 +114,10 @@ def _settings(knobs: Sequence[Knob], x: Vector) -> Values:
 
 def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
     """By Fisher scoring. The IMU's noise is left out: it would soak up a receiver's smoothing."""
+    config = make_config(values)
+    values = values | {name: 0.0 for name in specs(config) if name.endswith(".lag")}
     (base,) = run([values | FIXED])
-    knobs = list(_knobs(logs, make_config(values), base))
+    knobs = list(_knobs(logs, config, base))
     x, sigmas = np.array([_first_guess(each, base[0]) for each in knobs]), np.ones(len(knobs))
     steps = np.array([each.step for each in knobs])
     factors = np.array([each.step * each.prior if each.factor else math.inf for each in knobs])
@@ -162,6 +179,8 @@ def _findings(knobs: list[Knob], x: Vector, sigmas: Vector) -> Iterator[Finding]
             yield Finding(
                 knob.name, values[knob.name], f"by likelihood, ±{spread}", sigma * knob.prior
             )
+    if not arm.any():
+        return
     spreads = ", ".join(f"{knobs[-1].prior * each:.2f}" for each in sigmas[arm])
     if moved.any():
         yield Finding("gnss.position", values["gnss.position"], f"by likelihood, ±[{spreads}] m")

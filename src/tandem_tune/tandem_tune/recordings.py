@@ -76,6 +76,9 @@ def _verdict(outcome: Outcome, vehicle_given: bool) -> Iterator[tuple[str, str]]
         yield level, f"in {OUTAGE:.0f} s outages on data that was not fitted, the error is {errors}"
         if after.inside < LEAST_INSIDE:
             yield "warn", FAILING.format(1 - after.inside)
+    elif outcome.gain is not None:
+        verb = "better" if outcome.gain > 0 else "no better, so nothing was changed"
+        yield "ok", f"on data that was not fitted, the tuned filter foresees its sources {verb}"
     else:
         mend = f"record over {2 * SHORTEST:.0f} s of motion with fixes"
         yield "warn", f"nothing could be checked; {mend}"

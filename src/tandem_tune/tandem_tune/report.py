@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from tandem_core.parameter_files import Values
-from tandem_core.parameters import value_of
+from tandem_core.parameters import specs, value_of
 from tandem_fusion.config import make_config
 from tandem_replay.report.page import Page, html_table, summary_of
 from tandem_replay.report.traces import BLUE, GREEN, GREY, ORANGE, Figure, axes, path
 from tandem_tune import allan
 from tandem_tune.checking import OUTAGE, Check
 from tandem_tune.tuner import Outcome
-from tandem_tune.writing import SPECS, spelt
+from tandem_tune.writing import spelt
 
 HELD_BACK, AT_REST = "On data that was not fitted", "Allan deviation"
 SUBTITLE = "Tandem tuning · "
@@ -36,7 +36,7 @@ def write_report(
         ]
     figures += _allan(outcome.curve) if outcome.curve else ()
     rows = [
-        (name, spelt(value_of(config, name)), spelt(value), SPECS[name].unit, text)
+        (name, spelt(value_of(config, name)), spelt(value), specs(config)[name].unit, text)
         for name, value, text, *_ in outcome.findings
         if value is not None
     ]

@@ -13,7 +13,7 @@ from tandem_core.errors import InputError
 from tandem_core.frames import Pose
 from tandem_core.geodesy import tangent_frame, to_local
 from tandem_core.parameter_files import Values
-from tandem_core.records import Fix, GnssVelocity, Heading, MagneticField
+from tandem_core.records import Fix, MagneticField
 from tandem_core.rotations import rotate, to_rpy
 from tandem_core.status import Verdict
 from tandem_core.vectors import add, add_scaled, subtract
@@ -23,8 +23,8 @@ from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
 from tandem_fusion.mounting import Mounting
-from tandem_fusion.sensors import SENSORS
 from tandem_fusion.startup import LEVELLING_TIME
+from tandem_replay.fusion.withholding import from_receiver
 from tandem_replay.workers import Workers
 from tandem_tune.log import Log
 
@@ -43,6 +43,7 @@ class Trial(NamedTuple):
     mounting: the IMU's rotation in the base frame, and the antenna's place.
     compass: the magnetometer's rotation in it.
     placed: whether parameters or TF gave that rotation.
+    listed: the channels of the listed sources.
     """
 
     innovations: dict[str, Matrix]
@@ -54,6 +55,7 @@ class Trial(NamedTuple):
     compass: Quat
     placed: bool
     resets: int
+    listed: tuple[str, ...] = ()
 
 
 Runner = Callable[[Sequence[Values]], list[list[Trial]]]
@@ -87,7 +89,7 @@ class _Collector(Listener):
         while fixes and (ahead := fixes[-1].t - gnss.delay - estimate.t) < 0.05:
             fix = fixes.pop()
             if ahead > -0.2:
-                arm = _antenna(estimator.mounting, fix, gnss.position)
+                arm = _antenna(estimator.mounting, fix.frame, gnss.position)
                 antenna = add_scaled(
                     add(position, rotate(rotation, arm)), estimate.velocity_map, ahead
                 )
@@ -98,8 +100,14 @@ class _Collector(Listener):
                 self.innovations[WITHHELD_HEIGHT].append((fix.t, up))
 
 
-def _antenna(mounting: Mounting, fix: Fix, given: tuple[float, ...]) -> Vec3:
-    return add(mounting.arm(fix.frame, given), mounting.imu.translation)
+def _antenna(mounting: Mounting, frame: str, given: tuple[float, ...]) -> Vec3:
+    return add(mounting.arm(frame, given), mounting.imu.translation)
+
+
+def as_gathered(values: Values) -> Values:
+    """The parameters under which a `Log` is run."""
+    mended = {name: False for name in values if name.endswith(".mend_stamps")}
+    return values | mended | QUICK | {"imu.gyro_unit": "rad/s", "imu.accel_unit": "m/s2"}
 
 
 def run(log: Log, values: Values, outages: Vector) -> Trial:
@@ -107,31 +115,34 @@ def run(log: Log, values: Values, outages: Vector) -> Trial:
     hidden = outages.searchsorted([each.t for each in log.aiding], side="right") % 2
     kept, fixes, due = [], [], -math.inf
     for record, withheld in zip(log.aiding, hidden.tolist(), strict=True):
-        if not (withheld and isinstance(record, Fix | GnssVelocity | Heading)):
+        if not (withheld and from_receiver(record)):
             kept.append(record)
         elif isinstance(record, Fix) and record.t >= due:
             fixes.append(record)
             due = record.t + WITHHELD_PERIOD
-    seen, config = _Collector(fixes), make_config(values | QUICK | {"start.rpy": log.start})
+    seen, config = _Collector(fixes), make_config(as_gathered(values) | {"start.rpy": log.start})
     estimator = seen.estimator = Estimator(config, seen)
+    estimator.expect(*["imu"] * bool(len(log.imu)), *["gnss"] * bool(log.of_kind(Fix)))
     for each in log._replace(aiding=kept).records():
         estimator.push(each)
-    mounting, first = estimator.mounting, next(iter(log.of_kind(Fix)), None)
-    if not (mounting and first and len(seen.state)):
+    mounting, sensors = estimator.mounting, estimator.suite.sensors
+    antenna = next((each.frame for each in log.of_kind(Fix)), "")
+    if not (mounting and len(seen.state)):
         raise InputError(f"{log.name}: the filter does not start, since {estimator.waiting_for}")
     placed = estimator.tree.lookup(config.frames.base, log.imu_frame)
     return Trial(
         {channel: np.array(rows) for channel, rows in seen.innovations.items()},
-        {name: getattr(config, each.name).delay for each in SENSORS for name in each.channels},
+        {name: getattr(config, each.name).delay for each in sensors for name in each.channels},
         np.reshape(seen.track, (-1, 8)),
         seen.state,
         seen.sigmas,
-        (mounting.imu.rotation, _antenna(mounting, first, config.gnss.position)),
+        (mounting.imu.rotation, _antenna(mounting, antenna, config.gnss.position)),
         mounting.rotation(
             next((each.frame for each in log.of_kind(MagneticField)), ""), config.mag.rpy
         ),
         bool(config.imu.rpy) or placed not in (None, Pose()),
         estimator.reset_count,
+        tuple(name for each in sensors if each.name in config.sources for name in each.channels),
     )
 
 

@@ -12,8 +12,19 @@ from tandem_core.records import Fix, MagneticField
 from tandem_fusion.config import make_config
 from tandem_replay.workers import Workers
 from tandem_tune import allan, compass, mounting, noise, timing, trial
-from tandem_tune.checking import SHORTEST, Check, Parts, checks, outages, split
+from tandem_tune.checking import (
+    FITTED_SHARE,
+    LONGEST_CHECK,
+    LONGEST_FIT,
+    SHORTEST,
+    Check,
+    Parts,
+    checks,
+    outages,
+    split,
+)
 from tandem_tune.findings import Finding, values_of
+from tandem_tune.likelihood import SETTLING, cost
 from tandem_tune.log import Log
 
 TOLERANCE, LEAST_INSIDE, FIT_PERIOD, NO_OUTAGES = 1.02, 0.75, 40.0, np.empty(0)
@@ -29,9 +40,13 @@ class Outcome(NamedTuple):
     curve: allan.Curve | None
     before: Check | None = None
     after: Check | None = None
+    gain: float | None = None
+    """In place of those, where outages cannot tell: the log likelihood won on data held back."""
 
 
 def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str], None]) -> Outcome:
+    if not all(log.inertial_with_fixes for log in logs):
+        return _by_likelihood(logs, given, pool, say)
     curve, parts = allan.curve(logs), [each for each in map(split, logs) if len(each[0].imu) > 1]
     at_rest = allan.white_noise(curve) if curve else allan.white_noise_in_motion(logs)
     parts = [each for each in parts if np.ptp(each[0].span) > SHORTEST and each[0].of_kind(Fix)]
@@ -57,6 +72,28 @@ def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str],
     sensing += timing.settled(noise.found(fitted, values | values_of(sensing), run), given)
     say("checking on data that was not fitted")
     return _validated(pool, parts, given, Outcome(placing + sensing, curve))
+
+
+def _by_likelihood(
+    logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str], None]
+) -> Outcome:
+    """Delays and noise alone, for a robot without fixes or without an accelerometer."""
+    spans = [log.span for log in logs if np.ptp(log.span) > SHORTEST]
+    if len(spans) < len(logs):
+        return Outcome([], None)
+    meets = [start + min(FITTED_SHARE * (end - start), LONGEST_FIT) for start, end in spans]
+    earlier = [log.between(-math.inf, t) for log, t in zip(logs, meets, strict=True)]
+    later = [
+        log.between(t - SETTLING, t + LONGEST_CHECK) for log, t in zip(logs, meets, strict=True)
+    ]
+    say("fitting the delays and the noise")
+    findings = noise.found(earlier, given, trial.runner(pool, earlier, [NO_OUTAGES] * len(logs)))
+    say("checking on data that was not fitted")
+    run = trial.runner(pool, later, [NO_OUTAGES] * len(logs))
+    before, after = run([given, given | values_of(findings)])
+    gain = cost(before, before) - cost(after, before)
+    kept = [each if gain > 0 or each.value is None else _dropped(each) for each in findings]
+    return Outcome(kept, None, gain=gain)
 
 
 def _validated(pool: Workers, parts: list[Parts], given: Values, outcome: Outcome) -> Outcome:

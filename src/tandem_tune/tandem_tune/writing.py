@@ -53,7 +53,7 @@ def parameter_lines(
     written = [name for name in values if value_of(config, name) != ()] or ["autostart"]
     yield from map(_comment, notes)
     yield from ("/**:", "  ros__parameters:")
-    for name, spec in SPECS.items():
+    for name, spec in specs(config).items():
         value, unit = value_of(config, name), f"{spec.unit}; " * bool(spec.unit)
         if name in written:
             text = texts[name] if name in values_of(list(findings)) else "as given"

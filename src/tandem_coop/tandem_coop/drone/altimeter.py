@@ -81,3 +81,6 @@ def _left_to_tether(nav: Filter, epoch: Epoch) -> bool:
         return False
     first = nav.memory.setdefault(FIRST_HEARD_AT, epoch.t)
     return bool(epoch.t - nav.memory.get(tether.HEARD_AT, first) < WAIT_FOR_TETHER)
+
+
+KIND = rangefinder.KIND._replace(fuse=fuse)

@@ -10,17 +10,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tandem_coop.drone.states import ROVER, ROVER_GYRO_BIAS, ROVER_SCALE, ROVER_SLIP
+from tandem_coop import pose_fixes
+from tandem_coop.drone.states import ROVER, ROVER_GYRO_BIAS, ROVER_SCALE, ROVER_SLIP, blocks
 from tandem_coop.pose_fixes import placement_problem, planar_covariance, planar_pose
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import jitable, kernel
-from tandem_core.linalg import product, transposed
 from tandem_core.records import Odometry, PoseFix, Reckoning
 from tandem_core.rotations import normalise, to_rpy, wrap
 from tandem_core.vectors import put, take
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Channel, Kind
 
 CHANNEL, MOTION, LOCATED = "gear_fix", "rover_motion", "rover_located"
 STALE_AFTER, FOLLOW_FIXES_AFTER, MAX_SPEED = 0.5, 2.0, 20.0
@@ -65,7 +66,9 @@ def reckon(nav: Filter, record: Reckoning, epoch: Epoch) -> None:
     wander = config.rover_odometry.noise**2 * distance + bent**2
     by_wheels = max(before.turn_variance, now.turn_variance) * WHEEL_ERROR_TIME
     turn = (config.rover_odometry.gyro_noise**2 + by_wheels) * dt
-    _advance(nav.state, nav.covariance, step, 0.0 if by_wheels else dt, wander, turn)
+    pose, jacobian = _step(nav.state, step, 0.0 if by_wheels else dt)
+    put(nav.state, ROVER, pose)
+    nav.transform(ROVER, jacobian, (wander, wander, turn))
     restarted = now.frame != before.frame or distance > (3 * speed + 1) * dt + 0.2
     if restarted or nav.covariance[ROVER + 2, ROVER + 2] > LOST_YAW_SIGMA**2:
         del nav.memory[LOCATED]
@@ -106,8 +109,7 @@ def _note_motion(nav: Filter, record: Odometry, t: float) -> Motion:
 
 def _locate(nav: Filter, pose: Vec3, covariance: Matrix) -> None:
     put(nav.state, ROVER, pose)
-    nav.rescale(ROVER, 3, 0.0)
-    nav.covariance[ROVER : ROVER + 3, ROVER : ROVER + 3] = covariance
+    nav.assign(ROVER, covariance)
     nav.memory[LOCATED] = True
 
 
@@ -140,18 +142,16 @@ def linearise_fix(state: Vector, twist: Vec3, dt: float, pose: Vec3) -> tuple[Ve
 
 
 @kernel
-def _advance(
-    state: Vector, covariance: Matrix, step: Vec3, dt: float, wander: float, turn: float
-) -> None:
-    """`wander` and `turn` are the variances that position and yaw gain."""
-    pose, jacobian = stepped(state, step, dt)
-    put(state, ROVER, pose)
-    rows = product(jacobian, covariance)
-    corner = product(jacobian, transposed(rows))
-    for i in range(3):
-        for j in range(len(state)):
-            covariance[ROVER + i, j] = covariance[j, ROVER + i] = rows[i, j]
-    for i in range(3):
-        for j in range(3):
-            covariance[ROVER + i, ROVER + j] = (corner[i, j] + corner[j, i]) / 2
-        covariance[ROVER + i, ROVER + i] += turn if i == 2 else wander
+def _step(state: Vector, step: Vec3, dt: float) -> tuple[Vec3, Matrix]:
+    return stepped(state, step, dt)
+
+
+def _estimate_problem(record: Odometry) -> str:
+    return motion_problem(record) or pose_fixes.problem(record)
+
+
+_MEND = "check the rover's gyro (rad/s), its wheels' signs and sizes, and the lidar's TF"
+_FIX = Channel(CHANNEL, "The rover's fixes", ("x", "y"), ("m", "m"), mend=_MEND)
+RECKONING = Kind("rover_odometry", Reckoning, reckon, states=blocks, problem=motion_problem)
+GEAR_FIX = Kind("gear_fix", PoseFix, fuse_gear_fix, (_FIX,), None, blocks, pose_fixes.problem)
+ESTIMATE = Kind("rover_estimate", Odometry, take_estimate, states=blocks, problem=_estimate_problem)

@@ -8,14 +8,16 @@ import math
 import operator
 from typing import Any, NamedTuple
 
-from tandem_coop.drone.states import ANCHOR, ANCHOR_ON_APRON, STAND_RPY
+from tandem_coop.drone.states import ANCHOR, ANCHOR_ON_APRON, STAND_RPY, blocks
 from tandem_core.arrays import Vec3, Vector
 from tandem_core.geodesy import rot_frame_from_enu, to_geodetic, to_local
 from tandem_core.jit import jitable
 from tandem_core.rotations import compose, from_rpy, rotate, to_rpy
 from tandem_core.vectors import AXES, UP, cross, dot, put, scale, subtract, take
 from tandem_fusion.aiding.common import WIDE, Epoch
+from tandem_fusion.aiding.standstill import Tick
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Kind
 from tandem_fusion.states import POSITION
 
 PLACED, SIGHTINGS = "stand_placed", "stand_sightings"
@@ -93,3 +95,6 @@ def put_stand_terms(row: Vector, state: Vector, axis_nav: Vec3, point_nav: Vec3)
     put(row, ANCHOR, scale(axis_nav, -1.0))
     for i in range(3):
         row[STAND_RPY + i] = dot(cross(axes[i], axis_nav), lever)
+
+
+KIND = Kind("stand", Tick, place_if_given, states=blocks)

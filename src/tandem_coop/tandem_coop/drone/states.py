@@ -5,6 +5,8 @@ is located by an anchor, a point near the robots where it was first placed: turn
 distant nose would be too far from linear.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from tandem_coop.drone.config import CooperativeConfig
@@ -13,6 +15,7 @@ from tandem_core.jit import jitable
 from tandem_core.rotations import from_rpy, rotate, unrotate
 from tandem_core.vectors import add, subtract, take
 from tandem_fusion import states as fusion
+from tandem_fusion.kinds import Block
 from tandem_fusion.process import ProcessModel
 from tandem_fusion.states import pair
 
@@ -32,15 +35,33 @@ SIZE = WIND_LOAD + 2
 CALM_WIND_WALK = 0.05
 
 
+def blocks(settings: object, config: CooperativeConfig) -> Iterator[Block]:
+    """The pair's kinds share them. They keep the addresses that its kernels are compiled with."""
+    rover, tether = config.rover_odometry, config.tether
+    for address, block in (
+        (ANCHOR, Block("stand", 8, 0.0)),
+        (ROVER, Block("rover", 3, 0.0)),
+        (ROVER_SCALE, Block("rover_scale", 1, rover.scale, walk=rover.scale / 200)),
+        (ROVER_SLIP, Block("rover_slip", 1, rover.slip, 200.0)),
+        (
+            ROVER_GYRO_BIAS,
+            Block("rover_gyro_bias", 1, rover.gyro_bias, walk=rover.gyro_bias / 1000),
+        ),
+        (
+            CABLE_LENGTH,
+            Block("cable_length", 1, tether.length_offset, walk=tether.length_offset / 50),
+        ),
+        (CABLE_MASS, Block("cable_mass", 1, tether.mass_error)),
+        (WINCH_TILT, Block("winch_tilt", 2, tether.angle_offset, 300.0)),
+        (WIND_LOAD, Block("wind_load", 2, tether.wind**2, walk=CALM_WIND_WALK)),
+    ):
+        yield block._replace(shared=True, address=address)
+
+
 def process_model(config: CooperativeConfig) -> ProcessModel:
-    model, rover, tether = ProcessModel(config, SIZE), config.rover_odometry, config.tether
-    model.add(ROVER_SCALE, 1, rover.scale, walk=rover.scale / 200)
-    model.add(ROVER_SLIP, 1, rover.slip, time=200.0)
-    model.add(ROVER_GYRO_BIAS, 1, rover.gyro_bias, walk=rover.gyro_bias / 1000)
-    model.add(CABLE_LENGTH, 1, tether.length_offset, walk=tether.length_offset / 50)
-    model.add(CABLE_MASS, 1, tether.mass_error)
-    model.add(WINCH_TILT, 2, tether.angle_offset, time=300.0)
-    model.add(WIND_LOAD, 2, tether.wind**2, walk=CALM_WIND_WALK)
+    model = ProcessModel(config)
+    for block in blocks(None, config):
+        model.hold(block.address, block)
     return model
 
 

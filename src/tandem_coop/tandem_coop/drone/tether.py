@@ -12,16 +12,16 @@ import numpy as np
 from tandem_coop.drone import stand, tether_model
 from tandem_coop.drone.config import TetherConfig
 from tandem_coop.drone.rover_track import Motion, current_motion
-from tandem_coop.drone.states import CABLE_LENGTH, ROVER, WIND_LOAD, carry_covariance
+from tandem_coop.drone.states import CABLE_LENGTH, ROVER, WIND_LOAD, blocks, carry_covariance
 from tandem_coop.drone.tether_model import Rig, Sweep
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.records import TETHER_JOINTS, Joints
 from tandem_core.status import Verdict
 from tandem_core.vectors import take
-from tandem_fusion.aiding import gnss_position
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Channel, Kind, Role
 from tandem_fusion.states import ACCEL_BIAS, ATTITUDE, GYRO_BIAS, POSITION
 
 CHANNEL = "tether"
@@ -172,7 +172,7 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
     out_of_reach = miss[0] < -1.0
     on_probation = epoch.t - failing_for < nav.memory.get(SIGHTED_AT, -math.inf) + PROBATION
     astray = out_of_reach or math.hypot(*miss) > cable.reading[0] / 2
-    if (astray or overdue) and nav.unaided_for(epoch.t, gnss_position.HORIZONTAL) > failing_for:
+    if (astray or overdue) and nav.unheld_for(epoch.t, Role.PLACE) > failing_for:
         nav.forget(POSITION, (30.0, 30.0, 30.0, 3.0, 3.0, 3.0))
         for first, sigma in ((ATTITUDE, 0.1), (GYRO_BIAS, 0.003), (ACCEL_BIAS, 0.1)):
             for state in range(first, first + 3):  # they may have learnt from a snagged cable
@@ -198,3 +198,8 @@ def _rover_fix(
     covariance[2] = covariance[:, 2] = 0.0, 0.0, NO_YAW_VARIANCE
     x, y, yaw = planar.moved(take(nav.state, ROVER), rover.twist, t - rover.t)
     return (x - miss[0], y - miss[1], yaw), covariance
+
+
+_MEND = "unless it was slack or snagged, check its angles' signs, tether.mass and the stand"
+_END = Channel(CHANNEL, "Tether", ("along", "above", "left"), ("m",) * 3, mend=_MEND)
+KIND = Kind("tether", Joints, fuse, (_END,), states=blocks, problem=problem)

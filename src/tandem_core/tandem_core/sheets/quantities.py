@@ -89,6 +89,7 @@ QUANTITIES = {
     "antenna_heading": Quantity(BEARING),
     "sigma_heading": Quantity(BEARING),
     "wheel_speed": Quantity(SPEED),
+    "airspeed": Quantity(SPEED),
     "range": Quantity(LENGTH),
     **dict.fromkeys(("east", "north", "up", "down"), Quantity(LENGTH)),
     **dict.fromkeys(("onboard_lat", "onboard_lon"), Quantity(PLACE)),

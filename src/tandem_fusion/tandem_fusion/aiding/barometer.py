@@ -1,10 +1,11 @@
 """Barometer: pressure height, off by weather, by the air's temperature and by the airflow."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from tandem_core.arrays import Matrix, Vector
+from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.atmosphere import height_per_pascal, pressure_height
 from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame, geodetic_from_ecef
 from tandem_core.jit import kernel
@@ -15,12 +16,17 @@ from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
 from tandem_fusion.aiding.kinematics import height_of
 from tandem_fusion.config import BaroConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Block, Channel, Kind, Role
 
 CHANNEL = "baro"
 CHANNELS = (CHANNEL,)
 LOWEST, HIGHEST = 5e3, 1.2e5
 # Ground speed stands in for airspeed, so the airflow term is itself this uncertain.
 AIRFLOW_NOISE_SHARE = 0.5
+
+
+OFFSET, WEATHER, ERROR, SCALE, AIRFLOW = range(5)
+"""Its states, in the order of its blocks."""
 
 
 def problem(record: Pressure) -> str:
@@ -35,39 +41,79 @@ def problem(record: Pressure) -> str:
 
 def height_sigma(record: Pressure, config: BaroConfig) -> float:
     variance = record.variance * height_per_pascal(record.pressure) ** 2
-    return max(chosen_sigma(variance, config.noise, config.override_covariance), 0.01)
+    return max(chosen_sigma(variance, config.noise, config.override_covariance), config.noise_floor)
 
 
 @kernel
-def linearise(state: Vector, frame: TangentFrame, measured: float) -> tuple[Vector, Matrix]:
+def linearise(
+    state: Vector,
+    frame: TangentFrame,
+    measured: float,
+    at: int = states.BARO_OFFSET,
+    arm: Vec3 = ZERO,
+) -> tuple[Vector, Matrix]:
     innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
     row, velocity = jacobian[0], take(state, states.VELOCITY)
-    height, _ = height_of(state, ZERO, frame, row)
+    height, _ = height_of(state, arm, frame, row)
     climb = height - geodetic_from_ecef(frame[0])[2]
     velocity_head = dot(velocity, velocity) / (2 * STANDARD_GRAVITY)
     # Scale and airflow stay out of the position and velocity columns. With them in, each change
     # of their estimates would seem to reveal the absolute height, which a barometer cannot.
-    row[states.BARO_OFFSET] = row[states.BARO_WEATHER] = row[states.BARO_ERROR] = 1.0
-    row[states.BARO_SCALE], row[states.BARO_AIRFLOW] = climb, velocity_head
-    offset = state[states.BARO_OFFSET] + state[states.BARO_WEATHER] + state[states.BARO_ERROR]
-    offset += state[states.BARO_SCALE] * climb + state[states.BARO_AIRFLOW] * velocity_head
+    row[at + OFFSET] = row[at + WEATHER] = row[at + ERROR] = 1.0
+    row[at + SCALE], row[at + AIRFLOW] = climb, velocity_head
+    offset = state[at + OFFSET] + state[at + WEATHER] + state[at + ERROR]
+    offset += state[at + SCALE] * climb + state[at + AIRFLOW] * velocity_head
     innovation[0] = measured - height - offset
     return innovation, jacobian
 
 
 def fuse(nav: Filter, record: Pressure, epoch: Epoch) -> None:
-    config = epoch.config.baro
-    innovation, jacobian = linearise(nav.state, epoch.frame, pressure_height(record.pressure))
-    first = CHANNEL not in nav.health
+    source, measured = epoch.source, pressure_height(record.pressure)
+    config, at, (channel,) = source.settings, source.at["baro_offset"], source.channels
+    arm = (
+        epoch.mounting.arm(record.frame, config.position)
+        if config.position or epoch.mounting.knows(record.frame)
+        else ZERO
+    )
+    innovation, jacobian = linearise(nav.state, epoch.frame, measured, at, arm)
+    first = channel not in nav.health
     if first and config.offset < WIDE:
-        nav.forget(states.BARO_OFFSET, (config.offset,))
-    elif first or nav.failing_for(CHANNEL) >= epoch.config.gnss.recovery_time:
+        nav.forget(at, (config.offset,))
+    elif first or nav.failing_for(channel) >= epoch.config.gnss.recovery_time:
         if not first:
             nav.announce_reset(epoch.t, f"the barometer's offset moved {innovation[0]:.1f} m")
             nav.loosen({states.VELOCITY + 2: 1.0})  # in case it is the estimate that ran away
-        nav.forget(states.BARO_OFFSET, (WIDE,))
-        nav.state[states.BARO_OFFSET] += innovation[0]
+        nav.forget(at, (WIDE,))
+        nav.state[at] += innovation[0]
         innovation[0] = 0.0
-    airflow = AIRFLOW_NOISE_SHARE * config.airflow * jacobian[0, states.BARO_AIRFLOW]
+    airflow = AIRFLOW_NOISE_SHARE * config.airflow * jacobian[0, at + AIRFLOW]
     sigma = math.hypot(height_sigma(record, config) / math.sqrt(epoch.samples), airflow)
-    nav.fuse(CHANNEL, epoch.t, (innovation, jacobian), [sigma], config.gate)
+    nav.fuse(channel, epoch.t, (innovation, jacobian), [sigma], config.gate)
+
+
+def _in_pascals(record: Pressure, settings: BaroConfig) -> Pressure:
+    in_hpa = settings.accept_hpa and record.pressure < 1200
+    return record._replace(pressure=100 * record.pressure) if in_hpa else record
+
+
+def _blocks(settings: BaroConfig, config: object) -> Iterator[Block]:
+    yield Block("baro_offset", 1, 0.0, rise=-1.0)
+    yield Block("baro_weather", 1, 0.0, walk=settings.weather_drift)
+    yield Block("baro_error", 1, settings.error, settings.error_time)
+    yield Block("baro_scale", 1, settings.scale)
+    yield Block("baro_airflow", 1, settings.airflow)
+
+
+_MEND = "shield the barometer from wind and light, or raise {name}.error"
+_HEIGHT = Channel(CHANNEL, "Barometer", ("up",), ("m",), (Role.PRESSURE,), _MEND)
+KIND = Kind(
+    "baro",
+    Pressure,
+    fuse,
+    (_HEIGHT,),
+    BaroConfig,
+    _blocks,
+    problem,
+    _in_pascals,
+    averaged="pressure",
+)

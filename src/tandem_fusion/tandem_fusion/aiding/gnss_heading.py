@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tandem_core import ned
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic
 from tandem_core.jit import kernel
@@ -11,7 +12,9 @@ from tandem_core.records import Heading
 from tandem_core.rotations import rotate, unrotate, wrap
 from tandem_core.vectors import dot, put, take
 from tandem_fusion.aiding.common import Epoch, chosen_sigma
+from tandem_fusion.config import HeadingConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Channel, Kind, Role
 from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, attitude
 from tandem_fusion.strapdown import body_rate
 
@@ -44,12 +47,26 @@ def linearise(
 
 
 def fuse(nav: Filter, record: Heading, epoch: Epoch) -> None:
-    config = epoch.config.heading
+    config, (channel,), patience = (
+        epoch.source.settings,
+        epoch.source.channels,
+        epoch.config.gnss.recovery_time,
+    )
     rows = linearise(nav.state, epoch.increment, epoch.frame, config.baseline_yaw, record.yaw)
     if math.hypot(rows[1][0, ATTITUDE], rows[1][0, ATTITUDE + 1]) > STEEPEST_SLOPE:
         return
-    if nav.failing_for(CHANNEL) >= epoch.config.gnss.recovery_time:
+    if nav.failing_for(channel) >= patience < nav.unheld_for(epoch.t, Role.NORTH, besides=channel):
         nav.loosen({ATTITUDE + 2: math.pi})
         nav.announce_reset(epoch.t, f"yaw turned {math.degrees(rows[0][0]):.0f}° to the heading")
     sigma = chosen_sigma(record.variance, config.noise, config.override_covariance)
-    nav.fuse(CHANNEL, epoch.t, rows, [max(sigma, config.noise_floor)], config.gate, scored=True)
+    nav.fuse(channel, epoch.t, rows, [max(sigma, config.noise_floor)], config.gate, scored=True)
+
+
+def _from_east(record: Heading, settings: HeadingConfig) -> Heading:
+    bearing = settings.compass and math.isfinite(record.yaw)
+    return record._replace(yaw=ned.yaw(record.yaw)) if bearing else record
+
+
+_MEND = "check {name}.baseline_yaw, and that yaw is zero at east"
+_YAW = Channel(CHANNEL, "Dual-antenna heading", ("yaw",), ("rad",), (Role.NORTH,), _MEND)
+KIND = Kind("heading", Heading, fuse, (_YAW,), HeadingConfig, problem=problem, prepare=_from_east)

@@ -4,6 +4,7 @@ Horizontal position and height are gated apart, since either can fail alone.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -27,17 +28,19 @@ from tandem_core.vectors import (
     take,
 )
 from tandem_fusion import states
-from tandem_fusion.aiding import barometer, gnss_velocity
-from tandem_fusion.aiding.common import WIDE, Epoch, sigma_enu, split_sigma
+from tandem_fusion.aiding.common import WIDE, Epoch, locked_out, only, sigma_enu, split_sigma
+from tandem_fusion.aiding.kinematics import put_errors
 from tandem_fusion.aiding.trust import (
     ON_PROBATION,
     barometer_holds,
     fuse_weighed,
     moving,
+    probation_key,
     understatement,
 )
-from tandem_fusion.config import GnssConfig
+from tandem_fusion.config import FusionConfig, GnssConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Block, Channel, Kind, Role
 from tandem_fusion.strapdown import acceleration
 
 CHANNELS = HORIZONTAL, VERTICAL = "gnss_position", "gnss_height"
@@ -48,6 +51,9 @@ DIVERGED_AFTER = 2.0
 OUTVOTES_BAROMETER_AFTER = 6.0
 LOST_SPEED_SIGMA = 30.0
 DRIFT_GATE_SHARE = 0.6
+NO_HEIGHT, ANTENNAS = "no_height", "antennas"
+"""In a filter's memory: that it started from fixes without altitude; each receiver's arm."""
+HIGHEST_START, TOGETHER_WITHIN = 5e3, 2.5
 DRIFTING = "the height has drifted away from the barometer's"
 
 
@@ -78,6 +84,8 @@ def linearise(
     arm: Vec3,
     place: Vec3,
     correlated_sigma: Vec3,
+    error_at: int = states.FIX_ERROR,
+    bias_at: int = states.FIX_BIAS,
 ) -> tuple[Vector, Matrix]:
     """East, north and up rows for a fix at geodetic `place`, whose height may be NaN."""
     latency, velocity = float(state[states.LATENCY]), take(state, states.VELOCITY)
@@ -91,51 +99,79 @@ def linearise(
     innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
     for i in range(3):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
-        error = state[states.FIX_BIAS + i] + correlated_sigma[i] * state[states.FIX_ERROR + i]
-        innovation[i] = dot(axis, miss) - error
+        innovation[i] = dot(axis, miss) - put_errors(
+            row, state, i, correlated_sigma[i], error_at, bias_at
+        )
         put(row, states.POSITION, axis)
         put(row, states.VELOCITY, scale(axis, latency))
         put(row, states.ATTITUDE, cross(arm_nav, axis))
         row[states.LATENCY] = dot(axis, add_scaled(velocity, accel, latency))
-        row[states.FIX_BIAS + i] = 1.0
-        row[states.FIX_ERROR + i] = correlated_sigma[i]
     return innovation, jacobian
 
 
 def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
-    config, t = epoch.config.gnss, epoch.t
+    source, t = epoch.source, epoch.t
+    config, (level, height), at = source.settings, source.channels, source.at["fix_error"]
     sigma = sigma_enu(fix, config)
     white, correlated = zip(
         *(split_sigma(s, config.white_share, config.noise_floor, epoch.config.mode) for s in sigma),
         strict=True,
     )
-    first = HORIZONTAL not in nav.health
-    _notice_new_solution(nav, correlated[0])
+    first, arm = level not in nav.health, epoch.mounting.arm(fix.frame, config.position)
+    _notice_new_solution(nav, level, at, correlated[0])
     has_baro = barometer_holds(nav, epoch)
     if epoch.config.adaptive:
-        level = understatement(nav, HORIZONTAL, t, range(2), correlated[0])
-        vertical = understatement(nav, VERTICAL, t, range(2, 3), correlated[2], witnessed=has_baro)
-        correlated = multiply(correlated, (level, level, vertical))
-    arm = epoch.mounting.arm(fix.frame, config.position)
-    model = epoch.increment, epoch.frame, arm, (fix.lat, fix.lon, fix.alt), correlated
+        flat = understatement(nav, level, t, range(2), correlated[0], at=at)
+        up = understatement(nav, height, t, range(2, 3), correlated[2], witnessed=has_baro, at=at)
+        correlated = multiply(correlated, (flat, flat, up))
+    if others := _other_antennas(nav, level, arm, t):
+        white, correlated = _beside(nav, arm, others, white, correlated)
+    place, addresses = (fix.lat, fix.lon, fix.alt), (at, source.at.get("fix_bias", -1))
+    model = epoch.increment, epoch.frame, arm, place, correlated, *addresses
 
-    _recover_horizontally(nav, epoch)
-    innovation, jacobian = linearise(nav.state, *model)
-    rows = innovation[:2], jacobian[:2]
-    coasting = nav.unaided_for(t, HORIZONTAL, gnss_velocity.HORIZONTAL)
-    verdict = fuse_weighed(nav, HORIZONTAL, epoch, rows, white[:2], config.gate, coasting)
-    _follow_dispute(nav, verdict, white[0])
+    if any(used := ["x" in config.axes, "y" in config.axes]):
+        _recover_horizontally(nav, epoch, level)
+        innovation, jacobian = linearise(nav.state, *model)
+        rows, noise = only(used, (innovation[:2], jacobian[:2]), white[:2])
+        coasting = nav.unheld_for(t, Role.PLACE, Role.VELOCITY)
+        verdict = fuse_weighed(nav, level, epoch, rows, noise, config.gate, coasting)
+        _follow_dispute(nav, verdict, white[0])
 
-    if math.isfinite(fix.alt) and (
-        config.use_height or (first and not epoch.config.start.position)
-    ):
-        _recover_vertically(nav, epoch, has_baro)
+    wanted = config.use_height and "z" in config.axes
+    if math.isfinite(fix.alt) and (wanted or (first and not epoch.config.start.position)):
+        if nav.memory.pop(NO_HEIGHT, False):
+            nav.loosen(moving(nav, 2, HIGHEST_START))
+            nav.announce_reset(t, "height moved to the first fix that has an altitude")
+        _recover_vertically(nav, epoch, height, has_baro)
         innovation, jacobian = linearise(nav.state, *model)
         rows = innovation[2:], jacobian[2:]
-        coasting = nav.unaided_for(t, VERTICAL, gnss_velocity.VERTICAL, barometer.CHANNEL)
-        veto = _drifting(nav, innovation[2], correlated[2], sigma[2], config) if has_baro else ""
-        verdict = fuse_weighed(nav, VERTICAL, epoch, rows, white[2:], config.gate, coasting, veto)
+        coasting = nav.unheld_for(t, Role.HEIGHT, Role.CLIMB, Role.PRESSURE)
+        error = innovation[2] + correlated[2] * nav.state[at + 2]
+        veto = _drifting(nav, error, sigma[2], config) if has_baro else ""
+        verdict = fuse_weighed(nav, height, epoch, rows, white[2:], config.gate, coasting, veto)
         _follow_dispute(nav, verdict, white[2])
+
+
+def _other_antennas(nav: Filter, channel: str, arm: Vec3, t: float) -> list[Vec3]:
+    arms: dict[str, Vec3] = nav.memory.get(ANTENNAS, {})
+    if arms.get(channel) != arm:
+        arms = nav.memory[ANTENNAS] = arms | {channel: arm}
+    since = t - TOGETHER_WITHIN
+    return [each for name, each in arms.items() if name != channel and nav.fused_since(name, since)]
+
+
+def _beside(
+    nav: Filter, arm: Vec3, others: list[Vec3], white: Vec3, correlated: Vec3
+) -> tuple[Vec3, Vec3]:
+    """A receiver's white and correlated sigmas, when others are fused too.
+
+    They see one sky, so together they may be no better than one. And a baseline that turns through
+    an uncertain yaw grows shorter, which a linear model does not show.
+    """
+    yaw_variance = nav.covariance[states.ATTITUDE + 2, states.ATTITUDE + 2]
+    bend = max(math.dist(arm, each) for each in others) * yaw_variance
+    noise = math.hypot(white[0], bend), math.hypot(white[1], bend), white[2]
+    return noise, scale(correlated, math.sqrt(1 + len(others)))
 
 
 def disputed_distance(nav: Filter, channel: str, t: float) -> float:
@@ -146,21 +182,18 @@ def disputed_distance(nav: Filter, channel: str, t: float) -> float:
     return dispute.distance
 
 
-def _drifting(
-    nav: Filter, innovation: float, correlated: float, stated: float, config: GnssConfig
-) -> str:
+def _drifting(nav: Filter, error: float, stated: float, config: GnssConfig) -> str:
     """A slow drift passes the gate step by step, so test all of the fix's error at once."""
-    error = innovation + correlated * nav.state[states.FIX_ERROR + 2]
     allowed = math.sqrt(stated**2 + nav.covariance[states.POSITION + 2, states.POSITION + 2])
     return DRIFTING if abs(error) > DRIFT_GATE_SHARE * config.gate * allowed else ""
 
 
-def _notice_new_solution(nav: Filter, sigma: float) -> None:
-    before = nav.memory.get("gnss_sigma", sigma)
+def _notice_new_solution(nav: Filter, channel: str, at: int, sigma: float) -> None:
+    before = nav.memory.get(key := channel + "_sigma", sigma)
     if max(sigma, before) > NEW_SOLUTION_RATIO * min(sigma, before):
-        nav.state[states.FIX_ERROR : states.FIX_ERROR + 3] = 0.0
-        nav.forget(states.FIX_ERROR, (1.0, 1.0, 1.0))
-    nav.memory["gnss_sigma"] = sigma
+        nav.state[at : at + 3] = 0.0
+        nav.forget(at, (1.0, 1.0, 1.0))
+    nav.memory[key] = sigma
 
 
 def _follow_dispute(nav: Filter, verdict: Verdict, white_sigma: float) -> None:
@@ -175,14 +208,14 @@ def _follow_dispute(nav: Filter, verdict: Verdict, white_sigma: float) -> None:
     nav.memory[verdict.channel] = dispute._replace(distance=distance)
 
 
-def _recover_horizontally(nav: Filter, epoch: Epoch) -> None:
+def _recover_horizontally(nav: Filter, epoch: Epoch, channel: str) -> None:
     """Rejected fixes that move as we do mean a wrong position; others, that the filter diverged."""
-    dispute = nav.memory.get(HORIZONTAL)
-    if dispute is None:
+    dispute = nav.memory.get(channel)
+    if dispute is None or not locked_out(nav, epoch, channel, Role.PLACE):
         return
-    failing_for, patience = nav.failing_for(HORIZONTAL), epoch.config.gnss.recovery_time
+    failing_for, patience = nav.failing_for(channel), epoch.source.settings.recovery_time
     overdue = failing_for >= DIVERGED_AFTER * patience
-    velocity_agrees = nav.fused_since(gnss_velocity.HORIZONTAL, epoch.t - 1.0)
+    velocity_agrees = nav.unheld_for(epoch.t, Role.VELOCITY) < 1.0
     if failing_for - dispute.since >= patience or (overdue and velocity_agrees):
         reason = f"position moved {dispute.distance:.1f} m to the fixes"
     elif overdue:
@@ -195,12 +228,12 @@ def _recover_horizontally(nav: Filter, epoch: Epoch) -> None:
     nav.announce_reset(epoch.t, f"{reason}, after {failing_for:.0f} s of rejecting them")
 
 
-def _recover_vertically(nav: Filter, epoch: Epoch, has_baro: bool) -> None:
+def _recover_vertically(nav: Filter, epoch: Epoch, channel: str, has_baro: bool) -> None:
     """As horizontally, but a barometer that agrees with the IMU buys much more patience."""
-    dispute = nav.memory.get(VERTICAL)
-    if dispute is None:
+    dispute = nav.memory.get(channel)
+    if dispute is None or not locked_out(nav, epoch, channel, Role.HEIGHT):
         return
-    failing_for, patience = nav.failing_for(VERTICAL), epoch.config.gnss.recovery_time
+    failing_for, patience = nav.failing_for(channel), epoch.source.settings.recovery_time
     steady_for = failing_for - dispute.since
     if has_baro:
         if steady_for < OUTVOTES_BAROMETER_AFTER * patience:
@@ -209,10 +242,29 @@ def _recover_vertically(nav: Filter, epoch: Epoch, has_baro: bool) -> None:
         if failing_for < DIVERGED_AFTER * patience:
             return
         nav.forget(states.VELOCITY + 2, (LOST_SPEED_SIGMA,))
-    nav.memory.pop(ON_PROBATION, None)
+    nav.memory.pop(probation_key(epoch), None)
     nav.loosen(moving(nav, 2, max(WIDE, dispute.distance)))
     nav.announce_reset(
         epoch.t,
         f"height moved {dispute.distance:.1f} m to the fixes, "
         f"after {failing_for:.0f} s of rejecting them",
     )
+
+
+def _blocks(settings: GnssConfig, config: FusionConfig) -> Iterator[Block]:
+    coloured = config.mode == "coloured"
+    yield Block("fix_bias", 3, settings.bias * coloured, on_demand=not settings.bias * coloured)
+    yield Block("fix_error", 3, 1.0 * coloured, settings.correlation_time)
+
+
+def _place(fix: Fix, settings: GnssConfig, config: FusionConfig) -> Vec3 | None:
+    return (fix.lat, fix.lon, fix.alt) if {"x", "y"} & {*settings.axes} else None
+
+
+_LEVEL_MEND = "check {name}.position, {name}.delay and the sky view"
+_HEIGHT_MEND = "check the receiver and the barometer against each other"
+_LEVEL = Channel(
+    HORIZONTAL, "GNSS position", ("east", "north"), ("m", "m"), (Role.PLACE,), _LEVEL_MEND
+)
+_HEIGHT = Channel(VERTICAL, "GNSS height", ("up",), ("m",), (Role.HEIGHT,), _HEIGHT_MEND)
+KIND = Kind("gnss", Fix, fuse, (_LEVEL, _HEIGHT), GnssConfig, _blocks, problem, place=_place)

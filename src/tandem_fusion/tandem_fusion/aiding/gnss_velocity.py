@@ -1,6 +1,7 @@
 """GNSS velocity: the antenna's, in ENU, with a constant bias and a correlated error."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
 from tandem_fusion import states
-from tandem_fusion.aiding import barometer
-from tandem_fusion.aiding.common import Epoch, sigma_enu, split_sigma
+from tandem_fusion.aiding.common import Epoch, only, sigma_enu, split_sigma
+from tandem_fusion.aiding.kinematics import put_errors
 from tandem_fusion.aiding.trust import fuse_weighed
+from tandem_fusion.config import FusionConfig, GnssVelocityConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
+from tandem_fusion.kinds import Block, Channel, Kind, Role
 from tandem_fusion.strapdown import (
     acceleration,
     body_force,
@@ -49,11 +52,13 @@ def linearise(
     arm: Vec3,
     velocity_enu: Vec3,
     correlated_sigma: Vec3,
+    error_at: int = states.GNSS_VELOCITY_ERROR,
+    bias_at: int = states.GNSS_VELOCITY_BIAS,
 ) -> tuple[Vector, Matrix]:
-    """East, north and up rows."""
+    """East, north and up rows. Its lag is the state after its error's."""
     rot, lead = (
         states.attitude(state),
-        float(state[states.LATENCY] - state[states.GNSS_VELOCITY_LAG]),
+        float(state[states.LATENCY] - state[error_at + 3]),
     )
     accel, force = acceleration(state, increment), rotate(rot, body_force(state, increment))
     swing = rotate(rot, cross(body_rate(state, increment), arm))
@@ -63,24 +68,20 @@ def linearise(
     for i in range(3):
         axis, row = rotate(rot_nav_from_enu, AXES[i]), jacobian[i]
         body_axis = unrotate(rot, axis)
-        error = (
-            state[states.GNSS_VELOCITY_BIAS + i]
-            + correlated_sigma[i] * state[states.GNSS_VELOCITY_ERROR + i]
-        )
+        error = put_errors(row, state, i, correlated_sigma[i], error_at, bias_at)
         innovation[i] = velocity_enu[i] - dot(axis, antenna) - error
         put(row, states.VELOCITY, axis)
         put(row, states.ATTITUDE, cross(add_scaled(swing, force, lead), axis))
         put_gyro_terms(row, cross(arm, body_axis), take(increment, MEAN_RATE), 1.0)
         put_accel_terms(row, scale(body_axis, lead), take(increment, MEAN_FORCE), 1.0)
         row[states.LATENCY] = dot(axis, accel)
-        row[states.GNSS_VELOCITY_LAG] = -dot(axis, accel)
-        row[states.GNSS_VELOCITY_BIAS + i] = 1.0
-        row[states.GNSS_VELOCITY_ERROR + i] = correlated_sigma[i]
+        row[error_at + 3] = -dot(axis, accel)
     return innovation, jacobian
 
 
 def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
-    config, t = epoch.config.gnss_velocity, epoch.t
+    source, t = epoch.source, epoch.t
+    config, (level, climb) = source.settings, source.channels
     white, correlated = zip(
         *(
             split_sigma(sigma, config.white_share, config.noise_floor, epoch.config.mode)
@@ -91,14 +92,36 @@ def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
     # A receiver's tracking loops trail behind a manoeuvre.
     trailing = config.jitter * math.hypot(*acceleration(nav.state, epoch.increment))
     white = tuple(math.hypot(sigma, trailing) for sigma in white)
-    arm = epoch.mounting.arm(record.frame, epoch.config.gnss.position)
-    model = epoch.increment, epoch.frame, arm, record.velocity_enu, correlated
+    position = config.position or (epoch.config.gnss.position if source.name == KIND.name else ())
+    arm = epoch.mounting.arm(record.frame, position)
+    addresses = source.at["gnss_velocity_error"], source.at.get("gnss_velocity_bias", -1)
+    model = epoch.increment, epoch.frame, arm, record.velocity_enu, correlated, *addresses
 
-    innovation, jacobian = linearise(nav.state, *model)
-    rows, coasting = (innovation[:2], jacobian[:2]), nav.unaided_for(t, HORIZONTAL)
-    fuse_weighed(nav, HORIZONTAL, epoch, rows, white[:2], config.gate, coasting)
-    if has_climb(record):
+    if any(used := ["x" in config.axes, "y" in config.axes]):
+        innovation, jacobian = linearise(nav.state, *model)
+        rows, noise = only(used, (innovation[:2], jacobian[:2]), white[:2])
+        fuse_weighed(nav, level, epoch, rows, noise, config.gate, nav.unheld_for(t, Role.VELOCITY))
+    if has_climb(record) and "z" in config.axes:
         innovation, jacobian = linearise(nav.state, *model)
         rows = innovation[2:], jacobian[2:]
-        coasting = nav.unaided_for(t, VERTICAL, barometer.CHANNEL)
-        fuse_weighed(nav, VERTICAL, epoch, rows, white[2:], config.gate, coasting)
+        coasting = nav.unheld_for(t, Role.CLIMB, Role.PRESSURE)
+        fuse_weighed(nav, climb, epoch, rows, white[2:], config.gate, coasting)
+
+
+def _blocks(settings: GnssVelocityConfig, config: FusionConfig) -> Iterator[Block]:
+    coloured = config.mode == "coloured"
+    bias = settings.bias * coloured
+    yield Block("gnss_velocity_bias", 3, bias, on_demand=not bias)
+    yield Block("gnss_velocity_error", 3, 1.0 * coloured, settings.correlation_time)
+    yield Block("gnss_velocity_lag", 1, settings.lag * config.inertial)
+
+
+_LEVEL_MEND = "check that it is east-north-up, and {name}.delay"
+_CLIMB_MEND = "check that up is positive, and the receiver's health"
+_LEVEL = Channel(
+    HORIZONTAL, "GNSS velocity", ("east", "north"), ("m/s",) * 2, (Role.VELOCITY,), _LEVEL_MEND
+)
+_CLIMB = Channel(VERTICAL, "GNSS climb", ("up",), ("m/s",), (Role.CLIMB,), _CLIMB_MEND)
+KIND = Kind(
+    "gnss_velocity", GnssVelocity, fuse, (_LEVEL, _CLIMB), GnssVelocityConfig, _blocks, problem
+)

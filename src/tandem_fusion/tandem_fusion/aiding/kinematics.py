@@ -36,3 +36,24 @@ def speed_along(state: Vector, increment: Vector, arm: Vec3, axis: Vec3, row: Ve
     put(row, ATTITUDE, cross(axis_nav, take(state, VELOCITY)))
     put_gyro_terms(row, cross(arm, axis), take(increment, MEAN_RATE), 1.0)
     return dot(axis, body_velocity(state, increment, arm))
+
+
+@jitable
+def position_along(state: Vector, arm: Vec3, axis_nav: Vec3, row: Vector) -> float:
+    """The position of the point at `arm` from the IMU, dotted with a navigation axis."""
+    arm_nav = rotate(attitude(state), arm)
+    put(row, POSITION, axis_nav)
+    put(row, ATTITUDE, cross(arm_nav, axis_nav))
+    return dot(axis_nav, add(take(state, POSITION), arm_nav))
+
+
+@jitable
+def put_errors(
+    row: Vector, state: Vector, axis: int, sigma: float, error_at: int, bias_at: int
+) -> float:
+    """A receiver's correlated error along one axis, plus its bias unless `bias_at` is negative."""
+    row[error_at + axis], error = sigma, sigma * float(state[error_at + axis])
+    if bias_at >= 0:
+        row[bias_at + axis] = 1.0
+        error += float(state[bias_at + axis])
+    return error

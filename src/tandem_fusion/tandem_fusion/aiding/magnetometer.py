@@ -6,6 +6,7 @@ axes of attitude; it needs no model of the Earth's field.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,11 +15,12 @@ from tandem_core.jit import kernel
 from tandem_core.records import MagneticField
 from tandem_core.rotations import rotate, wrap
 from tandem_core.vectors import AXES, cross, dot, put, scale, subtract, take
-from tandem_fusion.aiding.common import WIDE, Epoch
+from tandem_fusion.aiding.common import WIDE, Epoch, only
 from tandem_fusion.config import MagConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Block, Channel, Kind
 from tandem_fusion.process import MICROTESLA
-from tandem_fusion.states import ATTITUDE, MAG_BIAS, MAG_FIELD, attitude
+from tandem_fusion.states import ATTITUDE, MAG_FIELD, attitude
 from tandem_fusion.strapdown import body_rate
 
 CHANNELS = CHANNEL, COMPASS = "mag", "compass"
@@ -47,43 +49,51 @@ def calibrated(field: Vec3, config: MagConfig) -> Vec3:
 
 
 @kernel
-def linearise(state: Vector, field_body: Vec3) -> tuple[Vector, Matrix]:
-    """One row per body axis, in µT."""
-    rot, field = attitude(state), take(state, MAG_FIELD)
+def linearise(state: Vector, field_body: Vec3, at: int = MAG_FIELD) -> tuple[Vector, Matrix]:
+    """One row per body axis, in µT. The bias follows the field, which is `at`."""
+    rot, field = attitude(state), take(state, at)
     innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
     for i in range(3):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
-        innovation[i] = field_body[i] - dot(axis, field) - state[MAG_BIAS + i]
+        innovation[i] = field_body[i] - dot(axis, field) - state[at + 3 + i]
         put(row, ATTITUDE, cross(axis, field))
-        put(row, MAG_FIELD, axis)
-        row[MAG_BIAS + i] = 1.0
+        put(row, at, axis)
+        row[at + 3 + i] = 1.0
     return innovation, jacobian
 
 
 def fuse(nav: Filter, record: MagneticField, epoch: Epoch) -> None:
-    config = epoch.config.mag
+    config, (channel, compass) = epoch.source.settings, epoch.source.channels
+    at = epoch.source.at["mag_field"]
     rotation = epoch.mounting.rotation(record.frame, config.rpy)
     field_body = scale(rotate(rotation, calibrated(record.field, config)), 1 / MICROTESLA)
     if not nav.yaw_known:
-        nav.health.pop(CHANNEL, None)
-        if COMPASS not in nav.health:
+        nav.health.pop(channel, None)
+        if compass not in nav.health:
             _fuse_compass(nav, field_body, epoch)
         return
-    if CHANNEL not in nav.health or nav.failing_for(CHANNEL) >= epoch.config.gnss.recovery_time:
-        put(nav.state, MAG_FIELD, _field_in_nav(nav, field_body))
-        nav.forget(MAG_FIELD, (WIDE, WIDE, WIDE))
+    if channel not in nav.health or nav.failing_for(channel) >= epoch.config.gnss.recovery_time:
+        put(nav.state, at, _field_in_nav(nav, field_body, epoch))
+        nav.forget(at, (WIDE, WIDE, WIDE))
     smear = TIMING_SIGMA * math.hypot(*cross(body_rate(nav.state, epoch.increment), field_body))
     sigma = math.hypot(config.noise / MICROTESLA, smear)
-    nav.fuse(CHANNEL, epoch.t, linearise(nav.state, field_body), [sigma] * 3, config.gate)
+    used = [axis in config.axes for axis in "xyz"]
+    nav.fuse(
+        channel,
+        epoch.t,
+        *only(used, linearise(nav.state, field_body, at), [sigma] * 3),
+        config.gate,
+    )
 
 
-def _field_in_nav(nav: Filter, field_body: Vec3) -> Vec3:
-    return rotate(attitude(nav.state), subtract(field_body, take(nav.state, MAG_BIAS)))
+def _field_in_nav(nav: Filter, field_body: Vec3, epoch: Epoch) -> Vec3:
+    bias = take(nav.state, epoch.source.at["mag_bias"])
+    return rotate(attitude(nav.state), subtract(field_body, bias))
 
 
 def _fuse_compass(nav: Filter, field_body: Vec3, epoch: Epoch) -> None:
-    config = epoch.config.mag
-    east, north, up = _field_in_nav(nav, field_body)
+    config = epoch.source.settings
+    east, north, up = _field_in_nav(nav, field_body, epoch)
     level = max(math.hypot(east, north), 1e-3)
     bias_angle = config.bias / MICROTESLA / min(level, TYPICAL_HORIZONTAL_FIELD)
     sigma = math.hypot(bias_angle, config.declination_sigma, 0.02)
@@ -91,4 +101,24 @@ def _fuse_compass(nav: Filter, field_body: Vec3, epoch: Epoch) -> None:
         jacobian = np.zeros((1, len(nav.state)))
         put(jacobian[0], ATTITUDE, (-east * up / level**2, -north * up / level**2, 1.0))
         innovation = np.array([wrap(math.atan2(east, north) - config.declination)])
-        nav.fuse(COMPASS, epoch.t, (innovation, jacobian), [sigma], math.pi / sigma, scored=True)
+        rows, compass = (innovation, jacobian), epoch.source.channels[1]
+        nav.fuse(compass, epoch.t, rows, [sigma], math.pi / sigma, scored=True)
+
+
+def _in_tesla(record: MagneticField, settings: MagConfig) -> MagneticField:
+    in_gauss = settings.accept_gauss and math.hypot(*record.field) > 0.01
+    return record._replace(field=scale(record.field, 1e-4)) if in_gauss else record
+
+
+def _blocks(settings: MagConfig, config: object) -> Iterator[Block]:
+    walk = settings.bias_drift / MICROTESLA
+    yield Block("mag_field", 3, 0.0, walk=walk)
+    yield Block("mag_bias", 3, settings.bias / MICROTESLA, walk=walk)
+
+
+_MEND = "move the magnetometer away from motors and cables, or check {name}.rpy"
+_FIELD = Channel(CHANNEL, "Magnetometer", ("x", "y", "z"), ("µT",) * 3, mend=_MEND)
+_CHANNELS = _FIELD, Channel(COMPASS, "Compass", (), ())
+KIND = Kind(
+    "mag", MagneticField, fuse, _CHANNELS, MagConfig, _blocks, problem, _in_tesla, averaged="field"
+)

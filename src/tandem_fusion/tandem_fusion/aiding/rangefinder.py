@@ -12,7 +12,9 @@ from tandem_core.rotations import from_rpy, rotate
 from tandem_core.vectors import AXES, add_scaled, cross, dot, put, take
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
 from tandem_fusion.aiding.kinematics import height_of
+from tandem_fusion.config import RangeConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.kinds import Block, Channel, Kind, Role
 from tandem_fusion.states import ATTITUDE, POSITION, TERRAIN, attitude
 
 CHANNEL = "range"
@@ -30,33 +32,48 @@ def problem(record: Range) -> str:
 
 @kernel
 def linearise(
-    state: Vector, frame: TangentFrame, arm: Vec3, beam: Vec3, distance: float
+    state: Vector, frame: TangentFrame, arm: Vec3, beam: Vec3, distance: float, at: int = TERRAIN
 ) -> tuple[Vector, Matrix]:
     """The beam's far end must lie on the terrain; the innovation is a height."""
     innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
     row, beam_nav = jacobian[0], rotate(attitude(state), beam)
     height, up = height_of(state, arm, frame, row)
     put(row, ATTITUDE, add_scaled(take(row, ATTITUDE), cross(beam_nav, up), distance))
-    row[TERRAIN] = -1.0
-    innovation[0] = state[TERRAIN] - height - distance * dot(beam_nav, up)
+    row[at] = -1.0
+    innovation[0] = state[at] - height - distance * dot(beam_nav, up)
     return innovation, jacobian
 
 
 def fuse(nav: Filter, record: Range, epoch: Epoch) -> None:
-    config = epoch.config.range
+    config, (channel,), at = (
+        epoch.source.settings,
+        epoch.source.channels,
+        epoch.source.at["terrain"],
+    )
     beam = rotate(epoch.mounting.rotation(record.frame, config.rpy, POINTING_DOWN), AXES[0])
     if -rotate(attitude(nav.state), beam)[2] < LEAST_DOWNWARD:
         return
     arm = epoch.mounting.arm(record.frame, config.position)
-    innovation, jacobian = linearise(nav.state, epoch.frame, arm, beam, record.distance)
+    innovation, jacobian = linearise(nav.state, epoch.frame, arm, beam, record.distance, at)
     here = take(nav.state, POSITION)[:2]
-    if CHANNEL not in nav.health or nav.failing_for(CHANNEL) >= NEW_GROUND_AFTER:
-        nav.forget(TERRAIN, (WIDE,))
-        nav.state[TERRAIN] -= innovation[0]
+    if channel not in nav.health or nav.failing_for(channel) >= NEW_GROUND_AFTER:
+        nav.forget(at, (WIDE,))
+        nav.state[at] -= innovation[0]
         innovation[0] = 0.0
     else:
-        travelled = math.dist(here, nav.memory[CHANNEL])
-        nav.loosen({TERRAIN: config.terrain_roughness * math.sqrt(travelled)})
-    nav.memory[CHANNEL] = here
+        travelled = math.dist(here, nav.memory[channel])
+        nav.loosen({at: config.terrain_roughness * math.sqrt(travelled)})
+    nav.memory[channel] = here
     sigma = chosen_sigma(record.variance, config.noise, config.override_covariance)
-    nav.fuse(CHANNEL, epoch.t, (innovation, jacobian), [max(sigma, 0.01)], config.gate)
+    nav.fuse(
+        channel, epoch.t, (innovation, jacobian), [max(sigma, config.noise_floor)], config.gate
+    )
+
+
+def _blocks(settings: RangeConfig, config: object) -> list[Block]:
+    return [Block("terrain", 1, 0.0, rise=1.0)]
+
+
+_MEND = "check {name}.rpy, or raise {name}.terrain_roughness"
+_HEIGHT = Channel(CHANNEL, "Rangefinder", ("up",), ("m",), (Role.TERRAIN,), _MEND)
+KIND = Kind("range", Range, fuse, (_HEIGHT,), RangeConfig, _blocks, problem, averaged="distance")

@@ -11,10 +11,12 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import kernel
 from tandem_core.rotations import rotate
 from tandem_core.vectors import AXES, cross, dot, put, scale, subtract, take
-from tandem_fusion.aiding import standstill
+from tandem_fusion.aiding import shared, standstill
 from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.config import DragConfig, FusionConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.increments import MEAN_FORCE
+from tandem_fusion.kinds import Block, Channel, Kind
 from tandem_fusion.states import ATTITUDE, DRAG, MISALIGNMENT, VELOCITY, WIND, attitude, pair
 from tandem_fusion.strapdown import body_force, put_accel_terms
 
@@ -22,31 +24,48 @@ CHANNEL = "rotor_drag"
 
 
 @kernel
-def linearise(state: Vector, increment: Vector) -> tuple[Vector, Matrix]:
-    """Rows for body x and y. MISALIGNMENT is here the tilt of the thrust towards each."""
+def linearise(
+    state: Vector,
+    increment: Vector,
+    drag_at: int = DRAG,
+    lean_at: int = MISALIGNMENT,
+    wind_at: int = WIND,
+) -> tuple[Vector, Matrix]:
+    """Rows for body x and y. The misalignment is here the tilt of the thrust towards each."""
     rot, force = attitude(state), body_force(state, increment)
-    air = subtract(take(state, VELOCITY), pair(state, WIND))
+    air = subtract(take(state, VELOCITY), pair(state, wind_at))
     innovation, jacobian = np.empty(2), np.zeros((2, len(state)))
     for i in range(2):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
-        drag, lean = float(state[DRAG + i]), float(state[MISALIGNMENT + i])
+        drag, lean = float(state[drag_at + i]), float(state[lean_at + i])
         innovation[i] = lean * force[2] - force[i] - drag * dot(axis, air)
         put(row, VELOCITY, scale(axis, drag))
         put(row, ATTITUDE, scale(cross(axis, air), drag))
         put_accel_terms(row, (AXES[i][0], AXES[i][1], -lean), take(increment, MEAN_FORCE), 1.0)
-        row[WIND], row[WIND + 1] = -drag * axis[0], -drag * axis[1]
-        row[DRAG + i] = dot(axis, air)
-        row[MISALIGNMENT + i] = -force[2]
+        row[wind_at], row[wind_at + 1] = -drag * axis[0], -drag * axis[1]
+        row[drag_at + i] = dot(axis, air)
+        row[lean_at + i] = -force[2]
     return innovation, jacobian
 
 
 def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
-    config = epoch.config.drag
+    config, at = epoch.config.drag, epoch.source.at
     if standstill.at_rest(nav, epoch.t):
         nav.memory["landed"] = True
-    elif nav.yaw_known and epoch.mounting.forward_axis_known:
+    elif nav.yaw_known and epoch.config.inertial and epoch.mounting.forward_axis_known:
         # On the ground the legs, not the air, hold the airframe, so the wind is news at take-off.
         if nav.memory.pop("landed", False):
-            nav.forget(WIND, (config.wind, config.wind))
-        rows = linearise(nav.state, epoch.increment)
+            nav.forget(at["wind"], (config.wind, config.wind))
+        rows = linearise(nav.state, epoch.increment, at["drag"], at["misalignment"], at["wind"])
         nav.fuse(CHANNEL, epoch.t, rows, (config.noise, config.noise), config.gate)
+
+
+def _blocks(settings: DragConfig, config: FusionConfig) -> list[Block]:
+    guess = settings.coefficient
+    drag = Block("drag", 2, guess / 2, walk=guess / 200, mean=guess)
+    return [shared.misalignment(config), drag, shared.wind(config)]
+
+
+_MEND = "check imu.rpy, or set drag.enabled to false"
+_FORCE = Channel(CHANNEL, "Rotor drag", ("x", "y"), ("m/s²",) * 2, mend=_MEND)
+KIND = Kind("drag", standstill.Tick, fuse, (_FORCE,), states=_blocks)

@@ -5,17 +5,21 @@ under acceleration, and where along x the axle lies that does not slide in a tur
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import kernel
-from tandem_fusion.aiding import standstill
-from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.aiding import shared, standstill, wheel_speed
+from tandem_fusion.aiding.assumptions import fuse_assumed
+from tandem_fusion.aiding.common import Epoch, only
 from tandem_fusion.aiding.kinematics import body_velocity, speed_along
+from tandem_fusion.config import FusionConfig, SideslipConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
-from tandem_fusion.states import AXLE_OFFSET, MISALIGNMENT, SQUAT, VELOCITY
+from tandem_fusion.kinds import Block, Channel, Kind
+from tandem_fusion.states import MISALIGNMENT, SQUAT, VELOCITY
 from tandem_fusion.strapdown import body_rate
 
 CHANNEL = "sideslip"
@@ -25,23 +29,28 @@ SLIP_PER_ACCELERATION = 0.03  # m/s of sigma per m/s² in a turn
 
 
 @kernel
-def linearise(state: Vector, increment: Vector, base_arm: Vec3) -> tuple[Vector, Matrix]:
-    """Rows for the speed to the left and the speed up, both of which should be zero."""
+def linearise(
+    state: Vector, increment: Vector, base_arm: Vec3, at: int = MISALIGNMENT, squat_at: int = SQUAT
+) -> tuple[Vector, Matrix]:
+    """Rows for the speed to the left and the speed up, both of which should be zero.
+
+    The axle's offset is the state after the squat.
+    """
     innovation, jacobian = np.empty(2), np.zeros((2, len(state)))
-    arm = base_arm[0] - float(state[AXLE_OFFSET]), base_arm[1], base_arm[2]
+    arm = base_arm[0] - float(state[squat_at + 1]), base_arm[1], base_arm[2]
     forward_speed, forward_force = body_velocity(state, increment, arm)[0], increment[MEAN_FORCE]
     rate = body_rate(state, increment)
 
-    left = -float(state[MISALIGNMENT + 1]), 1.0, 0.0
+    left = -float(state[at + 1]), 1.0, 0.0
     innovation[0] = -speed_along(state, increment, arm, left, jacobian[0])
-    jacobian[0, MISALIGNMENT + 1] = -forward_speed
-    jacobian[0, AXLE_OFFSET] = -rate[2]
+    jacobian[0, at + 1] = -forward_speed
+    jacobian[0, squat_at + 1] = -rate[2]
 
-    up = float(state[MISALIGNMENT] + state[SQUAT] * forward_force), 0.0, 1.0
+    up = float(state[at] + state[squat_at] * forward_force), 0.0, 1.0
     innovation[1] = -speed_along(state, increment, arm, up, jacobian[1])
-    jacobian[1, MISALIGNMENT] = forward_speed
-    jacobian[1, SQUAT] = forward_speed * forward_force
-    jacobian[1, AXLE_OFFSET] = rate[1]
+    jacobian[1, at] = forward_speed
+    jacobian[1, squat_at] = forward_speed * forward_force
+    jacobian[1, squat_at + 1] = rate[1]
     return innovation, jacobian
 
 
@@ -54,7 +63,21 @@ def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
     speed = math.hypot(nav.state[VELOCITY], nav.state[VELOCITY + 1])
     cornering = SLIP_PER_ACCELERATION * speed * epoch.increment[MEAN_RATE + 2]
     sigma = math.hypot(config.lateral_noise, cornering), config.vertical_noise
-    rows = linearise(nav.state, epoch.increment, epoch.mounting.base_arm)
-    nav.fuse(CHANNEL, epoch.t, rows, sigma, config.gate, scored=True)
+    at = epoch.source.at["misalignment"], epoch.source.at["squat"]
+    rows = linearise(nav.state, epoch.increment, epoch.mounting.base_arm, *at)
+    told = epoch.t - nav.memory.get(wheel_speed.SIDEWAYS_AT, -math.inf) < wheel_speed.STALE_AFTER
+    rows, noise = only((not told, True), rows, sigma)
+    fuse_assumed(nav, CHANNEL, epoch, rows, noise, config.gate)
     # Only the misfit may count, or a hypothesis that is at rest would fall behind one that is not.
-    nav.score += math.log(sigma[0] * sigma[1])
+    nav.score += math.log(noise[0] * noise[1])
+
+
+def _blocks(settings: SideslipConfig, config: FusionConfig) -> Iterator[Block]:
+    yield shared.misalignment(config)
+    yield Block("squat", 1, settings.squat)
+    yield Block("axle_offset", 1, settings.axle_offset)
+
+
+_MEND = "check imu.rpy; if the vehicle can move sideways, set sideslip.enabled to false"
+_SPEED = Channel(CHANNEL, "No sideslip", ("left", "up"), ("m/s",) * 2, mend=_MEND)
+KIND = Kind("sideslip", standstill.Tick, fuse, (_SPEED,), states=_blocks)

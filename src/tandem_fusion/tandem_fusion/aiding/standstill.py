@@ -14,9 +14,10 @@ from tandem_core.geodesy import TangentFrame, earth_rate_in
 from tandem_core.jit import kernel
 from tandem_core.rotations import rotate
 from tandem_core.vectors import AXES, ZERO, cross, dot, norm, put, scale, take
-from tandem_fusion.aiding import gnss_position, gnss_velocity, wheel_speed
+from tandem_fusion.aiding import wheel_speed
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import Filter
+from tandem_fusion.filter import UNTRIED, Filter
+from tandem_fusion.kinds import Channel, Kind, Role
 from tandem_fusion.states import ATTITUDE, VELOCITY, attitude
 from tandem_fusion.strapdown import acceleration, body_rate, put_gyro_terms
 
@@ -24,6 +25,8 @@ CHANNEL, TURN_CHANNEL = "standstill", "standstill_turn"
 QUIET_WINDOW = 0.5
 MAX_ACCELERATION = 0.15
 MAX_RATE = 0.03
+PARKED_AFTER, MAX_BIAS = 2.0, 0.1
+"""Once the wheels have stood for so many seconds, up to this rate may be the gyro's bias."""
 MAX_WHEEL_SPEED = 0.01
 RATE_SIGMA_FLOOR = 1e-3
 USUAL_MARGIN = 2.0
@@ -69,7 +72,7 @@ def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
         and tick.accel_unrest < config.max_accel_vibration
     )
     # Unwatched, it must be as quiet as at earlier stops; creeping along is only a little louder.
-    watched = nav.unaided_for(t, gnss_position.HORIZONTAL, wheel_speed.CHANNEL) < 1.2
+    watched = nav.unheld_for(t, Role.PLACE, Role.ROLLING, Role.MOTION) < 1.2
     usual: Tick = nav.memory.get(CHANNEL, tick)
     louder = any(now > USUAL_MARGIN * then + 1e-4 for now, then in zip(tick, usual, strict=True))
     if not quiet or (louder and not watched) or _seen_moving(nav, epoch):
@@ -87,6 +90,12 @@ def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
 def _seen_moving(nav: Filter, epoch: Epoch) -> bool:
     config = epoch.config.standstill
     wheel_time, wheel = nav.memory.get(wheel_speed.CHANNEL, (-math.inf, 0.0))
+    still_for = wheel_time - nav.memory.get(wheel_speed.MOVED_AT, wheel_time)
+    parked = epoch.t - wheel_time < 1 and still_for > PARKED_AFTER
+    turning = norm(body_rate(nav.state, epoch.increment)) > (MAX_BIAS if parked else MAX_RATE)
+    if not epoch.config.inertial:  # only the wheels can tell rest then
+        told = epoch.t - wheel_time < 1 and (epoch.config.imu.enabled or still_for > 0)
+        return turning or not told or abs(wheel) > MAX_WHEEL_SPEED
     speed_variance = nav.covariance[VELOCITY, VELOCITY] + nav.covariance[VELOCITY + 1, VELOCITY + 1]
     east, north, _ = acceleration(nav.state, epoch.increment)
     return bool(
@@ -94,9 +103,19 @@ def _seen_moving(nav: Filter, epoch: Epoch) -> bool:
         or norm(take(nav.state, VELOCITY)) > config.max_speed
         or speed_variance > (2 * config.max_speed) ** 2
         or math.hypot(east, north) > MAX_ACCELERATION
-        or norm(body_rate(nav.state, epoch.increment)) > MAX_RATE
-        or any(
-            nav.failing_for(channel) and nav.health[channel].tested_at > epoch.t - 2
-            for channel in (gnss_position.HORIZONTAL, gnss_velocity.HORIZONTAL)
-        )
+        or turning
+        or any(_disputed(nav, epoch.t, role) for role in (Role.PLACE, Role.VELOCITY, Role.MOTION))
     )
+
+
+def _disputed(nav: Filter, t: float, role: Role) -> bool:
+    """Whether all that lately tried to hold it were rejected."""
+    tried = [e for e in nav.layout.holding[role] if nav.health.get(e, UNTRIED).tested_at > t - 2]
+    return bool(tried) and all(map(nav.failing_for, tried))
+
+
+_CHANNELS = (
+    Channel(CHANNEL, "Standstill", ("east", "north", "up"), ("m/s",) * 3),
+    Channel(TURN_CHANNEL, "No turn", (), ()),
+)
+KIND = Kind("standstill", Tick, fuse, _CHANNELS)

@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.status import Verdict
-from tandem_fusion.aiding import barometer
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import UNTRIED, Filter, Linearised
 from tandem_fusion.increments import MEAN_FORCE
-from tandem_fusion.states import BARO_OFFSET, FIX_ERROR, POSITION, TERRAIN
+from tandem_fusion.kinds import Role
+from tandem_fusion.states import FIX_ERROR, POSITION
 
 CLIP = 3.0  # sigmas; keeps a spike from counting for more than a few bad samples
 RISE_RATE = 0.1  # of a sigma's logarithm, per second and per unit of excess
@@ -43,7 +43,13 @@ class Scatter(NamedTuple):
 
 
 def barometer_holds(nav: Filter, epoch: Epoch) -> bool:
-    return nav.fused_since(barometer.CHANNEL, epoch.t - epoch.config.gnss.recovery_time)
+    return nav.unheld_for(epoch.t, Role.PRESSURE) < epoch.config.gnss.recovery_time
+
+
+def probation_key(epoch: Epoch) -> str:
+    """The default receiver's height and climb stand trial together, and any other source alone."""
+    name = epoch.source.name
+    return ON_PROBATION if name in ("gnss", "gnss_velocity") else f"{name}_probation"
 
 
 def fuse_weighed(
@@ -63,7 +69,7 @@ def fuse_weighed(
     strain = max(1.0, force**2) if epoch.config.adaptive else 1.0
     coasting = max(coasting, epoch.t - nav.health.get(channel, UNTRIED).tested_at)
     outvoted = not horizontal and barometer_holds(nav, epoch)
-    if outvoted and not veto and epoch.t < nav.memory.get(ON_PROBATION, -math.inf):
+    if outvoted and not veto and epoch.t < nav.memory.get(probation_key(epoch), -math.inf):
         veto = ON_PROBATION
     verdict = nav.fuse(
         channel,
@@ -78,7 +84,7 @@ def fuse_weighed(
     failed = verdict.test_ratio > 1 or veto not in ("", ON_PROBATION)
     if outvoted and failed and nav.failing_for(channel) > SPIKE_TIME:
         probation = min(max(nav.failing_for(channel), SHORTEST_PROBATION), LONGEST_PROBATION)
-        nav.memory[ON_PROBATION] = epoch.t + probation
+        nav.memory[probation_key(epoch)] = epoch.t + probation
     if veto or not epoch.config.adaptive:
         return verdict
     now = tuple(map(operator.truediv, verdict.innovation, verdict.sigma))
@@ -97,14 +103,22 @@ def fuse_weighed(
 
 
 def understatement(
-    nav: Filter, channel: str, t: float, axes: range, sigma: float, *, witnessed: bool = False
+    nav: Filter,
+    channel: str,
+    t: float,
+    axes: range,
+    sigma: float,
+    *,
+    witnessed: bool = False,
+    at: int = FIX_ERROR,
 ) -> float:
     """The factor on a fix's correlated `sigma` that keeps its estimated error plausible.
 
     Args:
         witnessed: another absolute sensor holds these axes, so the fault is the receiver's alone.
+        at: the address of that receiver's error.
     """
-    key, block = channel + "_understatement", slice(FIX_ERROR + axes.start, FIX_ERROR + axes.stop)
+    key, block = channel + "_understatement", slice(at + axes.start, at + axes.stop)
     before, factor = nav.memory.get(key, (t, 1.0))
     excess = max(map(abs, nav.state[block].tolist())) - PLAUSIBLE_ERROR
     rate = UNDERSTATEMENT_RISE_RATE * excess if excess > 0 else -UNDERSTATEMENT_FALL_RATE
@@ -116,7 +130,7 @@ def understatement(
         for axis in () if witnessed else axes:
             variance = min(nav.covariance[POSITION + axis, POSITION + axis], (sigma * factor) ** 2)
             extra = math.sqrt(variance * ((new_factor / factor) ** 2 - 1))
-            nav.loosen(moving(nav, axis, extra) | {FIX_ERROR + axis: -extra / (sigma * new_factor)})
+            nav.loosen(moving(nav, axis, extra) | {at + axis: -extra / (sigma * new_factor)})
     nav.memory[key] = t, new_factor
     return new_factor
 
@@ -129,7 +143,7 @@ def raised(nav: Filter, channels: Sequence[str]) -> float:
 
 def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
     """The states that move with the position, when the sensors of relative height stay right."""
-    along = {BARO_OFFSET: -distance, TERRAIN: distance} if axis == 2 else {}
+    along = {at: rise * distance for at, rise in nav.layout.rising.items() if axis == 2}
     in_use = {state: shift for state, shift in along.items() if nav.covariance[state, state]}
     return {POSITION + axis: distance, **in_use}
 

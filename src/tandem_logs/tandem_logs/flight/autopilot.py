@@ -17,6 +17,8 @@ from tandem_fusion.sensors import IMU
 from tandem_logs.columns import ColumnLog, from_frd
 
 MAX_BYTES = 2 * 1024**3
+DOWNWARD = 25
+"""MAVLink's number for a sensor that is pitched by 270°."""
 
 
 @contextlib.contextmanager

@@ -13,7 +13,15 @@ from pymavlink import DFReader
 from tandem_core.arrays import Table
 from tandem_core.parameter_files import Values
 from tandem_logs.columns import ACCEL, GYRO, MAG, ColumnLog
-from tandem_logs.flight.autopilot import compass, flight_log, lever_arm, parsing, picked, vector
+from tandem_logs.flight.autopilot import (
+    DOWNWARD,
+    compass,
+    flight_log,
+    lever_arm,
+    parsing,
+    picked,
+    vector,
+)
 
 DEGREE = math.pi / 180
 FIELDS = {
@@ -25,9 +33,11 @@ FIELDS = {
     "ATT": ("Roll", "Pitch", "Yaw"),
     "POS": ("Lat", "Lng", "Alt"),
     "AHR2": ("Lat", "Lng"),  # the standby estimator's, for firmware that has no POS
+    "ARSP": ("Airspeed", "H"),
+    "RFND": ("Dist", "Stat", "Orient", "Instance"),
 }
 VEHICLES = {"Copter": "multirotor", "Plane": "fixed_wing", "Rover": "ground"}
-HELICOPTER_FRAMES = 6, 11, 13
+HELICOPTER_FRAMES, GOOD_RANGE = (6, 11, 13), 4
 USUAL_DELAY = 0.15
 """ArduPilot assumes 0.12 s for newer u-blox receivers, and 0.2 s for others."""
 
@@ -46,7 +56,7 @@ def read_dataflash(path: Path, binary: bool) -> ColumnLog:
                     contents.add(message)
         finally:
             reader.close()
-    imu, gps, accuracy, baro, mag, attitude, position, standby = map(contents.table, FIELDS)
+    imu, gps, accuracy, baro, mag, attitude, position, standby, *more = map(contents.table, FIELDS)
     position = position if "Lat" in position else standby
     gnss = _gnss(gps, accuracy)
     track = picked(position, onboard_lat=("Lat", 1), onboard_lon=("Lng", 1), onboard_alt=("Alt", 1))
@@ -59,6 +69,8 @@ def read_dataflash(path: Path, binary: bool) -> ColumnLog:
         picked(mag, **vector(MAG, FIELDS["MAG"], 1e-7)),
         picked(attitude, **vector(("roll", "pitch", "heading"), FIELDS["ATT"], DEGREE)),
         track,
+        _airspeed(more[0]),
+        _range(more[1]),
     ]
     log = flight_log(path, tables, _settings(contents), damage, "add IMU to LOG_BITMASK")
     if "lat" in gnss and "geoid" not in gnss:
@@ -112,6 +124,21 @@ def _gnss(gps: Table, accuracy: Table) -> Table:
     elif "Und" in accuracy and accuracy["Und"].any():
         table["geoid"] = -accuracy["Und"]  # the ellipsoid's height above sea level
     return table
+
+
+def _airspeed(log: Table) -> Table:
+    """H is whether the sensor is healthy."""
+    speed = np.where(log.get("H", 1) != 0, log.get("Airspeed", log["t"] * math.nan), math.nan)
+    return {"t": log["t"], "airspeed": speed}
+
+
+def _range(log: Table) -> Table:
+    """Of the first rangefinder that looks down."""
+    if not log.keys() >= {*FIELDS["RFND"]}:
+        return {"t": log["t"]}
+    sound = (log["Stat"] == GOOD_RANGE) & (log["Orient"] == DOWNWARD)
+    sound &= log["Instance"] == log["Instance"][sound].min(initial=math.inf)
+    return {"t": log["t"], "range": np.where(sound, log["Dist"], math.nan)}
 
 
 def _settings(contents: _Contents) -> Values:

@@ -11,28 +11,41 @@ from scipy.spatial.transform import Rotation
 from tandem_core.arrays import Table
 from tandem_core.parameter_files import Values
 from tandem_logs.columns import ACCEL, GYRO, MAG, ColumnLog
-from tandem_logs.flight.autopilot import compass, flight_log, lever_arm, parsing, picked, vector
+from tandem_logs.flight.autopilot import (
+    DOWNWARD,
+    compass,
+    flight_log,
+    lever_arm,
+    parsing,
+    picked,
+    vector,
+)
 
 TOPICS = (
     *("sensor_combined", "vehicle_air_data", "vehicle_magnetometer"),
     *("vehicle_gps_position", "sensor_gps"),
     *("vehicle_attitude", "vehicle_global_position"),
+    "airspeed",
 )
 # By MAV_TYPE. A VTOL changes class in flight, so it stays generic.
 VEHICLES = {1: "fixed_wing", 10: "ground"} | dict.fromkeys((2, 13, 14, 15, 29, 35), "multirotor")
-USUAL_DELAY_MS = 110.0
+USUAL_DELAY_MS, RANGE = 110.0, "distance_sensor"
 
 
 def read_ulog(path: Path) -> ColumnLog:
     damage, topics, parameters = list[str](), dict[str, Table](), dict[str, Any]()
+    ranges: list[Table] = []
     with parsing(path, damage), path.open("rb") as file:
-        log = ULog(file, list(TOPICS), disable_str_exceptions=True)
+        log = ULog(file, [*TOPICS, RANGE], disable_str_exceptions=True)
         parameters = log.initial_parameters
         topics = {each.name: _table(each.data) for each in log.data_list if each.multi_id == 0}
+        ranges = [_range(_table(each.data)) for each in log.data_list if each.name == RANGE]
         if log.file_corruption:
             print("some of its messages are corrupt")
     absent = {"t": np.empty(0)}
-    imu, air, mag, blended, receiver, attitude, position = (topics.get(n, absent) for n in TOPICS)
+    imu, air, mag, blended, receiver, attitude, position, pitot = (
+        topics.get(n, absent) for n in TOPICS
+    )
     gnss = _gnss(receiver if blended is absent else blended)
     # Until version 1.8 the magnetometer and the barometer came with the IMU.
     field = vector(MAG, _axes("magnetometer_ga"), 1e-4)
@@ -47,6 +60,8 @@ def read_ulog(path: Path) -> ColumnLog:
         picked(air, pressure=("baro_pressure_pa", 1)),
         picked(mag, **field),
         gnss,
+        picked(pitot, airspeed=("indicated_airspeed_m_s", 1)),
+        *[each for each in ranges if np.isfinite(each["range"]).any()][:1],
         _attitude(attitude),
         _track(position, gnss),
     ]
@@ -89,6 +104,14 @@ def _gnss(source: Table) -> Table:
     return table
 
 
+def _range(source: Table) -> Table:
+    """A signal quality of zero is a bad reading, and -1 an unknown one."""
+    distance = source["current_distance"]
+    sound = (distance >= source["min_distance"]) & (distance <= source["max_distance"])
+    sound &= (source.get("signal_quality", -1) != 0) & (source["orientation"] == DOWNWARD)
+    return {"t": source["t"], "range": np.where(sound, distance, math.nan)}
+
+
 def _attitude(source: Table) -> Table:
     if "q[0]" not in source:
         return {"t": np.empty(0)}
@@ -117,4 +140,5 @@ def _settings(parameters: dict[str, Any]) -> Values:
         **compass(math.radians(parameters.get("EKF2_MAG_DECL", 0))),
         **lever_arm("imu.position", parameters, "EKF2_IMU_POS_"),
         **lever_arm("gnss.position", parameters, "EKF2_GPS_POS_", "SENS_GPS0_OFF"),
+        **lever_arm("range.position", parameters, "EKF2_RNG_POS_"),
     }

@@ -8,13 +8,17 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
 from tandem_core.errors import InputError
+from tandem_core.records import Fix, Placement, Velocity
 from tandem_core.terminal import progress, say
+from tandem_fusion.config import make_config
+from tandem_fusion.messages import OUTPUT_TYPES
 from tandem_fusion.sensors import IMU, INPUTS
+from tandem_logs.discovery import find_sources
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Topic
 from tandem_logs.topics import choose_topics
 from tandem_ros import encode
-from tandem_ros.decode import TF_TYPES
+from tandem_ros.decode import LAYOUTS, TF_TYPES
 from tandem_ros.message_types import message_class
 from tandem_ros.player import Player
 from tandem_ros.process import ros
@@ -25,12 +29,16 @@ NOT_REPLAYED = ("/clock", "/rosout", "/rosout_agg", "/parameter_events")
 def input_names(bag: Recording, given: Mapping[str, str], namespace: str) -> dict[Topic, str]:
     """The topics that a replay would use, each under the name that a fusion node listens to.
 
+    Others that a listed source might be on keep their names.
     /tf is left out, since it would contend with that node's own.
     """
     if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", namespace, re.ASCII):
         raise InputError(f"--as-inputs-of {namespace}: write names joined by slashes, or just /")
     try:
-        topics, remarks = choose_topics(bag.counts, given, needs_fix=False)
+        found = find_sources(bag, make_config(), given)
+        listed = {found.values[f"{name}.topic"] for name in found.values.get("sources", ())}
+        rest = [topic for topic in bag.counts if topic.name not in listed]
+        topics, remarks = choose_topics(rest, found.given, False, "imu.enabled" not in found.values)
     except InputError as error:
         raise InputError(f"{bag.path}: {error}") from None
     for text in remarks:
@@ -38,7 +46,10 @@ def input_names(bag: Recording, given: Mapping[str, str], namespace: str) -> dic
     prefix = f"/{namespace.strip('/')}".rstrip("/")
     names = {topic: f"{prefix}/{INPUTS[name][0]}" for name, topic in topics.items()}
     static = (topic for topic in bag.counts if topic.name.endswith("/tf_static"))
-    return names | dict.fromkeys(static, "/tf_static")
+    kinds = {each for record in (Fix, Placement, Velocity) for each in LAYOUTS[record]}
+    ours = {*names.values(), *(f"{prefix}/{topic}" for topic in OUTPUT_TYPES)}
+    others = {t: t.name for t in bag.counts if t.type in kinds and t.name not in ours}
+    return others | names | dict.fromkeys(static, "/tf_static")
 
 
 def play(

@@ -12,7 +12,14 @@ class Drives(Method):
     result = "joints"
 
     def takes(self, order: Order) -> bool:
-        return order.recording.holds_only_drives
+        """Without an IMU, fixes or poses are for the filter, unless the drives have a model."""
+        if not order.recording.holds_only_drives:
+            return False
+        types = {topic.type.rpartition("/")[2] for topic in order.recording.counts}
+        placed = types & {"NavSatFix", "PoseWithCovarianceStamped"} or (
+            order.tuning.vehicle and "Odometry" in types
+        )
+        return not placed or any(name.startswith("drive.") for name in order.parameter_names)
 
     def run(self, order: Order, folder: Path) -> RunFolder:
         from tandem_replay.drives.replay import replay

@@ -1,5 +1,6 @@
 """A trajectory in other tools' formats."""
 
+import math
 from collections.abc import Callable, Iterator
 from datetime import datetime, timezone
 from pathlib import Path
@@ -16,7 +17,9 @@ XML = '<?xml version="1.0" encoding="UTF-8"?>'
 
 
 def _rows(trajectory: Table, *names: str) -> Iterator[tuple[float, ...]]:
-    return zip(*(trajectory[name].tolist() for name in names), strict=True)
+    """Without those from before there was a place on Earth."""
+    rows = zip(*(trajectory[name].tolist() for name in names), strict=True)
+    return (row for row in rows if not math.isnan(row[1]))
 
 
 def tum(trajectory: Table) -> Iterator[str]:
@@ -29,7 +32,7 @@ def gpx(trajectory: Table) -> Iterator[str]:
     yield '<gpx version="1.1" creator="Tandem" xmlns="http://www.topografix.com/GPX/1/1"><trk><trkseg>'
     for t, lat, lon, alt in _rows(trajectory, "t", "lat", "lon", "alt"):
         time = datetime.fromtimestamp(t, timezone.utc).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
-        inside = f"<ele>{alt:.3f}</ele><time>{time}</time>"
+        inside = f"<ele>{alt:.3f}</ele>" * math.isfinite(alt) + f"<time>{time}</time>"
         yield f'<trkpt lat="{lat:.9f}" lon="{lon:.9f}">{inside}</trkpt>'
     yield "</trkseg></trk></gpx>"
 

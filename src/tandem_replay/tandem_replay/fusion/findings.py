@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from tandem_core.rotations import compose, from_rotvec, from_rpy, to_rpy, unrotate
+from tandem_fusion.run_log import panels
+from tandem_fusion.sensors import STANDARD
 from tandem_replay.method import Finding
 from tandem_replay.run_folder import RunFolder
 
@@ -14,21 +16,6 @@ LEVELS = ("error", "warn", "ok")
 WORRYING_REJECTION = 0.1
 SHORTEST_OUTAGE = 2.5
 RIGHT_ANGLE = math.pi / 2
-WHEN_REJECTED = {
-    "gnss_position": "check gnss.position, gnss.delay and the sky view",
-    "gnss_height": "check the receiver and the barometer against each other",
-    "gnss_velocity": "check that it is east-north-up, and gnss_velocity.delay",
-    "gnss_climb": "check that up is positive, and the receiver's health",
-    "gnss_heading": "check heading.baseline_yaw, and that yaw is zero at east",
-    "baro": "shield the barometer from wind and light, or raise baro.error",
-    "mag": "move the magnetometer away from motors and cables, or check mag.rpy",
-    "range": "check range.rpy, or raise range.terrain_roughness",
-    "wheel": "check the wheel radius and the sign, or raise wheel.noise",
-    "sideslip": "check imu.rpy; if the vehicle can move sideways, set sideslip.enabled to false",
-    "tether": "unless it was slack or snagged, check its angles' signs, tether.mass and the stand",
-    "gear_fix": "check the rover's gyro (rad/s), its wheels' signs and sizes, and the lidar's TF",
-    "rotor_drag": "check imu.rpy, or set drag.enabled to false",
-}
 NO_YAW = (
     "yaw never became known: it takes some acceleration or turning under GNSS, "
     "a calibrated magnetometer (mag.bias and mag.declination_sigma), or start.rpy"
@@ -55,6 +42,11 @@ def filter_findings(run: RunFolder, shares: Mapping[str, float]) -> Iterator[Fin
         yield from (*_calibration(run), *_direction_of_travel(run))
 
 
+def panels_of(run: RunFolder) -> dict[str, dict[str, Any]]:
+    """A run of release 0.1 does not describe its channels, but had only the default sources."""
+    return dict(run.summary.get("panels") or panels(STANDARD, run.summary["channels"]))
+
+
 def rejected_shares(run: RunFolder) -> dict[str, float]:
     channels = run.summary["channels"].items()
     return {name: each["rejected"] / (each["rejected"] + each["fused"]) for name, each in channels}
@@ -66,9 +58,15 @@ def gravest_first(found: Iterable[Finding]) -> list[Finding]:
 
 def outages(run: RunFolder) -> list[tuple[float, float]]:
     """Stretches in which the filter ran but fused no fix."""
-    fixes, states = run.table("innovations/gnss_position"), run.table("states")
-    if not fixes or not states:
+    kinds = run.summary["parameters"].items()
+    receivers = [
+        "gnss",
+        *(key[:-5] for key, kind in kinds if (key[-5:], kind) == (".kind", "gnss")),
+    ]
+    tables = list(filter(None, (run.table(f"innovations/{name}_position") for name in receivers)))
+    if not tables or not (states := run.table("states")):
         return []
+    fixes = {key: np.concatenate([each[key] for each in tables]) for key in ("t", "fused")}
     fused = np.sort(fixes["t"][fixes["fused"] == 1])
     times = np.append(fused, max(states["t"][-1], fixes["t"].max()))
     usual = np.median(np.diff(fused)) if len(fused) > 1 else 0.0
@@ -92,6 +90,10 @@ def _progress(run: RunFolder) -> Iterator[Finding]:
     if summary["first_output"] is None:
         yield "error", f"the filter never started: {summary['waiting_for']}"
         return
+    if summary["datum"] is None:
+        yield "ok", "there is no GNSS: east, north and up are x, y and z in the map"
+    if summary.get("prediction") == "model":
+        yield "ok", "there is no IMU, so a motion model predicted"
     if summary["yaw_known_at"] is None:
         yield "warn", NO_YAW
     else:
@@ -108,8 +110,9 @@ def _progress(run: RunFolder) -> Iterator[Finding]:
 
 
 def _rejections(run: RunFolder, shares: Mapping[str, float]) -> Iterator[Finding]:
+    described = panels_of(run)
     for channel, share in shares.items():
-        if (mend := WHEN_REJECTED.get(channel)) and share > WORRYING_REJECTION:
+        if (mend := described.get(channel, {}).get("mend")) and share > WORRYING_REJECTION:
             if channel == "wheel" and run.summary["mounting_guessed"]:
                 mend = "it is not used until imu.rpy or TF gives the IMU's mounting"
             yield "warn", f"{share:.0%} of {channel} was rejected: {mend}"
@@ -138,7 +141,7 @@ def _calibration(run: RunFolder) -> Iterator[Finding]:
 def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
     """A wheeled vehicle moves mostly along its x axis, which shows how the IMU is yawed."""
     states, summary = run.table("states"), run.summary
-    if summary["parameters"]["vehicle"] != "ground":
+    if summary["parameters"]["vehicle"] != "ground" or summary.get("prediction", "imu") != "imu":
         return
     sure = states["sigma_attitude_z"] < 0.2
     columns = [

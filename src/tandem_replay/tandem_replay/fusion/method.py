@@ -6,10 +6,10 @@ from pathlib import Path
 from tandem_logs.recording import Recording
 from tandem_replay.fusion.findings import filter_findings, gravest_first, rejected_shares
 from tandem_replay.fusion.replay import Options, replay
-from tandem_replay.fusion.robots import Robot
+from tandem_replay.fusion.robots import Robot, robot_for
 from tandem_replay.method import Finding, Method, Order, method_for
 from tandem_replay.run_folder import RunFolder
-from tandem_replay.settings import Tuning, fusion_config
+from tandem_replay.settings import Tuning, all_values
 
 
 class Fusion(Method):
@@ -18,7 +18,8 @@ class Fusion(Method):
 
     def robot(self, order: Order) -> Robot:
         defaults = {**order.recording.settings, **order.tuning.defaults}
-        return Robot(fusion_config(order.tuning._replace(defaults=defaults)), order.smooth)
+        values = all_values(order.tuning._replace(defaults=defaults))
+        return robot_for(order.recording, values, order.topics, order.smooth)[0]
 
     def run(self, order: Order, folder: Path) -> RunFolder:
         options = Options(order.topics, order.reference, order.withhold, order.export)

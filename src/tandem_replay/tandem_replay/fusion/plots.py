@@ -1,36 +1,22 @@
 """The report's figures of one fusion filter."""
 
 from collections.abc import Iterator, Sequence
+from html import escape
 
 import numpy as np
 
-from tandem_core.arrays import Matrix, Vector
+from tandem_core.arrays import Matrix, Table, Vector
 from tandem_core.geodesy import tangent_frame, to_local
 from tandem_core.rotations import to_rpy
+from tandem_fusion.aiding.common import UNUSED_SIGMA
 from tandem_replay.accuracy import errors_against
-from tandem_replay.fusion.findings import outages
+from tandem_replay.fusion.findings import outages, panels_of
 from tandem_replay.report import traces as draw
 from tandem_replay.run_folder import RunFolder
 
 MAX_MARKS = 200
 AXIS_COLOURS = draw.BLUE, draw.ORANGE, draw.GREEN
 
-CHANNELS = {
-    "gnss_position": ("GNSS position", "m", ("east", "north")),
-    "gnss_height": ("GNSS height", "m", ("up",)),
-    "gnss_velocity": ("GNSS velocity", "m/s", ("east", "north")),
-    "gnss_climb": ("GNSS climb", "m/s", ("up",)),
-    "gnss_heading": ("Dual-antenna heading", "rad", ("yaw",)),
-    "baro": ("Barometer", "m", ("up",)),
-    "mag": ("Magnetometer", "µT", ("x", "y", "z")),
-    "range": ("Rangefinder", "m", ("up",)),
-    "tether": ("Tether", "m", ("along", "above", "left")),
-    "gear_fix": ("The rover's fixes", "m", ("x", "y")),
-    "wheel": ("Wheel speed", "m/s", ("forward",)),
-    "sideslip": ("No sideslip", "m/s", ("left", "up")),
-    "rotor_drag": ("Rotor drag", "m/s²", ("x", "y")),
-    "standstill": ("Standstill", "m/s", ("east", "north", "up")),
-}
 # Title, unit, and the states that are summed into each line.
 BIASES = (
     ("Gyro bias", "rad/s", {a: (f"gyro_bias_{a}", f"gyro_drift_{a}") for a in "xyz"}),
@@ -49,7 +35,7 @@ class Plots:
         self._run, self._trajectory = run, run.table("trajectory")
         self.start = float(self._trajectory["t"][0])
         self._t = self._trajectory["t"] - self.start
-        self._outages = outages(run)
+        self._outages, self._located = outages(run), bool(len(run.track("trajectory")))
         shaded = [
             {"type": "rect", "x0": start - self.start, "x1": end - self.start, "layer": "below"}
             | {"fillcolor": "#fdf0d5", "line": {"width": 0}}
@@ -77,6 +63,8 @@ class Plots:
         )
 
     def _local(self, track: Matrix) -> tuple[Vector, Vector]:
+        if not self._located:
+            return np.empty(0), np.empty(0)
         frame = tangent_frame(tuple(self._run.summary["datum"]))
         rows = np.nan_to_num(
             track[draw.thinned(len(track)), 1:], nan=self._run.summary["datum"][2]
@@ -86,8 +74,13 @@ class Plots:
 
     def _track(self) -> draw.Figure:
         run = self._run
-        east, north = self._local(run.track("trajectory"))
-        t, coasting = self._trajectory["t"][draw.thinned(len(self._t))], np.zeros(len(east), bool)
+        track = run.track("trajectory")
+        t, (east, north) = track[draw.thinned(len(track)), 0], self._local(track)
+        if not self._located:
+            t, east, north = (
+                self._trajectory[n][draw.thinned(len(self._t))] for n in ("t", "east", "north")
+            )
+        coasting = np.zeros(len(east), bool)
         for start, end in self._outages:
             coasting |= (t > start) & (t < end)
         traces = [
@@ -97,10 +90,15 @@ class Plots:
             draw.path("without GNSS", east, np.where(coasting, north, np.nan), draw.ORANGE),
             draw.dots("reference", *self._local(run.track("reference")), draw.INK, 1.5),
         ]
-        layout = draw.axes("east (m)", "north (m)", scaleanchor="x")
+        layout = draw.axes(
+            *(("east (m)", "north (m)") if self._located else ("x (m)", "y (m)")), scaleanchor="x"
+        )
         return draw.Figure("Track", "Track", [trace for trace in traces if any(trace["y"])], layout)
 
     def _height(self) -> draw.Figure:
+        if np.isnan(self._trajectory["alt"]).all():
+            height = draw.line("estimate", self._t, self._trajectory["up"], draw.BLUE)
+            return self.over_time("Track", "Height in the map", "m", [height])
         fixes, reference = self._run.track("fixes"), self._run.track("reference")
         onboard = self._run.track("onboard")
         traces = [
@@ -131,15 +129,16 @@ class Plots:
         against = "the reference"
         if errors is None or not len(errors.t):
             fixes = self._run.track("fixes")
-            fixes = fixes[np.isfinite(fixes).all(axis=1)]
             errors = errors_against(self._trajectory, fixes[draw.thinned(len(fixes))])
             against = "the fixes, which err too"
         t = errors.t - self.start
         telling = len(t) and (errors is self._run.reference_errors or self._against_fixes)
         for axis, name in enumerate(("East", "North", "Up") if telling else ()):
             error, bound = errors.enu[:, axis], 3 * errors.sigma[:, axis]
+            if np.isnan(error).all():
+                continue
             traces = [draw.line("error", t, error, AXIS_COLOURS[axis]), *draw.bounds(t, bound)]
-            limit = 1.2 * max(np.abs(error).max(), np.percentile(bound, 90))
+            limit = 1.2 * max(np.nanmax(np.abs(error)), np.percentile(bound, 90))
             yield self.over_time(section, f"{name}, against {against}", "m", traces, float(limit))
         levels = [
             draw.line(name, self._t, self._trajectory[f"{name}_protection"], colour)
@@ -150,33 +149,39 @@ class Plots:
         yield figure
 
     def _innovations(self) -> Iterator[draw.Figure]:
-        for channel, (title, unit, names) in CHANNELS.items():
+        for channel, panel in panels_of(self._run).items():
             table = self._run.table("innovations/" + channel)
-            if not table:
-                continue
-            order = np.argsort(table["t"], kind="stable")
-            t, fused = table["t"][order] - self.start, table["fused"][order] == 1
-            misses = np.column_stack(
-                [table[f"innovation_{axis}"][order] for axis in range(len(names))]
-            )
-            bound = 3 * np.max(
-                [table[f"sigma_{axis}"][order] for axis in range(len(names))], axis=0
-            )
-            traces = [
-                draw.dots(name, t[fused], misses[fused, axis], AXIS_COLOURS[axis])
-                for axis, name in enumerate(names)
-            ]
-            if not fused.all():
-                worst = misses[np.arange(len(t)), np.abs(misses).argmax(axis=1)][~fused]
-                traces.append(draw.dots("rejected", t[~fused], worst, draw.RED, 5, symbol="x"))
-            limit = 1.3 * max(np.percentile(np.abs(misses), 99.5), np.percentile(bound, 80))
-            yield self.over_time(
-                "Innovations", title, unit, traces + draw.bounds(t, bound), float(limit)
-            )
+            for unit in dict.fromkeys(panel["units"]) if table else ():
+                named = enumerate(zip(panel["axes"], panel["units"], strict=True))
+                axes = {i: name for i, (name, its) in named if its == unit}
+                if axes := {
+                    i: n for i, n in axes.items() if table[f"sigma_{i}"].max() > UNUSED_SIGMA
+                }:
+                    yield self._misses(escape(panel["title"]), unit, table, axes)
+
+    def _misses(self, title: str, unit: str, table: Table, axes: dict[int, str]) -> draw.Figure:
+        order = np.argsort(table["t"], kind="stable")
+        t, fused = table["t"][order] - self.start, table["fused"][order] == 1
+        misses = np.column_stack([table[f"innovation_{axis}"][order] for axis in axes])
+        bound = 3 * np.max([table[f"sigma_{axis}"][order] for axis in axes], axis=0)
+        traces = [
+            draw.dots(name, t[fused], column[fused], colour)
+            for name, column, colour in zip(axes.values(), misses.T, AXIS_COLOURS, strict=False)
+        ]
+        if not fused.all():
+            worst = misses[np.arange(len(t)), np.abs(misses).argmax(axis=1)][~fused]
+            traces.append(draw.dots("rejected", t[~fused], worst, draw.RED, 5, symbol="x"))
+        limit = 1.3 * max(np.percentile(np.abs(misses), 99.5), np.percentile(bound, 80))
+        return self.over_time(
+            "Innovations", title, unit, traces + draw.bounds(t, bound), float(limit)
+        )
 
     def _biases(self) -> Iterator[draw.Figure]:
         states = self._run.table("states")
-        for title, unit, lines in BIASES if states else ():
+        without_gyro = (
+            self._run.summary.get("prediction") == "model"
+        )  # its states are the turn rate
+        for title, unit, lines in BIASES[without_gyro:] if states else ():
             sums: Sequence[Vector] = [
                 np.sum([states[n] for n in parts], axis=0) for parts in lines.values()
             ]

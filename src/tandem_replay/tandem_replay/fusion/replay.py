@@ -14,6 +14,7 @@ from tandem_core.geodesy import on_earth
 from tandem_core.records import Fix, Record, Transforms
 from tandem_core.run_files import prepare_folder
 from tandem_core.status import Level
+from tandem_core.terminal import say
 from tandem_fusion.run_log import RunLog
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Topic
@@ -92,7 +93,9 @@ def replay(
         reference = _true_track(bag, truth.topics[REFERENCE])
     run = write_up(folder, bag.path.resolve().name, reference)
     for kind in exports.TEXT_FORMATS.keys() & options.export:
-        if run.table("trajectory"):
+        if kind != "tum" and run.table("trajectory") and not len(run.track("trajectory")):
+            say(f"warning: --export {kind} needs latitude and longitude, and this run has none")
+        elif run.table("trajectory"):
             exports.write_text(folder, kind, run.table("trajectory"))
     return run
 

@@ -1,11 +1,14 @@
 """The page of one fusion filter's run."""
 
+import contextlib
 import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
-from tandem_core.parameters import value_of
+from tandem_core.parameters import specs, value_of
+from tandem_fusion.catalogue import kind_named
 from tandem_fusion.config import make_config
 from tandem_replay.fusion.plots import Plots
 from tandem_replay.report.page import Page, html_table, inputs_table
@@ -31,14 +34,23 @@ def filter_page(
     if trajectory:
         headlines.insert(0, ("Duration", f"{trajectory['t'][-1] - trajectory['t'][0]:.0f} s"))
         figures = Plots(run, against_fixes).figures()
-    start, profile = summary["first_output"] or 0.0, make({"vehicle": given["vehicle"]})
+    start, usual = summary["first_output"] or 0.0, _usual(given, make)
     resets = [(f"{(e['t'] or start) - start:.1f}", e["reason"]) for e in summary["resets"]]
     channels = [(name, *counts.values()) for name, counts in summary["channels"].items()]
-    changed = [
-        (n, v) for n, v in given.items() if json.dumps(v) != json.dumps(value_of(profile, n))
-    ]
+    changed = [(n, v) for n, v in given.items() if json.dumps(v) != json.dumps(usual.get(n))]
     tables = html_table("Resets", ("time (s)", "reason"), resets) + inputs_table(inputs)
     tables += html_table("Measurements", ("channel", "fused", "rejected", "rate (Hz)"), channels)
     tables += html_table("Parameters that differ from the profile", ("name", "value"), changed)
     subtitle = f"Tandem fusion · {given['vehicle']} · {given['mode']} mode · {kind}"
     return Page(subtitle, headlines, figures, tables, NOTES, ("Track",))
+
+
+def _usual(given: Values, make: Callable[[Values], object]) -> Values:
+    """The profile's values, and the defaults of those listed sources whose kinds are installed."""
+    profile = make({"vehicle": given["vehicle"]})
+    values = {name: value_of(profile, name) for name in specs(profile)}
+    for source in given.get("sources", ()):
+        with contextlib.suppress(InputError):
+            defaults = specs(kind_named(given[f"{source}.kind"]).schema)
+            values |= {f"{source}.{name}": spec.default for name, spec in defaults.items()}
+    return values

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from tandem_core.errors import InputError
-from tandem_core.records import Fix, GnssVelocity, Heading, Record
+from tandem_core.records import Fix, GnssVelocity, Heading, Sourced
 from tandem_fusion.aiding.gnss_position import problem
 
 
@@ -22,14 +23,20 @@ class Withholding:
             ) from None
         self.fixes: list[tuple[float, float, float, float]] = []
 
-    def apply(self, records: Iterable[Record]) -> Iterator[Record]:
+    def apply(self, records: Iterable[Any]) -> Iterator[Any]:
+        """Every receiver is withheld, and the default one's fixes are kept."""
         start = math.inf
         for record in records:
-            usable = isinstance(record, Fix) and not problem(record) and math.isfinite(record.alt)
+            usable = isinstance(record, Fix) and not problem(record)
             if usable and start == math.inf:
                 start = record.t + self._first
             in_outage = record.t >= start and (record.t - start) % self._period < self._length
-            if not (in_outage and isinstance(record, Fix | GnssVelocity | Heading)):
+            if not (in_outage and from_receiver(record)):
                 yield record
-            elif usable and isinstance(record, Fix):
+            elif usable:
                 self.fixes.append((record.t, record.lat, record.lon, record.alt))
+
+
+def from_receiver(record: object) -> bool:
+    reading = record.record if isinstance(record, Sourced) else record
+    return isinstance(reading, Fix | GnssVelocity | Heading)

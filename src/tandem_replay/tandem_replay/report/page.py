@@ -35,7 +35,8 @@ class Page(NamedTuple):
         """`summary` has the source, the findings and any accuracy."""
         headlines, notes = list(self.headlines), self.notes.items()
         if accuracy := summary.get("accuracy"):
-            headlines += [(name, form.format(accuracy[k])) for k, (name, form) in HEADLINES.items()]
+            scored = ((key, *HEADLINES[key]) for key in HEADLINES if key in accuracy)
+            headlines += [(name, form.format(accuracy[key])) for key, name, form in scored]
         quiet = {section: f'<div class="quiet">{text}</div>' for section, text in notes}
         body = plot_sections(self.figures, quiet, self.tall)
         return write_page(path, summary, self.subtitle, headlines, self.figures, body, self.tables)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from tandem_core.parameter_files import read_sections
 from tandem_replay.method import Finding, Method, Order
 from tandem_replay.run_folder import RunFolder
 from tandem_replay.settings import node_values
@@ -13,9 +12,7 @@ class OnRoute(Method):
     def takes(self, order: Order) -> bool:
         if not any(topic.type.endswith("/GnssObservations") for topic in order.recording.counts):
             return False
-        sections = [each for file in order.tuning.files for each in read_sections(file).values()]
-        names = set(order.tuning.options).union(*sections)
-        return not names.isdisjoint(("route.file", "route.points"))
+        return not order.parameter_names.isdisjoint(("route.file", "route.points"))
 
     def run(self, order: Order, folder: Path) -> RunFolder:
         from tandem_replay.route.run import run_route

@@ -1,10 +1,12 @@
 """A rover and its drone: the fusion filter's run, with the rover's files beside it."""
 
+import copy
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from tandem_core.errors import InputError
+from tandem_fusion.run_log import panels
 from tandem_logs.topics import tether_topics
 from tandem_replay.fusion.method import Fusion
 from tandem_replay.fusion.robots import Robot
@@ -29,12 +31,14 @@ class Tethered(Fusion):
     def findings(self, run: RunFolder) -> list[Finding]:
         from tandem_replay.tethered.findings import pair_findings
 
-        return pair_findings(run)
+        return pair_findings(_described(run))
 
     def report(self, run: RunFolder) -> Path:
         from tandem_replay.tethered.report import pair_page
 
-        return pair_page(run, self.inputs(run)).write(run.path / "report.html", run.summary)
+        return pair_page(_described(run), self.inputs(run)).write(
+            run.path / "report.html", run.summary
+        )
 
     def inputs(self, run: RunFolder) -> dict[str, Any]:
         on_rover = run.document("rover").get("inputs", {})
@@ -52,6 +56,15 @@ class Tethered(Fusion):
 
     def succeeded(self, run: RunFolder) -> bool:
         return super().succeeded(run) and bool(run.table("rover") or not run.document("rover"))
+
+
+def _described(run: RunFolder) -> RunFolder:
+    """A run of release 0.1 does not describe its channels."""
+    from tandem_coop.drone.suite import SUITES
+
+    described = copy.copy(run)
+    described.summary = {"panels": panels(SUITES["joint"], run.summary["channels"])} | run.summary
+    return described
 
 
 METHOD = Tethered()

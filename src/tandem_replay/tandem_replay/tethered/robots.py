@@ -14,11 +14,20 @@ from tandem_coop.rover.config import RoverConfig
 from tandem_coop.topics import IN_AIRCRAFT, on_drone, on_rover
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree, Pose
-from tandem_core.records import Joints, Odometry, Record, Transforms
+from tandem_core.records import Joints, Odometry, Record, Sourced, Transforms
 from tandem_fusion import sensors
 from tandem_fusion.listener import Listener
 from tandem_logs.topic import Topic
-from tandem_logs.topics import CLUES, TETHER, Choice, Clues, check_names, choose, tether_topics
+from tandem_logs.topics import (
+    CLUES,
+    TETHER,
+    Choice,
+    Clues,
+    check_names,
+    choose,
+    listed_topics,
+    tether_topics,
+)
 from tandem_replay.fusion.robots import Robot
 from tandem_ros.decode import decoder
 
@@ -104,6 +113,8 @@ class TetheredRobots(Robot):
         self.config, self.smoothing, self._rover, self._compare = drone, False, rover, compare
 
     def choose(self, available: Collection[Topic], given: Mapping[str, str]) -> Choice:
+        listed = listed_topics(available, given := dict(given), self.config, self.config.sources)
+        available = [topic for topic in available if topic not in listed.topics.values()]
         check_names(given, DRONE_INPUTS | ROVER_INPUTS)
         tether, *others = tether_topics(available, given)
         if others:
@@ -118,7 +129,7 @@ class TetheredRobots(Robot):
         drone = choose(
             available, given, DRONE_INPUTS, DRONE_CLUES, needed, lambda t: not on_the_rover(t)
         )
-        return Choice(rover.topics | drone.topics, rover.remarks + drone.remarks)
+        return Choice(rover.topics | drone.topics | listed.topics, rover.remarks + drone.remarks)
 
     def start(self, folder: Path, *listeners: Listener) -> None:
         configs, modes = (self._rover, self.config), MODES if self._compare else ()
@@ -129,6 +140,9 @@ class TetheredRobots(Robot):
         self.estimator, self.push = self._pair.drone, self._push
 
     def decoder(self, name: str, topic: Topic) -> Callable[[bytes], Any]:
+        if name in self.config.sources:
+            own = decoder(self.estimator.suite.inputs[name][1], topic.type, topic.ros1)
+            return lambda data: Sourced((record := own(data)).t, name, record)
         default, kind = (DRONE_INPUTS | ROVER_INPUTS)[name]
         decode = decoder(kind, topic.type, topic.ros1)
         if name in DRONE_INPUTS:
@@ -150,6 +164,8 @@ class TetheredRobots(Robot):
     def _push(self, record: Any) -> None:
         if isinstance(record, OnRover):
             _, topic, record = record
+        elif isinstance(record, Sourced):
+            topic = record.source
         else:
             topic = "/tf_static" if isinstance(record, Transforms) else DRONE_TOPICS[type(record)]
         self._pair.push(topic, record)
