@@ -13,6 +13,7 @@ COPY src/tandem_drivers/package.xml src/tandem_drivers/
 COPY src/tandem_fault/package.xml src/tandem_fault/
 COPY src/tandem_fusion/package.xml src/tandem_fusion/
 COPY src/tandem_gazebo/package.xml src/tandem_gazebo/
+COPY src/tandem_ins/package.xml src/tandem_ins/
 COPY src/tandem_logs/package.xml src/tandem_logs/
 COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_predict/package.xml src/tandem_predict/

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from tandem_replay.accuracy import errors_against, figures
@@ -72,3 +73,29 @@ def test_other_peoples_tables_bridge_outages(
     accuracy = RunFolder(tmp_path).summary["accuracy"]
     assert accuracy["horizontal_rms"] < limit
     assert accuracy["inside_99"] > 0.9
+
+
+def replayed(tandem, path, folder):
+    assert tandem("replay", path, "--no-report", "--out", folder)[0] == 0
+    return RunFolder(folder)
+
+
+def test_a_robot_without_gnss_reckons_as_far_as_its_wheels_went(tandem, recordings, tmp_path):
+    track = replayed(tandem, recordings / "data/bags/jackal_ros1", tmp_path).table("trajectory")
+    assert np.hypot(np.diff(track["east"]), np.diff(track["north"])).sum() == pytest.approx(
+        77, rel=0.15
+    )
+    assert np.hypot(track["east"][-1], track["north"][-1]) < 6
+
+
+def test_an_imu_on_its_side_is_placed_by_the_wheels(tandem, recordings, tmp_path):
+    run = replayed(tandem, recordings / "data/bags/husky_ros1", tmp_path)
+    assert run.summary["imu_rpy"] == pytest.approx([np.pi / 2, 0, -np.pi / 2], abs=1e-3)
+    assert run.summary["channels"]["wheel"]["fused"] > 1000
+
+
+@pytest.mark.parametrize("name", ["px4_no_fix", "px4_quad_slow_imu"])
+def test_flights_with_poor_sensors_keep_their_height(tandem, recordings, tmp_path, name):
+    run = replayed(tandem, recordings / f"data/flight_logs/{name}.ulg", tmp_path)
+    baro = run.summary["channels"]["baro"]
+    assert baro["rejected"] < 0.1 * baro["fused"]

@@ -10,6 +10,7 @@
   <exec_depend>tandem_control</exec_depend>
   <exec_depend>tandem_coop</exec_depend>
   <exec_depend>tandem_core</exec_depend>
+  <exec_depend>tandem_ins</exec_depend>
   <exec_depend>tandem_fault</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_logs</exec_depend>

@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>tandem_core</exec_depend>
+  <exec_depend>tandem_ins</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

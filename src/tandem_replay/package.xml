@@ -8,6 +8,7 @@
 
   <exec_depend>tandem_coop</exec_depend>
   <exec_depend>tandem_core</exec_depend>
+  <exec_depend>tandem_ins</exec_depend>
   <exec_depend>tandem_drivers</exec_depend>
   <exec_depend>tandem_fault</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>

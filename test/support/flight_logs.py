@@ -66,6 +66,12 @@ def ulog(simulation, parameters, old=False):
                 log.add("vehicle_air_data", t, baro_pressure_pa=("float", pressure))
             case records.MagneticField(field=field):
                 log.add("vehicle_magnetometer", t, magnetometer_ga=("float", *frd(field, 1e4)))
+            case records.Airspeed(speed=speed):
+                log.add("airspeed", t, indicated_airspeed_m_s=("float", speed))
+            case records.Range(distance=distance):
+                limits = {"min_distance": ("float", 0), "max_distance": ("float", 40)}
+                limits["orientation"] = "uint8_t", 25
+                log.add("distance_sensor", t, current_distance=("float", distance), **limits)
             case (fix, (east, north, up)):
                 place = fix.lat, fix.lon, fix.alt - GEOID, fix.alt
                 if old:
@@ -104,7 +110,7 @@ class DataFlash:
 
 
 def dataflash(simulation, parameters, firmware="ArduCopter V4.5.7"):
-    """As `ulog`. A second IMU reads nonsense."""
+    """As `ulog`. A second IMU reads nonsense, and the first rangefinder looks ahead."""
     log = DataFlash()
     log.add("MSG", "QZ", "TimeUS,Message", 1, firmware.encode())
     for name, value in parameters.items():
@@ -121,6 +127,12 @@ def dataflash(simulation, parameters, firmware="ArduCopter V4.5.7"):
             case records.MagneticField(field=field):
                 counts = map(round, frd(field, 1e7))
                 log.add("MAG", "QBhhh", "TimeUS,I,MagX,MagY,MagZ", us, 0, *counts)
+            case records.Airspeed(speed=speed):
+                log.add("ARSP", "QBfB", "TimeUS,I,Airspeed,H", us, 0, speed, 1)
+            case records.Range(distance=distance):
+                head = "RFND", "QBfBB", "TimeUS,Instance,Dist,Stat,Orient", us
+                log.add(*head, 0, 9.0, 4, 0)
+                log.add(*head, 1, distance, 4, 25)
             case (fix, (east, north, up)):
                 place = round(fix.lat * 1e7), round(fix.lon * 1e7), round(100 * (fix.alt - GEOID))
                 motion = math.hypot(east, north), math.degrees(math.atan2(east, north)) % 360, -up

@@ -1,6 +1,6 @@
 import numpy as np
 
-from tandem_fusion.states import apply_error
+from tandem_ins.states import apply_error
 
 
 def differences(function, state, step=1e-3):

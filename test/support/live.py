@@ -12,8 +12,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 
-from tandem_fusion.messages import OUTPUT_TYPES
 from tandem_fusion.node import FusionNode
+from tandem_fusion.outgoing.messages import OUTPUT_TYPES
 from tandem_ros import encode, qos
 from tandem_ros.message_types import message_class
 from tandem_ros.process import make_executor

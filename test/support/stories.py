@@ -4,14 +4,15 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from tandem_fusion.config import make_config
-from tandem_fusion.estimate import COLUMNS
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Collector
+from tandem_ins.estimate import COLUMNS
 from tandem_sim import config as simulator
 from tandem_sim.config import CONSUMER_SENSORS
 from tandem_sim.motion import Motion
-from tandem_sim.simulation import Simulation
+from tandem_sim.simulation import SOURCES, Simulation
 
+KINDS = {"gnss2": "gnss", "lidar": "odometry", "amcl": "pose", "dvl": "twist"}
 START = 1000.0
 RTK = {"gnss.error": 0.01, "gnss.noise": 0.01}
 
@@ -46,6 +47,9 @@ class Story(Collector):
     def on_states(self, t, state, covariance):
         self.state = state.copy()
 
+    def on_filter(self, t, nav):
+        self.nav = nav
+
     def columns(self, first, count=1):
         return self.values[:, COLUMNS.index(first) :][:, :count]
 
@@ -64,8 +68,10 @@ class Story(Collector):
 
     @property
     def attitude_error(self):
-        estimated = Rotation.from_quat(self.columns("qx", 4))
-        return (estimated * self.motion.attitude(self.t).inv()).as_rotvec()
+        quaternions = self.columns("qx", 4)
+        estimated = Rotation.from_quat(np.nan_to_num(quaternions, nan=1))
+        error = (estimated * self.motion.attitude(self.t).inv()).as_rotvec()
+        return np.where(np.isnan(quaternions[:, :1]), np.nan, error)
 
     @property
     def yaw_known(self):
@@ -94,3 +100,29 @@ def inserted(simulation, t, *extra):
     count = sum(arrival <= START + t for arrival, _ in arrivals)
     records = [record for _, record in arrivals]
     return [*records[:count], *extra, *records[count:]]
+
+
+def normalised_squares(story, start):
+    """Mean over time of e' P⁻¹ e / n, for position, attitude and body velocity."""
+    chosen, motion = story.during(start), story.motion
+    true_velocity = motion.attitude(story.t).inv().apply(motion.position(story.t, derivative=1))
+    velocity_error = [each.velocity_body for each in story.estimates] - true_velocity
+    errors = np.hstack([story.error, story.attitude_error, velocity_error])[chosen]
+    covariances = np.array([each.covariance for each in story.estimates])[chosen]
+    return [
+        np.mean(
+            errors[:, None, part]
+            @ np.linalg.inv(covariances[:, part, part])
+            @ errors[:, part, None]
+        )
+        / 3
+        for part in (slice(0, 3), slice(3, 6), slice(6, 9))
+    ]
+
+
+def listed(*names):
+    """The parameters that list those of the simulator's sensors as sources."""
+    values = {"sources": list(names)}
+    for name in names:
+        values |= {f"{name}.kind": KINDS[name], f"{name}.topic": SOURCES[name][0]}
+    return values

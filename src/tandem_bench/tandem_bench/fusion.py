@@ -13,9 +13,9 @@ from tandem_core.parameter_files import Values, read_parameters
 from tandem_core.records import Pressure, Record
 from tandem_core.terminal import print_table, progress
 from tandem_fusion.config import make_config
-from tandem_fusion.estimate import SIGMA_ENU
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Collector
+from tandem_ins.estimate import SIGMA_ENU
 from tandem_replay.workers import workers
 from tandem_ros.system import shipped_config
 from tandem_sim import config as simulator

@@ -21,8 +21,8 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.parameter_files import Values, read_parameters
 from tandem_core.records import Odometry
 from tandem_core.terminal import print_table, progress
-from tandem_fusion import states
 from tandem_fusion.listener import Listener
+from tandem_ins import states
 from tandem_replay.workers import workers
 from tandem_ros.system import shipped_config
 from tandem_sim.tethered import config as simulator

@@ -21,7 +21,7 @@ from tandem_core.run_files import FORMAT_VERSION, write_summary
 from tandem_core.status import Notice, Verdict
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
-from tandem_fusion.run_log import MAX_RESETS_KEPT, input_summary
+from tandem_fusion.outgoing.run_log import MAX_RESETS_KEPT, input_summary
 
 DECIMALS = (
     {"t": 6, "x": 4, "y": 4, "z": 4}

@@ -11,9 +11,9 @@ from tandem_coop.rover.config import RoverConfig
 from tandem_coop.topics import on_drone, on_rover
 from tandem_core.records import Record, Sourced, Transforms
 from tandem_core.status import Notice
-from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
+from tandem_ins.estimate import Estimate
 
 
 class Pair(Listener):

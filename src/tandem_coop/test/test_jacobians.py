@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from support.jacobians import differences
 from tandem_coop.drone import altimeter, outputs, rover_track, states, tether_model
 from tandem_core.rotations import rotate
-from tandem_fusion.states import LATENCY, attitude
+from tandem_ins.states import LATENCY, attitude
 
 pytestmark = pytest.mark.parametrize("seed", range(3))
 READING, NOISE = np.array([7.0, 1.0, 0.4, 2.0]), np.array([0.015, 0.03, 0.012, 0.012])

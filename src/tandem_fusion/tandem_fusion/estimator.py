@@ -14,26 +14,26 @@ from tandem_core.records import Aiding, Imu, Placement, Record, Sourced, Transfo
 from tandem_core.rotations import from_rpy, to_rpy
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import ZERO, add, norm, take
-from tandem_fusion import quirks, startup
 from tandem_fusion.aiding.common import Earth
-from tandem_fusion.anchors import MAP
-from tandem_fusion.beginning import Beginning
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.estimate import Estimate
-from tandem_fusion.facing import Facing
 from tandem_fusion.filter import Reset
-from tandem_fusion.increments import ImuBuffer
-from tandem_fusion.intake import Intake
+from tandem_fusion.fusing.process import ProcessModel
+from tandem_fusion.fusing.run import Run
+from tandem_fusion.fusing.timeline import Event, Timeline
+from tandem_fusion.incoming import quirks, startup
+from tandem_fusion.incoming.beginning import Beginning
+from tandem_fusion.incoming.intake import Intake
+from tandem_fusion.incoming.liveness import ImuWatch
+from tandem_fusion.incoming.mounting import Mounting
+from tandem_fusion.incoming.pacing import Pace
 from tandem_fusion.listener import Listener
-from tandem_fusion.liveness import ImuWatch
-from tandem_fusion.mounting import Mounting
-from tandem_fusion.odom import new_odom
-from tandem_fusion.pacing import Pace
-from tandem_fusion.process import ProcessModel
-from tandem_fusion.run import Run
 from tandem_fusion.sensors import IMU, STANDARD, Suite
-from tandem_fusion.states import VELOCITY
-from tandem_fusion.timeline import Event, Timeline
+from tandem_ins.anchors import MAP
+from tandem_ins.estimate import Estimate
+from tandem_ins.facing import Facing
+from tandem_ins.increments import ImuBuffer
+from tandem_ins.odom import new_odom
+from tandem_ins.states import VELOCITY
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
 LEVEL = 0.0, 0.0, STANDARD_GRAVITY
@@ -244,7 +244,9 @@ class Estimator:
         self._beginning.imu_yaw = self._facing.add(event.t, speed, self._imu.samples, upright)
         if self._beginning.imu_yaw is not None:
             self.channels.pop(event.source, None)  # they were not tested, but waited for this
-            self.reset("the IMU's mounting was found, so the filter starts again")
+            if self.latest and self.latest.yaw_known:
+                self.reset("the IMU's mounting was found, so the filter starts again")
+            self._end_run()
 
     def _come_to_earth(self, run: Run) -> None:
         """A localiser's map carries on into the next run. One that began at the start gives way."""

@@ -16,12 +16,12 @@ from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_ro
 from tandem_core.status import Verdict
 from tandem_core.vectors import put, take
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.increments import DURATION
-from tandem_fusion.journal import Correction, Entry, Journal, Prediction
+from tandem_fusion.fusing.layout import Layout
+from tandem_fusion.fusing.process import ProcessModel
 from tandem_fusion.kinds import Role
-from tandem_fusion.layout import Layout
-from tandem_fusion.process import ProcessModel
-from tandem_fusion.states import ATTITUDE, KINEMATIC, POSITION, VELOCITY, apply_error, attitude
+from tandem_ins.increments import DURATION
+from tandem_ins.journal import Correction, Entry, Journal, Prediction
+from tandem_ins.states import ATTITUDE, KINEMATIC, POSITION, VELOCITY, apply_error, attitude
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""

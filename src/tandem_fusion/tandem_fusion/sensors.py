@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tandem_core import records
-from tandem_fusion import states
 from tandem_fusion.aiding import level, rotor_drag, sideslip, standstill
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.catalogue import kind_named
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.fusing.layout import Layout
+from tandem_fusion.fusing.motion_model import MotionModel
+from tandem_fusion.fusing.process import ProcessModel
 from tandem_fusion.kinds import Block, Channel, Kind
-from tandem_fusion.layout import Layout
-from tandem_fusion.motion_model import MotionModel
-from tandem_fusion.process import ProcessModel
+from tandem_ins import states
 
 Fuse = Callable[[Filter, Any, Epoch], None]
 IMU, IMU_TOPIC, ORIENTATION = "imu", "imu/data_raw", "orientation"
@@ -39,8 +39,13 @@ class Sensor(NamedTuple):
 
     @property
     def its_kind(self) -> Kind:
+        """A row that stands in for a default one may call that one's `fuse`, so gets its states."""
+        if self.kind:
+            return self.kind
+        ours = (e.kind for e in (*STANDARD.sensors, *STANDARD.ticked) if e.name == self.name)
         channels = tuple(Channel(name, name, (), ()) for name in self.channels)
-        return self.kind or Kind(self.name, self.record, self.fuse, channels)
+        kind = next(ours, None) or Kind(self.name, self.record, self.fuse, channels)
+        return kind._replace(record=self.record, fuse=self.fuse)
 
 
 def source_of(kind: Kind, topic: str = "", name: str = "") -> Sensor:

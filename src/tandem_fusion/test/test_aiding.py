@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from support.stories import RTK, Story, changed, simulate, winding
 from tandem_core.records import Fix, GnssVelocity, Imu
-from tandem_fusion import states
+from tandem_ins import states
 from tandem_sim.motion import Motion
 
 pytestmark = pytest.mark.slow

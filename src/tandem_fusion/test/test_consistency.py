@@ -3,31 +3,13 @@
 import numpy as np
 import pytest
 
-from support.stories import Story, simulate, winding
+from support.stories import Story, normalised_squares, simulate, winding
 from tandem_core.parameter_files import read_parameters
-from tandem_fusion.protection import major_sigma, multipliers
+from tandem_ins.protection import major_sigma, multipliers
 from tandem_sim.config import make_config
 from tandem_sim.simulation import Simulation
 
 pytestmark = pytest.mark.slow
-
-
-def normalised_squares(story, start):
-    """Mean over time of e' P⁻¹ e / n, for position, attitude and body velocity."""
-    chosen, motion = story.during(start), story.motion
-    true_velocity = motion.attitude(story.t).inv().apply(motion.position(story.t, derivative=1))
-    velocity_error = [each.velocity_body for each in story.estimates] - true_velocity
-    errors = np.hstack([story.error, story.attitude_error, velocity_error])[chosen]
-    covariances = np.array([each.covariance for each in story.estimates])[chosen]
-    return [
-        np.mean(
-            errors[:, None, part]
-            @ np.linalg.inv(covariances[:, part, part])
-            @ errors[:, part, None]
-        )
-        / 3
-        for part in (slice(0, 3), slice(3, 6), slice(6, 9))
-    ]
 
 
 def paper_runs(repository, mode, count):

@@ -6,26 +6,34 @@ from numpy.testing import assert_allclose
 
 from support.jacobians import differences
 from tandem_core.geodesy import tangent_frame, to_geodetic
-from tandem_core.rotations import IDENTITY, compose, inverse, to_rotvec
-from tandem_fusion import states
+from tandem_core.rotations import IDENTITY, compose, from_rpy, inverse, to_rotvec
 from tandem_fusion.aiding import (
+    airspeed,
     barometer,
     gnss_heading,
     gnss_position,
     gnss_velocity,
+    level,
     magnetometer,
+    orientation,
+    placement,
     rangefinder,
     rotor_drag,
     sideslip,
     standstill,
+    twist,
     wheel_speed,
 )
-from tandem_fusion.increments import increment_between
-from tandem_fusion.states import attitude
-from tandem_fusion.strapdown import advance, transition
+from tandem_fusion.fusing import motion_model
+from tandem_ins import states
+from tandem_ins.increments import increment_between
+from tandem_ins.states import attitude
+from tandem_ins.strapdown import advance, transition
 
 FRAME, ARM, SIGMA = tangent_frame((55.0, 38.0, 100.0)), (0.4, -0.3, 0.7), (1.5, 1.2, 3.0)
 PLACE = to_geodetic(FRAME, (300.0, -200.0, 40.0))
+TURN = from_rpy(0.3, -0.5, 1.1)
+MOUNT = ARM, TURN
 MODELS = {
     "position": lambda x, u: gnss_position.linearise(x, u, FRAME, ARM, PLACE, SIGMA),
     "velocity": lambda x, u: gnss_velocity.linearise(x, u, FRAME, ARM, (1.0, 2.0, 3.0), SIGMA),
@@ -36,6 +44,9 @@ MODELS = {
     "wheel": lambda x, u: wheel_speed.linearise(x, u, ARM, 3.0),
     "sideslip": lambda x, u: sideslip.linearise(x, u, ARM),
     "drag": rotor_drag.linearise,
+    "twist": lambda x, u: twist.linearise(x, u, MOUNT, ARM, ARM, (40, 41, 44)),
+    "airspeed": lambda x, u: airspeed.linearise(x, TURN, 20.0, states.WIND, 40),
+    "level": lambda x, u: level.linearise(x),
     "rest": lambda x, u: standstill.linearise_velocity(x),
     "no turn": lambda x, u: standstill.linearise_turn(x, u, FRAME),
 }
@@ -59,6 +70,8 @@ def test_measurement_jacobian(name, seed):
     state, increment = random_point(seed)
     if name == "barometer":  # it leaves these out of the position and velocity columns on purpose
         state[[states.BARO_SCALE, states.BARO_AIRFLOW]] = 0.0
+    if name == "twist":  # a small turn, of which only the first order is kept
+        state[41:44] = 0.0
     numeric = -differences(lambda x: MODELS[name](x, increment)[0], state)
     if name == "no turn":  # likewise: at rest the reading is noise, and says nothing of scale
         numeric[:, states.GYRO_SCALE : states.GYRO_SCALE + 3] = 0.0
@@ -86,3 +99,42 @@ def test_transition_jacobian(seed):
             )
     assert_allclose(rows[:, :9], numeric[:, :9], atol=1e-6)
     assert not rows[:, states.FIX_BIAS :].any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("at", [(-1, -1, 47), (40, 46, 47)], ids=["pose", "odometry"])
+def test_jacobian_of_a_pose_in_a_known_or_an_estimated_frame(at, seed):
+    state, increment = random_point(seed)
+    state[40:48] = 295, -204, 41, 0, 0, 0, 0.01, 0
+    measured = ARM, compose(inverse(TURN), compose(attitude(state), TURN))
+
+    def model(x):
+        return placement.linearise(x, increment, MOUNT, MOUNT, measured, False, at)
+
+    assert_allclose(model(state)[1], -differences(lambda x: model(x)[0], state), 1e-5, 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_jacobian_of_an_orientation(seed):
+    state, _ = random_point(seed)
+    state[40] = 0.0
+    measured = compose(attitude(state), TURN)
+
+    def model(x):
+        return orientation.linearise(x, FRAME, TURN, measured, 40)
+
+    assert_allclose(model(state)[1], -differences(lambda x: model(x)[0], state), atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_transition_jacobian_of_the_motion_model(seed):
+    state, increment = random_point(seed)
+    nominal = state.copy()
+    rows = motion_model.transition(nominal, increment, motion_model.coast(nominal, increment))
+
+    def error_after(start):
+        motion_model.coast(start, increment)
+        turn = to_rotvec(compose(attitude(start), inverse(attitude(nominal))))
+        return np.concatenate([start[:6] - nominal[:6], turn])
+
+    assert_allclose(rows, differences(error_after, state), rtol=0.05, atol=5e-3)

@@ -5,8 +5,8 @@ import pytest
 
 from support.stories import START, Story, changed, simulate, winding
 from tandem_core.records import Fix
-from tandem_fusion.datum_memory import DatumMemory
-from tandem_fusion.liveness import STUCK, ImuWatch
+from tandem_fusion.incoming.liveness import STUCK, ImuWatch
+from tandem_fusion.outgoing.datum_memory import DatumMemory
 
 DATUM = 45.0, 30.0, 10.0
 

@@ -10,7 +10,7 @@ from rosbags.typesys import Stores, get_typestore
 from support.stories import RTK, Story, changed, simulate, winding
 from tandem_core.frames import Pose
 from tandem_core.records import GnssVelocity
-from tandem_fusion.messages import OUTPUT_TYPES, output_messages, tf_edges
+from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges
 from tandem_sim.motion import Motion
 
 STORE = get_typestore(Stores.ROS2_JAZZY)

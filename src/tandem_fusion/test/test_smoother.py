@@ -4,11 +4,11 @@ from numpy.testing import assert_allclose
 
 from support.stories import Story, simulate, winding
 from tandem_core import kalman
-from tandem_fusion.bank import YawBank
 from tandem_fusion.filter import Filter
-from tandem_fusion.journal import Mark, Prediction
-from tandem_fusion.smoother import smooth
-from tandem_fusion.states import PUBLISHED
+from tandem_fusion.fusing.bank import YawBank
+from tandem_fusion.fusing.smoother import smooth
+from tandem_ins.journal import Mark, Prediction
+from tandem_ins.states import PUBLISHED
 
 
 def test_it_equals_conditioning_the_joint_gaussian():

@@ -6,11 +6,11 @@ from scipy.spatial.transform import Rotation
 
 from tandem_core.geodesy import tangent_frame
 from tandem_core.rotations import IDENTITY
-from tandem_fusion import increments, states
 from tandem_fusion.config import make_config
-from tandem_fusion.increments import increment_between, integrate
-from tandem_fusion.process import ProcessModel, propagate
-from tandem_fusion.strapdown import advance
+from tandem_fusion.fusing.process import ProcessModel, propagate
+from tandem_ins import increments, states
+from tandem_ins.increments import increment_between, integrate
+from tandem_ins.strapdown import advance
 from tandem_sim.motion import Motion
 from tandem_sim.scenarios import PAPER_FLIGHT
 

@@ -16,7 +16,7 @@ from tandem_core import ned, records
 from tandem_core.arrays import Matrix, Table, Vector
 from tandem_core.atmosphere import standard_pressure
 from tandem_core.errors import InputError
-from tandem_fusion.intake import LATEST_STAMP
+from tandem_fusion.incoming.intake import LATEST_STAMP
 from tandem_fusion.sensors import IMU, INPUTS
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Message, Topic

@@ -19,7 +19,9 @@ from tandem_replay.run_folder import RunFolder
 from tandem_sim.motion import Motion
 
 MOTION = Motion(3, forward=((0, 5), (3, 7)), yaw=((0, 0.2), (3, 0.6)))
-SIMULATION = simulate(MOTION, RTK | {"baro.rate": 10, "mag.rate": 10})
+SIMULATION = simulate(
+    MOTION, RTK | {"baro.rate": 10, "mag.rate": 10, "range.rate": 5, "airspeed.rate": 5}
+)
 PX4 = {"MAV_TYPE": 1, "EKF2_GPS_DELAY": 80.0, "EKF2_GPS_POS_Z": -0.25}
 ARDUPILOT = {"GPS1_DELAY_MS": 80, "GPS1_POS_Z": -0.25}
 WRITERS = {
@@ -45,6 +47,8 @@ def test_readings_come_out_in_the_axes_and_units_of_ros(log):
         ("gnss_velocity", records.GnssVelocity, "velocity_enu", 1e-5),
         ("baro", records.Pressure, "pressure", 0.01),
         ("mag", records.MagneticField, "field", 1e-7),
+        ("range", records.Range, "distance", 1e-5),
+        ("airspeed", records.Airspeed, "speed", 1e-5),
     ]:
         sent = [getattr(each, field) for each in SIMULATION.records() if type(each) is kind]
         assert_allclose([getattr(each, field) for each in found[name]], sent, 0, tolerance)

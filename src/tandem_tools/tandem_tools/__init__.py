@@ -1,5 +1,5 @@
 """The `tandem` command, with a module per command in `commands/`."""
 
-from tandem_tools import moved
+from tandem_core import moved
 
 moved.install()

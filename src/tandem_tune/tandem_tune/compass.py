@@ -13,9 +13,9 @@ from scipy.spatial.transform import Rotation, Slerp
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.parameter_files import Values
 from tandem_core.records import MagneticField
-from tandem_fusion import quirks
 from tandem_fusion.config import make_config
-from tandem_fusion.process import MICROTESLA
+from tandem_fusion.fusing.process import MICROTESLA
+from tandem_fusion.incoming import quirks
 from tandem_tune.findings import Finding
 from tandem_tune.log import Log
 from tandem_tune.trial import Trial

@@ -15,9 +15,9 @@ from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_core.records import Aiding, Fix, Imu, Record, Sourced, Transforms
 from tandem_core.vectors import ZERO
-from tandem_fusion import quirks
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.intake import Intake
+from tandem_fusion.incoming import quirks
+from tandem_fusion.incoming.intake import Intake
 from tandem_fusion.sensors import STANDARD
 from tandem_replay.fusion.replay import records_of
 from tandem_replay.fusion.robots import robot_for

@@ -10,9 +10,9 @@ from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_core.rotations import aligning, compose, from_rpy, inverse, to_rotvec, to_rpy, unrotate
 from tandem_core.vectors import UP, dot, norm, take
-from tandem_fusion import states
 from tandem_fusion.config import make_config
-from tandem_fusion.mounting import SIGNED_AXES
+from tandem_fusion.incoming.mounting import SIGNED_AXES
+from tandem_ins import states
 from tandem_tune import heading
 from tandem_tune.findings import Finding
 from tandem_tune.log import Log

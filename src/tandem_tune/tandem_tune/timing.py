@@ -8,7 +8,7 @@ from tandem_core.arrays import Vector
 from tandem_core.parameter_files import Values
 from tandem_core.parameters import value_of
 from tandem_fusion.config import make_config
-from tandem_fusion.states import GNSS_VELOCITY_LAG, LATENCY
+from tandem_ins.states import GNSS_VELOCITY_LAG, LATENCY
 from tandem_tune.findings import Finding
 from tandem_tune.trial import Runner
 

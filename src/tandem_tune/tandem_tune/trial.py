@@ -19,11 +19,11 @@ from tandem_core.status import Verdict
 from tandem_core.vectors import add, add_scaled, subtract
 from tandem_fusion.aiding.common import sigma_enu
 from tandem_fusion.config import make_config
-from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
+from tandem_fusion.incoming.mounting import Mounting
+from tandem_fusion.incoming.startup import LEVELLING_TIME
 from tandem_fusion.listener import Listener
-from tandem_fusion.mounting import Mounting
-from tandem_fusion.startup import LEVELLING_TIME
+from tandem_ins.estimate import Estimate
 from tandem_replay.fusion.withholding import from_receiver
 from tandem_replay.workers import Workers
 from tandem_tune.log import Log

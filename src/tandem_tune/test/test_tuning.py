@@ -15,11 +15,11 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from support.bags import write_bag
-from support.stories import START, simulate, winding
+from support.stories import START, listed, simulate, winding
 from tandem_bench import tune as bench
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import read_parameters, ros_objections
-from tandem_core.records import MagneticField
+from tandem_core.records import MagneticField, Sourced
 from tandem_core.rotations import from_rpy, unrotate
 from tandem_core.text_files import parse_yaml
 from tandem_core.vectors import UP
@@ -266,3 +266,20 @@ def test_ctrl_c_ends_the_workers_quietly(inherited):
         said = process.communicate(timeout=60)[1]
     assert (process.returncode != 0, "Traceback" in said) == (True, False)
     assert [each for each in psutil.wait_procs(children, 10)[1] if each.status() != "zombie"] == []
+
+
+@pytest.mark.slow
+def test_a_robot_without_gnss_has_its_sources_delay_found():
+    def late(record):
+        if type(record) is not Sourced:
+            return record
+        return Sourced(record.t + 0.2, "dvl", record.record._replace(t=record.t + 0.2))
+
+    speeds = tuple((3 * n, 2.0 * (n % 2)) for n in range(30))
+    sensors = {"gnss.rate": 0, "imu.rate": 25, "dvl.rate": 5}
+    records, given = simulate(winding(90, forward=speeds), sensors).records(), listed("dvl")
+    with workers() as pool:
+        log = gathered("log", map(late, records), make_config(given), [])
+        outcome = tune([log], given, pool, print)
+    assert values_of(outcome.findings)["dvl.delay"] == pytest.approx(0.2, abs=0.02)
+    assert outcome.gain > 0

@@ -12,7 +12,7 @@ from tandem_bench.campaign.subjects import MOTIONS, SUBJECTS, Subject
 from tandem_bench.nodes.rig import Rig, made
 from tandem_core.records import Imu, Transforms
 from tandem_core.status import Level, Report
-from tandem_fusion.liveness import NEVER_CONSTANT
+from tandem_fusion.incoming.liveness import NEVER_CONSTANT
 
 LASTING_INPUTS = "camera_info", "subframes"
 WORLDS, ONSET, TIME_TO_NAME, LONGEST_TO_NAME = 8, (0.3, 0.45), 3.0, 30.0

@@ -15,7 +15,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
 from tandem_core.errors import InputError
-from tandem_fusion.messages import GLOBAL
+from tandem_fusion.outgoing.messages import GLOBAL
 from tandem_fusion.sensors import IMU_TOPIC
 from tandem_ros import qos
 from tandem_ros.children import running, stop

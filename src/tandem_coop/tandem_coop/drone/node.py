@@ -13,11 +13,11 @@ from tandem_coop.logs import DroneLog
 from tandem_core.records import Odometry, Transform
 from tandem_core.shapes import Shape
 from tandem_core.status import Report, Verdict
-from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
-from tandem_fusion.messages import OUTPUT_TYPES
 from tandem_fusion.node import FusionNode
+from tandem_fusion.outgoing.messages import OUTPUT_TYPES
+from tandem_ins.estimate import Estimate
 from tandem_ros import encode, markers
 from tandem_ros.process import run_node
 

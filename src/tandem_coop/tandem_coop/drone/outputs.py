@@ -19,11 +19,11 @@ from tandem_core.linalg import product, transposed
 from tandem_core.records import Odometry, PoseFix
 from tandem_core.rotations import compose, inverse, rotate, to_rpy
 from tandem_core.vectors import AXES, ZERO, add, cross, dot, put, scale, take
-from tandem_fusion.estimate import Estimate
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.messages import twist_covariance
-from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
-from tandem_fusion.timeline import Timeline
+from tandem_fusion.fusing.timeline import Timeline
+from tandem_fusion.outgoing.messages import twist_covariance
+from tandem_ins.estimate import Estimate
+from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 
 OUTPUTS = {IN_AIRCRAFT: Odometry, ROVER_POSE: PoseFix, ROVER_FIX: PoseFix}
 Stand = dict[str, float]

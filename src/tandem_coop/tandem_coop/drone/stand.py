@@ -18,7 +18,7 @@ from tandem_fusion.aiding.common import WIDE, Epoch
 from tandem_fusion.aiding.standstill import Tick
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Kind
-from tandem_fusion.states import POSITION
+from tandem_ins.states import POSITION
 
 PLACED, SIGHTINGS = "stand_placed", "stand_sightings"
 LEAST_SPREAD = 1.5  # m RMS, of the drone's path

@@ -14,10 +14,10 @@ from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.jit import jitable
 from tandem_core.rotations import from_rpy, rotate, unrotate
 from tandem_core.vectors import add, subtract, take
-from tandem_fusion import states as fusion
+from tandem_fusion.fusing.process import ProcessModel
 from tandem_fusion.kinds import Block
-from tandem_fusion.process import ProcessModel
-from tandem_fusion.states import pair
+from tandem_ins import states as fusion
+from tandem_ins.states import pair
 
 ANCHOR = fusion.SIZE  # (3) m, in the navigation frame
 STAND_RPY = ANCHOR + 3  # (3) rad, the aircraft's attitude in the navigation frame

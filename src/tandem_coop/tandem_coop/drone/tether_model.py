@@ -18,8 +18,8 @@ from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.jit import jitable, kernel
 from tandem_core.rotations import compose, from_rpy, inverse, rotate, unrotate
 from tandem_core.vectors import UP, add, add_scaled, cross, dot, norm, put, scale, subtract, take
-from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
-from tandem_fusion.strapdown import acceleration
+from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
+from tandem_ins.strapdown import acceleration
 
 DRAG_PER_DIAMETER = 0.5 * 1.2 * 1.1  # half the air's density, times a cylinder's drag coefficient
 PIECES = 5

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from tandem_coop.rover.navigator import Navigator
 from tandem_core.links import SILENT_AFTER, Link, link_report
 from tandem_core.status import Level, Report
-from tandem_fusion.health import RECENT, channel_values
+from tandem_fusion.outgoing.health import RECENT, channel_values
 
 REQUIRED = {"wheels": Level.ERROR, "imu": Level.WARN, "scan": Level.WARN}
 

@@ -13,7 +13,7 @@ from tandem_coop.topics import IN_AIRCRAFT, IN_ODOM
 from tandem_core.frames import Pose
 from tandem_core.records import Odometry, Transform
 from tandem_core.status import Notice, Report
-from tandem_fusion.health import conflict_report
+from tandem_fusion.outgoing.health import conflict_report
 from tandem_ros import encode, markers
 from tandem_ros.lifecycle import EstimatorNode
 from tandem_ros.process import run_node

@@ -43,7 +43,9 @@ class Reading:
 
 def read_quantities(path: Path, layout: Layout, wanted: Collection[str] = QUANTITIES) -> Reading:
     """Those of `wanted` that the file holds."""
-    given = {_key(name) for names in layout.columns.values() for name in names}
+    given = {
+        _key(name) for names in layout.columns.values() for name in names if isinstance(name, str)
+    }
     sheet = Sheet(
         path,
         lambda cell: bool(recognise(cell)) or (bool(cell) and _key(cell) in given),

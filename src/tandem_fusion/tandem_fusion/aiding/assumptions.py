@@ -13,7 +13,7 @@ from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import Filter, Linearised
 from tandem_fusion.kinds import Role
-from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY
+from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
 OVERRULED = "other sources show that the wheels slide, or are off the ground"
 LEAN_TIME, LEAN_LIMIT, FITTING, PROBATION, WITNESS_TIME = 0.5, 2.0, 2.0, 1.5, 2.5

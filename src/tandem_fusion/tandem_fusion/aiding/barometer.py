@@ -11,12 +11,12 @@ from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame, geodetic_from_ec
 from tandem_core.jit import kernel
 from tandem_core.records import Pressure
 from tandem_core.vectors import ZERO, dot, take
-from tandem_fusion import states
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
-from tandem_fusion.aiding.kinematics import height_of
 from tandem_fusion.config import BaroConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind, Role
+from tandem_ins import states
+from tandem_ins.kinematics import height_of
 
 CHANNEL = "baro"
 CHANNELS = (CHANNEL,)

@@ -15,8 +15,8 @@ from tandem_fusion.aiding.common import Epoch, chosen_sigma
 from tandem_fusion.config import HeadingConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Channel, Kind, Role
-from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, attitude
-from tandem_fusion.strapdown import body_rate
+from tandem_ins.states import ATTITUDE, LATENCY, POSITION, attitude
+from tandem_ins.strapdown import body_rate
 
 CHANNEL = "gnss_heading"
 CHANNELS = (CHANNEL,)

@@ -27,9 +27,7 @@ from tandem_core.vectors import (
     subtract,
     take,
 )
-from tandem_fusion import states
 from tandem_fusion.aiding.common import WIDE, Epoch, locked_out, only, sigma_enu, split_sigma
-from tandem_fusion.aiding.kinematics import put_errors
 from tandem_fusion.aiding.trust import (
     ON_PROBATION,
     barometer_holds,
@@ -41,7 +39,9 @@ from tandem_fusion.aiding.trust import (
 from tandem_fusion.config import FusionConfig, GnssConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind, Role
-from tandem_fusion.strapdown import acceleration
+from tandem_ins import states
+from tandem_ins.kinematics import put_errors
+from tandem_ins.strapdown import acceleration
 
 CHANNELS = HORIZONTAL, VERTICAL = "gnss_position", "gnss_height"
 # A sigma that changes by this factor marks another kind of solution, with an error of its own.

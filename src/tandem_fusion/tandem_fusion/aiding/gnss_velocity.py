@@ -11,15 +11,15 @@ from tandem_core.jit import kernel
 from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
-from tandem_fusion import states
 from tandem_fusion.aiding.common import Epoch, only, sigma_enu, split_sigma
-from tandem_fusion.aiding.kinematics import put_errors
 from tandem_fusion.aiding.trust import fuse_weighed
 from tandem_fusion.config import FusionConfig, GnssVelocityConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
 from tandem_fusion.kinds import Block, Channel, Kind, Role
-from tandem_fusion.strapdown import (
+from tandem_ins import states
+from tandem_ins.increments import MEAN_FORCE, MEAN_RATE
+from tandem_ins.kinematics import put_errors
+from tandem_ins.strapdown import (
     acceleration,
     body_force,
     body_rate,

@@ -18,10 +18,10 @@ from tandem_core.vectors import AXES, cross, dot, put, scale, subtract, take
 from tandem_fusion.aiding.common import WIDE, Epoch, only
 from tandem_fusion.config import MagConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.fusing.process import MICROTESLA
 from tandem_fusion.kinds import Block, Channel, Kind
-from tandem_fusion.process import MICROTESLA
-from tandem_fusion.states import ATTITUDE, MAG_FIELD, attitude
-from tandem_fusion.strapdown import body_rate
+from tandem_ins.states import ATTITUDE, MAG_FIELD, attitude
+from tandem_ins.strapdown import body_rate
 
 CHANNELS = CHANNEL, COMPASS = "mag", "compass"
 WEAKEST, STRONGEST = 1e-6, 1e-3

@@ -27,11 +27,11 @@ from tandem_core.rotations import (
 )
 from tandem_core.vectors import AXES, put, take
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma, only, stated, with_error
-from tandem_fusion.bank import HYPOTHESIS_SIGMA, YAW
 from tandem_fusion.config import OrientationConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.fusing.bank import HYPOTHESIS_SIGMA, YAW
 from tandem_fusion.kinds import Block, Channel, Kind, Role
-from tandem_fusion.states import ATTITUDE, POSITION, attitude
+from tandem_ins.states import ATTITUDE, POSITION, attitude
 
 ANGLES = "roll", "pitch", "yaw"
 WHITE_SHARE, HEAD_START, FROM_THE_START = 0.4, 20.0, math.radians(1.5)

@@ -41,11 +41,11 @@ from tandem_core.vectors import (
     take,
 )
 from tandem_fusion.aiding.common import WIDE, Epoch, only, with_error
-from tandem_fusion.anchors import MAP, Anchor
 from tandem_fusion.filter import Filter, Linearised
 from tandem_fusion.kinds import Block
-from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
-from tandem_fusion.strapdown import body_rate
+from tandem_ins.anchors import MAP, Anchor
+from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
+from tandem_ins.strapdown import body_rate
 
 UNITS = ("m",) * 3 + ("rad",) * 3
 WIDE_TURN, LOOSE_STEP, FARTHEST = 10.0, 10.0, 1e8

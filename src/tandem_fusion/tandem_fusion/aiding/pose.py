@@ -32,7 +32,6 @@ from tandem_fusion.aiding.common import (
 from tandem_fusion.aiding.gnss_position import Dispute
 from tandem_fusion.aiding.placement import Reading
 from tandem_fusion.aiding.twist import AXIS_NAMES
-from tandem_fusion.anchors import MAP, Anchor
 from tandem_fusion.config import (
     FusionConfig,
     SourceConfig,
@@ -43,7 +42,8 @@ from tandem_fusion.config import (
 )
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind, Role
-from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY
+from tandem_ins.anchors import MAP, Anchor
+from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
 FLOOR_SIGMA, WARP, UNKNOWN_YAW = 0.3, 2e-3, 1.0
 """How flat a floor is (m); how far a map is out of true (m/√m); a bare position's frame (rad)."""

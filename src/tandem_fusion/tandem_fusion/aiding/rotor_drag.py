@@ -15,10 +15,10 @@ from tandem_fusion.aiding import shared, standstill
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.config import DragConfig, FusionConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.increments import MEAN_FORCE
 from tandem_fusion.kinds import Block, Channel, Kind
-from tandem_fusion.states import ATTITUDE, DRAG, MISALIGNMENT, VELOCITY, WIND, attitude, pair
-from tandem_fusion.strapdown import body_force, put_accel_terms
+from tandem_ins.increments import MEAN_FORCE
+from tandem_ins.states import ATTITUDE, DRAG, MISALIGNMENT, VELOCITY, WIND, attitude, pair
+from tandem_ins.strapdown import body_force, put_accel_terms
 
 CHANNEL = "rotor_drag"
 

@@ -14,13 +14,13 @@ from tandem_core.jit import kernel
 from tandem_fusion.aiding import shared, standstill, wheel_speed
 from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, only
-from tandem_fusion.aiding.kinematics import body_velocity, speed_along
 from tandem_fusion.config import FusionConfig, SideslipConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.increments import MEAN_FORCE, MEAN_RATE
 from tandem_fusion.kinds import Block, Channel, Kind
-from tandem_fusion.states import MISALIGNMENT, SQUAT, VELOCITY
-from tandem_fusion.strapdown import body_rate
+from tandem_ins.increments import MEAN_FORCE, MEAN_RATE
+from tandem_ins.kinematics import body_velocity, speed_along
+from tandem_ins.states import MISALIGNMENT, SQUAT, VELOCITY
+from tandem_ins.strapdown import body_rate
 
 CHANNEL = "sideslip"
 # The model is linearised about the velocity, so that has to be roughly known.

@@ -18,8 +18,8 @@ from tandem_fusion.aiding import wheel_speed
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import UNTRIED, Filter
 from tandem_fusion.kinds import Channel, Kind, Role
-from tandem_fusion.states import ATTITUDE, VELOCITY, attitude
-from tandem_fusion.strapdown import acceleration, body_rate, put_gyro_terms
+from tandem_ins.states import ATTITUDE, VELOCITY, attitude
+from tandem_ins.strapdown import acceleration, body_rate, put_gyro_terms
 
 CHANNEL, TURN_CHANNEL = "standstill", "standstill_turn"
 QUIET_WINDOW = 0.5

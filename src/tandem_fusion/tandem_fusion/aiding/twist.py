@@ -18,13 +18,13 @@ from tandem_core.records import Velocity
 from tandem_core.rotations import compose, from_rotvec, rotate
 from tandem_core.vectors import AXES, ZERO, cross, dot, put, scale, take
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, locked_out, mount_of, only, stated
-from tandem_fusion.aiding.kinematics import body_velocity, speed_along
 from tandem_fusion.config import SourceConfig, Words, axes_parameter, floor_parameter, prior
 from tandem_fusion.filter import Filter
-from tandem_fusion.increments import MEAN_RATE
 from tandem_fusion.kinds import Block, Channel, Kind, Role
-from tandem_fusion.states import VELOCITY
-from tandem_fusion.strapdown import body_rate, put_gyro_terms
+from tandem_ins.increments import MEAN_RATE
+from tandem_ins.kinematics import body_velocity, speed_along
+from tandem_ins.states import VELOCITY
+from tandem_ins.strapdown import body_rate, put_gyro_terms
 
 AXIS_NAMES = "x", "y", "z", "roll", "pitch", "yaw"
 MAX_SPEED = 200.0

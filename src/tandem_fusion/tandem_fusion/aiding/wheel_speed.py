@@ -18,11 +18,11 @@ from tandem_core.vectors import AXES, ZERO
 from tandem_fusion.aiding import twist
 from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, stated
-from tandem_fusion.aiding.kinematics import speed_along
 from tandem_fusion.config import FusionConfig, WheelConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind, Role
-from tandem_fusion.states import POSITION, VELOCITY, WHEEL_SCALE, attitude
+from tandem_ins.kinematics import speed_along
+from tandem_ins.states import POSITION, VELOCITY, WHEEL_SCALE, attitude
 
 CHANNEL = "wheel"
 CHANNELS = (CHANNEL,)

@@ -11,7 +11,7 @@ from tandem_core.errors import InputError
 from tandem_core.records import Fix, Placement, Velocity
 from tandem_core.terminal import progress, say
 from tandem_fusion.config import make_config
-from tandem_fusion.messages import OUTPUT_TYPES
+from tandem_fusion.outgoing.messages import OUTPUT_TYPES
 from tandem_fusion.sensors import IMU, INPUTS
 from tandem_logs.discovery import find_sources
 from tandem_logs.recording import Recording

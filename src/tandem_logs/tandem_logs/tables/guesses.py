@@ -6,7 +6,7 @@ from tandem_core.arrays import Table, Vector
 from tandem_core.errors import InputError
 from tandem_core.sheets.layout import Reading
 from tandem_core.sheets.quantities import QUANTITIES, TIME, scale
-from tandem_fusion.intake import LATEST_STAMP
+from tandem_fusion.incoming.intake import LATEST_STAMP
 from tandem_logs.columns import ACCEL, GYRO, MAG
 
 # The usual size of each on Earth, and units that lie far enough apart to be told by it.

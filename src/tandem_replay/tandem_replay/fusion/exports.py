@@ -7,9 +7,9 @@ from pathlib import Path
 
 from tandem_core.arrays import Table
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.estimate import Estimate
 from tandem_fusion.listener import Listener
-from tandem_fusion.messages import OUTPUT_TYPES, output_messages, tf_edges
+from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges
+from tandem_ins.estimate import Estimate
 from tandem_ros import encode
 from tandem_ros.cdr import stamp_of
 

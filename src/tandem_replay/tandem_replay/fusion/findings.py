@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tandem_core.rotations import compose, from_rotvec, from_rpy, to_rpy, unrotate
-from tandem_fusion.run_log import panels
+from tandem_fusion.outgoing.run_log import panels
 from tandem_fusion.sensors import STANDARD
 from tandem_replay.method import Finding
 from tandem_replay.run_folder import RunFolder

@@ -15,7 +15,7 @@ from tandem_core.records import Fix, Record, Transforms
 from tandem_core.run_files import prepare_folder
 from tandem_core.status import Level
 from tandem_core.terminal import say
-from tandem_fusion.run_log import RunLog
+from tandem_fusion.outgoing.run_log import RunLog
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Topic
 from tandem_logs.topics import REFERENCE, reference_topic

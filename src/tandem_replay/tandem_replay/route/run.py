@@ -16,7 +16,7 @@ from tandem_core.parameters import specs, value_of
 from tandem_core.records import WheelSpeed
 from tandem_core.run_files import FORMAT_VERSION, prepare_folder, write_summary
 from tandem_core.vectors import take
-from tandem_fusion.protection import multipliers
+from tandem_ins.protection import multipliers
 from tandem_replay.outcome import write_up
 from tandem_replay.route import findings
 from tandem_replay.route.sources import Item, Stamped, read_source

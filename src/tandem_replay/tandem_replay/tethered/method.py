@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tandem_core.errors import InputError
-from tandem_fusion.run_log import panels
+from tandem_fusion.outgoing.run_log import panels
 from tandem_logs.topics import tether_topics
 from tandem_replay.fusion.method import Fusion
 from tandem_replay.fusion.robots import Robot

@@ -14,12 +14,12 @@ from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import jitable, kernel
 from tandem_core.rotations import compose, from_rotvec, rotate, to_rotvec, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, put, scale, take
-from tandem_fusion import states
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.increments import DELTA_ANGLE, DURATION, RATE_VIBRATION
-from tandem_fusion.process import ProcessModel, wander
-from tandem_fusion.states import ATTITUDE, GYRO_DRIFT, POSITION, VELOCITY, attitude
-from tandem_fusion.strapdown import corrected_angle, put_gyro_terms
+from tandem_fusion.fusing.process import ProcessModel, wander
+from tandem_ins import states
+from tandem_ins.increments import DELTA_ANGLE, DURATION, RATE_VIBRATION
+from tandem_ins.states import ATTITUDE, GYRO_DRIFT, POSITION, VELOCITY, attitude
+from tandem_ins.strapdown import corrected_angle, put_gyro_terms
 
 TURN_TIME, TILT_TIME, TILT_SHARE = 3.0, 0.5, 0.3
 """Seconds for which turn rates last, and how lively roll and pitch are beside yaw."""

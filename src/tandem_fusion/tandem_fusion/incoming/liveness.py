@@ -7,7 +7,7 @@ import numpy as np
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import kernel
 from tandem_core.records import Aiding, Fix, GnssVelocity, MagneticField, Pressure
-from tandem_fusion.increments import index_at
+from tandem_ins.increments import index_at
 
 NEVER_CONSTANT = Fix, GnssVelocity, Pressure, MagneticField
 """On a moving vehicle. Wheel speed, range and heading may well be."""

@@ -7,9 +7,9 @@ from tandem_core.frames import Pose
 from tandem_core.records import Transform
 from tandem_core.rotations import from_rpy, to_rpy
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.estimate import ODOM_DRIFT, Estimate
-from tandem_fusion.foreign_odom import ForeignOdom
-from tandem_fusion.increments import WINDOW
+from tandem_fusion.outgoing.foreign_odom import ForeignOdom
+from tandem_ins.estimate import ODOM_DRIFT, Estimate
+from tandem_ins.increments import WINDOW
 from tandem_ros import encode
 
 GLOBAL, LOCAL, FILTERED_FIX = "odometry/global", "odometry/filtered", "gnss/filtered"

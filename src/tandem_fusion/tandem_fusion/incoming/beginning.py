@@ -12,15 +12,15 @@ from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.records import Fix, Placement
 from tandem_core.status import Level
 from tandem_core.vectors import norm, take
-from tandem_fusion import startup
 from tandem_fusion.aiding.common import Earth
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.increments import ACCEL, ImuBuffer
-from tandem_fusion.intake import Intake
+from tandem_fusion.fusing.timeline import Event, Timeline
+from tandem_fusion.incoming import startup
+from tandem_fusion.incoming.intake import Intake
+from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.kinds import Role
-from tandem_fusion.mounting import Mounting
 from tandem_fusion.sensors import IMU, Suite
-from tandem_fusion.timeline import Event, Timeline
+from tandem_ins.increments import ACCEL, ImuBuffer
 
 WAIT_FOR_IMU = 1.2
 NO_GRAVITY = (

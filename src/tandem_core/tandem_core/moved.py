@@ -1,5 +1,6 @@
 """Keeps every import path of release 0.1 working."""
 
+import functools
 import importlib
 import importlib.abc
 import importlib.util
@@ -8,7 +9,7 @@ from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 from typing import Any
 
-MOVED = {
+TOOLS = {
     "accuracy": "replay.accuracy",
     "bags": "logs.bags",
     "bags.topic": "logs.topic",
@@ -48,13 +49,25 @@ MOVED = {
 
 The modules of a folder went where it did, unless they have a row.
 """
+FUSION = {
+    name: f"{home}.{name.removeprefix('aiding.')}"
+    for home, names in {
+        "ins": "estimate increments journal odom protection states strapdown aiding.kinematics",
+        "fusion.incoming": "intake liveness mounting quirks startup",
+        "fusion.fusing": "bank process run separate smoother timeline",
+        "fusion.outgoing": "datum_memory foreign_odom health messages output run_log",
+    }.items()
+    for name in names.split()
+}
+MOVED = {"tandem_tools": TOOLS, "tandem_fusion": FUSION}
 
 
 def new_homes(old: str) -> list[str]:
     package, _, name = old.partition(".")
     folder, _, module = name.rpartition(".")
-    homes = MOVED.get(name) or (f"{MOVED[folder]}.{module}" if folder in MOVED else "")
-    return [f"tandem_{each}" for each in homes.split() if package == __package__]
+    table = MOVED.get(package, {})
+    homes = table.get(name) or (f"{table[folder]}.{module}" if folder in table else "")
+    return [f"tandem_{each}" for each in homes.split()]
 
 
 class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
@@ -77,5 +90,6 @@ class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         return compile(source, name, "exec")
 
 
+@functools.cache
 def install() -> None:
     sys.meta_path.insert(0, _Finder())

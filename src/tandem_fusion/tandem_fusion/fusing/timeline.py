@@ -15,18 +15,18 @@ from tandem_core.arrays import Vector
 from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame
 from tandem_core.status import Verdict
 from tandem_core.vectors import put
-from tandem_fusion import separate
 from tandem_fusion.aiding.common import ON_EARTH, Earth, Epoch
 from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest
-from tandem_fusion.anchors import MAP
-from tandem_fusion.bank import YawBank
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.increments import MEAN_FORCE, ImuBuffer, increment_between, unrest
-from tandem_fusion.journal import Mark
-from tandem_fusion.layout import Source
-from tandem_fusion.mounting import Mounting
+from tandem_fusion.fusing import separate
+from tandem_fusion.fusing.bank import YawBank
+from tandem_fusion.fusing.layout import Source
+from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import Fuse, Suite
-from tandem_fusion.states import PUBLISHED
+from tandem_ins.anchors import MAP
+from tandem_ins.increments import MEAN_FORCE, ImuBuffer, increment_between, unrest
+from tandem_ins.journal import Mark
+from tandem_ins.states import PUBLISHED
 
 TICK_RATE = 10
 TIDYING_PERIOD = 0.5

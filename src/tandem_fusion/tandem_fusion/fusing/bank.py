@@ -13,7 +13,7 @@ from tandem_core.arrays import Matrix
 from tandem_core.rotations import compose, from_rotvec, inverse, to_rotvec
 from tandem_core.vectors import put
 from tandem_fusion.filter import Filter
-from tandem_fusion.states import ATTITUDE, PUBLISHED, attitude
+from tandem_ins.states import ATTITUDE, PUBLISHED, attitude
 
 HYPOTHESES = 6
 HYPOTHESIS_SIGMA = math.pi / HYPOTHESES

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
-from tandem_fusion import states
+from tandem_fusion.fusing.process import ProcessModel
 from tandem_fusion.kinds import Block, Kind, Role
-from tandem_fusion.process import ProcessModel
+from tandem_ins import states
 
 
 class Layout:

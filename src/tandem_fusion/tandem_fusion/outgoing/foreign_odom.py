@@ -4,7 +4,7 @@ import itertools
 from collections import deque
 
 from tandem_core.frames import Pose
-from tandem_fusion.estimate import Estimate
+from tandem_ins.estimate import Estimate
 
 POSES_KEPT = 500
 

@@ -10,20 +10,20 @@ from tandem_core.arrays import Quat, Vec3
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
 from tandem_core.records import GnssVelocity, Placement
 from tandem_core.vectors import UP, ZERO, add, norm, put, scale, subtract, take
-from tandem_fusion import increments
 from tandem_fusion.aiding import gnss_velocity
 from tandem_fusion.aiding.common import WIDE
 from tandem_fusion.aiding.gnss_position import NO_HEIGHT
-from tandem_fusion.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Filter
+from tandem_fusion.fusing.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
+from tandem_fusion.fusing.layout import Layout
+from tandem_fusion.fusing.process import ProcessModel
+from tandem_fusion.fusing.timeline import Event
+from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.kinds import Role
-from tandem_fusion.layout import Layout
-from tandem_fusion.mounting import Mounting
-from tandem_fusion.process import ProcessModel
 from tandem_fusion.sensors import STANDARD, Sensor, Suite
-from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY
-from tandem_fusion.timeline import Event
+from tandem_ins import increments
+from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
 LEVELLING_TIME = 0.5
 WAIT_FOR_FIX = 3.0

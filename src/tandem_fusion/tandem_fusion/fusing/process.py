@@ -10,12 +10,12 @@ from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import compiled_as, jitable, kernel
 from tandem_core.rotations import unrotate
 from tandem_core.vectors import AXES, add_scaled, dot, multiply, norm, scale, take
-from tandem_fusion import states
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.increments import DURATION, FORCE_VIBRATION, GAP, RATE_VIBRATION
 from tandem_fusion.kinds import Block
-from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY, attitude
-from tandem_fusion.strapdown import acceleration, advance, body_rate, transition
+from tandem_ins import states
+from tandem_ins.increments import DURATION, FORCE_VIBRATION, GAP, RATE_VIBRATION
+from tandem_ins.states import ATTITUDE, POSITION, VELOCITY, attitude
+from tandem_ins.strapdown import acceleration, advance, body_rate, transition
 
 MICROTESLA = 1e-6
 # How far the true readings may stray from a straight line across a hole in the samples.

@@ -13,7 +13,7 @@ from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.frames import Pose
 from tandem_core.rotations import compose, from_rotvec, rotate
 from tandem_core.vectors import AXES, cross, subtract, take
-from tandem_fusion.states import ATTITUDE, POSITION, PUBLISHED, VELOCITY
+from tandem_ins.states import ATTITUDE, POSITION, PUBLISHED, VELOCITY
 
 MAP = "map_frame"
 """The name, as a block and in a filter's memory, of a localiser's frame that serves as `map`."""

@@ -2,7 +2,7 @@
 
 import math
 
-from tandem_fusion.intake import LATEST_STAMP
+from tandem_fusion.incoming.intake import LATEST_STAMP
 
 CONFIRMED_AFTER = 0.9
 """Seconds for which all stamps must have been far from the clock, before it counts as jumped."""

@@ -9,12 +9,12 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.frames import Pose
 from tandem_core.geodesy import Geodetic, tangent_frame
 from tandem_fusion.aiding.gnss_position import NO_HEIGHT, disputed_distance
-from tandem_fusion.anchors import MAP
-from tandem_fusion.estimate import Estimate
+from tandem_fusion.fusing.smoother import smooth
+from tandem_fusion.fusing.timeline import Timeline
 from tandem_fusion.kinds import Role
-from tandem_fusion.output import Extrapolator, Snapshot, seen_from
-from tandem_fusion.smoother import smooth
-from tandem_fusion.timeline import Timeline
+from tandem_fusion.outgoing.output import Extrapolator, Snapshot, seen_from
+from tandem_ins.anchors import MAP
+from tandem_ins.estimate import Estimate
 
 
 class Run:
@@ -62,7 +62,8 @@ class Run:
             )
             if not (self.located or nav.yaw_known):  # its rivals differ in the map too
                 in_map = in_map._replace(covariance=covariance)
-        self._snapshot = Snapshot(t, nav.state, covariance, nav.yaw_known, (level, height), in_map)
+        yaw_known = nav.yaw_known and self.timeline.mounting.forward_axis_known
+        self._snapshot = Snapshot(t, nav.state, covariance, yaw_known, (level, height), in_map)
         self._extrapolator.has_height = NO_HEIGHT not in nav.memory
 
     def estimate(self, samples: Matrix, t: float, risk: float) -> Estimate:

@@ -5,9 +5,9 @@ from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic
 from tandem_core.jit import jitable
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import UP, add, cross, dot, put, take
-from tandem_fusion.increments import MEAN_RATE
-from tandem_fusion.states import ATTITUDE, POSITION, VELOCITY, attitude
-from tandem_fusion.strapdown import body_rate, put_gyro_terms
+from tandem_ins.increments import MEAN_RATE
+from tandem_ins.states import ATTITUDE, POSITION, VELOCITY, attitude
+from tandem_ins.strapdown import body_rate, put_gyro_terms
 
 
 @jitable

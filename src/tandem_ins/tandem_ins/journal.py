@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tandem_core.arrays import Matrix, Vector
-from tandem_fusion.anchors import Anchor
+from tandem_ins.anchors import Anchor
 
 
 class Prediction(NamedTuple):

@@ -24,17 +24,17 @@ from tandem_core.vectors import (
     subtract,
     take,
 )
-from tandem_fusion import estimate as column
-from tandem_fusion.aiding.kinematics import body_velocity
-from tandem_fusion.anchors import Anchor
-from tandem_fusion.increments import DELTA_ANGLE, motion_between
-from tandem_fusion.motion_model import coast
-from tandem_fusion.mounting import Mounting
-from tandem_fusion.odom import DRIFT, DURATION, TIME, reckon, rotation_of
-from tandem_fusion.odom import POSITION as ODOM_XYZ
-from tandem_fusion.protection import major_sigma, multipliers
-from tandem_fusion.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
-from tandem_fusion.strapdown import acceleration, advance, body_rate, corrected_angle
+from tandem_fusion.fusing.motion_model import coast
+from tandem_fusion.incoming.mounting import Mounting
+from tandem_ins import estimate as column
+from tandem_ins.anchors import Anchor
+from tandem_ins.increments import DELTA_ANGLE, motion_between
+from tandem_ins.kinematics import body_velocity
+from tandem_ins.odom import DRIFT, DURATION, TIME, reckon, rotation_of
+from tandem_ins.odom import POSITION as ODOM_XYZ
+from tandem_ins.protection import major_sigma, multipliers
+from tandem_ins.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
+from tandem_ins.strapdown import acceleration, advance, body_rate, corrected_angle
 
 
 class InMap(NamedTuple):

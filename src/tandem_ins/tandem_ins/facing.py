@@ -8,7 +8,7 @@ import cmath
 import math
 
 from tandem_core.arrays import Matrix, Quat
-from tandem_fusion.increments import DELTA_ANGLE, DELTA_VELOCITY, increment_between
+from tandem_ins.increments import DELTA_ANGLE, DELTA_VELOCITY, increment_between
 
 STRETCH, LEAST_CHANGE, FEWEST, SUREST = 1.0, 0.1, 6, math.radians(8)
 """Seconds; m/s; stretches with such a change; the sigma of the answer."""

@@ -20,7 +20,7 @@ from tandem_fusion.aiding import barometer, gnss_velocity
 from tandem_fusion.aiding.common import WIDE, Epoch, sigma_enu
 from tandem_fusion.filter import Filter
 from tandem_fusion.sensors import Fuse
-from tandem_fusion.states import POSITION, VELOCITY, attitude
+from tandem_ins.states import POSITION, VELOCITY, attitude
 
 STALE_AFTER = 1.5
 

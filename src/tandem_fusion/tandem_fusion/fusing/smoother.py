@@ -8,10 +8,10 @@ whenever a state is unused. Walking back, it keeps an adjoint vector a and matri
 
 import numpy as np
 
-from tandem_fusion.bank import KNOWN_BELOW, YAW, YawBank
-from tandem_fusion.journal import Correction, Entry, Prediction, backwards
-from tandem_fusion.output import Snapshot, seen_from
-from tandem_fusion.states import PUBLISHED, apply_error
+from tandem_fusion.fusing.bank import KNOWN_BELOW, YAW, YawBank
+from tandem_fusion.outgoing.output import Snapshot, seen_from
+from tandem_ins.journal import Correction, Entry, Prediction, backwards
+from tandem_ins.states import PUBLISHED, apply_error
 
 
 def smooth(bank: YawBank) -> list[Snapshot]:

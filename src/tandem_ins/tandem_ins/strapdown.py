@@ -14,8 +14,8 @@ from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import jitable
 from tandem_core.rotations import compose, from_rotvec, rotate, to_rotvec, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, multiply, put, scale, subtract, take
-from tandem_fusion import states
-from tandem_fusion.increments import (
+from tandem_ins import states
+from tandem_ins.increments import (
     DELTA_ANGLE,
     DELTA_POSITION,
     DELTA_VELOCITY,

@@ -11,10 +11,10 @@ from tandem_core.errors import InputError
 from tandem_core.records import Aiding, GyroOnly, Imu, Sourced
 from tandem_core.status import Level, Notice, SensorStatus
 from tandem_core.vectors import ZERO
-from tandem_fusion import liveness, quirks
 from tandem_fusion.config import FusionConfig
+from tandem_fusion.fusing.timeline import Event
+from tandem_fusion.incoming import liveness, quirks
 from tandem_fusion.sensors import IMU, Sensor, Suite
-from tandem_fusion.timeline import Event
 
 MAX_RATE, MAX_FORCE = 70.0, 2000.0  # beyond any navigation IMU's range
 LATEST_STAMP = 2.0**31

@@ -1,0 +1,1 @@
+"""What leaves the filter: estimates, messages, diagnostics and run folders."""

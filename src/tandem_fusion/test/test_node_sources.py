@@ -1,0 +1,71 @@
+"""Robots with listed sources, over real DDS."""
+
+import pytest
+from numpy.testing import assert_allclose
+
+pytest.importorskip("rclpy", reason="needs ROS 2: use ./run test")
+
+from rclpy.parameter import Parameter
+
+from support.live import position, stamp
+from support.stories import RTK, START, listed, simulate
+from tandem_core.errors import InputError
+from tandem_core.parameter_files import read_parameters
+from tandem_core.rotations import to_rpy
+from tandem_sim.motion import Motion
+
+pytestmark = pytest.mark.ros
+GLOBAL = "odometry/global"
+
+
+def drive(robot, records, start, end):
+    """Returns the pose in the map at the end of those seconds."""
+    robot.feed([record for record in records if start <= record.t - START < end + 1e-3])
+    heard = robot.heard[GLOBAL]
+    robot.wait_for(lambda: heard and stamp(heard[-1]) > START + end - 0.05)
+    return heard[-1]
+
+
+def yaw_of(odometry):
+    return to_rpy([getattr(odometry.pose.pose.orientation, axis) for axis in "xyzw"])[2]
+
+
+def test_an_indoor_robot_is_placed_in_its_localisers_map(robot, repository):
+    sensors = {"gnss.rate": 0, "imu.rate": 25, "wheel.rate": 10, "amcl.rate": 5}
+    simulation = simulate(Motion(5, forward=((1, 0), (2, 1))), sensors | {"amcl.origin": [3, 0, 0]})
+    records = list(simulation.records())
+    node = robot.start_fusion(
+        read_parameters(repository / "config/vehicles/indoor.yaml", "/fusion")
+    )
+    pose = drive(robot, records, 0, 4)
+    assert_allclose(position(pose), [-0.5, 0, 0], atol=0.2)
+    assert (pose.header.frame_id, robot.heard["gnss/filtered"]) == ("map", [])
+    sent = {(e.header.frame_id, e.child_frame_id) for m in robot.heard["/tf"] for e in m.transforms}
+    assert sent == {("map", "odom"), ("odom", "base_link")}
+    robot.wait_for(lambda: "amcl" in robot.diagnostics)
+    assert "amcl fused" in {each.key for each in robot.diagnostics["amcl"].values}
+    assert "gnss" not in robot.diagnostics
+
+    assert node.set_parameters([Parameter("amcl.enabled", value=False)])[0].successful
+    taken = node.estimator.intake.inputs["amcl"].accepted
+    assert_allclose(position(drive(robot, records, 4.01, 5)), [0.5, 0, 0], atol=0.25)
+    assert node.estimator.intake.inputs["amcl"].accepted == taken
+
+
+def test_two_receivers_give_the_heading_at_rest(robot, repository):
+    sensors = RTK | {"imu.rate": 25, "gnss.position": [0.5, 0, 0], "gnss.velocity": False}
+    sensors |= {
+        "gnss2.rate": 5,
+        "gnss2.position": [-0.5, 0, 0],
+        "gnss2.bias": 0,
+        "gnss2.error": 0.01,
+    }
+    records = list(simulate(Motion(5, yaw=((0, 2.0),)), sensors).records())
+    robot.start_fusion(read_parameters(repository / "config/vehicles/mower.yaml", "/fusion"))
+    assert yaw_of(drive(robot, records, 0, 5)) == pytest.approx(2.0, abs=0.08)
+    robot.wait_for(lambda: {"gnss", "gnss2"} <= robot.diagnostics.keys())
+
+
+def test_a_source_that_is_the_nodes_own_output_is_refused(robot):
+    with pytest.raises(InputError, match="this node's own output"):
+        robot.start_fusion(listed("lidar") | {"lidar.topic": "odometry/filtered"})

@@ -1,0 +1,1 @@
+"""Inertial mathematics that knows no source and no parameter."""
