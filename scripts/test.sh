@@ -17,7 +17,7 @@ test_oldest() (
   step oldest "$(fingerprint requirements/oldest.txt)" \
     make_environment "$oldest" requirements/oldest.txt
   quietly wheel "$oldest/bin/python" -m pip install --no-deps --force-reinstall .
-  PATH=$oldest/bin:$PATH pytest ${TANDEM_PYTEST:-} -q -p no:cacheprovider -m "not ros and not slow"
+  PATH=$oldest/bin:$PATH pytest -q -p no:cacheprovider -m "not ros and not slow"
 )
 
 # from_apt PACKAGE COMMAND...: as root, installs a checker that PyPI lacks, unless COMMAND finds it.
@@ -43,7 +43,7 @@ lane() {
   renice -n 15 -p $BASHPID > /dev/null
   "${@:2}" > "$workspace/$1.log" 2>&1
 }
-without_ros() { pytest ${TANDEM_PYTEST:-} -q -p no:cacheprovider -m "not ros" "$@"; }
+without_ros() { pytest -q -p no:cacheprovider -m "not ros" "$@"; }
 types_and_packages() {
   mypy
   quietly imports lint-imports
@@ -58,7 +58,7 @@ oldest=$!
 
 status=0
 say "tests on ROS 2"
-pytest ${TANDEM_PYTEST:-} -q -m ros || status=$?
+pytest -q -m ros || status=$?
 
 say "types, import rules, and the packages' other tests"
 wait $packages || status=$?

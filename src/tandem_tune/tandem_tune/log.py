@@ -130,7 +130,9 @@ def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Val
     values = all_values(tuning._replace(defaults={**recording.settings, **tuning.defaults}))
     robot, values = robot_for(recording, values, given)
     if not (robot.config.sources or any(each.type in LAYOUTS[Fix] for each in recording.counts)):
-        raise InputError(f"{path}: has no GNSS fixes, and tuning needs them or a listed source")
+        raise InputError(
+            f"{path}: has no GNSS fixes, and tuning needs them, or a source such as a localiser"
+        )
     try:
         topics, _ = robot.choose(recording.counts, given)
     except InputError as error:

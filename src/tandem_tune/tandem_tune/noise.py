@@ -33,6 +33,7 @@ SIZES = {
 """Those whose defaults may be far off, with the channel whose scatter gives a first guess."""
 OF_ANY_KIND = "stated_scale", "noise", "noise_floor", "position_noise", "drift", "white_share"
 """What is fitted of a listed source, if its kind has it."""
+ROUGH_DELAYS = -0.5, 0.0, 0.5, 1.0, 1.5, 2.0
 MEDIAN_CHANGE = 0.954  # between two standard normal values
 FLAT = "the innovations hardly depend on it"
 
@@ -127,6 +128,14 @@ def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
         return run([values | FIXED | _settings(knobs, each) for each in points])
 
     (base,), runs = tried([x]), 0
+    for index, knob in enumerate(knobs):
+        if (
+            knob.spec and not knob.factor
+        ):  # a listed source's delay, which no state gives a guess at
+            points = [x + np.eye(len(x))[index] * each for each in ROUGH_DELAYS]
+            results = tried(points)
+            best = np.argmin([likelihood.cost(each, base) for each in results])
+            x, base = points[best], results[best]
     for _ in range(MOST_ROUNDS):
         level = likelihood.aligned(base, base, likelihood.CHANNELS)
         nudged = tried(list(x + np.diag(steps)[free]))

@@ -23,8 +23,8 @@ from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind, Role
 from tandem_ins.increments import MEAN_RATE
 from tandem_ins.kinematics import body_velocity, speed_along
-from tandem_ins.states import VELOCITY
-from tandem_ins.strapdown import body_rate, put_gyro_terms
+from tandem_ins.states import ATTITUDE, VELOCITY
+from tandem_ins.strapdown import acceleration, body_rate, put_gyro_terms
 
 AXIS_NAMES = "x", "y", "z", "roll", "pitch", "yaw"
 MAX_SPEED = 200.0
@@ -40,6 +40,7 @@ class TwistConfig(SourceConfig):
     noise: float = tunable(0.1, "Sigma of a speed, if not given.", "m/s", 1e-3, 100)
     turn_noise: float = tunable(0.05, "Sigma of a turn rate, if not given.", "rad/s", 1e-4, 10)
     noise_floor: float = floor_parameter(0.02, "m/s, rad/s")
+    jitter: float = tunable(0.05, "Noise per unit of acceleration, from its stamps.", "s", 0, 1)
     scale: float = prior(0.02, "the scale error", "", 0.5)
     misalignment: float = prior(0.02, "the error in its mounting", "rad", 0.5)
 
@@ -101,6 +102,9 @@ def fuse(nav: Filter, record: Velocity, epoch: Epoch) -> None:
         max(chosen_sigma(variance, noise, config.override_covariance), config.noise_floor)
         for variance, noise in zip(record.variance, noises, strict=True)
     ]
+    if epoch.config.inertial:
+        late = config.jitter * math.hypot(*acceleration(nav.state, epoch.increment))
+        sigma[:3] = (math.hypot(each, late) for each in sigma[:3])
     rows, noise = only(used, rows, sigma)
     recover_speed(nav, epoch, channel, math.hypot(*rows[0][:3]))
     if not nav.fuse(channel, epoch.t, rows, noise, config.gate, scored=True).reason and all(
@@ -112,6 +116,8 @@ def fuse(nav: Filter, record: Velocity, epoch: Epoch) -> None:
 def recover_speed(nav: Filter, epoch: Epoch, channel: str, miss: float) -> None:
     if locked_out(nav, epoch, channel, Role.PLACE, Role.VELOCITY, Role.MOTION, Role.ROLLING):
         nav.forget(VELOCITY, (min(miss, MAX_SPEED),) * 3)
+        for axis in range(2):  # only a tilt makes a speed run away
+            nav.loosen({ATTITUDE + axis: min(miss / nav.failing_for(channel) / 5, 0.3)})
         nav.announce_reset(epoch.t, f"speed moved {miss:.1f} m/s to that of {epoch.source.name}")
 
 
