@@ -123,8 +123,8 @@ class Intake:
             raise InputError(f"there is no source {record.source}; list it in sources")
         return self._suite.named[record.source]
 
-    def admit(self, given: Aiding | Sourced) -> Event | None:
-        sensor = self.source_of(given)
+    def admit(self, record: Aiding | Sourced) -> Event | None:
+        given, sensor = record, self.source_of(record)
         settings, prepare = getattr(self.config, sensor.name), self._kinds[sensor.name].prepare
         if not settings.enabled:
             return None
