@@ -69,6 +69,12 @@ class FrameTree:
     def parent_of(self, child: str) -> str | None:
         return self._parents[child][0] if child in self._parents else None
 
+    def namesake(self, frame: str) -> str:
+        """That frame, or else the only one that differs from it by a prefix; or nothing."""
+        known = {*self._parents, *(parent for parent, _ in self._parents.values())}
+        alike = [e for e in known if e.endswith("/" + frame) or frame.endswith("/" + e)]
+        return frame if frame in known else alike[0] if len(alike) == 1 else ""
+
     def lookup(self, target: str, source: str) -> Pose | None:
         """Where `source` sits in `target`, or None if no chain of transforms joins them."""
         target_in = self._ancestors(target)

@@ -27,6 +27,10 @@ class GyroOnly(Imu):
     """A sample whose message marks the accelerometer absent, and not the gyro."""
 
 
+class Clipped(Imu):
+    """A sample that met the end of the sensor's range. Its force's variance is infinite."""
+
+
 class Orientation(NamedTuple):
     """The axes of `frame` in a level frame, with the variances (rad²) about that one's axes."""
 

@@ -150,6 +150,7 @@ class ImuConfig:
     use_orientation: bool = parameter(False, "Also fuse its own orientation; see orientation.")
     gyro_unit: str = parameter("rad/s", "As published.", choices=("rad/s", "deg/s"))
     accel_unit: str = parameter("m/s2", "As published.", choices=("m/s2", "g"))
+    accel_negated: bool = parameter(False, "It reads minus g upwards at rest, as iPhones do.")
 
 
 @dataclass(frozen=True)
@@ -193,6 +194,7 @@ class GnssVelocityConfig:
     topic: str = topic_parameter("gnss/vel")
     position: Numbers = position_parameter("the antenna, if gnss.position does not say,")
     axes: Words = axes_parameter("x", "y", "z")
+    ned: bool = parameter(False, "It is north-east-down.", live=True)
 
 
 @dataclass(frozen=True)
@@ -281,6 +283,7 @@ class WheelConfig:
         0.05, "Of the turn rate, which serves where no gyro does.", "rad/s", 1e-3, 10
     )
     turn_scale: float = prior(0.15, "the turn rate's scale error", "", 1)
+    reversed: bool = parameter(False, "Its speeds have the wrong sign.", live=True)
 
 
 @dataclass(frozen=True)
@@ -429,6 +432,11 @@ class FusionConfig:
     # By keyword, so that a subclass's fields keep their places.
     sources: Words = parameter(
         (), "The names of more sources, each a group with a kind.", words=True, kw_only=True
+    )
+    mend: bool = parameter(
+        True,
+        "Put a wrong set-up right where the data settle how; false only names it.",
+        kw_only=True,
     )
     orientation: OrientationConfig = field(default=OrientationConfig(), kw_only=True)
     airspeed: AirspeedConfig = field(default=AirspeedConfig(), kw_only=True)

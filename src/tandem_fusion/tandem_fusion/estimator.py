@@ -10,11 +10,13 @@ from typing import Any
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
-from tandem_core.records import Aiding, Imu, Placement, Record, Sourced, Transforms, WheelTwist
+from tandem_core.parameters import updated
+from tandem_core.records import Aiding, Fix, Imu, Placement, Record, Sourced, Transforms
 from tandem_core.rotations import from_rpy, to_rpy
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import ZERO, add, norm, take
 from tandem_fusion.aiding.common import Earth
+from tandem_fusion.aiding.standstill import at_rest
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Reset
 from tandem_fusion.fusing.process import ProcessModel
@@ -22,20 +24,22 @@ from tandem_fusion.fusing.run import Run
 from tandem_fusion.fusing.timeline import Event, Timeline
 from tandem_fusion.incoming import quirks, startup
 from tandem_fusion.incoming.beginning import Beginning
+from tandem_fusion.incoming.checkup import Checkup, Mend
 from tandem_fusion.incoming.intake import Intake
-from tandem_fusion.incoming.liveness import ImuWatch
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.incoming.pacing import Pace
 from tandem_fusion.listener import Listener
 from tandem_fusion.sensors import IMU, STANDARD, Suite
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
-from tandem_ins.facing import Facing
 from tandem_ins.increments import ImuBuffer
 from tandem_ins.odom import new_odom
+from tandem_ins.screen import WILD, Screen
 from tandem_ins.states import VELOCITY
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
+WAIT_FOR_TF, BRIDGED_AFTER, LONGEST_BRIDGE = 3.0, 0.25, 30.0
+BRIDGED = "the IMU fell silent while the vehicle rested, and it is taken to have stayed so"
 LEVEL = 0.0, 0.0, STANDARD_GRAVITY
 
 
@@ -49,6 +53,7 @@ class Estimator:
         datum: the origin of the map frame, once there is one.
         channels: the status of each kind of measurement tested so far.
         mounting: of the IMU, as taken at the last start.
+        mends: what it has put right in the set-up, by parameter. `config` includes them.
         latest: the newest estimate, or None while the filter is not running.
     """
 
@@ -70,13 +75,15 @@ class Estimator:
         self.tree = FrameTree()
         self.mounting: Mounting | None = None
         self._beginning = Beginning(self.intake, suite, self.tree)
-        self._facing = Facing()
+        self._given, self.mends = config, dict[str, Mend]()
+        self._checkup, self._frames = Checkup(), dict[str, str]()
         self._priors: ProcessModel | None = None
-        self._converting = (config.imu.gyro_unit, config.imu.accel_unit) != ("rad/s", "m/s2")
+        self._converting = quirks.needs_converting(config.imu)
         self._pace = None if config.imu.enabled else Pace()
         self.datum: Geodetic | None = None
         datum = config.datum
         self._chosen_datum = (datum[0], datum[1], datum[2]) if datum else None
+        self._sample = Imu(math.nan, "", ZERO, LEVEL)
         self._begin_pass()
 
     @property
@@ -106,7 +113,9 @@ class Estimator:
 
     def reconfigure(self, config: FusionConfig) -> None:
         """Take up new values of the parameters that may change while running."""
-        self.intake.config = config
+        mended = {name: v for each in self.mends.values() for name, v in each.values.items()}
+        self._given, config = config, updated(config, mended) if mended else config
+        self.intake.config, self._converting = config, quirks.needs_converting(config.imu)
         if self._run:
             self._run.timeline.reconfigure(self._beginning.effective(config))
         self._priors = None
@@ -139,8 +148,8 @@ class Estimator:
                 return
             sample = quirks.imu_in_si(record, self.config.imu) if self._converting else record
             if self.intake.admit_imu(sample):
-                self._imu.append(sample)
-                if sample.t >= self._next_output:
+                self._sample = sample
+                if self._screen.add(sample) and sample.t >= self._next_output:
                     self._step(sample)
             elif since_jump := self.intake.take_jump():
                 self._follow_jump(since_jump)
@@ -152,7 +161,9 @@ class Estimator:
             self._push_paced(record, self._pace)
         elif event := self.intake.admit(record):
             self._add(event)
-            if not self._run and self._beginning.lacks_imu(event):
+            if self._run:
+                self._bridge(event, self._run)
+            elif self._beginning.lacks_imu(event):
                 self._pace = Pace()
 
     def pusher(self, name: str) -> Callable[[Any], None]:
@@ -196,9 +207,10 @@ class Estimator:
 
     def _clear_buffers(self) -> None:
         self.intake.restart_clock()
-        self.imu_watch = ImuWatch()
         span = self.config.history + startup.WAIT_FOR_FIX + self.config.imu.max_gap
         self._imu = ImuBuffer(math.inf if self._smoothing else span)
+        self._screen, self._bridge_from = Screen(self._imu), (math.nan, math.nan)
+        self.imu_watch = self._screen.watch
         self._beginning.clear()
         self._next_output = self._next_states = self._announced = -math.inf
 
@@ -232,21 +244,64 @@ class Estimator:
             listener.on_measurement(event.record)
         if self._run and not self._run.located and startup.place_of(event, self.suite, self.config):
             self._come_to_earth(self._run)
-        if self._run and self._run.timeline.mounting.guessed and type(event.record) is WheelTwist:
-            self._find_facing(event, self._run.timeline.mounting)
+        if self.mounting and len(self._imu.samples):
+            self._checkup.add(event, self.config, self._imu.samples, self.mounting)
+        if type(event.record) is Fix:
+            self._frames[event.source] = event.record.frame
         if self._run:
             self._run.timeline.add(event)
         else:
             self._beginning.add(event)
 
-    def _find_facing(self, event: Event, mounting: Mounting) -> None:
-        speed, upright = event.record.twist[0], mounting.imu.rotation
-        self._beginning.imu_yaw = self._facing.add(event.t, speed, self._imu.samples, upright)
-        if self._beginning.imu_yaw is not None:
-            self.channels.pop(event.source, None)  # they were not tested, but waited for this
-            if self.latest and self.latest.yaw_known:
-                self.reset("the IMU's mounting was found, so the filter starts again")
-            self._end_run()
+    def _bridge(self, event: Event, run: Run) -> None:
+        """While the vehicle rests, other sources keep the time of an IMU that has fallen silent."""
+        last, (since, first) = self._sample, self._bridge_from
+        if since != last.t:
+            since, first = self._bridge_from = last.t, event.t
+        timeline, waited = run.timeline, event.t - max(first, since)
+        due = waited >= BRIDGED_AFTER and event.t - self.intake.now > 0.05
+        if due and event.t - since < LONGEST_BRIDGE and at_rest(timeline.bank.leader, timeline.t):
+            self.intake.say(Level.WARN, IMU, BRIDGED)
+            self.intake.now = event.t - 0.01
+            self._step(self._screen.carry_on(self.intake.now))
+
+    def _inspect(self, sample: Imu) -> None:
+        t, screen, mounting = sample.t, self._screen, self.mounting
+        screen.look(t)
+        if screen.news:
+            self.intake.say(Level.WARN, IMU, screen.news)
+            if screen.news != WILD:
+                self.imu_watch.trouble, self.imu_watch.t = screen.news, t
+            screen.news = ""
+        if not (mounting and self._checkup.due(t)):
+            return
+        if self._run and self._run.timeline.bank.leader.elapsed > WAIT_FOR_TF:
+            for name, frame in {IMU: sample.frame, **self._frames}.items():
+                if advice := mounting.unplaced(name, frame):
+                    self.intake.say(Level.WARN, name, advice)
+        for mend in self._checkup.look(t, self.config, self._imu.samples, mounting):
+            applies = mend.values and self.config.mend
+            self.intake.say(
+                Level.WARN, mend.source, mend.text + "; that is assumed for now" * bool(applies)
+            )
+            if applies:
+                self._apply(mend)
+                return
+
+    def _apply(self, mend: Mend) -> None:
+        """All that was learnt under the wrong set-up is dropped."""
+        if self.latest and self.latest.yaw_known:
+            self.reset(f"the set-up of {mend.source} was mended, so the filter starts again")
+        self._end_run()
+        if mend.source == IMU:
+            self.mends.pop("imu.rpy", None)  # it was found from the wrong readings
+        self.mends |= dict.fromkeys(mend.values, mend)
+        self._beginning.placed_by_wheels = "imu.rpy" in self.mends
+        self.reconfigure(self._given)
+        self.channels.clear()
+        self._checkup, self.mounting, now = Checkup(), None, self.intake.now
+        self._clear_buffers()
+        self.intake.now = now
 
     def _come_to_earth(self, run: Run) -> None:
         """A localiser's map carries on into the next run. One that began at the start gives way."""
@@ -263,6 +318,10 @@ class Estimator:
     def _step(self, sample: Imu) -> None:
         t, period = sample.t, 1 / self.config.output.rate
         self._next_output = max(self._next_output + period, t + 0.6 * period)
+        if not self._pace and sample is self._sample:
+            self._inspect(sample)
+            if not len(self._imu.samples):
+                return
         run = self._run = self._run or self._start(sample)
         if run is None:
             return
@@ -273,8 +332,6 @@ class Estimator:
                 self._announce(Reset(t, "the estimate ran away, so the filter starts again"))
                 return
             self.intake.speed = norm(take(state, VELOCITY))
-            if not self._pace and self.imu_watch.look(self._imu.samples, t):
-                self.intake.say(Level.WARN, IMU, self.imu_watch.trouble)
             run.take_snapshot()
             self._publish_filter(run.timeline)
         self.latest = run.estimate(self._imu.samples, t, self.config.output.integrity_risk)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_core import kalman
-from tandem_core.arrays import Matrix, Vector
+from tandem_core.arrays import Matrix, Quat, Vector
 from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import kernel
 from tandem_core.linalg import product, transposed
@@ -41,6 +41,8 @@ class Health(NamedTuple):
     tested_at: float = -math.inf
     failing_for: float = 0.0
     """Seconds of unbroken rejection; silence does not count."""
+    miss: tuple[float, ...] = ()
+    """The last innovation, if that was rejected."""
 
 
 UNTRIED = Health()
@@ -61,6 +63,7 @@ class Filter:
         layout: says where each source's states are.
         elapsed: seconds since it started.
         doubt: the factor on the IMU's noise.
+        shaken_at: when the IMU's readings were last in doubt.
         verdicts: on the measurements tested since the list was last replaced.
         yaw_lost: set by an aiding module to have the bank search for yaw again.
         searches: how often it has.
@@ -82,7 +85,7 @@ class Filter:
         self.memory: dict[str, Any] = {}
         self.verdicts: list[Verdict] = []
         self.score = self.prior = 0.0
-        self.doubt = 1.0
+        self.doubt, self.shaken_at = 1.0, -math.inf
         self.yaw_known = False
         self.yaw_lost = False
         self.searches = 0
@@ -152,18 +155,19 @@ class Filter:
             passed, (*_, information, gain_rows) = True, _correct(*arguments, math.inf)
             limit *= widening**2
 
-        fused_at, tested_at, failing_for = self.health.get(channel, UNTRIED)
+        fused_at, tested_at, failing_for, _ = self.health.get(channel, UNTRIED)
+        miss = tuple(innovation.tolist())
         if passed:
             self.health[channel] = Health(t, t, 0.0)
             if self.journal is not None:
                 self.note(Correction(innovation, jacobian, information, gain_rows))
         else:
             step = min(t - tested_at, LONGEST_COUNTED_STEP) if failing_for else 1e-9
-            self.health[channel] = Health(fused_at, t, failing_for + step)
+            self.health[channel] = Health(fused_at, t, failing_for + step, miss)
         verdict = Verdict(
             t,
             channel,
-            tuple(innovation.tolist()),
+            miss,
             tuple(spread.tolist()),
             distance / limit,
             "" if passed else veto or OUTSIDE_GATE,
@@ -215,6 +219,14 @@ class Filter:
         for row, row_sigma in sigma_by_state.items():
             for column, column_sigma in sigma_by_state.items():
                 self.covariance[row, column] += row_sigma * column_sigma
+
+    def shake(self, t: float, rot_body_from_imu: Quat, variance: Vector, dt: float) -> None:
+        """Add the variances, (6,), of the IMU's angle and velocity over the last `dt`."""
+        axes = as_matrix(compose(attitude(self.state), rot_body_from_imu))
+        turn, push = ((axes * part) @ axes.T for part in (variance[:3], variance[3:]))
+        self.covariance[ATTITUDE:KINEMATIC, ATTITUDE:KINEMATIC] += turn
+        self.covariance[:ATTITUDE, :ATTITUDE] += np.kron([[dt * dt / 3, dt / 2], [dt / 2, 1]], push)
+        self.shaken_at = t
 
     def assign(self, start: int, covariance: Matrix) -> None:
         """Like `forget`, for states whose errors are correlated with each other."""

@@ -16,12 +16,12 @@ STRETCH, LEAST_CHANGE, FEWEST, SUREST = 1.0, 0.1, 6, math.radians(8)
 
 class Facing:
     def __init__(self) -> None:
-        self._start = self._end = (math.nan, 0.0)
+        self._start = self._end = (math.nan, 0j)
         self._before: tuple[complex, complex] | None = None
         self._count, self._sum, self._sensed, self._expected = 0, 0j, 0.0, 0.0
 
-    def add(self, t: float, speed: float, samples: Matrix, upright: Quat) -> float | None:
-        """Take a wheel speed. Returns the yaw of forward motion, once that is clear."""
+    def add(self, t: float, speed: complex, samples: Matrix, upright: Quat) -> float | None:
+        """Takes the speed ahead and to the left. Returns the yaw of forward motion, once clear."""
         (start, first), (end, last) = self._start, self._end
         if not 0 <= t - end < 2 * STRETCH:
             self._start, self._before = (t, speed), None

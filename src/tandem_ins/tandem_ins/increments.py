@@ -14,6 +14,7 @@ from tandem_core.jit import jitable, kernel
 from tandem_core.records import Imu
 from tandem_core.rotations import IDENTITY, compose, from_rotvec, rotate, to_rotvec
 from tandem_core.vectors import ZERO, add, add_scaled, cross, multiply, put, scale, subtract, take
+from tandem_ins.doubts import Doubts
 
 # Columns of a sample.
 GYRO, ACCEL = 1, 4
@@ -38,7 +39,7 @@ class ImuBuffer:
     """The newest samples, in the IMU's own axes, as rows of t, gyro, accel."""
 
     def __init__(self, span: float) -> None:
-        self._span = span
+        self._span, self.doubts = span, Doubts()
         self._move_to_new_rows(np.empty((0, 7)))
 
     def append(self, sample: Imu) -> None:

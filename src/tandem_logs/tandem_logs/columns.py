@@ -97,7 +97,10 @@ class Source(NamedTuple):
 
 
 SOURCES = {
-    IMU: Source(lambda table: _stack(table, GYRO + ACCEL), lambda row: (row[:3], row[3:])),
+    IMU: Source(
+        lambda table: _stack(table, GYRO + ACCEL, clipped=table.get("clipped", 0.0)),
+        lambda row: (row[:3], row[3:6]),
+    ),
     "gnss": Source(_fixes, lambda row: (*row[:3], row[3:])),
     "gnss_velocity": Source(_velocities, lambda row: (row[:3], row[3:])),
     "heading": Source(
@@ -160,7 +163,8 @@ class ColumnLog(Recording):
         for row in rows:
             t, *values = row.tolist()
             fields = SOURCES[name].fields(values)
-            yield topic, round(t * 1e9), encode.encode(record(t, FRAME, *fields))
+            kind = records.Clipped if name == IMU and values[6] > 0 else record
+            yield topic, round(t * 1e9), encode.encode(kind(t, FRAME, *fields))
 
     def _in_time(self, name: str, rows: Matrix) -> Matrix:
         t = rows[:, 0]

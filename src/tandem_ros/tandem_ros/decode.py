@@ -42,6 +42,7 @@ class Layout(NamedTuple):
 def _imu(t: float, frame: str, v: Any) -> records.Imu:
     # This runs hundreds of times a second, and the tuple's own constructor is twice as fast.
     kind = records.GyroOnly if v[9] == -1 != v[5] else records.Imu
+    kind = records.Clipped if v[9] == math.inf else kind
     return tuple.__new__(kind, (t, frame, v[2:5], v[6:9], v[5] == -1 or v[9] == -1))
 
 

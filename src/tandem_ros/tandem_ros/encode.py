@@ -138,7 +138,8 @@ def encode(record: Record, stamp: Stamp | None = None) -> bytes:
     match record:
         case records.Imu():
             flag = -1.0 if record.marked_absent else 0.0
-            flags = (0.0, -1.0) if isinstance(record, records.GyroOnly) else (flag, 0.0)
+            of_force = math.inf if isinstance(record, records.Clipped) else 0.0
+            flags = (0.0, -1.0) if isinstance(record, records.GyroOnly) else (flag, of_force)
             values = 1.0, -1.0, *record.gyro, flags[0], *record.accel, flags[1]
             return pack("0d24x2d64x4d64x4d64x", *values)
         case records.Fix():

@@ -107,7 +107,12 @@ def _antenna(mounting: Mounting, frame: str, given: tuple[float, ...]) -> Vec3:
 def as_gathered(values: Values) -> Values:
     """The parameters under which a `Log` is run."""
     mended = {name: False for name in values if name.endswith(".mend_stamps")}
-    return values | mended | QUICK | {"imu.gyro_unit": "rad/s", "imu.accel_unit": "m/s2"}
+    return (
+        values
+        | mended
+        | QUICK
+        | {"imu.gyro_unit": "rad/s", "imu.accel_unit": "m/s2", "imu.accel_negated": False}
+    )
 
 
 def run(log: Log, values: Values, outages: Vector) -> Trial:

@@ -27,6 +27,7 @@ from tandem_core.vectors import (
     subtract,
     take,
 )
+from tandem_fusion.aiding import shifts
 from tandem_fusion.aiding.common import WIDE, Epoch, locked_out, only, sigma_enu, split_sigma
 from tandem_fusion.aiding.trust import (
     ON_PROBATION,
@@ -118,7 +119,8 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
         strict=True,
     )
     first, arm = level not in nav.health, epoch.mounting.arm(fix.frame, config.position)
-    _notice_new_solution(nav, level, at, correlated[0])
+    if _notice_new_solution(nav, level, at, correlated[0]):
+        shifts.forget(nav, level, height)
     has_baro = barometer_holds(nav, epoch)
     if epoch.config.adaptive:
         flat = understatement(nav, level, t, range(2), correlated[0], at=at)
@@ -134,7 +136,9 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
         innovation, jacobian = linearise(nav.state, *model)
         rows, noise = only(used, (innovation[:2], jacobian[:2]), white[:2])
         coasting = nav.unheld_for(t, Role.PLACE, Role.VELOCITY)
+        before = shifts.position_before(nav, range(2))
         verdict = fuse_weighed(nav, level, epoch, rows, noise, config.gate, coasting)
+        shifts.follow(nav, epoch, verdict, range(2), before)
         _follow_dispute(nav, verdict, white[0])
 
     wanted = config.use_height and "z" in config.axes
@@ -148,7 +152,9 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
         coasting = nav.unheld_for(t, Role.HEIGHT, Role.CLIMB, Role.PRESSURE)
         error = innovation[2] + correlated[2] * nav.state[at + 2]
         veto = _drifting(nav, error, sigma[2], config) if has_baro else ""
+        before = shifts.position_before(nav, range(2, 3))
         verdict = fuse_weighed(nav, height, epoch, rows, white[2:], config.gate, coasting, veto)
+        shifts.follow(nav, epoch, verdict, range(2, 3), before)
         _follow_dispute(nav, verdict, white[2])
 
 
@@ -188,12 +194,13 @@ def _drifting(nav: Filter, error: float, stated: float, config: GnssConfig) -> s
     return DRIFTING if abs(error) > DRIFT_GATE_SHARE * config.gate * allowed else ""
 
 
-def _notice_new_solution(nav: Filter, channel: str, at: int, sigma: float) -> None:
+def _notice_new_solution(nav: Filter, channel: str, at: int, sigma: float) -> bool:
     before = nav.memory.get(key := channel + "_sigma", sigma)
-    if max(sigma, before) > NEW_SOLUTION_RATIO * min(sigma, before):
+    if new := max(sigma, before) > NEW_SOLUTION_RATIO * min(sigma, before):
         nav.state[at : at + 3] = 0.0
         nav.forget(at, (1.0, 1.0, 1.0))
     nav.memory[key] = sigma
+    return bool(new)
 
 
 def _follow_dispute(nav: Filter, verdict: Verdict, white_sigma: float) -> None:

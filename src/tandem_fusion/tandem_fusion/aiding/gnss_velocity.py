@@ -108,6 +108,13 @@ def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
         fuse_weighed(nav, climb, epoch, rows, white[2:], config.gate, coasting)
 
 
+def _in_enu(record: GnssVelocity, settings: GnssVelocityConfig) -> GnssVelocity:
+    if not settings.ned:
+        return record
+    (north, east, down), variance = record.velocity_enu, record.variance
+    return GnssVelocity(*record[:2], (east, north, -down), (variance[1], variance[0], variance[2]))
+
+
 def _blocks(settings: GnssVelocityConfig, config: FusionConfig) -> Iterator[Block]:
     coloured = config.mode == "coloured"
     bias = settings.bias * coloured
@@ -123,5 +130,12 @@ _LEVEL = Channel(
 )
 _CLIMB = Channel(VERTICAL, "GNSS climb", ("up",), ("m/s",), (Role.CLIMB,), _CLIMB_MEND)
 KIND = Kind(
-    "gnss_velocity", GnssVelocity, fuse, (_LEVEL, _CLIMB), GnssVelocityConfig, _blocks, problem
+    "gnss_velocity",
+    GnssVelocity,
+    fuse,
+    (_LEVEL, _CLIMB),
+    GnssVelocityConfig,
+    _blocks,
+    problem,
+    _in_enu,
 )

@@ -19,7 +19,7 @@ from tandem_core.parameters import parameter, tunable
 from tandem_core.records import BarePose, Odometry, Placement, PoseFix
 from tandem_core.rotations import IDENTITY, normalise, rotate
 from tandem_core.vectors import UP, take
-from tandem_fusion.aiding import placement
+from tandem_fusion.aiding import placement, shifts
 from tandem_fusion.aiding.common import (
     WIDE,
     Epoch,
@@ -195,7 +195,10 @@ def _test(
         moves = f"{distance:.1f} m and {math.degrees(turn):.0f}°"
         nav.announce_reset(t, f"the pose moved {moves} to that of {epoch.source.name}")
         rows, sigma = only(used, placement.rows_for(nav, epoch, reading, frame), reading.white)
-    if nav.fuse(channel, t, rows, sigma, config.gate, scored=True).reason:
+    before = shifts.position_before(nav, range(2))
+    verdict = nav.fuse(channel, t, rows, sigma, config.gate, scored=True)
+    shifts.follow(nav, epoch, verdict, range(2), before)
+    if verdict.reason:
         nav.memory[channel] = Dispute((), 0.0, distance)
         return False
     nav.memory.pop(channel, None)

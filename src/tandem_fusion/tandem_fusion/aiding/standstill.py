@@ -65,6 +65,12 @@ def at_rest(nav: Filter, t: float) -> bool:
     return nav.fused_since(CHANNEL, t - 0.15)
 
 
+def parked(nav: Filter, t: float, at_least: float = PARKED_AFTER) -> bool:
+    """Whether the wheels have stood for so long."""
+    heard = nav.memory.get(wheel_speed.CHANNEL, (-math.inf,))[0]
+    return bool(t - heard < 1 and heard - nav.memory.get(wheel_speed.MOVED_AT, heard) > at_least)
+
+
 def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
     config, t = epoch.config.standstill, epoch.t
     quiet = (
@@ -90,11 +96,10 @@ def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
 def _seen_moving(nav: Filter, epoch: Epoch) -> bool:
     config = epoch.config.standstill
     wheel_time, wheel = nav.memory.get(wheel_speed.CHANNEL, (-math.inf, 0.0))
-    still_for = wheel_time - nav.memory.get(wheel_speed.MOVED_AT, wheel_time)
-    parked = epoch.t - wheel_time < 1 and still_for > PARKED_AFTER
-    turning = norm(body_rate(nav.state, epoch.increment)) > (MAX_BIAS if parked else MAX_RATE)
+    most_rate = MAX_BIAS if parked(nav, epoch.t) else MAX_RATE
+    turning = norm(body_rate(nav.state, epoch.increment)) > most_rate
     if not epoch.config.inertial:  # only the wheels can tell rest then
-        told = epoch.t - wheel_time < 1 and (epoch.config.imu.enabled or still_for > 0)
+        told = epoch.t - wheel_time < 1 and (epoch.config.imu.enabled or parked(nav, epoch.t, 0))
         return turning or not told or abs(wheel) > MAX_WHEEL_SPEED
     speed_variance = nav.covariance[VELOCITY, VELOCITY] + nav.covariance[VELOCITY + 1, VELOCITY + 1]
     east, north, _ = acceleration(nav.state, epoch.increment)

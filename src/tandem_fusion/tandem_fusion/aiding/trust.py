@@ -52,6 +52,11 @@ def probation_key(epoch: Epoch) -> str:
     return ON_PROBATION if name in ("gnss", "gnss_velocity") else f"{name}_probation"
 
 
+def end_probations(nav: Filter) -> None:
+    for key in [key for key in nav.memory if key == ON_PROBATION or key.endswith("_probation")]:
+        del nav.memory[key]
+
+
 def fuse_weighed(
     nav: Filter,
     channel: str,

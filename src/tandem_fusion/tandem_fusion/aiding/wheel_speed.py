@@ -33,7 +33,11 @@ DISPUTED = (
     "their speed jumps where the accelerometer's does not, as when they slip or an encoder fails; "
     "with no other source, the wheels are followed"
 )
-SIDEWAYS_AT, MOVED_AT = "wheel_sideways_at", "wheel_moved_at"
+ALL_ZERO = (
+    "its twist is all zeros though the robot moves, so it is not used: "
+    "have the driver fill it in, or list the topic as a source of kind odometry"
+)
+SIDEWAYS_AT, MOVED_AT, FILLED = "wheel_sideways_at", "wheel_moved_at", "wheel_filled"
 """In a filter's memory. Under CHANNEL it has the time and the size of the last speed."""
 
 
@@ -42,12 +46,12 @@ def problem(record: WheelSpeed | Velocity) -> str:
     return "" if abs(speed) < MAX_SPEED else f"the speed is not below {MAX_SPEED:.0f} m/s"
 
 
-def _whole(record: WheelSpeed | Velocity, settings: object = None) -> Velocity:
-    if isinstance(record, Velocity):
-        return record
-    return WheelTwist(
-        record.t, record.frame, (record.speed, *[0.0] * 5), (record.variance, *[-1.0] * 5)
-    )
+def _whole(record: WheelSpeed | Velocity, settings: WheelConfig | None = None) -> Velocity:
+    if not isinstance(record, Velocity):
+        record = WheelTwist(*record[:2], (record.speed, *[0.0] * 5), (record.variance, *[-1.0] * 5))
+    if settings and settings.reversed:
+        return record._replace(twist=(-record.twist[0], -record.twist[1], *record.twist[2:]))
+    return record
 
 
 @kernel
@@ -66,6 +70,12 @@ def fuse(nav: Filter, record: WheelSpeed | Velocity, epoch: Epoch) -> None:
     source, t, record = epoch.source, epoch.t, _whole(record)
     config, (ahead, aside, turning) = source.settings, source.channels
     (forward, left, *_, turn), variance = record.twist, record.variance
+    if any(record.twist) or variance[0] > 0:
+        nav.memory[FILLED] = True
+    elif FILLED not in nav.memory and not _alone(nav, t):
+        if math.hypot(*nav.state[VELOCITY : VELOCITY + 2]) > NOTABLE_SLIP and nav.yaw_known:
+            source.say(ALL_ZERO)
+        return
     says_sideways = "y" in config.axes and stated(variance[1]) and abs(left) < MAX_SPEED
     nav.memory[CHANNEL] = t, math.hypot(forward, left) if says_sideways else forward
     says_turn = "yaw" in config.axes and stated(variance[5]) and abs(turn) < MAX_SPEED

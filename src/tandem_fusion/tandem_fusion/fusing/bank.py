@@ -45,7 +45,7 @@ class YawBank:
     def copy(self) -> "YawBank":
         return YawBank([hypothesis.copy() for hypothesis in self.filters], self._agreed_for)
 
-    def review(self) -> None:
+    def review(self, t: float = math.nan) -> None:
         """Rank the hypotheses; keep one once they agree, and search again if yaw is lost."""
         leader = self.leader
         if leader.yaw_lost:
@@ -59,6 +59,8 @@ class YawBank:
             if self.leader.yaw_known and self._proven():
                 del self.filters[1:]
         elif leader.yaw_known and leader.covariance[YAW, YAW] > UNKNOWN_ABOVE**2:
+            if t - leader.shaken_at < 1:
+                leader.announce_reset(t, "yaw was lost while the IMU failed, and is sought again")
             self._search()
 
     def covariance(self) -> Matrix:
@@ -103,7 +105,8 @@ class YawBank:
         self._agreed_for = 0
         leader.yaw_lost = leader.yaw_known = False
         leader.prior, leader.searches = 0.0, leader.searches + 1
-        leader.forget(ATTITUDE, (0.1, 0.1, HYPOTHESIS_SIGMA))
+        tilt = np.sqrt(leader.covariance.diagonal()[ATTITUDE:YAW]).clip(0.1, HYPOTHESIS_SIGMA)
+        leader.forget(ATTITUDE, (*tilt, HYPOTHESIS_SIGMA))
         self.filters = [leader.copy() for _ in YAWS]
         for hypothesis, yaw in zip(self.filters, YAWS, strict=True):
             turned = compose(from_rotvec((0.0, 0.0, yaw)), attitude(leader.state))

@@ -8,7 +8,9 @@ import numpy as np
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.frames import Pose
 from tandem_core.geodesy import Geodetic, tangent_frame
+from tandem_fusion.aiding import shifts
 from tandem_fusion.aiding.gnss_position import NO_HEIGHT, disputed_distance
+from tandem_fusion.filter import Filter
 from tandem_fusion.fusing.smoother import smooth
 from tandem_fusion.fusing.timeline import Timeline
 from tandem_fusion.kinds import Role
@@ -50,11 +52,7 @@ class Run:
         """Call whenever the timeline has advanced."""
         t, bank = self.timeline.t, self.timeline.bank
         nav = bank.leader
-        level = height = 0.0
-        for channel in nav.layout.holding[Role.PLACE]:
-            level = max(level, disputed_distance(nav, channel, t))
-        for channel in nav.layout.holding[Role.HEIGHT]:
-            height = max(height, disputed_distance(nav, channel, t))
+        level, height = _in_question(nav, Role.PLACE, t), _in_question(nav, Role.HEIGHT, t)
         covariance, in_map = bank.covariance(), None
         if anchor := nav.memory.get(MAP):
             in_map = seen_from(
@@ -84,3 +82,11 @@ class Run:
         for t in self._output_times:
             if index := bisect.bisect_right(times, t):
                 yield extrapolator.estimate(snapshots[index - 1], samples, t, risk)
+
+
+def _in_question(nav: Filter, role: Role, t: float) -> float:
+    """How far off the estimate is, if it has believed the wrong readings."""
+    worst = 0.0
+    for channel in nav.layout.holding[role]:
+        worst = max(worst, disputed_distance(nav, channel, t), shifts.distance(nav, channel, t))
+    return worst

@@ -16,11 +16,12 @@ from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame
 from tandem_core.status import Verdict
 from tandem_core.vectors import put
 from tandem_fusion.aiding.common import ON_EARTH, Earth, Epoch
-from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest
+from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest, parked
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing import separate
 from tandem_fusion.fusing.bank import YawBank
 from tandem_fusion.fusing.layout import Source
+from tandem_fusion.fusing.overrule import overrule
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import Fuse, Suite
 from tandem_ins.anchors import MAP
@@ -110,6 +111,10 @@ class Timeline:
         if event.t < self._origin.t or (index and self._key(self._events[index - 1]) == key):
             return
         self._events.insert(index, event)
+        self._rewind(index)
+
+    def _rewind(self, index: int) -> None:
+        """Go back to the last tick before that event."""
         if index < self._fused:
             while index and self._events[index - 1].after is None:
                 index -= 1
@@ -119,6 +124,9 @@ class Timeline:
 
     def advance(self, now: float, report: Callable[[Verdict], None]) -> bool:
         """Fuse all up to `now`, reporting each verdict once; returns whether there was any."""
+        if (doubts := self._imu.doubts).news_from < math.inf:
+            self._rewind(bisect.bisect_right(self._events, doubts.news_from, key=lambda e: e.t))
+            doubts.news_from = math.inf
         while self._next_tick / TICK_RATE <= now:
             t = self._next_tick / TICK_RATE
             self.add(Event(t, Tick(*unrest(self._imu.samples, t - QUIET_WINDOW, t))))
@@ -160,11 +168,16 @@ class Timeline:
             steps = self._steps[event.source] = self._join(event.source)
         context = event.t, event.increment, self._config, self.mounting, self.frame, event.samples
         epochs = [(fuse, Epoch(*context, source, self.earth)) for fuse, source in steps]
+        doubts, shaking = self._imu.doubts, None
+        if self.t < min(doubts.until, event.t):
+            shaking = doubts.variance(self.t, event.t)
         for nav in self.bank.filters:
             nav.verdicts = []
             nav.grow()
             if event.t > self.t:
                 nav.predict(event.increment, self.frame, self._layout.model, at_rest(nav, event.t))
+            if shaking is not None and shaking.any() and not parked(nav, event.t):
+                nav.shake(event.t, self.mounting.imu.rotation, shaking, event.t - self.t)
             for fuse, epoch in epochs:
                 fuse(nav, event.record, epoch)
         self.t = event.t
@@ -173,8 +186,9 @@ class Timeline:
             for verdict in self.bank.leader.verdicts:
                 report(verdict)
         if type(event.record) is Tick:
-            self.bank.review()
+            self.bank.review(event.t)
             for nav in self.bank.filters:
+                overrule(nav, event.t)
                 if nav.journal is not None:
                     anchor = nav.memory.get(MAP)
                     rows = nav.covariance[anchor.indices if anchor else list(range(PUBLISHED))]

@@ -32,20 +32,20 @@ GYRO_ALONE = "it gives no acceleration, so its gyro is used alone"
 
 
 class Beginning:
-    """A generic vehicle is taken to roll on its wheels off the Earth, or once `imu_yaw` shows it.
+    """A generic vehicle is taken to roll on its wheels off the Earth, or if they placed its IMU.
 
     Attributes:
         waiting: the measurements that have come while no filter ran.
         expected: inputs that exist, though they may not have been heard yet.
         first: whether no filter has run on this clock yet.
-        imu_yaw: which way an IMU faces that had to be turned upright, once that is found.
+        placed_by_wheels: whether their changes of speed showed how the IMU is mounted.
     """
 
     def __init__(self, intake: Intake, suite: Suite, tree: FrameTree) -> None:
         self._intake, self._suite, self._tree = intake, suite, tree
         self.expected = {*suite.needs, *intake.config.sources}
         self.first, self._no_gravity, self._rolls = True, False, False
-        self.imu_yaw: float | None = None
+        self.placed_by_wheels = False
         self._lacks: dict[str, Any] = {}
         self.clear()
 
@@ -124,7 +124,7 @@ class Beginning:
             ),
         }
         wheeled = "wheel" in intake.inputs and self._exists("wheel")
-        self._rolls = self.imu_yaw is not None or (wheeled and not self.on_earth)
+        self._rolls = self.placed_by_wheels or (wheeled and not self.on_earth)
         config, on_earth = self.effective(intake.config), self.on_earth
         waiting = [event for event in self.waiting if abs(event.t - now) <= config.history]
         start = startup.find_start(
@@ -172,7 +172,7 @@ class Beginning:
             intake.say(
                 *((Level.OK, IMU, GYRO_ALONE) if config.imu.enabled else (Level.WARN, IMU, NO_IMU))
             )
-        mounting = Mounting(config, self._tree, frame, force, self.imu_yaw)
+        mounting = Mounting(config, self._tree, frame, force)
         if mounting.advice:
             intake.say(Level.WARN, IMU, mounting.advice)
         return mounting

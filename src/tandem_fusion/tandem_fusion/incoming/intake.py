@@ -109,7 +109,7 @@ class Intake:
             return []
         first = self._stray_samples[0]
         held = [record for record in self._strays if abs(record.t - first) < 60]
-        held = [record for record in held if type(record) is not Imu or record.t >= first]
+        held = [record for record in held if not isinstance(record, Imu) or record.t >= first]
         self._strays.clear()
         self._stray_samples.clear()
         return held

@@ -19,7 +19,12 @@ from tandem_core.vectors import AXES, UP, ZERO, dot, scale, subtract
 from tandem_fusion.config import FusionConfig
 
 SIGNED_AXES = tuple(scale(axis, sign) for axis in AXES for sign in (1.0, -1.0))
-FOUND = "gravity and the wheels show how the IMU is mounted, which is now used: set imu.rpy to [{}]"
+MISSING = (
+    "its frame {frame:.80} is not joined to {base} in /tf_static, so it counts as the base itself: "
+    "correct the driver's frame_id or the URDF, or set {name}.position"
+)
+RENAMED = "its frame {frame:.80} is taken to be {theirs:.80} of /tf_static: give both one name"
+FOUND = "gravity and the wheels show how the IMU is mounted: set imu.rpy to [{}]"
 
 
 class Mounting:
@@ -36,12 +41,8 @@ class Mounting:
         tree: FrameTree,
         imu_frame: str,
         force: Vec3 | None,
-        travel: float | None = None,
     ) -> None:
-        """`force` is the mean accelerometer reading, in the IMU's axes, if there is one.
-
-        `travel` is the yaw of forward motion in its axes once they are upright, if that is known.
-        """
+        """`force` is the mean accelerometer reading, in the IMU's axes, if there is one."""
         self._tree, self._config, self._imu_frame = tree, config, imu_frame
         self.arm = functools.lru_cache(64)(self._arm)
         self.rotation = functools.lru_cache(64)(self._rotation)
@@ -55,18 +56,40 @@ class Mounting:
         self.guessed, self.advice = False, ""
         if self._up != UP and not config.start.rpy:
             upright = compose(aligning(self._up, UP), self.imu.rotation)
-            self.guessed = not config.imu.rpy and not tree.lookup(config.frames.base, imu_frame)
+            self.guessed = not config.imu.rpy and not self._lookup(imu_frame)
             self.advice = self._advice(upright)
             if self.guessed:
                 self.imu = Pose(self.imu.translation, upright)
-            if self.guessed and travel is not None:
-                self.imu = Pose(self.imu.translation, compose(from_rpy(0.0, 0.0, -travel), upright))
-                self.guessed, self.advice = False, FOUND.format(_spelt(self.imu.rotation))
 
     @property
     def forward_axis_known(self) -> bool:
         """Whether body x is along the vehicle. An IMU on its side may face any way."""
         return not self.guessed or self._up[2] != 0.0
+
+    @property
+    def inverted(self) -> bool:
+        """Whether it feels gravity from the other side than its mounting says."""
+        return self._up[2] < 0
+
+    def unplaced(self, source: str, frame: str) -> str:
+        """Advice, if /tf_static has the robot's frames but not this one, or not by this name."""
+        base, settings = self._config.frames.base, getattr(self._config, source)
+        if settings.position or getattr(settings, "rpy", ()) or frame in ("", base):
+            return ""
+        ours, theirs = self._tree.namesake(base), self._tree.namesake(frame)
+        if not self.knows(frame):
+            return MISSING.format(frame=frame, base=base, name=source) if ours else ""
+        if ours != base:
+            return (
+                f"/tf_static calls the base {ours:.80}, which is assumed: set frames.base to that"
+            )
+        return "" if theirs == frame else RENAMED.format(frame=frame, theirs=theirs)
+
+    def _lookup(self, frame: str) -> Pose | None:
+        tree, base = self._tree, self._config.frames.base
+        return tree.lookup(base, frame) or tree.lookup(
+            tree.namesake(base) or base, tree.namesake(frame) or frame
+        )
 
     def follow_tree(self) -> bool:
         """Take up new transforms; returns whether they moved the IMU, which needs a restart."""
@@ -89,7 +112,7 @@ class Mounting:
         return self._pose(frame, (), rpy, Pose(ZERO, default or self.imu.rotation)).rotation
 
     def _knows(self, frame: str) -> bool:
-        return not frame or self._tree.lookup(self._config.frames.base, frame) is not None
+        return not frame or self._lookup(frame) is not None
 
     def in_map(self, frame: str) -> Pose | None:
         """Where /tf_static puts a frame in the map."""
@@ -105,22 +128,23 @@ class Mounting:
         return self._pose(self._imu_frame, self._config.imu.position, self._config.imu.rpy, Pose())
 
     def _pose(self, frame: str, position: Numbers, rpy: Numbers, default: Pose) -> Pose:
-        found = self._tree.lookup(self._config.frames.base, frame) or default
+        found = self._lookup(frame) or default
         return Pose(
             (position[0], position[1], position[2]) if position else found.translation,
             from_rpy(*rpy) if rpy else found.rotation,
         )
 
     def _advice(self, upright: Quat) -> str:
-        rpy = _spelt(upright)
+        rpy = spelt(upright)
         posture = "upside down" if self._up[2] else "to lie on its side"
         return (
             f"the IMU looks {posture}: set imu.rpy to [{rpy}] plus any yaw, or publish the "
             f"transform from {self._config.frames.base} to its frame"
             + ("; that rotation is assumed for now" if self.guessed else "")
+            + (". If it is upright, set imu.accel_negated to true" if self.inverted else "")
         )
 
 
-def _spelt(rotation: Quat) -> str:
+def spelt(rotation: Quat) -> str:
     angles = (math.pi if abs(angle) > 3.1415 else angle for angle in to_rpy(rotation))
     return ", ".join(str(round(angle, 4) + 0.0) for angle in angles)

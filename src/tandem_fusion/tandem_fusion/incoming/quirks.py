@@ -23,8 +23,12 @@ def in_standard_units(record: Aiding, config: FusionConfig) -> Aiding:
     return prepared
 
 
+def needs_converting(config: ImuConfig) -> bool:
+    return (config.gyro_unit, config.accel_unit, config.accel_negated) != ("rad/s", "m/s2", False)
+
+
 def imu_in_si(sample: Imu, config: ImuConfig) -> Imu:
-    gyro, accel = UNITS[config.gyro_unit], UNITS[config.accel_unit]
+    gyro, accel = UNITS[config.gyro_unit], UNITS[config.accel_unit] * (-1) ** config.accel_negated
     return sample._replace(gyro=scale(sample.gyro, gyro), accel=scale(sample.accel, accel))
 
 

@@ -25,7 +25,8 @@ def reports(estimator: Estimator, links: Mapping[str, Link]) -> list[Report]:
     inputs = [
         _input_report(estimator, name, link)
         for name, link in links.items()
-        if (name in wanted or link.received or link.mismatch) and getattr(config, name).enabled
+        if name in wanted or link.received or link.mismatch
+        if getattr(config, name).enabled or f"{name}.enabled" in estimator.mends
     ]
     return [_filter_report(estimator, links), *inputs]
 
@@ -79,6 +80,8 @@ def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
         report.values.update(channel_values(channel))
     failing = [channel for channel in channels if _failing(channel, now)]
     advice = timeline.mounting.advice if name == IMU and timeline else ""
+    if mends := [each.text for each in estimator.mends.values() if each.source == name]:
+        return report._replace(level=max(report.level, Level.WARN), message=mends[-1])
     if timeline and (factor := trust.raised(timeline.bank.leader, keys)) > NOTABLY_WORSE:
         advice = f"it errs {factor:.0f} times more than it states, or drifts"
     message = f"rejecting {failing[0].name}: {failing[0].reason}" if failing else advice

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pymavlink import DFReader
 
-from tandem_core.arrays import Table
+from tandem_core.arrays import Table, Vector
 from tandem_core.parameter_files import Values
 from tandem_logs.columns import ACCEL, GYRO, MAG, ColumnLog
 from tandem_logs.flight.autopilot import (
@@ -35,6 +35,7 @@ FIELDS = {
     "AHR2": ("Lat", "Lng"),  # the standby estimator's, for firmware that has no POS
     "ARSP": ("Airspeed", "H"),
     "RFND": ("Dist", "Stat", "Orient", "Instance"),
+    "VIBE": ("Clip", "Clip0", "IMU"),
 }
 VEHICLES = {"Copter": "multirotor", "Plane": "fixed_wing", "Rover": "ground"}
 HELICOPTER_FRAMES, GOOD_RANGE = (6, 11, 13), 4
@@ -63,7 +64,7 @@ def read_dataflash(path: Path, binary: bool) -> ColumnLog:
     if "onboard_alt" in track and "geoid" in gnss:
         track["onboard_alt"] += gnss["geoid"][-1]
     tables = [
-        picked(imu, **vector(GYRO + ACCEL, FIELDS["IMU"])),
+        picked(imu, **vector(GYRO + ACCEL, FIELDS["IMU"])) | _clipped(imu["t"], more[2]),
         gnss,
         picked(baro, pressure=("Press", 1)),
         picked(mag, **vector(MAG, FIELDS["MAG"], 1e-7)),
@@ -124,6 +125,14 @@ def _gnss(gps: Table, accuracy: Table) -> Table:
     elif "Und" in accuracy and accuracy["Und"].any():
         table["geoid"] = -accuracy["Und"]  # the ellipsoid's height above sea level
     return table
+
+
+def _clipped(t: Vector, log: Table) -> Table:
+    """The log counts clipping now and then, so all samples since the last count are in doubt."""
+    first = np.broadcast_to(log.get("IMU", 0) == 0, log["t"].shape)
+    counts = log.get("Clip", log.get("Clip0", log["t"] * 0))[first]
+    rose = np.append(np.diff(counts, prepend=counts[:1]) > 0, False)
+    return {"clipped": rose[log["t"][first].searchsorted(t)].astype(float)}
 
 
 def _airspeed(log: Table) -> Table:

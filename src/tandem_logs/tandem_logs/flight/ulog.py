@@ -56,6 +56,7 @@ def read_ulog(path: Path) -> ColumnLog:
             **vector(ACCEL, _axes("accelerometer_m_s2")),
             **field,
             baro_height=("baro_alt_meter", 1),
+            clipped=("accelerometer_clipping", 1),  # some versions leave the gyro's flag unset
         ),
         picked(air, pressure=("baro_pressure_pa", 1)),
         picked(mag, **field),

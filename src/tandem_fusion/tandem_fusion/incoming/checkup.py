@@ -1,0 +1,197 @@
+"""Finds a wrong set-up by comparing sensors with each other, and says how to mend it.
+
+It does without the filter, which a wrong set-up throws off. Once a second it compares the gyro's
+turn about the vertical with those of the wheels, the heading and the track of the fixes.
+"""
+
+import cmath
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tandem_core.arrays import Matrix
+from tandem_core.geodesy import tangent_frame, to_local
+from tandem_core.rotations import compose, from_rpy, unrotate, wrap
+from tandem_core.vectors import UP, dot, norm, scale, take
+from tandem_fusion.aiding.common import sigma_enu, stated
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.fusing.timeline import Event
+from tandem_fusion.incoming.mounting import FOUND, Mounting, spelt
+from tandem_ins.agreement import FEWEST, Agreement
+from tandem_ins.facing import Facing
+from tandem_ins.increments import ACCEL, GYRO, index_at
+
+PERIOD, LONGEST_CHORD, SHORTEST_CHORD, CHORDS_TO_SETTLE = 1.0, 6.0, 0.5, 6
+IN_DEGREES, SHAKING, CALM_RATE, WILD_RATE = (35.0, 90.0), 0.15, 0.7, 6.0
+"""A ratio to other turns; m/s² that mean motion; a usual and an unheard-of rate, in rad/s."""
+
+
+class Mend(NamedTuple):
+    """What is wrong with a source, and any parameters that the data show to put it right."""
+
+    source: str
+    text: str
+    values: Mapping[str, object] = {}
+
+
+def _settled(source: str, trouble: str, name: str, value: object) -> Mend:
+    spelling = str(value).lower().replace("'", "")
+    return Mend(source, f"{trouble}: set {name} to {spelling}", {name: value})
+
+
+DEGREES = _settled("imu", "its gyro reads in deg/s", "imu.gyro_unit", "deg/s")
+NEGATED = _settled("imu", "its accelerometer has the wrong sign", "imu.accel_negated", True)
+BACKWARDS = _settled("wheel", "its twist has the wrong sign", "wheel.reversed", True)
+WRONG_TURN = _settled("wheel", "its twist turns the wrong way", "wheel.axes", ["x", "y"])
+NED = _settled("gnss_velocity", "it is north-east-down", "gnss_velocity.ned", True)
+CLOCKWISE = _settled("heading", "the heading turns clockwise", "heading.compass", True)
+NO_YAW = "the heading does not turn with the vehicle; it may be the bearing from an RTK base"
+NOT_ENU = "the velocity does not point where the fixes go; it must be east-north-up"
+IN_ODOM = "its twist is in the odom frame, and must be in the base's"
+MIRRORED = "its gyro turns the other way from {}: mend the sign in the driver that is wrong"
+
+
+class Checkup:
+    """Give it the events of the default sources, and call `look` when that is `due`."""
+
+    def __init__(self) -> None:
+        self._t, self._turned = -math.inf, deque[tuple[float, float]](maxlen=30)
+        self._turns: dict[str, Agreement] = defaultdict(Agreement)
+        self._angles: dict[str, deque[tuple[float, float]]] = defaultdict(lambda: deque(maxlen=40))
+        self._compared: dict[str, tuple[float, float]] = {}
+        self._wheel_turn, self._ahead, self._facing = (math.nan, 0.0), 0.0, Facing()
+        self._faces: float | None = None
+        self._chord: tuple[float, Any] = (-math.inf, None)
+        self._velocities, self._astray = list[complex](), list[bool]()
+        self._rates: list[float] = []
+
+    def add(self, event: Event, config: FusionConfig, samples: Matrix, mounting: Mounting) -> None:
+        t, record = event.t, event.record
+        if event.source == "wheel":
+            self._add_twist(t, record, samples, mounting if config.inertial else None)
+        elif event.source == "heading":
+            self._angles["heading"].append((t, record.yaw))
+        elif event.source == "gnss_velocity":
+            self._velocities = [*self._velocities[-100:], complex(*record.velocity_enu[:2])]
+        elif event.source == "gnss":
+            self._add_fix(t, record, config)
+
+    def due(self, t: float) -> bool:
+        return not 0 <= t - self._t < PERIOD
+
+    def look(
+        self, t: float, config: FusionConfig, samples: Matrix, mounting: Mounting
+    ) -> Iterator[Mend]:
+        first, before, self._t = index_at(samples, self._t), self._t, t
+        mean, inverted = samples[first:].mean(axis=0), False
+        up, force = unrotate(mounting.imu.rotation, UP), take(mean, ACCEL)
+        if config.inertial and norm(force) > 1:
+            up, inverted = scale(force, 1 / norm(force)), mounting.inverted
+        turn = dot(up, take(mean, GYRO)) * (t - before) if t - before < 2 * PERIOD else 0.0
+        self._turned.append((t, turn + (self._turned[-1][1] if self._turned else 0.0)))
+        for name, angles in self._angles.items():
+            self._compare(name, angles)
+        if config.imu.gyro_unit == "rad/s" and self._in_degrees(samples[first:]):
+            yield DEGREES
+        yield from self._senses(config, inverted)
+        yield from self._mounting(mounting)
+        if len(self._astray) >= CHORDS_TO_SETTLE:
+            swapped = all(self._astray) and not config.gnss_velocity.ned
+            yield (
+                NED
+                if swapped
+                else _settled("gnss_velocity", NOT_ENU, "gnss_velocity.enabled", False)
+            )
+
+    def _add_twist(self, t: float, record: Any, samples: Matrix, mounting: Mounting | None) -> None:
+        (forward, left, *_, rate), (last, angle) = record.twist, self._wheel_turn
+        velocity = complex(forward, left if stated(record.variance[1]) and abs(left) < 200 else 0)
+        if stated(record.variance[5]) and abs(rate) < 200:
+            self._wheel_turn = t, angle + (rate * (t - last) if 0 < t - last < PERIOD else 0.0)
+            self._angles["wheel"].append(self._wheel_turn)
+        if velocity.imag and abs(velocity) > 0.2:
+            self._angles["twist"].append((t, cmath.phase(velocity)))
+        self._ahead += forward
+        if mounting and self._faces is None and (mounting.guessed or not mounting.advice):
+            self._faces = self._facing.add(t, velocity, samples, mounting.imu.rotation)
+
+    def _add_fix(self, t: float, fix: Any, config: FusionConfig) -> None:
+        (start, frame), place = self._chord, (fix.lat, fix.lon, 0.0)
+        if 0 < t - start < PERIOD * 0.9:
+            return
+        if 0 < t - start < LONGEST_CHORD:
+            chord = complex(*to_local(frame, place)[:2])
+            if abs(chord) < max(SHORTEST_CHORD, 2 * sigma_enu(fix, config.gnss)[0]):
+                return
+            if config.vehicle in ("ground", "fixed_wing") or "wheel" in self._angles:
+                self._angles["track"].append(((start + t) / 2, cmath.phase(chord)))
+            if self._velocities:
+                gone = sum(self._velocities) / len(self._velocities) * (t - start)
+                if abs(gone - chord) < abs(chord) / 2:
+                    self._astray.clear()
+                elif 0.75 < abs(gone / chord) < 1.33:
+                    self._astray.append(abs(1j * gone.conjugate() - chord) < abs(chord) / 2)
+        self._chord, self._velocities = (t, tangent_frame(place)), []
+
+    def _compare(self, name: str, angles: deque[tuple[float, float]]) -> None:
+        """The change in its angle since the last look, against the gyro's over the same time."""
+        last = self._compared.get(name)
+        now = next((each for each in reversed(angles) if each[0] <= self._t), None)
+        if now and now is not last:
+            self._compared[name] = now
+            if last and last[0] >= max(now[0] - LONGEST_CHORD, self._turned[0][0]):
+                start, end = np.interp([last[0], now[0]], *np.transpose(self._turned))
+                turn = now[1] - last[1] if name == "wheel" else wrap(now[1] - last[1])
+                if abs(turn) < 2:  # more is a vehicle that has reversed
+                    self._turns[name].add(end - start, turn)
+
+    def _in_degrees(self, recent: Matrix) -> bool:
+        """By the other sensors, or else since it has spun wildly for as long as it has moved."""
+        ratios = [abs(each.ratio) for each in self._turns.values() if not math.isnan(each.ratio)]
+        if ratios or min(self._rates, default=math.inf) < CALM_RATE / 10:
+            return bool(ratios) and all(IN_DEGREES[0] < each < IN_DEGREES[1] for each in ratios)
+        if recent[:, ACCEL:].std(axis=0).max() > SHAKING and len(self._rates) < 100:
+            self._rates.append(math.sqrt(3 * np.mean(recent[:, GYRO:ACCEL] ** 2)))
+        rates = np.array(self._rates)
+        return bool(
+            np.sum(rates > WILD_RATE) >= FEWEST
+            and np.mean(rates < CALM_RATE) < 0.1
+            and rates.size > 6
+        )
+
+    def _senses(self, config: FusionConfig, inverted: bool) -> Iterator[Mend]:
+        ratios = {name: self._turns[name].ratio for name in ("track", "wheel", "heading")}
+        same = {name for name, ratio in ratios.items() if 0.5 < ratio < 2}
+        opposed = {name for name, ratio in ratios.items() if -2 < ratio < -0.5}
+        if opposed - {"heading"} and not same and inverted and not config.imu.accel_negated:
+            yield NEGATED
+        elif "track" in opposed and not same:
+            yield Mend("imu", MIRRORED.format("the track of the fixes"))
+        elif "wheel" in opposed and same and "yaw" in config.wheel.axes:
+            yield WRONG_TURN
+        elif "wheel" in opposed and not same and self._turns["wheel"].count > 3 * FEWEST:
+            yield Mend("imu", MIRRORED.format("the wheels' twist"))
+        elif "heading" in opposed and not config.heading.compass and (same or not inverted):
+            yield CLOCKWISE
+        elif 0.7 < self._turns["twist"].ratio < 1.4:
+            yield _settled("wheel", IN_ODOM, "wheel.enabled", False)
+        elif self._heading_stays() and (same or not abs(ratios["heading"]) > IN_DEGREES[0]):
+            yield _settled("heading", NO_YAW, "heading.enabled", False)
+
+    def _heading_stays(self) -> bool:
+        heading = self._turns["heading"]
+        return heading.count >= FEWEST and abs(heading.followed) < 0.4
+
+    def _mounting(self, mounting: Mounting) -> Iterator[Mend]:
+        """The accelerometer must feel the wheels' changes of speed along the base's x axis."""
+        yaw, wheels = self._faces, self._turns["wheel"]
+        if yaw is None or not (yaw or mounting.guessed) or wheels.followed < -0.3:
+            return
+        if abs(yaw) > 3 and self._ahead < 0 and not mounting.guessed:
+            yield BACKWARDS
+        elif mounting.guessed or abs(yaw) > math.pi / 8:
+            rpy = spelt(compose(from_rpy(0.0, 0.0, -yaw), mounting.imu.rotation))
+            yield Mend("imu", FOUND.format(rpy), {"imu.rpy": [float(e) for e in rpy.split(",")]})
