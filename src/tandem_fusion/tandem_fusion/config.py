@@ -15,9 +15,10 @@ TOPIC = r"(~?/)?[A-Za-z_]\w{0,99}(/[A-Za-z_]\w{0,99}){0,20}"
 
 PROFILES: dict[str, dict[str, object]] = {
     "generic": {},
-    "ground": {"sideslip.enabled": True, "imu.gyro_drift": 3e-4, "imu.accel_drift": 0.015},
+    "ground": {"sideslip.enabled": True, "imu.gyro_drift": 5e-4, "imu.accel_drift": 0.015},
     "multirotor": {
         "drag.enabled": True,
+        "baro.airflow": 0.3,
         # A steady hover is as quiet as a car at idle.
         "standstill.max_accel_vibration": 0.08,
         "standstill.max_gyro_vibration": 0.01,
@@ -132,8 +133,8 @@ class ImuConfig:
     accel_vibration: float = tunable(
         0.3, "The share of measured vibration that is noise.", "", 0, 10
     )
-    gyro_cross_axis: float = tunable(0.002, "Noise per unit of turn rate.", "√s", 0, 1)
-    accel_cross_axis: float = tunable(0.01, "Noise per unit of acceleration.", "√s", 0, 1)
+    gyro_cross_axis: float = tunable(0.001, "Noise per unit of turn rate.", "√s", 0, 1)
+    accel_cross_axis: float = tunable(0.006, "Noise per unit of acceleration.", "√s", 0, 1)
     gyro_bias: float = prior(0.02, "the constant bias", "rad/s", 1)
     accel_bias: float = prior(0.2, "the constant bias", "m/s²", 5)
     gyro_drift: float = tunable(1e-3, "Sigma of the wandering bias.", "rad/s", 0, 1)
@@ -188,8 +189,8 @@ class GnssVelocityConfig:
     white_share: float = tunable(0.8, "White noise as a share of the sigma.", "", 0, 1)
     correlation_time: float = tunable(4.0, "Of the rest of the error.", "s", 0.1, 1e6)
     bias: float = prior(0.0, "a constant error on top", "m/s", 10)
-    jitter: float = tunable(0.08, "Noise per unit of acceleration.", "s", 0, 1)
-    lag: float = prior(0.05, "the velocity's lag behind the position", "s", 0.5)
+    jitter: float = tunable(0.05, "Noise per unit of acceleration.", "s", 0, 1)
+    lag: float = prior(0.08, "the velocity's lag behind the position", "s", 0.5)
     gate: float = gate_parameter()
     topic: str = topic_parameter("gnss/vel")
     position: Numbers = position_parameter("the antenna, if gnss.position does not say,")
@@ -411,7 +412,7 @@ class FusionConfig:
         120.0, "A node that is back within this time keeps its map origin.", "s", low=0, high=1e9
     )
     adaptive: bool = parameter(
-        True, "Raise GNSS and IMU noise where the innovations call for it.", live=True
+        True, "Learn the noise of GNSS and the IMU, and how well assumptions fit.", live=True
     )
     history: float = parameter(2.0, "How late a measurement may arrive.", "s", low=0.2, high=30)
     frames: FramesConfig = FramesConfig()

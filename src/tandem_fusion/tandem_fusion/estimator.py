@@ -322,10 +322,11 @@ class Estimator:
             self._inspect(sample)
             if not len(self._imu.samples):
                 return
+        settled = self._screen.lost.settle(t)
         run = self._run = self._run or self._start(sample)
         if run is None:
             return
-        if run.timeline.advance(t, self._report):
+        if run.timeline.advance(settled, self._report):
             state = run.timeline.bank.leader.state
             if not state.dot(state) < FARTHEST**2:
                 self._run = self.latest = None

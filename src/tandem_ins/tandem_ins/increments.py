@@ -27,12 +27,14 @@ DELTA_VELOCITY = 4
 DELTA_POSITION = 7
 MEAN_RATE = 10  # over the last WINDOW
 MEAN_FORCE = 13
-RATE_VIBRATION = 16  # variance per second, were all vibration white noise
+RATE_VIBRATION = 16  # variance per second, were the vibration white noise
 FORCE_VIBRATION = 19
 GAP = 22  # s², the length of any hole in the samples times its overlap with the stretch
 INCREMENT_SIZE = 23
 
 WINDOW = 0.1
+SLOW_LAG, SLOW_MARGIN = 0.025, 3.0
+"""Seconds, for a band of about 10 to 20 Hz; a factor on its variance, as it rests on few samples."""
 
 
 class ImuBuffer:
@@ -122,14 +124,38 @@ def _mean(samples: Matrix, column: int, first: int, last: int) -> Vec3:
 
 
 @jitable
-def _vibration(samples: Matrix, column: int, first: int, last: int, mounting: Quat) -> Vec3:
-    """Variance per body axis from second differences, to which smooth motion hardly adds."""
-    total, first = ZERO, max(first, 2)
-    for index in range(first, last + 1):
-        outer = add(take(samples[index], column), take(samples[index - 2], column))
-        bend = rotate(mounting, add_scaled(outer, take(samples[index - 1], column), -2.0))
-        total = add_scaled(total, multiply(bend, bend), 1 / (6 * (last + 1 - first)))
-    return total
+def _vibration(
+    samples: Matrix, column: int, first: int, last: int, mounting: Quat, lag: int
+) -> Vec3:
+    """Variance per body axis, were it white, from second differences over `lag` samples.
+
+    Smooth motion hardly adds to those. Nor does faster vibration, which a triangle evens out first.
+    """
+    total, count, gain = ZERO, 0, 0.0
+    for index in range(last, max(first, 4 * lag - 2) - 1, -lag):
+        bend, gain = ZERO, 0.0
+        for back in range(4 * lag - 1):
+            off = abs(back + 1 - 2 * lag)
+            weight = float(3 * off - 2 * lag if off < lag else 2 * lag - off)
+            bend, gain = (
+                add_scaled(bend, take(samples[index - back], column), weight),
+                gain + weight**2,
+            )
+        bend = rotate(mounting, bend)
+        total, count = add(total, multiply(bend, bend)), count + 1
+    return scale(total, 1 / (gain * count)) if count else ZERO
+
+
+@jitable
+def _noise(
+    samples: Matrix, column: int, first: int, last: int, mounting: Quat, period: float
+) -> Vec3:
+    """Variance per second. Aliasing fills every band, so the quieter of two tells of it."""
+    fast, lag = _vibration(samples, column, first, last, mounting, 1), round(SLOW_LAG / period)
+    if 1 < lag < last / 4:
+        slow = scale(_vibration(samples, column, first - lag, last, mounting, lag), SLOW_MARGIN)
+        fast = min(fast[0], slow[0]), min(fast[1], slow[1]), min(fast[2], slow[2])
+    return scale(fast, period)
 
 
 @jitable
@@ -155,10 +181,8 @@ def increment_between(samples: Matrix, start: float, end: float, mounting: Quat)
     if last > 0:
         before = max(first - 1, 0)
         period = float(samples[last, 0] - samples[before, 0]) / (last - before)
-        gyro = _vibration(samples, GYRO, first, last, mounting)
-        accel = _vibration(samples, ACCEL, first, last, mounting)
-        put(increment, RATE_VIBRATION, scale(gyro, period))
-        put(increment, FORCE_VIBRATION, scale(accel, period))
+        put(increment, RATE_VIBRATION, _noise(samples, GYRO, first, last, mounting, period))
+        put(increment, FORCE_VIBRATION, _noise(samples, ACCEL, first, last, mounting, period))
     return increment
 
 

@@ -13,6 +13,7 @@ from tandem_core.jit import jitable, kernel
 from tandem_core.records import Clipped, Imu
 from tandem_core.vectors import take
 from tandem_ins.increments import ImuBuffer, index_at
+from tandem_ins.lost_samples import LostSamples
 
 AXES = [f"{sensor}'s {axis} axis" for sensor in ("gyro", "accelerometer") for axis in "xyz"]
 LEAST_LIMITS = np.repeat([0.5, 15.0], 3)
@@ -24,7 +25,9 @@ PERIOD, FEWEST_AT_LIMIT, SHORTEST_LINE = 0.25, 4, 0.2
 STRAIGHT, NOISY = 5e-4, 4e-3
 """Second differences (rad/s, m/s²) that only rounding makes, and that a real accelerometer has."""
 LEAST_LIVELY, LIVELY_TIME = np.repeat([0.05, 0.5], 3), 120.0
-CLIPPED_FORCE, CLIPPED_SHARE, LEAST_CLIPPED_RATE = 5.0, 0.5, 4.0
+CLIPPED_FORCE, CLIPPED_SHARE, LEAST_CLIPPED_RATE = 10.0, 0.5, 4.0
+IMPACT, IMPACT_SHARE = 70.0, 2.0
+"""A clipped force over so many m/s² is a blow, of which most may have been cut off."""
 
 WILD = "a wild IMU sample was dropped: check its cable, and that its driver tests checksums"
 SATURATED = "the {} is saturated: raise its range, or damp the vibration"
@@ -76,6 +79,7 @@ class Screen:
 
     def __init__(self, buffer: ImuBuffer) -> None:
         self.buffer, self.watch, self.news = buffer, ImuWatch(), ""
+        self.lost = LostSamples(buffer)
         self._last: Imu | None = None
         self._held: Imu | None = None
         self._rail: tuple[float, Vector, Vector] | None = None
@@ -117,7 +121,9 @@ class Screen:
             self.buffer.doubts.add(self.watch.doubt[0], t, self.watch.doubt[1])
 
     def _take(self, sample: Imu) -> bool:
-        self._last = sample
+        last, self._last = self._last, sample
+        if last and sample.t - last.t > self.lost.shortest_hole:
+            self.lost.bridge(last, sample)
         self.buffer.append(sample)
         return True
 
@@ -169,7 +175,7 @@ def _clipped_sigma(sample: Imu) -> Vector:
     """It may be the mean of faster samples, of which only some were clipped."""
     rate, force = math.hypot(*sample.gyro), math.hypot(*sample.accel)
     turn = CLIPPED_SHARE * rate * (rate > LEAST_CLIPPED_RATE)
-    return np.repeat([turn, max(CLIPPED_FORCE, CLIPPED_SHARE * force)], 3)
+    return np.repeat([turn, max(CLIPPED_FORCE, IMPACT_SHARE * force * (force > IMPACT))], 3)
 
 
 @jitable

@@ -2,8 +2,11 @@
 
     f_xy = -drag * (velocity - wind)_xy,  in body axes
 
-With drag and wind learnt under GNSS, that bounds the velocity error without it.
+With drag, wind and the misfit of this model learnt under GNSS, that bounds the velocity error
+without it.
 """
+
+import math
 
 import numpy as np
 
@@ -13,14 +16,18 @@ from tandem_core.rotations import rotate
 from tandem_core.vectors import AXES, cross, dot, put, scale, subtract, take
 from tandem_fusion.aiding import shared, standstill
 from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import DragConfig, FusionConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind
-from tandem_ins.increments import MEAN_FORCE
+from tandem_ins.increments import FORCE_VIBRATION, MEAN_FORCE, WINDOW
 from tandem_ins.states import ATTITUDE, DRAG, MISALIGNMENT, VELOCITY, WIND, attitude, pair
 from tandem_ins.strapdown import body_force, put_accel_terms
 
 CHANNEL = "rotor_drag"
+LEAST_MISFIT, MISFIT_SHARE, MISFIT_TIME = 0.1, 0.3, 2.0
+"""A first guess at what the model leaves out: m/s², a share of the drag, and for how long."""
+KNOCK = 15.0  # m/s² across the discs, which no air gives
 
 
 @kernel
@@ -49,21 +56,29 @@ def linearise(
 
 
 def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
-    config, at = epoch.config.drag, epoch.source.at
-    if standstill.at_rest(nav, epoch.t):
+    config, at, t = epoch.config.drag, epoch.source.at, epoch.t
+    felt = math.hypot(*epoch.increment[MEAN_FORCE : MEAN_FORCE + 2].tolist())
+    usable = nav.yaw_known and epoch.config.inertial and epoch.mounting.forward_axis_known
+    if standstill.at_rest(nav, t) or felt > KNOCK:
         nav.memory["landed"] = True
-    elif nav.yaw_known and epoch.config.inertial and epoch.mounting.forward_axis_known:
+    elif usable and t - nav.shaken_at > 2 * WINDOW:
         # On the ground the legs, not the air, hold the airframe, so the wind is news at take-off.
         if nav.memory.pop("landed", False):
+            nav.state[at["wind"] : at["wind"] + 2] = 0.0
             nav.forget(at["wind"], (config.wind, config.wind))
+        misfit_at = epoch.source.claim(nav, "drag_misfit")
         rows = linearise(nav.state, epoch.increment, at["drag"], at["misalignment"], at["wind"])
-        nav.fuse(CHANNEL, epoch.t, rows, (config.noise, config.noise), config.gate)
+        add_misfit(nav, epoch, misfit_at, rows, [math.hypot(LEAST_MISFIT, MISFIT_SHARE * felt)] * 2)
+        shaking = epoch.increment[FORCE_VIBRATION : FORCE_VIBRATION + 2].tolist()
+        noise = [math.sqrt(config.noise**2 + each / WINDOW) for each in shaking]
+        nav.fuse(CHANNEL, t, rows, noise, config.gate)
 
 
 def _blocks(settings: DragConfig, config: FusionConfig) -> list[Block]:
     guess = settings.coefficient
     drag = Block("drag", 2, guess / 2, walk=guess / 200, mean=guess)
-    return [shared.misalignment(config), drag, shared.wind(config)]
+    misfit = Block("drag_misfit", 2, 1.0, MISFIT_TIME, on_demand=True)
+    return [shared.misalignment(config), drag, shared.wind(config), misfit]
 
 
 _MEND = "check imu.rpy, or set drag.enabled to false"

@@ -14,6 +14,7 @@ from tandem_core.jit import kernel
 from tandem_fusion.aiding import shared, standstill, wheel_speed
 from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, only
+from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import FusionConfig, SideslipConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind
@@ -23,6 +24,8 @@ from tandem_ins.states import MISALIGNMENT, SQUAT, VELOCITY
 from tandem_ins.strapdown import body_rate
 
 CHANNEL = "sideslip"
+MISFIT_SHARE, WHITE_SHARE, MISFIT_TIME = 0.4, 0.8, 0.5
+"""Of the configured sigmas: a first guess at what lasts for so many seconds, and the rest."""
 # The model is linearised about the velocity, so that has to be roughly known.
 LARGEST_SPEED_SIGMA = 2.0
 SLIP_PER_ACCELERATION = 0.03  # m/s of sigma per m/s² in a turn
@@ -64,9 +67,11 @@ def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
     cornering = SLIP_PER_ACCELERATION * speed * epoch.increment[MEAN_RATE + 2]
     sigma = math.hypot(config.lateral_noise, cornering), config.vertical_noise
     at = epoch.source.at["misalignment"], epoch.source.at["squat"]
+    misfit_at = epoch.source.claim(nav, "sideslip_misfit")
     rows = linearise(nav.state, epoch.increment, epoch.mounting.base_arm, *at)
+    add_misfit(nav, epoch, misfit_at, rows, [MISFIT_SHARE * each for each in sigma])
     told = epoch.t - nav.memory.get(wheel_speed.SIDEWAYS_AT, -math.inf) < wheel_speed.STALE_AFTER
-    rows, noise = only((not told, True), rows, sigma)
+    rows, noise = only((not told, True), rows, [WHITE_SHARE * each for each in sigma])
     fuse_assumed(nav, CHANNEL, epoch, rows, noise, config.gate)
     # Only the misfit may count, or a hypothesis that is at rest would fall behind one that is not.
     nav.score += math.log(noise[0] * noise[1])
@@ -74,6 +79,7 @@ def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
 
 def _blocks(settings: SideslipConfig, config: FusionConfig) -> Iterator[Block]:
     yield shared.misalignment(config)
+    yield Block("sideslip_misfit", 2, 1.0, MISFIT_TIME, on_demand=True)
     yield Block("squat", 1, settings.squat)
     yield Block("axle_offset", 1, settings.axle_offset)
 

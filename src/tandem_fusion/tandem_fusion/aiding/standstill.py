@@ -29,7 +29,8 @@ PARKED_AFTER, MAX_BIAS = 2.0, 0.1
 """Once the wheels have stood for so many seconds, up to this rate may be the gyro's bias."""
 MAX_WHEEL_SPEED = 0.01
 RATE_SIGMA_FLOOR = 1e-3
-USUAL_MARGIN = 2.0
+USUAL_MARGIN, MOST_DOUBT = 2.0, 25.0
+RISE, FALL = 0.01, 0.03  # by which share the usual unrest follows that of one tick
 
 
 class Tick(NamedTuple):
@@ -77,16 +78,20 @@ def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
         tick.gyro_unrest < config.max_gyro_vibration
         and tick.accel_unrest < config.max_accel_vibration
     )
-    # Unwatched, it must be as quiet as at earlier stops; creeping along is only a little louder.
+    # Creeping along is only a little louder than earlier stops. Unwatched, it must be as quiet.
     watched = nav.unheld_for(t, Role.PLACE, Role.ROLLING, Role.MOTION) < 1.2
     usual: Tick = nav.memory.get(CHANNEL, tick)
-    louder = any(now > USUAL_MARGIN * then + 1e-4 for now, then in zip(tick, usual, strict=True))
-    if not quiet or (louder and not watched) or _seen_moving(nav, epoch):
+    louder = max(now / (USUAL_MARGIN * then + 1e-4) for now, then in zip(tick, usual, strict=True))
+    if not quiet or (louder > 1 and not watched) or _seen_moving(nav, epoch):
         return
-    verdict = nav.fuse(CHANNEL, t, linearise_velocity(nav.state), [config.noise] * 3, config.gate)
+    noise = config.noise * min(max(louder, 1.0) ** 2, MOST_DOUBT)
+    verdict = nav.fuse(CHANNEL, t, linearise_velocity(nav.state), [noise] * 3, config.gate)
     if not verdict.reason:
         if watched:
-            blend = (then + 0.02 * (now - then) for now, then in zip(tick, usual, strict=True))
+            blend = (
+                then + (RISE if now > then else FALL) * (now - then)
+                for now, then in zip(tick, usual, strict=True)
+            )
             nav.memory[CHANNEL] = Tick(*blend)
         sigma = max(tick.gyro_unrest / 2, RATE_SIGMA_FLOOR)
         rows = linearise_turn(nav.state, epoch.increment, epoch.frame)

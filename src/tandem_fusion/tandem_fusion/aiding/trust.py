@@ -1,8 +1,8 @@
 """Weighs GNSS against the IMU when the configured noise turns out too hopeful.
 
 Innovations that scatter from one to the next show a noisy receiver, so its white noise is raised.
-Innovations that lean the same way show a drifting estimate, so the IMU's noise is raised. Neither
-falls below what is configured. And since inertial errors have heavier tails than a Gaussian, the
+Corrections to the velocity that add up, where they should cancel, show a drifting estimate, so the
+IMU's noise is raised. Neither falls below what is configured. And since inertial errors have heavier tails than a Gaussian, the
 gate widens the longer the filter has coasted. Receivers lose track at a few g, so their noise
 also grows with the square of the load factor.
 
@@ -21,13 +21,15 @@ from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import UNTRIED, Filter, Linearised
 from tandem_fusion.kinds import Role
 from tandem_ins.increments import MEAN_FORCE
-from tandem_ins.states import FIX_ERROR, POSITION
+from tandem_ins.states import FIX_ERROR, POSITION, VELOCITY
 
 CLIP = 3.0  # sigmas; keeps a spike from counting for more than a few bad samples
 RISE_RATE = 0.1  # of a sigma's logarithm, per second and per unit of excess
 UNDERSTATEMENT_RISE_RATE, UNDERSTATEMENT_FALL_RATE = 0.3, 0.002
 PLAUSIBLE_ERROR = 2.0  # sigmas
-TOLERATED_LEAN = 0.5
+PULL_TIME, TOLERATED_PULL, LARGEST_PULL = 8.0, 1.25, 4.0
+"""For so many seconds corrections are summed. The square of that, over its variance, should be 1."""
+DOUBT_RATES, DOUBT_SETTLING_TIME = (0.15, 0.05), 20.0
 MAX_SCATTER, MAX_DOUBT, MAX_UNDERSTATEMENT = 10.0, 10.0, 5.0
 WIDENING_TIME, MAX_WIDENING = 2.0, 4.0
 SPIKE_TIME, SHORTEST_PROBATION, LONGEST_PROBATION = 0.3, 3.0, 15.0
@@ -40,6 +42,15 @@ class Scatter(NamedTuple):
     t: float = -math.inf
     normalised: tuple[float, ...] = ()
     factor: float = 1.0
+
+
+class Pull(NamedTuple):
+    """The sum of the last corrections to the velocity, and the variance due to it."""
+
+    t: float
+    total: complex = 0j
+    allowance: float = 0.0
+    watched_for: float = 0.0
 
 
 def barometer_holds(nav: Filter, epoch: Epoch) -> bool:
@@ -76,6 +87,7 @@ def fuse_weighed(
     outvoted = not horizontal and barometer_holds(nav, epoch)
     if outvoted and not veto and epoch.t < nav.memory.get(probation_key(epoch), -math.inf):
         veto = ON_PROBATION
+    was = _level_velocity(nav) if horizontal else None
     verdict = nav.fuse(
         channel,
         epoch.t,
@@ -100,11 +112,29 @@ def fuse_weighed(
         step = RISE_RATE * min(dt, 0.5)
         scatter = math.dist(now, before.normalised) ** 2 / (2 * len(now))
         factor = _nudged(factor, step * (scatter - 1), MAX_SCATTER)
-        if horizontal:
-            lean = (now[0] * before.normalised[0] + now[1] * before.normalised[1]) / 2
-            nav.doubt = _nudged(nav.doubt, step * (lean - TOLERATED_LEAN) / 2, MAX_DOUBT)
+        if was and not verdict.reason:
+            _weigh_imu(nav, epoch.t, *was)
     nav.memory[key] = Scatter(epoch.t, now, factor)
     return verdict
+
+
+def _level_velocity(nav: Filter) -> tuple[complex, float]:
+    """With the sum of its variances."""
+    state, covariance, east, north = nav.state.item, nav.covariance.item, VELOCITY, VELOCITY + 1
+    return complex(state(east), state(north)), covariance(east, east) + covariance(north, north)
+
+
+def _weigh_imu(nav: Filter, t: float, velocity: complex, variance: float) -> None:
+    """Takes what the filter had before an update."""
+    (new_velocity, new_variance), last = _level_velocity(nav), nav.memory.get("pull") or Pull(t)
+    kept, dt = math.exp((last.t - t) / PULL_TIME), min(t - last.t, 0.5)
+    total = kept * last.total + new_velocity - velocity
+    allowance = kept**2 * last.allowance + max(variance - new_variance, 0.0)
+    if allowance > 0:
+        rate = max(DOUBT_RATES[0] / (1 + last.watched_for / DOUBT_SETTLING_TIME), DOUBT_RATES[1])
+        excess = min(abs(total) ** 2 / allowance, LARGEST_PULL) - TOLERATED_PULL
+        nav.doubt = _nudged(nav.doubt, rate * dt * excess, MAX_DOUBT)
+    nav.memory["pull"] = Pull(t, total, allowance, last.watched_for + dt)
 
 
 def understatement(

@@ -18,6 +18,7 @@ from tandem_core.vectors import AXES, ZERO
 from tandem_fusion.aiding import twist
 from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, stated
+from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import FusionConfig, WheelConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.kinds import Block, Channel, Kind, Role
@@ -29,6 +30,7 @@ CHANNELS = (CHANNEL,)
 MAX_SPEED, STALE_AFTER, LEAST_SIDEWAYS = 200.0, 1.0, 1e-3
 LONE_GATE, LONE_PATIENCE, SLIP_TIME, NOTABLE_SLIP, STILL = 3.0, 0.05, 2.0, 0.5, 0.01
 """Sigmas; seconds; for how long a slip is taken to last; m/s; m/s or rad/s."""
+SLIP_SHARE = 0.01  # of the speed; a first guess
 DISPUTED = (
     "their speed jumps where the accelerometer's does not, as when they slip or an encoder fails; "
     "with no other source, the wheels are followed"
@@ -117,7 +119,10 @@ def fuse(nav: Filter, record: WheelSpeed | Velocity, epoch: Epoch) -> None:
 def _fuse_forward(nav: Filter, epoch: Epoch, arm: Vec3, speed: float, sigma: list[float]) -> None:
     source, t, patience = epoch.source, epoch.t, epoch.config.gnss.recovery_time
     channel, gate = source.channels[0], source.settings.gate
+    misfit_at = 0 if _alone(nav, t) else source.claim(nav, "wheel_misfit")
     rows = linearise(nav.state, epoch.increment, arm, speed, source.at["wheel_scale"])
+    if misfit_at:
+        add_misfit(nav, epoch, misfit_at, rows, [SLIP_SHARE * speed])
     miss, rivals = abs(float(rows[0][0])), (Role.PLACE, Role.MOTION, Role.ROLLING)
     if _alone(nav, t) and epoch.config.inertial:
         # A miss that is let in tilts the estimate, and nothing else would ever put that right.
@@ -142,6 +147,7 @@ def _alone(nav: Filter, t: float) -> bool:
 def _blocks(settings: WheelConfig, config: FusionConfig) -> Iterator[Block]:
     yield Block("wheel_scale", 1, settings.scale, walk=settings.scale / 300)
     yield Block("wheel_skew", 3, config.sideslip.misalignment, on_demand=True)
+    yield Block("wheel_misfit", 1, 1.0, SLIP_TIME, on_demand=True)
     turn = settings.turn_scale
     yield Block("wheel_turn_scale", 1, turn, walk=turn / 100, on_demand=True)
 

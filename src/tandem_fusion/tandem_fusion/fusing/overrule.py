@@ -25,7 +25,8 @@ def overrule(nav: Filter, t: float) -> None:
     for groups, axes in ((LEVEL, (0, 1)), (VERTICAL, (2,))):
         witnesses = [misses for group in groups if (misses := _misses(nav, t, group))]
         against = [misses for misses in witnesses if any(miss for _, miss, _ in misses)]
-        votes = len(against) + (t - nav.shaken_at < SHAKEN_FOR and len(against) == len(witnesses))
+        alone_will_do = t - nav.shaken_at < SHAKEN_FOR and not _only_barometer(nav, t, groups)
+        votes = len(against) + (alone_will_do and len(against) == len(witnesses))
         found = [each for misses in against for each in misses if each[1]]
         if votes < 2 or (groups is VERTICAL and len({miss > 0 for _, miss, _ in found}) > 1):
             continue
@@ -42,6 +43,11 @@ def overrule(nav: Filter, t: float) -> None:
                 c for role in group for c in nav.layout.holding[role] if c in nav.health
             ):
                 nav.health[channel] = nav.health[channel]._replace(failing_for=0.0)
+
+
+def _only_barometer(nav: Filter, t: float, groups: tuple[tuple[Role, ...], ...]) -> bool:
+    """What shakes an IMU blows on a barometer too."""
+    return not any(_misses(nav, t, group) for group in groups if Role.PRESSURE not in group)
 
 
 def _misses(nav: Filter, t: float, roles: tuple[Role, ...]) -> list[tuple[bool, float, float]]:

@@ -9,7 +9,7 @@ from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import compiled_as, jitable, kernel
 from tandem_core.rotations import unrotate
-from tandem_core.vectors import AXES, add_scaled, dot, multiply, norm, scale, take
+from tandem_core.vectors import AXES, add_scaled, dot, multiply, norm, take
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.kinds import Block
 from tandem_ins import states
@@ -141,9 +141,11 @@ def propagate(
     axes = unrotate(rot, AXES[0]), unrotate(rot, AXES[1]), unrotate(rot, AXES[2])
     for i in range(3):
         for j in range(3):
-            weights = scale(multiply(axes[i], axes[j]), doubt**2)
-            covariance[ATTITUDE + i, ATTITUDE + j] += dot(weights, gyro)
-            variance = dot(weights, accel)
+            weights = multiply(axes[i], axes[j])
+            # What raises the doubt shows in the velocity, which says nothing of the yaw's noise.
+            tilt_doubt = (doubt if i < 2 else 1.0) * (doubt if j < 2 else 1.0)
+            covariance[ATTITUDE + i, ATTITUDE + j] += dot(weights, gyro) * tilt_doubt
+            variance = dot(weights, accel) * doubt**2
             covariance[VELOCITY + i, VELOCITY + j] += variance
             covariance[POSITION + i, VELOCITY + j] += variance * dt / 2
             covariance[VELOCITY + i, POSITION + j] += variance * dt / 2
