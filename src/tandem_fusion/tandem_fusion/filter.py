@@ -28,6 +28,7 @@ Linearised = tuple[Vector, Matrix]
 
 OUTSIDE_GATE = "outside the gate"
 LONGEST_COUNTED_STEP = 1.0
+_YAW, _VAGUE_YAW = ATTITUDE + 2, 0.05
 _UPWARD = [POSITION + 2, VELOCITY + 2]
 _VERTICAL = np.ix_(_UPWARD, _UPWARD)
 _HORIZONTAL = np.ix_(*[[index for index in range(KINEMATIC) if index not in _UPWARD]] * 2)
@@ -130,6 +131,7 @@ class Filter:
         scored: bool = False,
         widening: float = 1.0,
         veto: str = "",
+        in_body: bool = False,
     ) -> Verdict:
         """Test a measurement against a gate of so many sigmas, and fuse it if it passes.
 
@@ -140,7 +142,10 @@ class Filter:
                 the horizontal ones (for two) may be. If the measurement passes only then, they
                 are taken to be, which spares the biases.
             veto: a reason to reject it whatever the test says.
+            in_body: whether it would read the same, were the whole world turned about the vertical.
         """
+        vague = in_body and self.covariance.item(_YAW, _YAW) > _VAGUE_YAW**2
+        before = self.state[:ATTITUDE].copy() if vague else None
         innovation, jacobian = measurement
         limit = _gate(gate, len(sigma))
         arguments = self.state, self.covariance, innovation, jacobian, np.array(sigma)
@@ -161,6 +166,8 @@ class Filter:
             self.health[channel] = Health(t, t, 0.0)
             if self.journal is not None:
                 self.note(Correction(innovation, jacobian, information, gain_rows))
+            if before is not None:
+                self._keep_yaw_unseen(self.state[:ATTITUDE] - before)
         else:
             step = min(t - tested_at, LONGEST_COUNTED_STEP) if failing_for else 1e-9
             self.health[channel] = Health(fused_at, t, failing_for + step, miss)
@@ -174,6 +181,15 @@ class Filter:
         )
         self.verdicts.append(verdict)
         return verdict
+
+    def _keep_yaw_unseen(self, moved: Vector) -> None:
+        """A step in position and velocity, (6,), is as unsure of its direction as the yaw is.
+
+        An invariant filter has this built in. Without it, the next such update seems to show yaw.
+        """
+        rows = np.eye(ATTITUDE, len(self.state))
+        rows[:, _YAW] = -moved[1], moved[0], 0.0, -moved[4], moved[3], 0.0
+        self.transform(POSITION, rows)
 
     def unaided_for(self, t: float, *channels: str) -> float:
         """Seconds since any of these channels was fused."""

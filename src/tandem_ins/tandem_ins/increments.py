@@ -14,6 +14,7 @@ from tandem_core.jit import jitable, kernel
 from tandem_core.records import Imu
 from tandem_core.rotations import IDENTITY, compose, from_rotvec, rotate, to_rotvec
 from tandem_core.vectors import ZERO, add, add_scaled, cross, multiply, put, scale, subtract, take
+from tandem_ins.aliasing import Aliasing
 from tandem_ins.doubts import Doubts
 
 # Columns of a sample.
@@ -30,18 +31,19 @@ MEAN_FORCE = 13
 RATE_VIBRATION = 16  # variance per second, were the vibration white noise
 FORCE_VIBRATION = 19
 GAP = 22  # s², the length of any hole in the samples times its overlap with the stretch
-INCREMENT_SIZE = 23
+ALIASED = 23  # (2) the share of the variance of each vibration that has been seen to be white
+INCREMENT_SIZE = 25
 
 WINDOW = 0.1
 SLOW_LAG, SLOW_MARGIN = 0.025, 3.0
-"""Seconds, for a band of about 10 to 20 Hz; a factor on its variance, as it rests on few samples."""
+"""Seconds, for a band of 10 to 20 Hz; a factor on its variance, as it rests on few samples."""
 
 
 class ImuBuffer:
     """The newest samples, in the IMU's own axes, as rows of t, gyro, accel."""
 
     def __init__(self, span: float) -> None:
-        self._span, self.doubts = span, Doubts()
+        self._span, self.doubts, self.aliasing = span, Doubts(), Aliasing()
         self._move_to_new_rows(np.empty((0, 7)))
 
     def append(self, sample: Imu) -> None:
@@ -184,6 +186,21 @@ def increment_between(samples: Matrix, start: float, end: float, mounting: Quat)
         put(increment, RATE_VIBRATION, _noise(samples, GYRO, first, last, mounting, period))
         put(increment, FORCE_VIBRATION, _noise(samples, ACCEL, first, last, mounting, period))
     return increment
+
+
+@kernel
+def follow_bands(samples: Matrix, start: float, end: float, share: float, bands: Matrix) -> None:
+    """Move `bands` by that share towards the variance per second of the samples between those times.
+
+    It has a row for the gyro and one for the accelerometer, of the fastest band and a slower one.
+    """
+    first, last = index_at(samples, start), index_at(samples, end)
+    if last > first:
+        period = float(samples[last, 0] - samples[first, 0]) / (last - first)
+        for row in range(2):
+            for band, lag in enumerate((1, max(round(SLOW_LAG / period), 2))):
+                x, y, z = _vibration(samples, GYRO + 3 * row, first, last, IDENTITY, lag)
+                bands[row, band] += share * ((x + y + z) * period / 3 - bands[row, band])
 
 
 @kernel

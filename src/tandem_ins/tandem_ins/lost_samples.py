@@ -1,8 +1,8 @@
 """Puts back single IMU samples that a link or a logger has lost.
 
 Vibration cancels when every sample is summed, and each lost one leaves some behind. A straight line
-across the hole is at its worst there: near half the sampling rate it has the wrong sign. So the hole
-gets the blend of its neighbours that would best have predicted the samples before it.
+across the hole leaves more: near half the sampling rate it has the wrong sign. So the hole gets the
+blend of its neighbours that would best have predicted the samples before it.
 """
 
 import math
@@ -41,7 +41,7 @@ class LostSamples:
             self._buffer.append(Imu(self._holes[-1], "", gyro, accel))
 
     def settle(self, now: float) -> float:
-        """Fill the holes that have all their neighbours. Returns up to when no sample will change."""
+        """Fill the holes that have all their neighbours. Returns up to when samples are final."""
         if now - self._timed_at > 1 and len(samples := self._buffer.samples[-40:]) > 10:
             self._timed_at, self._period = now, float(np.median(np.diff(samples[:, 0])))
             fast = self._period < LONGEST_PERIOD

@@ -12,7 +12,8 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import jitable, kernel
 from tandem_core.records import Clipped, Imu
 from tandem_core.vectors import take
-from tandem_ins.increments import ImuBuffer, index_at
+from tandem_ins import aliasing
+from tandem_ins.increments import ImuBuffer, follow_bands, index_at
 from tandem_ins.lost_samples import LostSamples
 
 AXES = [f"{sensor}'s {axis} axis" for sensor in ("gyro", "accelerometer") for axis in "xyz"]
@@ -116,6 +117,10 @@ class Screen:
         return sample
 
     def look(self, t: float) -> None:
+        if t - (seen := self.buffer.aliasing).t >= aliasing.PERIOD:
+            share = aliasing.PERIOD / aliasing.AVERAGING_TIME
+            follow_bands(self.buffer.samples, t - aliasing.PERIOD, t, share, seen.bands)
+            seen.note(t)
         if t - self._made_up_at > PERIOD and self.watch.look(self.buffer.samples, t):
             self.news = self.watch.trouble
             self.buffer.doubts.add(self.watch.doubt[0], t, self.watch.doubt[1])

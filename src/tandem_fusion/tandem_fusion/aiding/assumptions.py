@@ -32,7 +32,9 @@ def fuse_assumed(
     t, before = epoch.t, nav.memory.get(key := channel + "_standing", Standing())
     witnessed = nav.unheld_for(t, Role.PLACE, Role.VELOCITY, Role.MOTION) < WITNESS_TIME
     doubted = t < before.doubted_until and witnessed
-    verdict = nav.fuse(channel, t, rows, sigma, gate, scored=True, veto=OVERRULED * doubted)
+    verdict = nav.fuse(
+        channel, t, rows, sigma, gate, scored=True, veto=OVERRULED * doubted, in_body=True
+    )
     misses = [miss / spread for miss, spread in zip(verdict.innovation, verdict.sigma, strict=True)]
     share, until = min((t - before.t) / LEAN_TIME, 0.5), before.doubted_until
     lean = tuple(old + share * (new - old) for old, new in zip(before.lean, misses, strict=False))

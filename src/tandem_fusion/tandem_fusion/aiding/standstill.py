@@ -27,6 +27,7 @@ MAX_ACCELERATION = 0.15
 MAX_RATE = 0.03
 PARKED_AFTER, MAX_BIAS = 2.0, 0.1
 """Once the wheels have stood for so many seconds, up to this rate may be the gyro's bias."""
+ENGINE_MARGIN = 8.0  # and the IMU may then shake so many times harder
 MAX_WHEEL_SPEED = 0.01
 RATE_SIGMA_FLOOR = 1e-3
 USUAL_MARGIN, MOST_DOUBT = 2.0, 25.0
@@ -74,9 +75,10 @@ def parked(nav: Filter, t: float, at_least: float = PARKED_AFTER) -> bool:
 
 def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
     config, t = epoch.config.standstill, epoch.t
+    engine = ENGINE_MARGIN if parked(nav, t) else 1.0
     quiet = (
-        tick.gyro_unrest < config.max_gyro_vibration
-        and tick.accel_unrest < config.max_accel_vibration
+        tick.gyro_unrest < engine * config.max_gyro_vibration
+        and tick.accel_unrest < engine * config.max_accel_vibration
     )
     # Creeping along is only a little louder than earlier stops. Unwatched, it must be as quiet.
     watched = nav.unheld_for(t, Role.PLACE, Role.ROLLING, Role.MOTION) < 1.2

@@ -2,9 +2,9 @@
 
 Innovations that scatter from one to the next show a noisy receiver, so its white noise is raised.
 Corrections to the velocity that add up, where they should cancel, show a drifting estimate, so the
-IMU's noise is raised. Neither falls below what is configured. And since inertial errors have heavier tails than a Gaussian, the
-gate widens the longer the filter has coasted. Receivers lose track at a few g, so their noise
-also grows with the square of the load factor.
+IMU's noise is raised. Neither falls below what is configured. And since inertial errors have
+heavier tails than a Gaussian, the gate widens the longer the filter has coasted. Receivers lose
+track at a few g, so their noise also grows with the square of the load factor.
 
 Where a barometer holds the height, a receiver that contradicts it for longer than a spike loses
 both height and climb, until both have been sound for as long as they were not.
@@ -28,7 +28,7 @@ RISE_RATE = 0.1  # of a sigma's logarithm, per second and per unit of excess
 UNDERSTATEMENT_RISE_RATE, UNDERSTATEMENT_FALL_RATE = 0.3, 0.002
 PLAUSIBLE_ERROR = 2.0  # sigmas
 PULL_TIME, TOLERATED_PULL, LARGEST_PULL = 8.0, 1.25, 4.0
-"""For so many seconds corrections are summed. The square of that, over its variance, should be 1."""
+"""Corrections are summed for so many seconds. That squared, over its variance, should be 1."""
 DOUBT_RATES, DOUBT_SETTLING_TIME = (0.15, 0.05), 20.0
 MAX_SCATTER, MAX_DOUBT, MAX_UNDERSTATEMENT = 10.0, 10.0, 5.0
 WIDENING_TIME, MAX_WIDENING = 2.0, 4.0

@@ -107,9 +107,9 @@ def fuse(nav: Filter, record: Velocity, epoch: Epoch) -> None:
         sigma[:3] = (math.hypot(each, late) for each in sigma[:3])
     rows, noise = only(used, rows, sigma)
     recover_speed(nav, epoch, channel, math.hypot(*rows[0][:3]))
-    if not nav.fuse(channel, epoch.t, rows, noise, config.gate, scored=True).reason and all(
-        used[:3]
-    ):
+    if not nav.fuse(
+        channel, epoch.t, rows, noise, config.gate, scored=True, in_body=True
+    ).reason and all(used[:3]):
         nav.credit(climb, epoch.t)
 
 

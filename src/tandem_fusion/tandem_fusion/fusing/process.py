@@ -13,7 +13,7 @@ from tandem_core.vectors import AXES, add_scaled, dot, multiply, norm, take
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.kinds import Block
 from tandem_ins import states
-from tandem_ins.increments import DURATION, FORCE_VIBRATION, GAP, RATE_VIBRATION
+from tandem_ins.increments import ALIASED, DURATION, FORCE_VIBRATION, GAP, RATE_VIBRATION
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY, attitude
 from tandem_ins.strapdown import acceleration, advance, body_rate, transition
 
@@ -100,12 +100,13 @@ def wander(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vector, Vect
 
 @jitable
 def _body_variance(
-    increment: Vector, noise: Vec3, vibration: Vec3, signal: float, gap_sigma: float
+    increment: Vector, noise: Vec3, vibration: Vec3, signal: float, gap_sigma: float, sensor: int
 ) -> Vec3:
     """`noise` is the floor, the share of `vibration`, and the share of the `signal`."""
     dt = float(increment[DURATION])
     even = (noise[0] ** 2 + (noise[2] * signal) ** 2) * dt + gap_sigma**2 * float(increment[GAP])
-    return add_scaled((even, even, even), vibration, noise[1] ** 2 * dt)
+    share = max(noise[1] ** 2, float(increment[ALIASED + sensor]))
+    return add_scaled((even, even, even), vibration, share * dt)
 
 
 @kernel
@@ -135,8 +136,8 @@ def propagate(
     rate, accel_size = norm(body_rate(state, increment)), norm(acceleration(state, increment))
     gyro_vibration = take(increment, RATE_VIBRATION)
     accel_vibration = take(increment, FORCE_VIBRATION)
-    gyro = _body_variance(increment, gyro_noise, gyro_vibration, rate, GAP_RATE_SIGMA)
-    accel = _body_variance(increment, accel_noise, accel_vibration, accel_size, GAP_FORCE_SIGMA)
+    gyro = _body_variance(increment, gyro_noise, gyro_vibration, rate, GAP_RATE_SIGMA, 0)
+    accel = _body_variance(increment, accel_noise, accel_vibration, accel_size, GAP_FORCE_SIGMA, 1)
     rot = attitude(state)
     axes = unrotate(rot, AXES[0]), unrotate(rot, AXES[1]), unrotate(rot, AXES[2])
     for i in range(3):

@@ -25,7 +25,7 @@ from tandem_fusion.fusing.overrule import overrule
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import Fuse, Suite
 from tandem_ins.anchors import MAP
-from tandem_ins.increments import MEAN_FORCE, ImuBuffer, increment_between, unrest
+from tandem_ins.increments import ALIASED, MEAN_FORCE, ImuBuffer, increment_between, unrest
 from tandem_ins.journal import Mark
 from tandem_ins.states import PUBLISHED
 
@@ -80,6 +80,7 @@ class Timeline:
 
     def reconfigure(self, config: FusionConfig) -> None:
         self._config, self._inertial = config, config.inertial
+        self._known_noise = config.imu.gyro_noise, config.imu.accel_noise
         self._layout.remodel(self._suite.model(config))
         self._steps: dict[str, list[tuple[Fuse, Source]]] = {}
 
@@ -163,6 +164,8 @@ class Timeline:
             event.increment_start = self.t
             if not self._inertial:
                 put(event.increment, MEAN_FORCE, (0.0, 0.0, STANDARD_GRAVITY))
+            elif self._config.adaptive:
+                event.increment[ALIASED:] = self._imu.aliasing.shares(event.t, self._known_noise)
         steps = self._steps.get(event.source)
         if steps is None:
             steps = self._steps[event.source] = self._join(event.source)

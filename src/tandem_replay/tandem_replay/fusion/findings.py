@@ -56,8 +56,8 @@ def gravest_first(found: Iterable[Finding]) -> list[Finding]:
     return sorted(found, key=lambda finding: LEVELS.index(finding[0]))
 
 
-def outages(run: RunFolder) -> list[tuple[float, float]]:
-    """Stretches in which the filter ran but fused no fix."""
+def outages(run: RunFolder, rejected_too: bool = True) -> list[tuple[float, float]]:
+    """Stretches in which the filter ran but fused no fix, or else in which none came."""
     kinds = run.summary["parameters"].items()
     receivers = [
         "gnss",
@@ -67,7 +67,7 @@ def outages(run: RunFolder) -> list[tuple[float, float]]:
     if not tables or not (states := run.table("states")):
         return []
     fixes = {key: np.concatenate([each[key] for each in tables]) for key in ("t", "fused")}
-    fused = np.sort(fixes["t"][fixes["fused"] == 1])
+    fused = np.sort(fixes["t"][fixes["fused"] >= rejected_too])
     times = np.append(fused, max(states["t"][-1], fixes["t"].max()))
     usual = np.median(np.diff(fused)) if len(fused) > 1 else 0.0
     gaps = np.flatnonzero(np.diff(times) > max(SHORTEST_OUTAGE, 3 * usual))
@@ -102,11 +102,22 @@ def _progress(run: RunFolder) -> Iterator[Finding]:
         yield "warn", f"resets: {count}; the last: {summary['resets'][-1]['reason']}"
     if summary["passes"] > 1:
         yield "warn", "time ran backwards; the tables of each later pass are in pass_2 and onwards"
-    if lengths := [end - start for start, end in outages(run)]:
-        total, longest = sum(lengths), max(lengths)
-        yield "ok", f"GNSS outages: {len(lengths)}, {total:.0f} s in all, up to {longest:.0f} s"
+    yield from _without_fixes(run)
     if summary.get("accuracy") == {}:
         yield "warn", NO_COMMON_TIME
+
+
+def _without_fixes(run: RunFolder) -> Iterator[Finding]:
+    if not (lengths := [end - start for start, end in outages(run)]):
+        return
+    total, longest = sum(lengths), max(lengths)
+    silent = sum(end - start for start, end in outages(run, rejected_too=False))
+    if not silent:
+        yield "ok", f"fixes came but were rejected for {total:.0f} s in all, up to {longest:.0f} s"
+        return
+    rejected = f"; for {total - silent:.0f} s of that, fixes came but were rejected"
+    counted = f"GNSS outages: {len(lengths)}, {total:.0f} s in all, up to {longest:.0f} s"
+    yield "ok", counted + rejected * (total - silent > SHORTEST_OUTAGE)
 
 
 def _rejections(run: RunFolder, shares: Mapping[str, float]) -> Iterator[Finding]:
@@ -143,7 +154,10 @@ def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
     states, summary = run.table("states"), run.summary
     if summary["parameters"]["vehicle"] != "ground" or summary.get("prediction", "imu") != "imu":
         return
-    sure = states["sigma_attitude_z"] < 0.2
+    since = max(
+        (each["t"] or 0.0 for each in summary["resets"] if "mended" in each["reason"]), default=0.0
+    )
+    sure = (states["sigma_attitude_z"] < 0.2) & (states["t"] > since)
     columns = [
         states[f"{name}_{axis}"][sure] for name in ("attitude", "velocity") for axis in "xyz"
     ]

@@ -1,0 +1,39 @@
+"""Tells vibration that an IMU has aliased from vibration that sums to nothing.
+
+Sampled without a filter, vibration is as strong in every band, and so it is noise in full. Filtered
+or integrated, it is stronger in the fastest band; and real motion is stronger in the slower ones.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+
+PERIOD, AVERAGING_TIME, FLAT_WITHIN, MOST_KEPT = 0.5, 2.0, 0.45, 200
+"""Seconds; seconds; the logarithm of a ratio of two bands; looks."""
+
+
+class Aliasing:
+    """Move `bands`, as `increments.follow_bands` does, and then call `note`."""
+
+    def __init__(self) -> None:
+        self.bands, self.t = np.zeros((2, 2)), -math.inf
+        self._notes: deque[tuple[float, list[tuple[float, float]]]] = deque(maxlen=MOST_KEPT)
+
+    def note(self, t: float) -> None:
+        self.t = t
+        self._notes.append((t, [(_flatness(*each), each[0]) for each in self.bands.tolist()]))
+
+    def shares(self, t: float, known_noise: tuple[float, float]) -> list[float]:
+        """Of the gyro's and the accelerometer's vibration: what is white, but for the known noise."""
+        for noted_at, levels in reversed(self._notes):
+            if noted_at <= t:
+                pairs = zip(levels, known_noise, strict=True)
+                return [
+                    flat and flat * max(1 - known**2 / level, 0.0) for (flat, level), known in pairs
+                ]
+        return [0.0, 0.0]
+
+
+def _flatness(fast: float, slow: float) -> float:
+    return math.exp(-((math.log(slow / fast) / FLAT_WITHIN) ** 4)) if fast > 0 < slow else 0.0
