@@ -52,13 +52,14 @@ The modules of a folder went where it did, unless they have a row.
 FUSION = {
     name: f"{home}.{name.removeprefix('aiding.')}"
     for home, names in {
-        "ins": "estimate increments journal odom protection states strapdown aiding.kinematics",
+        "ins": "estimate foreign_odom increments journal odom output protection states strapdown "
+        "aiding.kinematics",
         "fusion.incoming": "intake liveness mounting quirks startup",
-        "fusion.fusing": "bank process run separate smoother timeline",
-        "fusion.outgoing": "datum_memory foreign_odom health messages output run_log",
+        "fusion.fusing": "bank run separate smoother timeline",
+        "fusion.outgoing": "datum_memory health messages run_log",
     }.items()
     for name in names.split()
-}
+} | {"process": "fusion.fusing.process ins.propagation"}
 MOVED = {"tandem_tools": TOOLS, "tandem_fusion": FUSION}
 
 

@@ -10,8 +10,7 @@ from typing import Any
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
-from tandem_core.parameters import updated
-from tandem_core.records import Aiding, Fix, Imu, Placement, Record, Sourced, Transforms
+from tandem_core.records import Aiding, Imu, Placement, Record, Sourced, Transforms
 from tandem_core.rotations import from_rpy, to_rpy
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import ZERO, add, norm, take
@@ -24,8 +23,9 @@ from tandem_fusion.fusing.run import Run
 from tandem_fusion.fusing.timeline import Event, Timeline
 from tandem_fusion.incoming import quirks, startup
 from tandem_fusion.incoming.beginning import Beginning
-from tandem_fusion.incoming.checkup import Checkup, Mend
+from tandem_fusion.incoming.checkup import Mend
 from tandem_fusion.incoming.intake import Intake
+from tandem_fusion.incoming.mending import Mending
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.incoming.pacing import Pace
 from tandem_fusion.listener import Listener
@@ -34,11 +34,11 @@ from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
 from tandem_ins.increments import ImuBuffer
 from tandem_ins.odom import new_odom
-from tandem_ins.screen import WILD, Screen
+from tandem_ins.screen import Screen
 from tandem_ins.states import VELOCITY
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
-WAIT_FOR_TF, BRIDGED_AFTER, LONGEST_BRIDGE = 3.0, 0.25, 30.0
+BRIDGED_AFTER, LONGEST_BRIDGE = 0.25, 30.0
 BRIDGED = "the IMU fell silent while the vehicle rested, and it is taken to have stayed so"
 LEVEL = 0.0, 0.0, STANDARD_GRAVITY
 
@@ -75,8 +75,8 @@ class Estimator:
         self.tree = FrameTree()
         self.mounting: Mounting | None = None
         self._beginning = Beginning(self.intake, suite, self.tree)
-        self._given, self.mends = config, dict[str, Mend]()
-        self._checkup, self._frames = Checkup(), dict[str, str]()
+        self._mending = Mending(self.intake)
+        self.mends = self._mending.mends
         self._priors: ProcessModel | None = None
         self._converting = quirks.needs_converting(config.imu)
         self._pace = None if config.imu.enabled else Pace()
@@ -113,8 +113,8 @@ class Estimator:
 
     def reconfigure(self, config: FusionConfig) -> None:
         """Take up new values of the parameters that may change while running."""
-        mended = {name: v for each in self.mends.values() for name, v in each.values.items()}
-        self._given, config = config, updated(config, mended) if mended else config
+        self._mending.given = config
+        config = self._mending.mended
         self.intake.config, self._converting = config, quirks.needs_converting(config.imu)
         if self._run:
             self._run.timeline.reconfigure(self._beginning.effective(config))
@@ -244,10 +244,7 @@ class Estimator:
             listener.on_measurement(event.record)
         if self._run and not self._run.located and startup.place_of(event, self.suite, self.config):
             self._come_to_earth(self._run)
-        if self.mounting and len(self._imu.samples):
-            self._checkup.add(event, self.config, self._imu.samples, self.mounting)
-        if type(event.record) is Fix:
-            self._frames[event.source] = event.record.frame
+        self._mending.add(event, self._imu.samples, self.mounting)
         if self._run:
             self._run.timeline.add(event)
         else:
@@ -266,40 +263,22 @@ class Estimator:
             self._step(self._screen.carry_on(self.intake.now))
 
     def _inspect(self, sample: Imu) -> None:
-        t, screen, mounting = sample.t, self._screen, self.mounting
-        screen.look(t)
-        if screen.news:
-            self.intake.say(Level.WARN, IMU, screen.news)
-            if screen.news != WILD:
-                self.imu_watch.trouble, self.imu_watch.t = screen.news, t
-            screen.news = ""
-        if not (mounting and self._checkup.due(t)):
-            return
-        if self._run and self._run.timeline.bank.leader.elapsed > WAIT_FOR_TF:
-            for name, frame in {IMU: sample.frame, **self._frames}.items():
-                if advice := mounting.unplaced(name, frame):
-                    self.intake.say(Level.WARN, name, advice)
-        for mend in self._checkup.look(t, self.config, self._imu.samples, mounting):
-            applies = mend.values and self.config.mend
-            self.intake.say(
-                Level.WARN, mend.source, mend.text + "; that is assumed for now" * bool(applies)
-            )
-            if applies:
+        if trouble := self._screen.look(sample.t):
+            self.intake.say(Level.WARN, IMU, trouble)
+        if self.mounting and self._mending.checkup.due(sample.t):
+            elapsed = self._run.timeline.bank.leader.elapsed if self._run else 0.0
+            if mend := self._mending.look(sample, self._imu.samples, self.mounting, elapsed):
                 self._apply(mend)
-                return
 
     def _apply(self, mend: Mend) -> None:
         """All that was learnt under the wrong set-up is dropped."""
         if self.latest and self.latest.yaw_known:
             self.reset(f"the set-up of {mend.source} was mended, so the filter starts again")
         self._end_run()
-        if mend.source == IMU:
-            self.mends.pop("imu.rpy", None)  # it was found from the wrong readings
-        self.mends |= dict.fromkeys(mend.values, mend)
         self._beginning.placed_by_wheels = "imu.rpy" in self.mends
-        self.reconfigure(self._given)
+        self.reconfigure(self._mending.given)
         self.channels.clear()
-        self._checkup, self.mounting, now = Checkup(), None, self.intake.now
+        self.mounting, now = None, self.intake.now
         self._clear_buffers()
         self.intake.now = now
 

@@ -20,11 +20,11 @@ from tandem_fusion.filter import Reset
 from tandem_fusion.listener import Listener
 from tandem_fusion.outgoing import health
 from tandem_fusion.outgoing.datum_memory import DatumMemory, memory_path
-from tandem_fusion.outgoing.foreign_odom import ForeignOdom
 from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges
 from tandem_fusion.outgoing.run_log import RunLog
 from tandem_fusion.sensors import IMU
 from tandem_ins.estimate import Estimate
+from tandem_ins.foreign_odom import ForeignOdom
 from tandem_ros.diagnostics import sensor_status_message
 from tandem_ros.lifecycle import EstimatorNode
 from tandem_ros.process import run_node

@@ -24,7 +24,7 @@ from tandem_fusion.aiding import (
     twist,
     wheel_speed,
 )
-from tandem_fusion.fusing import motion_model
+from tandem_ins import coasting
 from tandem_ins import states
 from tandem_ins.increments import increment_between
 from tandem_ins.states import attitude
@@ -130,10 +130,10 @@ def test_jacobian_of_an_orientation(seed):
 def test_transition_jacobian_of_the_motion_model(seed):
     state, increment = random_point(seed)
     nominal = state.copy()
-    rows = motion_model.transition(nominal, increment, motion_model.coast(nominal, increment))
+    rows = coasting.transition(nominal, increment, coasting.coast(nominal, increment))
 
     def error_after(start):
-        motion_model.coast(start, increment)
+        coasting.coast(start, increment)
         turn = to_rotvec(compose(attitude(start), inverse(attitude(nominal))))
         return np.concatenate([start[:6] - nominal[:6], turn])
 

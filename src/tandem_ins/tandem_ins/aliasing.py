@@ -13,19 +13,31 @@ PERIOD, AVERAGING_TIME, FLAT_WITHIN, MOST_KEPT = 0.5, 2.0, 0.45, 200
 """Seconds; seconds; the logarithm of a ratio of two bands; looks."""
 
 
+AXIS_WITHIN, IF_AXES_DIFFER = 0.75, 0.25
+"""Two bands may be alike by chance, so it counts for only this share unless each axis is flat."""
+
+
 class Aliasing:
     """Move `bands`, as `increments.follow_bands` does, and then call `note`."""
 
     def __init__(self) -> None:
-        self.bands, self.t = np.zeros((2, 2)), -math.inf
+        self.bands, self.t = np.zeros((2, 6)), -math.inf
         self._notes: deque[tuple[float, list[tuple[float, float]]]] = deque(maxlen=MOST_KEPT)
 
     def note(self, t: float) -> None:
         self.t = t
-        self._notes.append((t, [(_flatness(*each), each[0]) for each in self.bands.tolist()]))
+        self._notes.append(
+            (
+                t,
+                [
+                    (_flatness(each[:3], each[3:]), sum(each[:3]) / 3)
+                    for each in self.bands.tolist()
+                ],
+            )
+        )
 
     def shares(self, t: float, known_noise: tuple[float, float]) -> list[float]:
-        """Of the gyro's and the accelerometer's vibration: what is white, but for the known noise."""
+        """What is white of the gyro's and the accelerometer's vibration, beyond known noise."""
         for noted_at, levels in reversed(self._notes):
             if noted_at <= t:
                 pairs = zip(levels, known_noise, strict=True)
@@ -35,5 +47,9 @@ class Aliasing:
         return [0.0, 0.0]
 
 
-def _flatness(fast: float, slow: float) -> float:
-    return math.exp(-((math.log(slow / fast) / FLAT_WITHIN) ** 4)) if fast > 0 < slow else 0.0
+def _flatness(fast: list[float], slow: list[float]) -> float:
+    if not min(*fast, *slow) > 0:
+        return 0.0
+    together = math.log(sum(slow) / sum(fast)) / FLAT_WITHIN
+    worst = max(abs(math.log(b / a)) for a, b in zip(fast, slow, strict=True)) / AXIS_WITHIN
+    return math.exp(-(together**4)) * max(math.exp(-(worst**6)), IF_AXES_DIFFER)

@@ -190,17 +190,18 @@ def increment_between(samples: Matrix, start: float, end: float, mounting: Quat)
 
 @kernel
 def follow_bands(samples: Matrix, start: float, end: float, share: float, bands: Matrix) -> None:
-    """Move `bands` by that share towards the variance per second of the samples between those times.
+    """Move `bands` by that share towards the variance per second between those times.
 
-    It has a row for the gyro and one for the accelerometer, of the fastest band and a slower one.
+    A row each for the gyro and the accelerometer has three axes' fastest band, then a slower one.
     """
     first, last = index_at(samples, start), index_at(samples, end)
-    if last > first:
-        period = float(samples[last, 0] - samples[first, 0]) / (last - first)
+    period = (end - start) / max(last - first, 1)
+    if period < 1.2 * SLOW_LAG:  # or the slower band would hold a vehicle's own rocking
         for row in range(2):
             for band, lag in enumerate((1, max(round(SLOW_LAG / period), 2))):
-                x, y, z = _vibration(samples, GYRO + 3 * row, first, last, IDENTITY, lag)
-                bands[row, band] += share * ((x + y + z) * period / 3 - bands[row, band])
+                now = _vibration(samples, GYRO + 3 * row, first, last, IDENTITY, lag)
+                kept = scale(take(bands[row], 3 * band), 1 - share)
+                put(bands[row], 3 * band, add_scaled(kept, now, share * period))
 
 
 @kernel

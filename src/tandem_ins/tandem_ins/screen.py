@@ -72,14 +72,10 @@ class ImuWatch:
 
 
 class Screen:
-    """Fills `buffer` and its doubts.
-
-    Attributes:
-        news: what was wrong, until the reader empties it.
-    """
+    """Fills `buffer`, and says what it doubts."""
 
     def __init__(self, buffer: ImuBuffer) -> None:
-        self.buffer, self.watch, self.news = buffer, ImuWatch(), ""
+        self.buffer, self.watch, self._news = buffer, ImuWatch(), ""
         self.lost = LostSamples(buffer)
         self._last: Imu | None = None
         self._held: Imu | None = None
@@ -100,7 +96,7 @@ class Screen:
             self.buffer.doubts.add(last.t, sample.t, likely)
         elif type(sample) is Clipped:
             self.buffer.doubts.add(last.t, sample.t, _clipped_sigma(sample))
-            self.news = self.news or SATURATED.format("IMU")
+            self._news = self._news or SATURATED.format("IMU")
         elif self._jumped(last, sample):
             self._held = sample
             return False
@@ -116,14 +112,19 @@ class Screen:
         self._made_up_at = t
         return sample
 
-    def look(self, t: float) -> None:
+    def look(self, t: float) -> str:
+        """Call often. Returns what has been wrong since the last call, if anything."""
         if t - (seen := self.buffer.aliasing).t >= aliasing.PERIOD:
             share = aliasing.PERIOD / aliasing.AVERAGING_TIME
             follow_bands(self.buffer.samples, t - aliasing.PERIOD, t, share, seen.bands)
             seen.note(t)
         if t - self._made_up_at > PERIOD and self.watch.look(self.buffer.samples, t):
-            self.news = self.watch.trouble
+            self._news = self.watch.trouble
             self.buffer.doubts.add(self.watch.doubt[0], t, self.watch.doubt[1])
+        news, self._news = self._news, ""
+        if news and news != WILD:
+            self.watch.trouble, self.watch.t = news, t
+        return news
 
     def _take(self, sample: Imu) -> bool:
         last, self._last = self._last, sample
@@ -148,7 +149,7 @@ class Screen:
         jump = np.abs(thrown - before) / np.repeat(np.maximum(self._jumps, LEAST_JUMPS), 3)
         moved = jump > 0.5
         if (np.abs(after - before) < BACK_WITHIN * np.abs(thrown - before))[moved].all():
-            self.news = WILD
+            self._news = WILD
             return self.add(sample)
         if (railed := moved & (after == thrown) & (np.abs(thrown) >= LEAST_LIMITS)).any():
             usual = self.buffer.since(held.t - WINDOW)[:, 1:].mean(axis=0)
@@ -166,7 +167,7 @@ class Screen:
         if not railed.any() or sample.t - since > LONGEST_RAIL:
             self._rail = None
             return sample
-        self.news = SATURATED.format(AXES[int(railed.argmax())])
+        self._news = SATURATED.format(AXES[int(railed.argmax())])
         self.buffer.doubts.add(last.t, sample.t, CLIPPED_SHARE * railed * np.abs(readings - usual))
         mended = np.where(railed, usual, readings)
         return sample._replace(gyro=take(mended, 0), accel=take(mended, 3))

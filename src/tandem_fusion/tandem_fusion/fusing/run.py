@@ -14,9 +14,9 @@ from tandem_fusion.filter import Filter
 from tandem_fusion.fusing.smoother import smooth
 from tandem_fusion.fusing.timeline import Timeline
 from tandem_fusion.kinds import Role
-from tandem_fusion.outgoing.output import Extrapolator, Snapshot, seen_from
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
+from tandem_ins.output import Extrapolator, Snapshot, seen_from
 
 
 class Run:

@@ -7,8 +7,8 @@ from tandem_core.frames import Pose
 from tandem_core.records import Transform
 from tandem_core.rotations import from_rpy, to_rpy
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.outgoing.foreign_odom import ForeignOdom
 from tandem_ins.estimate import ODOM_DRIFT, Estimate
+from tandem_ins.foreign_odom import ForeignOdom
 from tandem_ins.increments import WINDOW
 from tandem_ros import encode
 

@@ -1,7 +1,7 @@
 """Carries the filter's state forward to an IMU stamp, and over to the base frame and the map."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,10 +24,9 @@ from tandem_core.vectors import (
     subtract,
     take,
 )
-from tandem_fusion.fusing.motion_model import coast
-from tandem_fusion.incoming.mounting import Mounting
 from tandem_ins import estimate as column
 from tandem_ins.anchors import Anchor
+from tandem_ins.coasting import coast
 from tandem_ins.increments import DELTA_ANGLE, motion_between
 from tandem_ins.kinematics import body_velocity
 from tandem_ins.odom import DRIFT, DURATION, TIME, reckon, rotation_of
@@ -35,6 +34,12 @@ from tandem_ins.odom import POSITION as ODOM_XYZ
 from tandem_ins.protection import major_sigma, multipliers
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
 from tandem_ins.strapdown import acceleration, advance, body_rate, corrected_angle
+
+
+class Mounted(Protocol):
+    imu: Pose
+    """In the base frame."""
+    base_arm: Vec3
 
 
 class InMap(NamedTuple):
@@ -77,7 +82,7 @@ class Extrapolator:
         self,
         frame: geodesy.TangentFrame,
         map_frame: geodesy.TangentFrame | None,
-        mounting: Mounting,
+        mounting: Mounted,
         odom: Vector,
         inertial: bool = True,
     ) -> None:

@@ -1,0 +1,58 @@
+"""Says what the checkup finds wrong with the set-up, and keeps the mends that the data settle."""
+
+from tandem_core.arrays import Matrix
+from tandem_core.parameters import updated
+from tandem_core.records import Fix, Imu
+from tandem_core.status import Level
+from tandem_fusion.config import FusionConfig
+from tandem_fusion.fusing.timeline import Event
+from tandem_fusion.incoming.checkup import Checkup, Mend
+from tandem_fusion.incoming.intake import Intake
+from tandem_fusion.incoming.mounting import Mounting
+from tandem_fusion.sensors import IMU
+
+WAIT_FOR_TF = 3.0
+
+
+class Mending:
+    """Attributes:
+    given: the configuration without the mends.
+    mends: by parameter.
+    """
+
+    def __init__(self, intake: Intake) -> None:
+        self._intake, self.given, self.mends = intake, intake.config, dict[str, Mend]()
+        self.checkup, self._frames = Checkup(), dict[str, str]()
+
+    @property
+    def mended(self) -> FusionConfig:
+        values = {
+            name: value for each in self.mends.values() for name, value in each.values.items()
+        }
+        return updated(self.given, values) if values else self.given
+
+    def add(self, event: Event, samples: Matrix, mounting: Mounting | None) -> None:
+        if mounting and len(samples):
+            self.checkup.add(event, self._intake.config, samples, mounting)
+        if type(event.record) is Fix:
+            self._frames[event.source] = event.record.frame
+
+    def look(
+        self, sample: Imu, samples: Matrix, mounting: Mounting, running_for: float
+    ) -> Mend | None:
+        """Call when the checkup is due. Returns a new mend, which `mended` then includes."""
+        config, say = self._intake.config, self._intake.say
+        if running_for > WAIT_FOR_TF:
+            for name, frame in {IMU: sample.frame, **self._frames}.items():
+                if advice := mounting.unplaced(name, frame):
+                    say(Level.WARN, name, advice)
+        for mend in self.checkup.look(sample.t, config, samples, mounting):
+            applies = bool(mend.values and config.mend)
+            say(Level.WARN, mend.source, mend.text + "; that is assumed for now" * applies)
+            if applies:
+                if mend.source == IMU:
+                    self.mends.pop("imu.rpy", None)  # it was found from the wrong readings
+                self.mends |= dict.fromkeys(mend.values, mend)
+                self.checkup = Checkup()
+                return mend
+        return None
