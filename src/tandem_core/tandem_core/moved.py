@@ -56,7 +56,8 @@ FUSION = {
         "aiding.kinematics",
         "fusion.incoming": "intake liveness mounting quirks startup",
         "fusion.fusing": "bank run separate smoother timeline",
-        "fusion.outgoing": "datum_memory health messages run_log",
+        "core": "datum_memory",
+        "fusion.outgoing": "health messages run_log",
     }.items()
     for name in names.split()
 } | {"process": "fusion.fusing.process ins.propagation"}

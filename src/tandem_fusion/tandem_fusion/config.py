@@ -18,7 +18,6 @@ PROFILES: dict[str, dict[str, object]] = {
     "ground": {"sideslip.enabled": True, "imu.gyro_drift": 5e-4, "imu.accel_drift": 0.015},
     "multirotor": {
         "drag.enabled": True,
-        "baro.airflow": 0.3,
         # A steady hover is as quiet as a car at idle.
         "standstill.max_accel_vibration": 0.08,
         "standstill.max_gyro_vibration": 0.01,

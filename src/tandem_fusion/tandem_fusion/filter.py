@@ -10,8 +10,6 @@ import numpy as np
 from tandem_core import kalman
 from tandem_core.arrays import Matrix, Quat, Vector
 from tandem_core.geodesy import TangentFrame
-from tandem_core.jit import kernel
-from tandem_core.linalg import product, transposed
 from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_rotvec
 from tandem_core.status import Verdict
 from tandem_core.vectors import put, take
@@ -19,9 +17,10 @@ from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing.layout import Layout
 from tandem_fusion.fusing.process import ProcessModel
 from tandem_fusion.kinds import Role
+from tandem_ins.correction import correct, transform
 from tandem_ins.increments import DURATION
 from tandem_ins.journal import Correction, Entry, Journal, Prediction
-from tandem_ins.states import ATTITUDE, KINEMATIC, POSITION, VELOCITY, apply_error, attitude
+from tandem_ins.states import ATTITUDE, KINEMATIC, POSITION, VELOCITY, attitude
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
@@ -149,7 +148,7 @@ class Filter:
         innovation, jacobian = measurement
         limit = _gate(gate, len(sigma))
         arguments = self.state, self.covariance, innovation, jacobian, np.array(sigma)
-        distance, log_determinant, spread, information, gain_rows = _correct(
+        distance, log_determinant, spread, information, gain_rows = correct(
             *arguments, -1.0 if veto else limit
         )
         passed = distance <= limit and not veto
@@ -157,7 +156,7 @@ class Filter:
             self.score -= ((distance if passed else limit) + log_determinant) / 2
         if not (passed or veto) and distance <= limit * widening**2:
             self.covariance[_VERTICAL if len(sigma) == 1 else _HORIZONTAL] *= 2 * distance / limit
-            passed, (*_, information, gain_rows) = True, _correct(*arguments, math.inf)
+            passed, (*_, information, gain_rows) = True, correct(*arguments, math.inf)
             limit *= widening**2
 
         fused_at, tested_at, failing_for, _ = self.health.get(channel, UNTRIED)
@@ -256,7 +255,7 @@ class Filter:
 
         `added` is the variance that each gains.
         """
-        _transform(self.covariance, start, rows, np.array(added or [0.0] * len(rows)))
+        transform(self.covariance, start, rows, np.array(added or [0.0] * len(rows)))
         if self.journal is not None:
             self.note(Prediction(rows, np.ones(len(self.state)), start))
 
@@ -270,43 +269,3 @@ class Filter:
 
     def announce_reset(self, t: float, reason: str) -> None:
         self.resets = (*self.resets[-7:], Reset(t, reason))
-
-
-@kernel
-def _correct(
-    state: Vector,
-    covariance: Matrix,
-    innovation: Vector,
-    jacobian: Matrix,
-    sigma: Vector,
-    limit: float,
-) -> tuple[float, float, Vector, Matrix, Matrix]:
-    """Update in place if the squared distance is within `limit`.
-
-    Returns that distance, log det S, the innovations' sigmas, S⁻¹ and Kᵀ.
-    """
-    variance = sigma * sigma
-    projected, total = kalman.innovation_covariance(covariance, jacobian, variance)
-    information, log_determinant = kalman.invert(total)
-    distance = kalman.squared_distance(innovation, information)
-    gain_rows = product(information, projected)
-    if distance <= limit:
-        apply_error(state, product(innovation.reshape(1, -1), gain_rows)[0])
-        kalman.joseph_update(covariance, jacobian, variance, projected, gain_rows)
-    spread = np.empty(len(sigma))
-    for i in range(len(sigma)):
-        spread[i] = math.sqrt(abs(total[i, i]))
-    return float(distance), log_determinant, spread, information, gain_rows
-
-
-@kernel
-def _transform(covariance: Matrix, start: int, rows: Matrix, added: Vector) -> None:
-    spread = product(rows, covariance)
-    corner = product(rows, transposed(spread))
-    for i in range(len(rows)):
-        for j in range(len(covariance)):
-            covariance[start + i, j] = covariance[j, start + i] = spread[i, j]
-    for i in range(len(rows)):
-        for j in range(len(rows)):
-            covariance[start + i, start + j] = (corner[i, j] + corner[j, i]) / 2
-        covariance[start + i, start + i] += added[i]

@@ -9,6 +9,7 @@ from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
 from tandem_msgs.msg import FusionStatus
 from tandem_msgs.srv import SetDatum
 
+from tandem_core.datum_memory import DatumMemory, memory_path
 from tandem_core.errors import InputError
 from tandem_core.frames import pose_of
 from tandem_core.geodesy import on_earth
@@ -19,7 +20,6 @@ from tandem_fusion.estimator import Estimator
 from tandem_fusion.filter import Reset
 from tandem_fusion.listener import Listener
 from tandem_fusion.outgoing import health
-from tandem_fusion.outgoing.datum_memory import DatumMemory, memory_path
 from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges
 from tandem_fusion.outgoing.run_log import RunLog
 from tandem_fusion.sensors import IMU

@@ -24,8 +24,7 @@ from tandem_fusion.aiding import (
     twist,
     wheel_speed,
 )
-from tandem_ins import coasting
-from tandem_ins import states
+from tandem_ins import coasting, states
 from tandem_ins.increments import increment_between
 from tandem_ins.states import attitude
 from tandem_ins.strapdown import advance, transition

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from support.stories import START, Story, changed, simulate, winding
+from tandem_core.datum_memory import DatumMemory
 from tandem_core.records import Fix
 from tandem_fusion.incoming.liveness import STUCK, ImuWatch
-from tandem_fusion.outgoing.datum_memory import DatumMemory
 
 DATUM = 45.0, 30.0, 10.0
 

@@ -8,9 +8,9 @@ from tandem_core.geodesy import tangent_frame
 from tandem_core.rotations import IDENTITY
 from tandem_fusion.config import make_config
 from tandem_fusion.fusing.process import ProcessModel
-from tandem_ins.propagation import propagate
 from tandem_ins import increments, states
 from tandem_ins.increments import increment_between, integrate
+from tandem_ins.propagation import propagate
 from tandem_ins.strapdown import advance
 from tandem_sim.motion import Motion
 from tandem_sim.scenarios import PAPER_FLIGHT

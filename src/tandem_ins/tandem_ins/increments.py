@@ -35,7 +35,7 @@ ALIASED = 23  # (2) the share of the variance of each vibration that has been se
 INCREMENT_SIZE = 25
 
 WINDOW = 0.1
-SLOW_LAG, SLOW_MARGIN = 0.025, 3.0
+SLOW_LAG, SLOW_MARGIN = 0.025, 4.0
 """Seconds, for a band of 10 to 20 Hz; a factor on its variance, as it rests on few samples."""
 
 
@@ -155,7 +155,7 @@ def _noise(
     """Variance per second. Aliasing fills every band, so the quieter of two tells of it."""
     fast, lag = _vibration(samples, column, first, last, mounting, 1), round(SLOW_LAG / period)
     if 1 < lag < last / 4:
-        slow = scale(_vibration(samples, column, first - lag, last, mounting, lag), SLOW_MARGIN)
+        slow = scale(_vibration(samples, column, first - 3 * lag, last, mounting, lag), SLOW_MARGIN)
         fast = min(fast[0], slow[0]), min(fast[1], slow[1]), min(fast[2], slow[2])
     return scale(fast, period)
 

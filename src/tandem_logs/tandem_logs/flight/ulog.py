@@ -89,7 +89,7 @@ def _gnss(source: Table) -> Table:
         lon=("longitude_deg", 1),
         alt=("altitude_msl_m", 1),
         fix_type=("fix_type", 1),
-        sigma_h=("eph", 1),
+        sigma_h=("eph", math.sqrt(0.5)),  # its drivers sum the variances of north and east
         sigma_u=("epv", 1),
         sigma_v=("s_variance_m_s", 1),  # a sigma, despite its name
         sigma_heading=("heading_accuracy", 1),

@@ -1,0 +1,52 @@
+"""Changes to a state and its covariance that take no time."""
+
+import math
+
+import numpy as np
+
+from tandem_core import kalman
+from tandem_core.arrays import Matrix, Vector
+from tandem_core.jit import kernel
+from tandem_core.linalg import product, transposed
+from tandem_ins.states import apply_error
+
+
+@kernel
+def correct(
+    state: Vector,
+    covariance: Matrix,
+    innovation: Vector,
+    jacobian: Matrix,
+    sigma: Vector,
+    limit: float,
+) -> tuple[float, float, Vector, Matrix, Matrix]:
+    """Update in place if the squared distance is within `limit`.
+
+    Returns that distance, log det S, the innovations' sigmas, S⁻¹ and Kᵀ.
+    """
+    variance = sigma * sigma
+    projected, total = kalman.innovation_covariance(covariance, jacobian, variance)
+    information, log_determinant = kalman.invert(total)
+    distance = kalman.squared_distance(innovation, information)
+    gain_rows = product(information, projected)
+    if distance <= limit:
+        apply_error(state, product(innovation.reshape(1, -1), gain_rows)[0])
+        kalman.joseph_update(covariance, jacobian, variance, projected, gain_rows)
+    spread = np.empty(len(sigma))
+    for i in range(len(sigma)):
+        spread[i] = math.sqrt(abs(total[i, i]))
+    return float(distance), log_determinant, spread, information, gain_rows
+
+
+@kernel
+def transform(covariance: Matrix, start: int, rows: Matrix, added: Vector) -> None:
+    """The errors from `start` on become `rows`, (k, n), times all errors, and gain variances."""
+    spread = product(rows, covariance)
+    corner = product(rows, transposed(spread))
+    for i in range(len(rows)):
+        for j in range(len(covariance)):
+            covariance[start + i, j] = covariance[j, start + i] = spread[i, j]
+    for i in range(len(rows)):
+        for j in range(len(rows)):
+            covariance[start + i, start + j] = (corner[i, j] + corner[j, i]) / 2
+        covariance[start + i, start + i] += added[i]
