@@ -32,6 +32,7 @@ from tandem_fusion.listener import Listener
 from tandem_fusion.sensors import IMU, STANDARD, Suite
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
+from tandem_ins.horizon import Horizon
 from tandem_ins.increments import ImuBuffer
 from tandem_ins.odom import new_odom
 from tandem_ins.screen import Screen
@@ -210,7 +211,7 @@ class Estimator:
         span = self.config.history + startup.WAIT_FOR_FIX + self.config.imu.max_gap
         self._imu = ImuBuffer(math.inf if self._smoothing else span)
         self._screen, self._bridge_from = Screen(self._imu), (math.nan, math.nan)
-        self.imu_watch = self._screen.watch
+        self.imu_watch, self._horizon = self._screen.watch, Horizon()
         self._beginning.clear()
         self._next_output = self._next_states = self._announced = -math.inf
 
@@ -246,6 +247,7 @@ class Estimator:
             self._come_to_earth(self._run)
         self._mending.add(event, self._imu.samples, self.mounting)
         if self._run:
+            self._horizon.add(event.source, event.t, self.intake.now)
             self._run.timeline.add(event)
         else:
             self._beginning.add(event)
@@ -301,7 +303,7 @@ class Estimator:
             self._inspect(sample)
             if not len(self._imu.samples):
                 return
-        settled = self._screen.lost.settle(t)
+        settled = min(self._screen.lost.settle(t), self._horizon.at(t))
         run = self._run = self._run or self._start(sample)
         if run is None:
             return

@@ -199,8 +199,8 @@ class Filter:
         latest, health, holding = -math.inf, self.health, self.layout.holding
         for role in roles:
             for channel in holding[role]:
-                if channel in health and channel != besides:
-                    latest = max(latest, health[channel].fused_at)
+                if channel in health and health[channel][0] > latest and channel != besides:
+                    latest = health[channel].fused_at
         return t - latest
 
     def credit(self, channel: str, t: float) -> None:

@@ -20,6 +20,8 @@ class Role(enum.Enum):
     TILT = "roll and pitch"
     NORTH = "yaw, from east"
 
+    __hash__ = object.__hash__  # an Enum's own is written in Python, and roles are looked up often
+
 
 class Channel(NamedTuple):
     """Measurements that are tested together, and their panel in a report.

@@ -20,7 +20,7 @@ def _outcome(job: Job, recording: Path, out: Path) -> tuple[bool, str]:
     if errors := [each["text"] for each in summary["findings"] if each["level"] == "error"]:
         return summary["first_output"] is not None, f"error: {errors[0]}"
     text = f"{sum(each['level'] == 'warn' for each in summary['findings'])} warnings"
-    if accuracy := summary.get("accuracy"):
+    if accuracy := summary.get("pooled_accuracy") or summary.get("accuracy"):
         text += f", {accuracy['horizontal_rms']:.2f} m RMS"
     return summary["first_output"] is not None, text
 

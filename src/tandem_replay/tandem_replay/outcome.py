@@ -35,10 +35,17 @@ def print_outcome(run: RunFolder) -> bool:
     """Print a run's findings and scores; returns whether it gave a result."""
     print_findings((each["level"], each["text"]) for each in run.summary["findings"])
     if accuracy := run.summary.get("accuracy"):
-        up = f", {accuracy['vertical_rms']:.2f} m vertically" if "vertical_rms" in accuracy else ""
-        level = f"{accuracy['horizontal_rms']:.2f} m RMS horizontally{up}"
-        inside = f"{accuracy['inside_99']:.0%} inside the 99% bound"
-        print(f"error against the reference: {level}; {inside}")
+        print(f"error against the reference: {_in_words(accuracy)}")
+    if pooled := run.summary.get("pooled_accuracy"):
+        each = pooled["horizontal_rms_by_phase"]
+        spread = f"{len(each)} phases of {min(each):.2f} to {max(each):.2f} m"
+        print(f"pooled over {spread}: {_in_words(pooled)}")
     for line in method_named(run.kind).score_lines(run):
         print(plain(line))
     return method_named(run.kind).succeeded(run)
+
+
+def _in_words(accuracy: dict[str, float]) -> str:
+    up = f", {accuracy['vertical_rms']:.2f} m vertically" if "vertical_rms" in accuracy else ""
+    level = f"{accuracy['horizontal_rms']:.2f} m RMS horizontally{up}"
+    return f"{level}; {accuracy['inside_99']:.0%} inside the 99% bound"

@@ -31,6 +31,7 @@ from tandem_ins.states import PUBLISHED
 
 TICK_RATE = 10
 TIDYING_PERIOD = 0.5
+_epoch = functools.partial(tuple.__new__, Epoch)
 
 
 @dataclass(slots=True)
@@ -170,7 +171,7 @@ class Timeline:
         if steps is None:
             steps = self._steps[event.source] = self._join(event.source)
         context = event.t, event.increment, self._config, self.mounting, self.frame, event.samples
-        epochs = [(fuse, Epoch(*context, source, self.earth)) for fuse, source in steps]
+        epochs = [(fuse, _epoch((*context, source, self.earth))) for fuse, source in steps]
         doubts, shaking = self._imu.doubts, None
         if self.t < min(doubts.until, event.t):
             shaking = doubts.variance(self.t, event.t)

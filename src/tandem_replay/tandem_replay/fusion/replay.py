@@ -89,6 +89,7 @@ def replay(
     reference = options.reference
     if reference is None and withholding:
         reference = np.array(withholding.fixes).reshape(-1, 4)
+        reference[:, 0] -= robot.config.gnss.delay
     elif reference is None and truth.topics:
         reference = _true_track(bag, truth.topics[REFERENCE])
     run = write_up(folder, bag.path.resolve().name, reference)

@@ -23,6 +23,10 @@ class Withholding:
             ) from None
         self.fixes: list[tuple[float, float, float, float]] = []
 
+    def later(self, share: float) -> str:
+        """The same schedule, begun that share of a period later."""
+        return f"{self._first + share * self._period}:{self._length}:{self._period}"
+
     def apply(self, records: Iterable[Any]) -> Iterator[Any]:
         """Every receiver is withheld, and the default one's fixes are kept."""
         start = math.inf

@@ -27,6 +27,9 @@ def replay(
         bool, typer.Option("--drives", help="Monitor its drives, though it has an IMU too.")
     ] = False,
     cluster: options.Cluster = None,
+    phases: Annotated[
+        int, typer.Option(min=1, max=32, help="Pool the scores of --withhold at so many phases.")
+    ] = 1,
 ) -> None:
     """Run the estimators over a recording, or over each in a folder."""
     from tandem_logs.folders import recordings_in
@@ -34,7 +37,7 @@ def replay(
     from tandem_replay.job import ReplayJob
 
     request = options.request_of(vehicle, params, settings, topic, driver, mapping)
-    job = ReplayJob(request, smooth, report, reference, withhold, export or [], drives)
+    job = ReplayJob(request, smooth, report, reference, withhold, export or [], drives, phases)
     if recordings := recordings_in(log) or [log] * bool(cluster):
         raise typer.Exit(0 if replay_all(recordings, out, job.run_unwatched) else 1)
     options.conclude(job.run(log, out), report)
