@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tandem_core.records import Fix, Imu, MagneticField, Pressure
+from tandem_core.records import Fix, Imu, MagneticField, Odometry, Placement, Pressure, WheelTwist
 
 METRES_PER_DEGREE, METRES_PER_PASCAL = 111e3, 0.085
 WILD = math.nan, math.inf, -math.inf, 1e30
@@ -152,6 +152,49 @@ def _disturbance(record: MagneticField, blow: Blow) -> MagneticField:
     return record._replace(field=(record.field[0] + 1e-6 * blow.size, *record.field[1:]))
 
 
+def _wild_samples(stream: Stream, blow: Blow) -> Iterator[Item]:
+    """A link garbles one reading in a hundred, to a value that an IMU could give."""
+
+    def garbled(sample: Imu, blow: Blow) -> Imu:
+        if blow.random.random() > 0.01:
+            return sample
+        readings, axis = [*sample.gyro, *sample.accel], blow.random.integers(6)
+        readings[axis] = blow.size * blow.random.choice([-1, 1]) * (1 if axis < 3 else 30)
+        return sample._replace(gyro=_three(readings[:3]), accel=_three(readings[3:]))
+
+    return _each(garbled)(stream, blow)
+
+
+def _three(values: Any) -> tuple[float, float, float]:
+    return float(values[0]), float(values[1]), float(values[2])
+
+
+def _knock(sample: Imu, blow: Blow) -> Imu:
+    """The accelerometer rings against the end of its range, on one side."""
+    return sample._replace(accel=(*sample.accel[:2], blow.size))
+
+
+def _filled_in(stream: Stream, blow: Blow) -> Iterator[Item]:
+    hole = [item.record for item in stream if blow.hits(item)]
+    first, last = (np.array([each.t, *each.gyro, *each.accel]) for each in (hole[0], hole[-1]))
+
+    def on_line(sample: Imu, _: Blow) -> Imu:
+        row = first + (last - first) * (sample.t - first[0]) / (last[0] - first[0])
+        return sample._replace(gyro=_three(row[1:4]), accel=_three(row[4:]))
+
+    return _each(on_line)(stream, blow)
+
+
+def _slip(record: WheelTwist, blow: Blow) -> WheelTwist:
+    return record._replace(twist=(record.twist[0] + blow.size, *record.twist[1:]))
+
+
+def _displaced(record: Odometry | Placement, blow: Blow) -> Odometry | Placement:
+    x, y, z = record.position
+    east, north = (blow.size * f(1e3 * blow.start) for f in (math.cos, math.sin))
+    return record._replace(position=(x + east, y + north, z))
+
+
 class Fault(NamedTuple):
     """Sizes and durations are drawn evenly in their logarithms.
 
@@ -188,4 +231,11 @@ FAULTS = {
     "gnss_drift": Fault(_each(_drift), LASTING, (0.02, 5), (0, 1.0), covered=False, record=Fix),
     "baro_step": Fault(_each(_step), LASTING, (0.5, 200), named_from=(0, 8.0), record=Pressure),
     "magnetic": Fault(_each(_disturbance), (1, 20), (2, 300), (2.5, 60.0), record=MagneticField),
+    "imu_wild": Fault(_wild_samples, (2, 12), (3, 60), named_from=(6.0, 10.0), record=Imu),
+    "imu_knock": Fault(_each(_knock), (0.04, 0.3), (40, 160), named_from=(0, 0), record=Imu),
+    "imu_filled": Fault(_filled_in, (0.3, 3), named_from=(1.0, 0), record=Imu),
+    "false_fix": Fault(_each(_jump), (5, 25), (0.2, 2), covered=False, record=Fix),
+    "wheel_slip": Fault(_each(_slip), (0.5, 8), (0.2, 5), covered=False, record=WheelTwist),
+    "loop_closure": Fault(_each(_displaced), LASTING, (0.1, 50), covered=False, record=Odometry),
+    "pose_jump": Fault(_each(_displaced), (1, 20), (0.3, 50), (4.0, 3.0), False, record=Placement),
 }

@@ -10,7 +10,16 @@ from tandem_coop.drone import config as drone
 from tandem_coop.pair import Pair
 from tandem_coop.rover import config as rover
 from tandem_core.parameter_files import Values, read_parameters
-from tandem_core.records import Joints
+from tandem_core.records import (
+    Fix,
+    Imu,
+    Joints,
+    MagneticField,
+    Odometry,
+    Placement,
+    Pressure,
+    WheelTwist,
+)
 from tandem_core.rotations import IDENTITY
 from tandem_ros.system import shipped_config
 from tandem_sim import config as simulator
@@ -22,7 +31,7 @@ from tandem_sim.room import config as room
 from tandem_sim.room import interior
 from tandem_sim.room.scene import Scene
 from tandem_sim.scenarios import SCENARIOS
-from tandem_sim.simulation import TOPICS, Simulation
+from tandem_sim.simulation import SOURCES, Simulation, on_topic
 from tandem_sim.tethered import config as tethered
 from tandem_sim.tethered.mission import Mission
 from tandem_sim.vessel import config as vessel
@@ -33,16 +42,28 @@ LONG, SHORT = 60.0, 24.0
 MOTIONS = {"ground": SCENARIOS["drive"].motion, "multirotor": SCENARIOS["paper_flight"].motion}
 
 
-def simulation(vehicle: str, seed: int) -> Simulation:
+KINDS = {"gnss2": "gnss", "lidar": "odometry", "amcl": "pose", "dvl": "twist"}
+_OTHERS = {"baro.rate": 0, "mag.rate": 0, "wheel.twist": True, "lidar.rate": 10}
+_RTK = {"bias": 0, "error": 0.01, "noise": 0.01, "velocity": False}
+RTK_PAIR: Values = {
+    **_OTHERS,
+    **{f"{name}.{key}": value for name in ("gnss", "gnss2") for key, value in _RTK.items()},
+    **{"gnss.position": (0.5, 0, 0), "gnss2.position": (-0.5, 0, 0), "gnss2.rate": 5},
+    "dvl.rate": 5,
+}
+INDOORS: Values = {**_OTHERS, "gnss.rate": 0, "amcl.rate": 2}
+
+
+def simulation(vehicle: str, seed: int, sensors: Values | None = None) -> Simulation:
     rates = {"baro.rate": 10, "mag.rate": 10, "wheel.rate": 10 * (vehicle == "ground")}
-    world = simulator.CONSUMER_SENSORS | rates | {"seed": seed}
+    world = simulator.CONSUMER_SENSORS | rates | {"seed": seed} | (sensors or {})
     return Simulation(
         simulator.make_config(world), dataclasses.replace(MOTIONS[vehicle], duration=LONG)
     )
 
 
-def _vehicle(vehicle: str, seed: int) -> Arrivals:
-    return ((t, TOPICS[type(each)], each) for t, each in simulation(vehicle, seed).arrivals())
+def _vehicle(vehicle: str, sensors: Values, seed: int) -> Arrivals:
+    return ((t, *on_topic(each)) for t, each in simulation(vehicle, seed, sensors).arrivals())
 
 
 def _shipped(file: str, node: str) -> Values:
@@ -106,6 +127,7 @@ class Subject(NamedTuple):
     """Attributes:
     node: its module and class.
     vehicle: of those whose estimates are compared with the truth.
+    records: the kinds whose own faults befall it.
     ordered: its input that must come in order, and once. Others may be taken as they come.
     """
 
@@ -115,18 +137,30 @@ class Subject(NamedTuple):
     settings: Values = {}  # noqa: RUF012
     namespace: str = ""
     vehicle: str = ""
+    records: tuple[type, ...] = ()
 
 
-def _fusion(vehicle: str) -> Subject:
-    datum = MOTIONS[vehicle].origin
-    settings = {"vehicle": vehicle, "datum": datum, "output.rate": 10, "datum_memory": 0}
-    arrivals = functools.partial(_vehicle, vehicle)
-    return Subject("tandem_fusion.node.FusionNode", arrivals, "imu", settings, vehicle=vehicle)
+def _fusion(
+    vehicle: str,
+    sensors: Values | None = None,
+    records: tuple[type, ...] = (Imu, Fix, Pressure, MagneticField),
+) -> Subject:
+    settings: Values = {"vehicle": vehicle, "output.rate": 10, "datum_memory": 0}
+    if Fix in records:
+        settings["datum"] = MOTIONS[vehicle].origin
+    if listed := [name for name in KINDS if f"{name}.rate" in (sensors or {})]:
+        settings["sources"] = listed
+    for name in listed:
+        settings |= {f"{name}.kind": KINDS[name], f"{name}.topic": SOURCES[name][0]}
+    arrivals = functools.partial(_vehicle, vehicle, sensors or {})
+    return Subject("tandem_fusion.node.FusionNode", arrivals, "imu", settings, "", vehicle, records)
 
 
 SUBJECTS = {
     "fusion_car": _fusion("ground"),
     "fusion_drone": _fusion("multirotor"),
+    "fusion_rtk_pair": _fusion("ground", RTK_PAIR, (Imu, Fix, WheelTwist, Odometry)),
+    "fusion_indoors": _fusion("ground", INDOORS, (Imu, WheelTwist, Odometry, Placement)),
     "rover": Subject("tandem_coop.rover.node.RoverNode", _mission, "wheels", {}, "rover"),
     "cooperative": Subject(
         "tandem_coop.drone.node.CooperativeNode",

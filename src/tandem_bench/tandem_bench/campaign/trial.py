@@ -41,7 +41,7 @@ class _Played(NamedTuple):
 
 
 def faults_of(name: str) -> list[str]:
-    return [key for key, fault in FAULTS.items() if SUBJECTS[name].vehicle or not fault.record]
+    return [key for key, fault in FAULTS.items() if fault.record in (None, *SUBJECTS[name].records)]
 
 
 @functools.lru_cache(maxsize=2 * WORLDS)
@@ -80,7 +80,7 @@ def _play(
         rig.deliver(item.name, item.record, item.t + item.clock_shift)
         if subject.vehicle and (estimate := rig.node.estimator.latest) and estimate is not last:
             last, t = estimate, item.true_stamp + estimate.t - item.record.t
-            if trusted and estimate.located:
+            if trusted and estimate.mapped:
                 played.estimates.append(
                     (t, *estimate.map_pose.translation, *estimate.protection_levels)
                 )

@@ -99,12 +99,16 @@ def _keeper() -> Any:
     return rclpy.create_node("campaign")
 
 
+def _as_array(values: Any) -> list[Any]:
+    return [each if isinstance(each, str) else float(each) for each in values]
+
+
 @contextlib.contextmanager
 def made(kind: str, settings: Values, namespace: str) -> Iterator[Any]:
     """A node that nothing spins. `kind` is the dotted path of its class."""
     module, _, name = kind.rpartition(".")
     given = [
-        Parameter(key, value=list(map(float, value)) if isinstance(value, tuple | list) else value)
+        Parameter(key, value=_as_array(value) if isinstance(value, tuple | list) else value)
         for key, value in settings.items()
     ]
     options = {"context": _keeper().context, "parameter_overrides": given, "namespace": namespace}
