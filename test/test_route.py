@@ -5,12 +5,15 @@ import json
 import numpy as np
 import pytest
 
+from support.bags import write_mission
 from support.rinex import navigation_text, observation_text, simulated
 from tandem_bench import streets
 from tandem_core.geodesy import geodetic_from_ecef
 from tandem_replay.run_folder import read_table
 from tandem_route.gnss.orbits import WEEK
 from tandem_sim.constellation import sky
+from tandem_sim.constellation.config import PAPERS_MERIDIAN, make_config
+from tandem_sim.constellation.journey import Journey
 
 
 @pytest.fixture
@@ -50,6 +53,18 @@ def test_a_trajectory_in_gps_seconds_and_a_report(tandem, files, tmp_path):
     assert "<h1>&lt;b&gt;.obs" in (tmp_path / "out/report.html").read_text("utf-8")
     status, said = tandem(*command, *options)
     assert (status, "already holds" in said) == (2, True)
+
+
+def test_replay_runs_a_bag_of_raw_gnss_along_the_route_of_its_parameters(tandem, tmp_path):
+    journey = Journey(make_config({"duration": 40}))
+    bag, points = write_mission(tmp_path, journey), list(PAPERS_MERIDIAN)
+    options = "--out", tmp_path / "out", "--no-report", "--set", f"route.points={points}"
+    assert "is not for a route" in tandem("replay", bag, *options, "--smooth")[1]
+    assert tandem("replay", bag, *options)[0] == 0
+    true = geodetic_from_ecef(tuple(journey.positions[-1]))
+    assert read_table(tmp_path / "out/trajectory.csv")["lat"][-1] == pytest.approx(
+        true[0], abs=2e-4
+    )
 
 
 def test_what_gives_no_position_is_explained(tandem, files, tmp_path):

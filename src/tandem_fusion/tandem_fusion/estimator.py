@@ -32,6 +32,7 @@ from tandem_fusion.listener import Listener
 from tandem_fusion.sensors import IMU, STANDARD, Suite
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
+from tandem_ins.facing import travel_advice
 from tandem_ins.horizon import Horizon
 from tandem_ins.increments import ImuBuffer
 from tandem_ins.odom import new_odom
@@ -111,6 +112,15 @@ class Estimator:
         """What the last run predicted by: imu, gyro or model."""
         imu = self._beginning.effective(self.config).imu
         return "model" if self._pace else "imu" if imu.use_acceleration else "gyro"
+
+    @property
+    def mounting_advice(self) -> str:
+        """What to change, if the IMU does not look mounted as it is said to be."""
+        if not self.mounting:
+            return ""
+        rolls = self.config.vehicle == "ground" and self.prediction == "imu"
+        turned = travel_advice(self.mounting.travelled * rolls, self.mounting.imu.rotation)
+        return turned or self.mounting.advice
 
     def reconfigure(self, config: FusionConfig) -> None:
         """Take up new values of the parameters that may change while running."""
@@ -362,6 +372,8 @@ class Estimator:
                 self._announce(reset)
         if timeline.t >= self._next_states:
             self._next_states = math.floor(timeline.t) + 1
+            if self.latest and self.latest.yaw_known:
+                timeline.mounting.travelled += complex(*self.latest.velocity_body[:2])
             self._priors = self._priors or ProcessModel(self.config)
             view = nav.layout.fixed_view(nav.state, nav.covariance, self._priors)
             for listener in self._listeners:

@@ -8,10 +8,16 @@ import cmath
 import math
 
 from tandem_core.arrays import Matrix, Quat
+from tandem_core.rotations import compose, from_rotvec, to_rpy
 from tandem_ins.increments import DELTA_ANGLE, DELTA_VELOCITY, increment_between
 
 STRETCH, LEAST_CHANGE, FEWEST, SUREST = 1.0, 0.1, 6, math.radians(8)
 """Seconds; m/s; stretches with such a change; the sigma of the answer."""
+LEAST_TRAVEL = 20.0
+TURNED = (
+    "the vehicle travels {:+.0f}° from its x axis, so the IMU looks turned: "
+    "unless it did drive that way, set imu.rpy to [{}]"
+)
 
 
 class Facing:
@@ -53,3 +59,17 @@ class Facing:
         if abs(yaw - square) < min(math.pi / 4 - 2 * sigma, 2 * sigma + SUREST):
             return square
         return yaw if sigma < SUREST else None
+
+
+def travel_advice(travelled: complex, mounting: Quat) -> str:
+    """A wheeled vehicle moves mostly along its x axis, which shows how the IMU is yawed.
+
+    `travelled` is the integral of the body's velocity, ahead and to the left.
+    """
+    bearing = cmath.phase(travelled)
+    if not (abs(travelled) > LEAST_TRAVEL and abs(bearing) > math.radians(15)):
+        return ""
+    square = round(bearing / (math.pi / 2)) * math.pi / 2
+    turn = square if square and abs(square - bearing) < math.radians(25) else bearing
+    rpy = to_rpy(compose(from_rotvec((0.0, 0.0, -turn)), mounting))
+    return TURNED.format(math.degrees(bearing), ", ".join(f"{round(e, 2) + 0.0:.2f}" for e in rpy))

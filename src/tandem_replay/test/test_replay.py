@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from support.bags import JAZZY, write_bag
 from support.stories import RTK, START, simulate, winding
+from tandem_core.records import Fix
 from tandem_logs.bags.reader import Bag
 from tandem_replay.run_folder import read_table
 from tandem_sim.motion import Motion
@@ -58,6 +59,7 @@ def test_an_earlier_run_is_never_overwritten(tandem, bag, tmp_path):
         (["--params", "gone.yaml"], "gone.yaml: cannot be read"),
         (["--export", "pdf"], "choose from bag, tum, gpx, kml"),
         (["--withhold", "5:9:3"], "FIRST:LENGTH:PERIOD"),
+        (["--phases", "4"], "the outages of --withhold"),
         (["--topic", "imu"], "INPUT=TOPIC"),
         (["--smooth", "--set", "mode=separate"], "drop --smooth"),
     ],
@@ -107,6 +109,21 @@ def test_withheld_fixes_are_scored_and_never_fused(tandem, bag, tmp_path):
     for channel in ("gnss_position", "gnss_velocity"):
         t = read_table(tmp_path / f"innovations/{channel}.csv")["t"] - START
         assert not np.any((t >= 2) & (t < 3))
+
+
+def test_outages_are_pooled_over_phases_and_scored_where_a_late_fix_was_taken(tandem, tmp_path):
+    def pooled(delay):
+        simulation = simulate(Motion(16, ((1, 0), (4, 10))), RTK)
+        records = [e._replace(t=e.t + delay) if type(e) is Fix else e for e in simulation.records()]
+        simulation.arrivals = lambda: ((each.t, each) for each in records)
+        bag, out = write_bag(tmp_path / f"{delay}", simulation), tmp_path / f"out{delay}"
+        options = "--withhold", "6:1:6", "--phases", "3", "--set", f"gnss.delay={delay}"
+        assert "pooled over 3 phases" in tandem("replay", bag, "--out", out, *options, *QUICK)[1]
+        return summary_of(out)["pooled_accuracy"]
+
+    for found in map(pooled, (0, 0.2)):
+        each = found["horizontal_rms_by_phase"]
+        assert min(each) < found["horizontal_rms"] < max(each) < 0.2
 
 
 def test_a_run_that_never_starts_says_why(tandem, tmp_path):

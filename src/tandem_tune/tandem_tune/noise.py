@@ -134,7 +134,7 @@ def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
         ):  # a listed source's delay, which no state gives a guess at
             points = [x + np.eye(len(x))[index] * each for each in ROUGH_DELAYS]
             results = tried(points)
-            best = np.argmin([likelihood.cost(each, base) for each in results])
+            best = int(np.argmin([likelihood.cost(each, base) for each in results]))
             x, base = points[best], results[best]
     for _ in range(MOST_ROUNDS):
         level = likelihood.aligned(base, base, likelihood.CHANNELS)

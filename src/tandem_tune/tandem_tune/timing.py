@@ -37,6 +37,30 @@ def _spelt(delays: Vector) -> Values:
     }
 
 
+def determined(findings: list[Finding], given: Values) -> list[Finding]:
+    """Without any delay so vague that the filter, which learns it as it runs, does as well."""
+    told = [each for each in findings if each.name in NAMES and each.value is not None]
+    vague = [each for each in told if _is_vague(each, given)]
+    if len(vague) < len(told) and not _apart(told):
+        return findings  # the vague one takes the other's value
+    text = "the data tell it only to ±{:.0f} ms, and the filter learns it as it runs"
+    return [
+        Finding(each.name, None, text.format(1e3 * each.sigma), each.sigma)
+        if each in vague
+        else each
+        for each in findings
+    ]
+
+
+def _apart(told: list[Finding]) -> bool:
+    first, last = told[0], told[-1]
+    return bool(abs(first.value - last.value) > 2 * math.hypot(first.sigma, last.sigma))
+
+
+def _is_vague(finding: Finding, given: Values) -> bool:
+    return _tempered(finding, given) is not finding
+
+
 def settled(findings: list[Finding], given: Values) -> list[Finding]:
     """A receiver's two delays are one, unless they clearly differ.
 
@@ -46,8 +70,7 @@ def settled(findings: list[Finding], given: Values) -> list[Finding]:
     if not told:
         return findings
     surest = min(told, key=lambda each: each.sigma)
-    apart = abs(told[0].value - told[-1].value) > 2 * math.hypot(told[0].sigma, told[-1].sigma)
-    delays = {each.name: _tempered(each if apart else surest, given) for each in told}
+    delays = {each.name: _tempered(each if _apart(told) else surest, given) for each in told}
     earliest = min(delays.values(), key=lambda each: each.value)
     late = min(max(-earliest.value, 0.0), LONGEST)
     shifted = (

@@ -69,7 +69,8 @@ def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str],
     run = trial.runner(
         pool, fitted, [outages(log.span[0] + SHORTEST, log.span[1], FIT_PERIOD) for log in fitted]
     )
-    sensing += timing.settled(noise.found(fitted, values | values_of(sensing), run), given)
+    fit = timing.determined(noise.found(fitted, values | values_of(sensing), run), given)
+    sensing += timing.settled(fit, given)
     say("checking on data that was not fitted")
     return _validated(pool, parts, given, Outcome(placing + sensing, curve))
 
@@ -107,6 +108,15 @@ def _validated(pool: Workers, parts: list[Parts], given: Values, outcome: Outcom
     before, after = checks(pool, parts, [given, given | checked])
     if not (len(before.misses) and len(after.misses)):
         return outcome
+    # Outages in the fitted part prove no gain, but they can show harm.
+    earlier = [(log, log, log.span[0] + SETTLING) for log, _, _ in parts]
+    (earlier_before,) = checks(pool, earlier, [given])
+
+    def harmless() -> bool:
+        return not len(earlier_before.misses) or _no_worse(
+            earlier_before, *checks(pool, earlier, [given | checked])
+        )
+
     for kept, holds in (
         (findings, _better_in_height_too),
         (level, _better),
@@ -117,7 +127,7 @@ def _validated(pool: Workers, parts: list[Parts], given: Values, outcome: Outcom
         if values_of(kept) != checked:
             checked = values_of(kept)
             (after,) = checks(pool, parts, [given | checked])
-        if holds(before, after):
+        if holds(before, after) and harmless():
             break
     findings = [each if each in kept or each.value is None else _dropped(each) for each in findings]
     return Outcome(findings, outcome.curve, before, after)

@@ -140,6 +140,31 @@ def test_only_a_vague_delay_is_drawn_towards_the_default(found, sigma, written):
 
 
 @pytest.mark.parametrize(
+    ("of_fixes", "written"),
+    [((-0.12, 0.025), None), ((0.06, 0.025), 0.09), ((0.02, 0.005), 0.02), ((0.4, 0.025), 0.4)],
+    ids=["vague", "like the velocity's", "sure", "far from the default"],
+)
+def test_a_delay_is_written_only_if_the_data_determine_it(of_fixes, written):
+    found = [
+        Finding("gnss.delay", of_fixes[0], "", of_fixes[1]),
+        Finding("gnss_velocity.delay", 0.09, "", 0.002),
+    ]
+    values = values_of(timing.settled(timing.determined(found, {}), {}))
+    assert (values.get("gnss.delay"), values["gnss_velocity.delay"]) == (written, 0.09)
+
+
+def test_what_harms_the_part_that_was_fitted_is_dropped_too(monkeypatch):
+    def checks(pool, parts, settings):
+        harm = 3 if parts[0][0] is parts[0][1] else 1
+        return [Check(np.array([(0, harm if each else 2, 1, 1)] * 4)) for each in settings]
+
+    monkeypatch.setattr(tuner, "checks", checks)
+    logs = [log_of(simulate(Motion(2)).records()) for _ in range(2)]
+    outcome = tuner.Outcome([Finding("gnss.delay", 0.1, "")], None)
+    assert values_of(tuner._validated(None, [(*logs, 1.0)], {}, outcome).findings) == {}
+
+
+@pytest.mark.parametrize(
     ("before", "after", "kept"),
     [
         ((2, 1, 1), (1, 1, 1), {"gnss.horizontal_noise", "baro.noise", "gnss.delay"}),

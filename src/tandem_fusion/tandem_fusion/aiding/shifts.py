@@ -91,4 +91,5 @@ def distance(nav: Filter, channel: str, t: float) -> float:
         return 0.0
     pull = math.hypot(*shift.pull)
     undue = pull > PULL_SIGMAS * math.sqrt(max(shift.allowance, 0.0) / len(shift.pull))
-    return max(math.hypot(*shift.offset), pull * undue)
+    going_back = math.hypot(*shift.miss) * (t - shift.jumped_at < UNBROKEN)
+    return max(math.hypot(*shift.offset), pull * undue, going_back)

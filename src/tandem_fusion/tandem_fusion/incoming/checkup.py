@@ -99,7 +99,7 @@ class Checkup:
         yield from self._senses(config, inverted)
         yield from self._mounting(mounting)
         if len(self._astray) >= CHORDS_TO_SETTLE:
-            swapped = all(self._astray) and not config.gnss_velocity.ned
+            swapped = np.mean(self._astray) > 0.8 and not config.gnss_velocity.ned
             yield (
                 NED
                 if swapped
@@ -130,10 +130,11 @@ class Checkup:
                 self._angles["track"].append(((start + t) / 2, cmath.phase(chord)))
             if self._velocities:
                 gone = sum(self._velocities) / len(self._velocities) * (t - start)
-                if abs(gone - chord) < abs(chord) / 2:
+                enu, ned = (abs(each / chord - 1) < 0.5 for each in (gone, 1j * gone.conjugate()))
+                if enu and not ned:  # to the north-east, both fit
                     self._astray.clear()
-                elif 0.75 < abs(gone / chord) < 1.33:
-                    self._astray.append(abs(1j * gone.conjugate() - chord) < abs(chord) / 2)
+                elif not enu and 0.75 < abs(gone / chord) < 1.33:
+                    self._astray.append(ned)
         self._chord, self._velocities = (t, tangent_frame(place)), []
 
     def _compare(self, name: str, angles: deque[tuple[float, float]]) -> None:

@@ -33,6 +33,7 @@ class Mounting:
     Attributes:
         guessed: nothing gave the IMU's rotation and it was not upright, so it was turned upright.
         advice: what the user should change, if the IMU did not look upright.
+        travelled: ahead and to the left, with this mounting and a known yaw.
     """
 
     def __init__(
@@ -53,7 +54,7 @@ class Mounting:
 
         force_in_base = rotate(self.imu.rotation, force) if force else UP
         self._up = max(SIGNED_AXES, key=lambda axis: dot(axis, force_in_base))
-        self.guessed, self.advice = False, ""
+        self.guessed, self.advice, self.travelled = False, "", 0j
         if self._up != UP and not config.start.rpy:
             upright = compose(aligning(self._up, UP), self.imu.rotation)
             self.guessed = not config.imu.rpy and not self._lookup(imu_frame)

@@ -79,7 +79,7 @@ def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
     for channel in channels:
         report.values.update(channel_values(channel))
     failing = [channel for channel in channels if _failing(channel, now)]
-    advice = timeline.mounting.advice if name == IMU and timeline else ""
+    advice = estimator.mounting_advice if name == IMU else ""
     if mends := [each.text for each in estimator.mends.values() if each.source == name]:
         return report._replace(level=max(report.level, Level.WARN), message=mends[-1])
     if timeline and (factor := trust.raised(timeline.bank.leader, keys)) > NOTABLY_WORSE:

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from tandem_core.rotations import compose, from_rotvec, from_rpy, to_rpy, unrotate
+from tandem_core.rotations import from_rotvec, from_rpy, unrotate
 from tandem_fusion.outgoing.run_log import panels
 from tandem_fusion.sensors import STANDARD
+from tandem_ins.facing import travel_advice
 from tandem_replay.method import Finding
 from tandem_replay.run_folder import RunFolder
 
 LEVELS = ("error", "warn", "ok")
 WORRYING_REJECTION = 0.1
 SHORTEST_OUTAGE = 2.5
-RIGHT_ANGLE = math.pi / 2
 NO_YAW = (
     "yaw never became known: it takes some acceleration or turning under GNSS, "
     "a calibrated magnetometer (mag.bias and mag.declination_sigma), or start.rpy"
@@ -28,10 +28,6 @@ TIME_OFFSET = (
 UNDERSTATED = (
     "the fixes stray further than their covariance says: "
     "set gnss.override_covariance and raise gnss.horizontal_noise"
-)
-TURNED = (
-    "the vehicle travels {:+.0f}° from its x axis, so the IMU looks turned: "
-    "unless it did drive that way, set imu.rpy to [{}]"
 )
 
 
@@ -166,10 +162,5 @@ def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
         for a, b, c, u, v, w in zip(*columns, strict=True)
     ]
     x, y, _ = np.sum(body, axis=0) if body else (0.0, 0.0, 0.0)
-    bearing = math.atan2(y, x)
-    if math.hypot(x, y) > 20 and abs(bearing) > math.radians(15):
-        square = round(bearing / RIGHT_ANGLE) * RIGHT_ANGLE  # as most IMUs are mounted
-        turn = square if square and abs(square - bearing) < math.radians(25) else bearing
-        rotation = compose(from_rotvec((0.0, 0.0, -turn)), from_rpy(*summary["imu_rpy"]))
-        rpy = ", ".join(f"{round(angle, 2) + 0.0:.2f}" for angle in to_rpy(rotation))
-        yield "warn", TURNED.format(math.degrees(bearing), rpy)
+    if advice := travel_advice(complex(x, y), from_rpy(*summary["imu_rpy"])):
+        yield "warn", advice
