@@ -1,5 +1,6 @@
 """Settings and fixtures for the tests of every package."""
 
+import gc
 import importlib.util
 import os
 import signal
@@ -10,6 +11,9 @@ from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
+
+# Tests keep whole runs in memory, which the collector would otherwise walk again and again.
+gc.set_threshold(100_000)
 
 # DDS stays on this machine, in a domain of this run's own.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"

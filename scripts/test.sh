@@ -2,14 +2,12 @@
 
 cd "$root"
 export OPENBLAS_NUM_THREADS=1
-if [ $# -gt 0 ]; then
-  exec pytest "$@"
-fi
+mkdir -p "$workspace"
 
 # The wheel, as a user without ROS gets it, on the NumPy and SciPy of Ubuntu 24.04 and no Numba.
 test_oldest() (
   local oldest=$workspace/oldest
-  if ! python -c "import sys; sys.exit(sys.version_info >= (3, 13))"; then
+  if ! "$python" -c "import sys; sys.exit(sys.version_info >= (3, 13))"; then
     echo "skipped: NumPy 1.26 needs Python 3.12 or older"
     return
   fi
@@ -30,13 +28,9 @@ from_apt() {
       > "$workspace/apt.log" 2>&1 || say "apt could not install it; see $workspace/apt.log"
   fi
 }
-from_apt '^libsdformat1[2-4]-[0-9]+$' python -c "import ctypes.util as c, sys
+from_apt '^libsdformat1[2-4]-[0-9]+$' "$python" -c "import ctypes.util as c, sys
 sys.exit(not any(c.find_library(f'sdformat{v}') for v in (12, 13, 14)))"
 from_apt rtklib command -v rnx2rtkp
-
-say "lint"
-ruff check .
-ruff format --check .
 
 # Four lanes, since the tests on ROS spend much of their time waiting. The others give way to them.
 lane() {
@@ -49,14 +43,22 @@ types_and_packages() {
   quietly imports lint-imports
   without_ros src
 }
+# This one needs no workspace, so it has the core that setting one up leaves idle.
+lane oldest test_oldest &
+oldest=$!
+
+prepare_workspace >&2
+enter_workspace
+say "lint"
+status=0
+ruff check . || status=$?
+ruff format --check . || status=$?
+
 lane packages types_and_packages &
 packages=$!
 lane system without_ros test &
 system=$!
-lane oldest test_oldest &
-oldest=$!
 
-status=0
 say "tests on ROS 2"
 pytest -q -m ros || status=$?
 

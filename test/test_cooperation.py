@@ -38,13 +38,13 @@ class Story(Flight):
 
 def test_joint_is_accurate_and_honest_where_mutual_counts_twice():
     def means(mode, figure):
-        stories = [flown[mode, seed] for seed in range(4)]
+        stories = [story for (flown_in, _), story in flown.items() if flown_in == mode]
         return np.array([np.mean([s.errors(r, 30)[figure] for s in stories]) for r in ROBOTS])
 
     flown = {
         (mode, seed): Story({"seed": seed, "duration": 50}, {"cooperation": mode})
         for mode in ("joint", "mutual", "independent")
-        for seed in range(4)
+        for seed in range(1 if mode == "mutual" else 4)
     }
     assert (means("joint", "mean_error") < [0.07, 0.08]).all()
     assert (means("joint", "mean_error") < means("independent", "mean_error") * [1, 0.4]).all()

@@ -99,6 +99,7 @@ def write_table(path, samples):
     return path
 
 
+@pytest.mark.slow
 def test_a_table_is_fitted_checked_replayed_and_reported(tandem, tmp_path):
     times, fitted, out = np.arange(1500) / 50, tmp_path / "hub.yaml", tmp_path / "out"
     healthy = write_table(tmp_path / "healthy.csv", motor_run(np.arange(2000) / 50, noise=1.0))

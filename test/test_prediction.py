@@ -158,10 +158,9 @@ def test_the_deck_in_waves_meets_its_targets():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", motion.TRACKS)
+@pytest.mark.parametrize("name", [each for each in motion.TRACKS if each != "buoy"])
 def test_real_motion_is_predicted_as_well_as_by_any_plain_method(recordings, name):
-    if name == "buoy":
-        pytest.importorskip("h5py", reason="the buoy's NetCDF needs h5py")
+    """The buoy's track is long, so it is left to `tandem bench motion`."""
     figures = motion.compared(motion.TRACKS[name](recordings / "data"))
     assert figures["vs_best"] <= 1.05
-    assert figures["vs_cv"] <= (0.75 if name.startswith(("buoy", "ship")) else 1.05)
+    assert figures["vs_cv"] <= (0.75 if name.startswith("ship") else 1.05)

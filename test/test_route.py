@@ -5,11 +5,12 @@ import json
 import numpy as np
 import pytest
 
-from support.bags import write_mission
 from support.rinex import navigation_text, observation_text, simulated
 from tandem_bench import streets
 from tandem_core.geodesy import geodetic_from_ecef
+from tandem_logs.bags.writer import BagWriter
 from tandem_replay.run_folder import read_table
+from tandem_ros.encode import encode, message_type
 from tandem_route.gnss.orbits import WEEK
 from tandem_sim.constellation import sky
 from tandem_sim.constellation.config import PAPERS_MERIDIAN, make_config
@@ -55,9 +56,16 @@ def test_a_trajectory_in_gps_seconds_and_a_report(tandem, files, tmp_path):
     assert (status, "already holds" in said) == (2, True)
 
 
-def test_replay_runs_a_bag_of_raw_gnss_along_the_route_of_its_parameters(tandem, tmp_path):
+def test_replay_runs_a_bag_of_raw_gnss_along_the_route_of_its_parameters(
+    tandem, tmp_path, repository
+):
     journey = Journey(make_config({"duration": 40}))
-    bag, points = write_mission(tmp_path, journey), list(PAPERS_MERIDIAN)
+    writer, points = BagWriter(bag := tmp_path / "bag"), list(PAPERS_MERIDIAN)
+    for file in (repository / "src/tandem_msgs/msg").glob("Gnss*.msg"):
+        writer.define(f"tandem_msgs/msg/{file.stem}", file.read_text("utf-8"))
+    for t, topic, record in journey.arrivals():
+        writer.write(t, topic, message_type(type(record)), encode(record))
+    writer.close()
     options = "--out", tmp_path / "out", "--no-report", "--set", f"route.points={points}"
     assert "is not for a route" in tandem("replay", bag, *options, "--smooth")[1]
     assert tandem("replay", bag, *options)[0] == 0

@@ -74,6 +74,7 @@ def test_the_drive_s_observers_find_the_torque_between_uneven_stamps(shipped, ig
     assert np.abs(found + 0.2 * np.cos(3 * times))[300:].max() < 0.004
 
 
+@pytest.mark.slow
 def test_a_system_that_is_not_minimum_phase_gives_its_steady_fault(shipped):
     model, times = shipped("four_tanks"), np.arange(0, 900, 0.5)
     both = model.faults["pump1_error"].row_join(model.disturbances["pump2_error"])
@@ -87,6 +88,7 @@ def test_a_system_that_is_not_minimum_phase_gives_its_steady_fault(shipped):
     assert found[-200:] == pytest.approx(0.3, abs=0.003)
 
 
+@pytest.mark.slow
 def test_a_torque_is_found_behind_a_spring_through_an_unknown_supply(shipped):
     model, times = shipped("flexible_joint"), np.arange(0, 3, 0.002)
     reduced, supply = reduce(model, "contact_torque"), 60 * sympy.sin(2 * TIME)

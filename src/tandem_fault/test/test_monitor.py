@@ -56,6 +56,7 @@ def test_two_faults_at_once_are_ambiguous(fitted):
     assert monitor.active["m"].fault == "ambiguous"
 
 
+@pytest.mark.slow
 def test_a_sensor_s_jump_stays_until_a_reset_but_a_glitch_does_not(fitted):
     def off(until):
         error = 0.3 * ((TIMES > 2) & (until > TIMES))[:, None]
@@ -133,6 +134,7 @@ names = st.lists(st.sampled_from("mn"), max_size=2).map(tuple)
         max_size=20,
     )
 )
+@pytest.mark.slow
 def test_no_messages_keep_it_from_working_afterwards(fitted, garbage):
     stream = [
         (name, message) for name, message in garbage if name != "loads" or "m" not in message.names
@@ -141,6 +143,7 @@ def test_no_messages_keep_it_from_working_afterwards(fitted, garbage):
     assert monitor.conditions["m"].torque == pytest.approx(0, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_known_load_and_gravity_are_no_faults():
     times = np.arange(3000) / 200
 
@@ -189,11 +192,13 @@ def test_without_a_model_or_thresholds_it_says_what_to_do():
         assert (report.level, words in report.message) == (1, True)
 
 
+@pytest.mark.slow
 def test_calm_commands_do_not_inflate_the_inductance():
     values = fit([motor_run(np.arange(8000) / 1000, noise=1.0)], GIVEN, 100).values
     assert values["drive.inductance"] == pytest.approx([2e-3], rel=0.5)
 
 
+@pytest.mark.slow
 def test_a_bad_sample_in_the_healthy_run_is_named_and_does_not_blind_it(fitted):
     samples = motor_run(np.arange(4000) / 200, noise=1.0, seed=1)
     samples.effort[2000] = 30
@@ -202,6 +207,7 @@ def test_a_bad_sample_in_the_healthy_run_is_named_and_does_not_blind_it(fitted):
     assert "near 10 s" in remarks[-1]
 
 
+@pytest.mark.slow
 def test_efforts_that_are_torques_still_give_ohms():
     samples = motor_run(np.arange(4000) / 200, noise=1.0)
     values = fit(
@@ -210,6 +216,7 @@ def test_efforts_that_are_torques_still_give_ohms():
     assert values["drive.resistance"] == pytest.approx([2], rel=0.06)
 
 
+@pytest.mark.slow
 def test_jittery_stamps_make_it_prefer_the_reported_speed():
     samples = motor_run(np.arange(4000) / 200, noise=1.0)
     jitter = np.random.default_rng(0).uniform(-1e-3, 1e-3, 4000)

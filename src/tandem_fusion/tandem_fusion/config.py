@@ -174,6 +174,7 @@ class GnssConfig:
     recovery_time: float = tunable(5.0, "Follow steady rejected fixes after this.", "s", 1, 600)
     topic: str = topic_parameter("gnss/fix")
     axes: Words = axes_parameter("x", "y", "z")
+    radial: bool = parameter(False, "Fixes give east and north each the variance of both together.")
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ def with_readings(simulation, change):
 
 
 @pytest.mark.parametrize(("column", "value"), [(1, 29.0), (3, -12.0), (4, 900.0), (6, -150.0)])
+@pytest.mark.slow
 def test_a_wild_sample_in_an_outage_costs_nothing(column, value):
     def garble(rows):
         rows[rows[:, 0].searchsorted(15), column] = value
@@ -62,6 +63,7 @@ def test_after_clipping_that_a_log_flags_the_fixes_overrule_the_ins_at_once():
     assert (past_protection(story, 14), story.resets) == (0, [])
 
 
+@pytest.mark.slow
 def test_a_hole_that_a_logger_filled_in_is_not_believed():
     def fill(rows):
         hole = (rows[:, 0] > 20) & (rows[:, 0] < 22)
@@ -84,6 +86,7 @@ def test_a_silence_while_parked_keeps_the_heading():
     assert np.diff(story.t[late]).max() < 0.5
 
 
+@pytest.mark.slow
 def test_lost_samples_of_a_shaking_imu_cost_little():
     def shake(rows):
         rows[:, 1:] += np.outer(np.sin(2 * np.pi * 92 * rows[:, 0]), [0.4, 0.3, 0.1, 3, 3, 6])
@@ -96,6 +99,7 @@ def test_lost_samples_of_a_shaking_imu_cost_little():
     assert holed.horizontal_error[-1] < whole.horizontal_error[-1] + 0.5
 
 
+@pytest.mark.slow
 def test_vibration_that_is_sampled_unfiltered_counts_as_noise_in_full():
     def squares(seed):
         def shake(rows):

@@ -114,6 +114,7 @@ def test_odometry_with_a_covariance_on_its_twist_is_used_by_that():
     assert story.horizontal_error.max() < 0.5
 
 
+@pytest.mark.slow
 def test_a_robot_drives_from_gnss_into_a_building_and_out_again():
     sensors = RTK | {"gnss.outages": [22, 42], "amcl.rate": 2, "amcl.outages": [0, 12, 44, 99]}
     sensors |= {"amcl.frame": "hall", "amcl.origin": [30, -10, 2.0]}

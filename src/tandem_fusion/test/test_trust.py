@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 from support.stories import RTK, START, Story, changed, simulate, winding
-from tandem_core.records import Imu, WheelTwist
+from tandem_core.records import Fix, Imu, WheelTwist
+from tandem_fusion.aiding.common import sigma_enu
+from tandem_fusion.config import make_config
 from tandem_sim.motion import Motion
 
 GROUND, WHEELS = {"vehicle": "ground"}, {"wheel.rate": 10, "wheel.twist": True, "wheel.noise": 0.02}
 
 
+@pytest.mark.slow
 def test_the_misfit_of_rotor_drag_is_learnt_for_each_axis():
     def factors(push):
         """A pusher makes a multirotor speed up without leaning, which drag cannot explain."""
@@ -22,6 +25,7 @@ def test_the_misfit_of_rotor_drag_is_learnt_for_each_axis():
     assert pushed > 2 * max(steady, aside)
 
 
+@pytest.mark.slow
 def test_an_imu_that_errs_more_than_it_shows_is_doubted():
     def doubt(size):
         def swaying(sample):
@@ -33,6 +37,7 @@ def test_an_imu_that_errs_more_than_it_shows_is_doubted():
     assert doubt(0) < 1.5 < 2.5 < doubt(0.4)
 
 
+@pytest.mark.slow
 def test_the_protection_level_covers_both_sides_of_a_false_fix():
     simulation = simulate(winding(40, 1.0), RTK | WHEELS | {"gnss.jumps": [15, 30, 0.5, -0.4, 0]})
     story = Story(simulation, GROUND)
@@ -42,6 +47,12 @@ def test_the_protection_level_covers_both_sides_of_a_false_fix():
     assert ("jumped" in story.told, level[-1] < 0.3) == (True, True)
 
 
+def test_a_sigma_that_is_a_radius_is_shared_between_east_and_north():
+    fix, config = Fix(1, "", 0, 0, 0, (2.0, 2.0, 9.0)), make_config({"gnss.radial": True})
+    assert sigma_enu(fix, config.gnss) == [1, 1, 3]
+
+
+@pytest.mark.slow
 def test_wheels_that_spin_make_no_false_yaw():
     def spinning(record):
         stuck = 32 < record.t - START < 52
@@ -54,6 +65,7 @@ def test_wheels_that_spin_make_no_false_yaw():
     assert np.all(np.abs(story.attitude_error[late, 2]) < 3 * story.columns("sigma_yaw")[late, 0])
 
 
+@pytest.mark.slow
 def test_what_is_measured_in_the_body_does_not_show_the_yaw():
     start = {"start.position": Motion(1).origin, "start.rpy": [0, 0, 0.5], "start.rpy_sigma": 0.3}
     sensors = {"gnss.rate": 0, "imu.accel_noise": 0.2, "imu.gyro_noise": 0.01}

@@ -40,6 +40,7 @@ MISTAKES = {
 
 
 @pytest.mark.parametrize("mend", MISTAKES)
+@pytest.mark.slow
 def test_a_mistake_is_named_and_mended(mend):
     kind, mistake = MISTAKES[mend]
     simulation = simulate(PATROL, ROBOT | {"heading.rate": 5 * (kind is Heading)})
@@ -49,6 +50,7 @@ def test_a_mistake_is_named_and_mended(mend):
     assert np.abs(story.attitude_error[story.during(42)]).max() < 0.06
 
 
+@pytest.mark.slow
 def test_without_mend_a_mistake_is_only_named():
     simulation = simulate(PATROL, ROBOT)
     story = Story(simulation, {"mend": False}, changed(simulation, *MISTAKES["imu.gyro_unit"]))
@@ -56,11 +58,13 @@ def test_without_mend_a_mistake_is_only_named():
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_a_sound_robot_gets_no_warning(seed):
     story = Story(simulate(PATROL, ROBOT | {"heading.rate": 5, "seed": seed}), GROUND)
     assert (story.told, story.estimator.mounting_advice) == ("", "")
 
 
+@pytest.mark.slow
 def test_without_wheels_the_direction_of_travel_shows_a_turned_imu():
     simulation = simulate(PATROL, RTK | {"imu.rate": 50})
     story = Story(simulation, GROUND, changed(simulation, *MISTAKES["imu.rpy"]))
@@ -77,6 +81,7 @@ def test_a_frame_that_tf_lacks_or_spells_otherwise_is_named(frame, said, placed)
     assert (said in story.told, abs(story.error[-1, 2]) < 0.1) == (True, placed)
 
 
+@pytest.mark.slow
 def test_a_twist_of_zeros_is_named_and_not_used():
     simulation, zeros = simulate(PATROL, ROBOT), {"twist": (0.0,) * 6, "variance": (0.0,) * 6}
     story = Story(

@@ -86,6 +86,7 @@ def test_a_prediction_does_not_depend_on_what_comes_later():
     assert list(misses(t, boat(t))[0][1:151]) == list(misses(t, changed)[0][1:151])
 
 
+@pytest.mark.slow
 def test_its_memory_stays_bounded_and_a_clock_that_goes_back_starts_it_afresh():
     _, predictor = misses(np.arange(1500) / 5)
     forecaster = predictor.forecaster

@@ -111,6 +111,7 @@ def test_withheld_fixes_are_scored_and_never_fused(tandem, bag, tmp_path):
         assert not np.any((t >= 2) & (t < 3))
 
 
+@pytest.mark.slow
 def test_outages_are_pooled_over_phases_and_scored_where_a_late_fix_was_taken(tandem, tmp_path):
     def pooled(delay):
         simulation = simulate(Motion(16, ((1, 0), (4, 10))), RTK)

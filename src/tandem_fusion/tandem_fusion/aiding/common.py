@@ -63,11 +63,10 @@ def chosen_sigma(variance: float, configured: float, override: bool) -> float:
 
 
 def sigma_enu(record: Fix | GnssVelocity, config: GnssConfig | GnssVelocityConfig) -> list[float]:
-    configured = config.horizontal_noise, config.horizontal_noise, config.vertical_noise
-    return [
-        chosen_sigma(variance * config.stated_scale**2, sigma, config.override_covariance)
-        for variance, sigma in zip(record.variance, configured, strict=True)
-    ]
+    (east, north, up), factor = record.variance, config.stated_scale**2
+    level, override = factor / (1 + getattr(config, "radial", False)), config.override_covariance
+    sigmas = [chosen_sigma(e * level, config.horizontal_noise, override) for e in (east, north)]
+    return [*sigmas, chosen_sigma(up * factor, config.vertical_noise, override)]
 
 
 def split_sigma(sigma: float, white_share: float, floor: float, mode: str) -> tuple[float, float]:

@@ -89,7 +89,7 @@ def _gnss(source: Table) -> Table:
         lon=("longitude_deg", 1),
         alt=("altitude_msl_m", 1),
         fix_type=("fix_type", 1),
-        sigma_h=("eph", math.sqrt(0.5)),  # its drivers sum the variances of north and east
+        sigma_h=("eph", 1),
         sigma_u=("epv", 1),
         sigma_v=("s_variance_m_s", 1),  # a sigma, despite its name
         sigma_heading=("heading_accuracy", 1),
@@ -138,6 +138,7 @@ def _settings(parameters: dict[str, Any]) -> Values:
     return {
         "vehicle": VEHICLES.get(parameters.get("MAV_TYPE", 0), "generic"),
         **dict.fromkeys(("gnss.delay", "gnss_velocity.delay", "heading.delay"), delay / 1000),
+        "gnss.radial": True,  # its drivers sum the variances of north and east
         **compass(math.radians(parameters.get("EKF2_MAG_DECL", 0))),
         **lever_arm("imu.position", parameters, "EKF2_IMU_POS_"),
         **lever_arm("gnss.position", parameters, "EKF2_GPS_POS_", "SENS_GPS0_OFF"),
