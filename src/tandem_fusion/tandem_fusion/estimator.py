@@ -27,7 +27,6 @@ from tandem_fusion.incoming.checkup import Mend
 from tandem_fusion.incoming.intake import Intake
 from tandem_fusion.incoming.mending import Mending
 from tandem_fusion.incoming.mounting import Mounting
-from tandem_fusion.incoming.pacing import Pace
 from tandem_fusion.listener import Listener
 from tandem_fusion.sensors import IMU, STANDARD, Suite
 from tandem_ins.anchors import MAP
@@ -36,6 +35,7 @@ from tandem_ins.facing import travel_advice
 from tandem_ins.horizon import Horizon
 from tandem_ins.increments import ImuBuffer
 from tandem_ins.odom import new_odom
+from tandem_ins.pacing import Pace
 from tandem_ins.screen import Screen
 from tandem_ins.states import VELOCITY
 
@@ -173,7 +173,7 @@ class Estimator:
         elif event := self.intake.admit(record):
             self._add(event)
             if self._run:
-                self._bridge(event, self._run)
+                self._bridge(event, self._run.timeline)
             elif self._beginning.lacks_imu(event):
                 self._pace = Pace()
 
@@ -220,7 +220,7 @@ class Estimator:
         self.intake.restart_clock()
         span = self.config.history + startup.WAIT_FOR_FIX + self.config.imu.max_gap
         self._imu = ImuBuffer(math.inf if self._smoothing else span)
-        self._screen, self._bridge_from = Screen(self._imu), (math.nan, math.nan)
+        self._screen, self._heard_alone = Screen(self._imu), (math.nan, dict[str, float]())
         self.imu_watch, self._horizon = self._screen.watch, Horizon()
         self._beginning.clear()
         self._next_output = self._next_states = self._announced = -math.inf
@@ -262,17 +262,17 @@ class Estimator:
         else:
             self._beginning.add(event)
 
-    def _bridge(self, event: Event, run: Run) -> None:
+    def _bridge(self, event: Event, timeline: Timeline) -> None:
         """While the vehicle rests, other sources keep the time of an IMU that has fallen silent."""
-        last, (since, first) = self._sample, self._bridge_from
-        if since != last.t:
-            since, first = self._bridge_from = last.t, event.t
-        timeline, waited = run.timeline, event.t - max(first, since)
-        due = waited >= BRIDGED_AFTER and event.t - self.intake.now > 0.05
-        if due and event.t - since < LONGEST_BRIDGE and at_rest(timeline.bank.leader, timeline.t):
+        if (since := self._sample.t) != self._heard_alone[0]:
+            self._heard_alone = since, {}
+        waited = event.t - self._heard_alone[1].setdefault(event.source, event.t)
+        t = min(event.t, since + waited) - 0.01  # that source's stamps may run ahead
+        due = BRIDGED_AFTER <= waited < LONGEST_BRIDGE and t - self.intake.now > 0.04
+        if due and at_rest(timeline.bank.leader, timeline.t):
             self.intake.say(Level.WARN, IMU, BRIDGED)
-            self.intake.now = event.t - 0.01
-            self._step(self._screen.carry_on(self.intake.now))
+            self.intake.now = t
+            self._step(self._screen.carry_on(t))
 
     def _inspect(self, sample: Imu) -> None:
         if trouble := self._screen.look(sample.t):

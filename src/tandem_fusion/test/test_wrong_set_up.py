@@ -89,3 +89,37 @@ def test_a_twist_of_zeros_is_named_and_not_used():
     )
     assert "twist is all zeros" in story.told
     assert np.abs(story.attitude_error[story.yaw_known, 2]).max() < 0.3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("switch", ["wheel.reversed", "gnss_velocity.ned", "heading.compass"])
+def test_a_switch_that_is_on_without_need_is_turned_off(switch):
+    sensors = ROBOT | {"heading.rate": 5 * switch.startswith("heading")}
+    story = Story(simulate(PATROL, sensors), GROUND | {switch: True})
+    assert (list(story.estimator.mends), f"set {switch} to false" in story.told) == ([switch], True)
+    assert np.abs(story.attitude_error[-1]).max() < 0.06
+
+
+@pytest.mark.slow
+def test_a_twist_that_is_negated_whole_is_mended_whole():
+    simulation = simulate(PATROL, ROBOT)
+    records = changed(simulation, WheelTwist, lambda e: e._replace(twist=times(-1, e.twist)))
+    assert set(Story(simulation, GROUND, records).estimator.mends) == {
+        "wheel.axes",
+        "wheel.reversed",
+    }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("noise", "yaw"), [(0.12, ((0, 0),)), (0.01, ((3, 0), (33, 150)))])
+def test_a_sound_heading_is_kept_through_a_long_rest_or_a_fast_spin(noise, yaw):
+    sensors = ROBOT | {"heading.rate": 5, "heading.noise": noise}
+    assert Story(simulate(Motion(40, yaw=yaw), sensors), GROUND).estimator.mends == {}
+
+
+def test_stamps_that_run_ahead_are_no_silence_of_the_imu():
+    simulation = simulate(Motion(6), ROBOT)
+    story = Story(
+        simulation, GROUND, changed(simulation, WheelTwist, lambda e: e._replace(t=e.t + 0.4))
+    )
+    assert (story.dropped("imu"), story.told) == (0, "")

@@ -10,8 +10,10 @@ class Agreement:
 
     def __init__(self) -> None:
         self.count, self._ones, self._others, self._both = 0, 0.0, 0.0, 0.0
+        self.own_count = 0  # of the one's turns; `count` has those of either
 
     def add(self, one: float, other: float) -> None:
+        self.own_count += abs(one) > LEAST_TURN
         if max(abs(one), abs(other)) > LEAST_TURN:
             self.count += 1
             self._ones = KEPT * self._ones + one * one

@@ -17,7 +17,7 @@ from tandem_ins.increments import ImuBuffer, follow_bands, index_at
 from tandem_ins.lost_samples import LostSamples
 
 AXES = [f"{sensor}'s {axis} axis" for sensor in ("gyro", "accelerometer") for axis in "xyz"]
-LEAST_LIMITS = np.repeat([0.5, 15.0], 3)
+LEAST_LIMITS = np.repeat([2.0, 15.0], 3)
 """A smaller reading (rad/s, m/s²) is no end of a range, and may repeat in a coarse sensor."""
 LEAST_JUMPS, JUMP_SIGMAS, BACK_WITHIN = (1.0, 15.0), 8.0, 0.15
 """A sample is held if it jumps by both of the first two. It was wild if the next is back."""
@@ -151,6 +151,7 @@ class Screen:
         if (np.abs(after - before) < BACK_WITHIN * np.abs(thrown - before))[moved].all():
             self._news = WILD
             return self.add(sample)
+        moved &= np.repeat(self._jumps, 3) > 1e-6  # a simulator without noise may well step
         if (railed := moved & (after == thrown) & (np.abs(thrown) >= LEAST_LIMITS)).any():
             usual = self.buffer.since(held.t - WINDOW)[:, 1:].mean(axis=0)
             self._rail = held.t, np.where(railed, thrown, math.nan), usual

@@ -47,3 +47,8 @@ def test_a_late_source_is_waited_for_but_never_for_long(lateness, period):
         horizon.add("gnss", t, t + lateness)
     waits = [now - horizon.at(now) for now in np.arange(period, 3 * period + 2, 0.01)]
     assert (0 < max(waits) <= LONGEST_WAIT + 1e-9, waits[-1]) == (True, 0)
+
+
+def test_a_step_in_readings_without_noise_is_kept():
+    readings = np.outer(TIMES > 3, [0, 0, 2.5, 0, 0, 0]) + np.array([0, 0, 0, 0, 0, 9.8])
+    assert screened(readings).samples[:, 1:] == pytest.approx(readings)

@@ -14,6 +14,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix
 from tandem_core.geodesy import tangent_frame, to_local
+from tandem_core.parameters import value_of
 from tandem_core.rotations import compose, from_rpy, unrotate, wrap
 from tandem_core.vectors import UP, dot, norm, scale, take
 from tandem_fusion.aiding.common import sigma_enu, stated
@@ -25,6 +26,7 @@ from tandem_ins.facing import Facing
 from tandem_ins.increments import ACCEL, GYRO, index_at
 
 PERIOD, LONGEST_CHORD, SHORTEST_CHORD, CHORDS_TO_SETTLE = 1.0, 6.0, 0.5, 6
+COUNTED = "wheel", "heading"  # their angles go on past a full turn
 IN_DEGREES, SHAKING, CALM_RATE, WILD_RATE = (35.0, 90.0), 0.15, 0.7, 6.0
 """A ratio to other turns; m/s² that mean motion; a usual and an unheard-of rate, in rad/s."""
 
@@ -40,6 +42,13 @@ class Mend(NamedTuple):
 def _settled(source: str, trouble: str, name: str, value: object) -> Mend:
     spelling = str(value).lower().replace("'", "")
     return Mend(source, f"{trouble}: set {name} to {spelling}", {name: value})
+
+
+def _flipped(mend: Mend, config: FusionConfig) -> Mend:
+    """For a switch, which may itself be what is wrong."""
+    (name,) = mend.values
+    wrongly_on = _settled(mend.source, "it is sound as it comes", name, False)
+    return wrongly_on if value_of(config, name) else mend
 
 
 DEGREES = _settled("imu", "its gyro reads in deg/s", "imu.gyro_unit", "deg/s")
@@ -73,7 +82,8 @@ class Checkup:
         if event.source == "wheel":
             self._add_twist(t, record, samples, mounting if config.inertial else None)
         elif event.source == "heading":
-            self._angles["heading"].append((t, record.yaw))
+            last = angles[-1][1] if (angles := self._angles["heading"]) else 0.0
+            angles.append((t, last + wrap(record.yaw - last)))
         elif event.source == "gnss_velocity":
             self._velocities = [*self._velocities[-100:], complex(*record.velocity_enu[:2])]
         elif event.source == "gnss":
@@ -97,14 +107,10 @@ class Checkup:
         if config.imu.gyro_unit == "rad/s" and self._in_degrees(samples[first:]):
             yield DEGREES
         yield from self._senses(config, inverted)
-        yield from self._mounting(mounting)
+        yield from self._mounting(config, mounting)
         if len(self._astray) >= CHORDS_TO_SETTLE:
-            swapped = np.mean(self._astray) > 0.8 and not config.gnss_velocity.ned
-            yield (
-                NED
-                if swapped
-                else _settled("gnss_velocity", NOT_ENU, "gnss_velocity.enabled", False)
-            )
+            unusable = _settled("gnss_velocity", NOT_ENU, "gnss_velocity.enabled", False)
+            yield _flipped(NED, config) if np.mean(self._astray) > 0.8 else unusable
 
     def _add_twist(self, t: float, record: Any, samples: Matrix, mounting: Mounting | None) -> None:
         (forward, left, *_, rate), (last, angle) = record.twist, self._wheel_turn
@@ -145,7 +151,7 @@ class Checkup:
             self._compared[name] = now
             if last and last[0] >= max(now[0] - LONGEST_CHORD, self._turned[0][0]):
                 start, end = np.interp([last[0], now[0]], *np.transpose(self._turned))
-                turn = now[1] - last[1] if name == "wheel" else wrap(now[1] - last[1])
+                turn = now[1] - last[1] if name in COUNTED else wrap(now[1] - last[1])
                 if abs(turn) < 2:  # more is a vehicle that has reversed
                     self._turns[name].add(end - start, turn)
 
@@ -175,8 +181,8 @@ class Checkup:
             yield WRONG_TURN
         elif "wheel" in opposed and not same and self._turns["wheel"].count > 3 * FEWEST:
             yield Mend("imu", MIRRORED.format("the wheels' twist"))
-        elif "heading" in opposed and not config.heading.compass and (same or not inverted):
-            yield CLOCKWISE
+        elif "heading" in opposed and (same or not inverted):
+            yield _flipped(CLOCKWISE, config)
         elif 0.7 < self._turns["twist"].ratio < 1.4:
             yield _settled("wheel", IN_ODOM, "wheel.enabled", False)
         elif self._heading_stays() and (same or not abs(ratios["heading"]) > IN_DEGREES[0]):
@@ -184,15 +190,19 @@ class Checkup:
 
     def _heading_stays(self) -> bool:
         heading = self._turns["heading"]
-        return heading.count >= FEWEST and abs(heading.followed) < 0.4
+        return heading.own_count >= FEWEST - 1 and abs(heading.followed) < 0.4
 
-    def _mounting(self, mounting: Mounting) -> Iterator[Mend]:
+    def _mounting(self, config: FusionConfig, mounting: Mounting) -> Iterator[Mend]:
         """The accelerometer must feel the wheels' changes of speed along the base's x axis."""
-        yaw, wheels = self._faces, self._turns["wheel"]
-        if yaw is None or not (yaw or mounting.guessed) or wheels.followed < -0.3:
+        yaw, mirrored = self._faces, self._turns["wheel"].followed < -0.3
+        if (
+            yaw is None
+            or not (yaw or mounting.guessed)
+            or (mirrored and "yaw" in config.wheel.axes)
+        ):
             return
         if abs(yaw) > 3 and self._ahead < 0 and not mounting.guessed:
-            yield BACKWARDS
+            yield _flipped(BACKWARDS, config)
         elif mounting.guessed or abs(yaw) > math.pi / 8:
             rpy = spelt(compose(from_rpy(0.0, 0.0, -yaw), mounting.imu.rotation))
             yield Mend("imu", FOUND.format(rpy), {"imu.rpy": [float(e) for e in rpy.split(",")]})

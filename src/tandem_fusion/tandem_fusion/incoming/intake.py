@@ -15,9 +15,9 @@ from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing.timeline import Event
 from tandem_fusion.incoming import liveness, quirks
 from tandem_fusion.sensors import IMU, Sensor, Suite
+from tandem_ins.pacing import LATEST_STAMP as LATEST_STAMP
 
 MAX_RATE, MAX_FORCE = 70.0, 2000.0  # beyond any navigation IMU's range
-LATEST_STAMP = 2.0**31
 AVERAGING_TIME = 0.09
 SHORTEST_INTERVAL = 0.009
 SAMPLES_TO_CONFIRM_JUMP = 3

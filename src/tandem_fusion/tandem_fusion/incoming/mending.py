@@ -47,7 +47,7 @@ class Mending:
                 if advice := mounting.unplaced(name, frame):
                     say(Level.WARN, name, advice)
         for mend in self.checkup.look(sample.t, config, samples, mounting):
-            applies = bool(mend.values and config.mend)
+            applies = config.mend and any(self.mends.get(e) is None for e in mend.values)
             say(Level.WARN, mend.source, mend.text + "; that is assumed for now" * applies)
             if applies:
                 if mend.source == IMU:

@@ -2,7 +2,7 @@
 
 import math
 
-from tandem_fusion.incoming.intake import LATEST_STAMP
+LATEST_STAMP = 2.0**31
 
 CONFIRMED_AFTER = 0.9
 """Seconds for which all stamps must have been far from the clock, before it counts as jumped."""
