@@ -36,7 +36,7 @@ from tandem_ins.horizon import Horizon
 from tandem_ins.increments import ImuBuffer
 from tandem_ins.odom import new_odom
 from tandem_ins.pacing import Pace
-from tandem_ins.screen import Screen
+from tandem_ins.screen import WILD, Screen
 from tandem_ins.states import VELOCITY
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
@@ -277,6 +277,8 @@ class Estimator:
     def _inspect(self, sample: Imu) -> None:
         if trouble := self._screen.look(sample.t):
             self.intake.say(Level.WARN, IMU, trouble)
+            if trouble == WILD:
+                self.intake.inputs[IMU].reject(math.nan, WILD)
         if self.mounting and self._mending.checkup.due(sample.t):
             elapsed = self._run.timeline.bank.leader.elapsed if self._run else 0.0
             if mend := self._mending.look(sample, self._imu.samples, self.mounting, elapsed):

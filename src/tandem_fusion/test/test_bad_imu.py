@@ -39,6 +39,7 @@ def test_a_wild_sample_in_an_outage_costs_nothing(column, value):
     story, sound = Story(simulation, records=with_readings(simulation, garble)), Story(simulation)
     assert story.horizontal_error[-1] == pytest.approx(sound.horizontal_error[-1], abs=0.1)
     assert ("wild" in story.told, sound.told) == (True, "")
+    assert "wild" in story.estimator.intake.inputs["imu"].last_reason
 
 
 def test_a_knock_against_the_accelerometers_limit_is_named_and_survived():
