@@ -60,7 +60,7 @@ FUSION = {
         "fusion.outgoing": "health messages run_log",
     }.items()
     for name in names.split()
-} | {"process": "fusion.fusing.process ins.propagation"}
+} | {"process": "fusion.fusing.process ins.model ins.propagation"}
 MOVED = {"tandem_tools": TOOLS, "tandem_fusion": FUSION}
 
 

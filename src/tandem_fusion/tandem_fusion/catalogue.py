@@ -11,7 +11,7 @@ from typing import Any
 from tandem_core.errors import InputError
 from tandem_core.parameters import parameter, specs, suggestion
 from tandem_fusion.config import Config, SourceConfig
-from tandem_fusion.kinds import Kind
+from tandem_ins.kinds import Kind
 
 BUILT_IN = {
     "gnss": "gnss_position",
@@ -40,7 +40,7 @@ def kind_named(name: str) -> Kind:
     else:
         found = _offered(name)
     if not (isinstance(found, Kind) and found.schema):
-        raise InputError(f"the kind {name} is no tandem_fusion.kinds.Kind with a schema")
+        raise InputError(f"the kind {name} is no tandem_ins.kinds.Kind with a schema")
     if name not in BUILT_IN and not issubclass(found.schema, SourceConfig):
         raise InputError(f"the schema of the kind {name} must extend SourceConfig")
     return found

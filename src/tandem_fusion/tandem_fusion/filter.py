@@ -14,12 +14,13 @@ from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_ro
 from tandem_core.status import Verdict
 from tandem_core.vectors import put, take
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.fusing.layout import Layout
 from tandem_fusion.fusing.process import ProcessModel
-from tandem_fusion.kinds import Role
 from tandem_ins.correction import correct, transform
 from tandem_ins.increments import DURATION
 from tandem_ins.journal import Correction, Entry, Journal, Prediction
+from tandem_ins.kinds import Role
+from tandem_ins.layout import Layout
+from tandem_ins.model import StateModel
 from tandem_ins.states import ATTITUDE, KINEMATIC, POSITION, VELOCITY, attitude
 
 Linearised = tuple[Vector, Matrix]
@@ -112,7 +113,7 @@ class Filter:
             self.journal = entry, self.journal
 
     def predict(
-        self, increment: Vector, frame: TangentFrame, model: ProcessModel, resting: bool
+        self, increment: Vector, frame: TangentFrame, model: StateModel, resting: bool
     ) -> None:
         step = model.step(self.state, self.covariance, increment, frame, self.doubt, resting)
         self.elapsed += increment.item(DURATION)

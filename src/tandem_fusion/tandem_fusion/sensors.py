@@ -9,11 +9,11 @@ from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.catalogue import kind_named
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.fusing.layout import Layout
 from tandem_fusion.fusing.motion_model import MotionModel
 from tandem_fusion.fusing.process import ProcessModel
-from tandem_fusion.kinds import Block, Channel, Kind
 from tandem_ins import states
+from tandem_ins.kinds import Block, Channel, Kind
+from tandem_ins.layout import Layout
 
 Fuse = Callable[[Filter, Any, Epoch], None]
 IMU, IMU_TOPIC, ORIENTATION = "imu", "imu/data_raw", "orientation"

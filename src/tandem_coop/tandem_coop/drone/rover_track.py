@@ -21,7 +21,7 @@ from tandem_core.rotations import normalise, to_rpy, wrap
 from tandem_core.vectors import put, take
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Channel, Kind
+from tandem_ins.kinds import Channel, Kind
 
 CHANNEL, MOTION, LOCATED = "gear_fix", "rover_motion", "rover_located"
 STALE_AFTER, FOLLOW_FIXES_AFTER, MAX_SPEED = 0.5, 2.0, 20.0

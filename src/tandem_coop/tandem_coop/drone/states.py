@@ -15,8 +15,8 @@ from tandem_core.jit import jitable
 from tandem_core.rotations import from_rpy, rotate, unrotate
 from tandem_core.vectors import add, subtract, take
 from tandem_fusion.fusing.process import ProcessModel
-from tandem_fusion.kinds import Block
 from tandem_ins import states as fusion
+from tandem_ins.kinds import Block
 from tandem_ins.states import pair
 
 ANCHOR = fusion.SIZE  # (3) m, in the navigation frame

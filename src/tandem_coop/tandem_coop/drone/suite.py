@@ -2,8 +2,8 @@
 
 from tandem_coop.drone import altimeter, rover_track, stand, tether
 from tandem_coop.topics import GEAR_FIX, IN_AIRCRAFT, RECKONING, TETHER, on_rover
-from tandem_fusion.kinds import Kind
 from tandem_fusion.sensors import CONSTRAINTS, IMU, SENSORS, Suite, source_of
+from tandem_ins.kinds import Kind
 
 
 def _suite(*from_rover: tuple[Kind, str]) -> Suite:

@@ -19,7 +19,7 @@ from tandem_fusion.aiding import shared
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, locked_out, only
 from tandem_fusion.config import AirspeedConfig, FusionConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Block, Channel, Kind
+from tandem_ins.kinds import Block, Channel, Kind
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY, attitude, pair
 
 MAX_SPEED, LOST_SCALE = 400.0, 0.3

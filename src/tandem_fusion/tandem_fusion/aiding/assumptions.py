@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import Filter, Linearised
-from tandem_fusion.kinds import Role
+from tandem_ins.kinds import Role
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
 OVERRULED = "other sources show that the wheels slide, or are off the ground"

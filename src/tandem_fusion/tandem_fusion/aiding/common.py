@@ -13,7 +13,7 @@ from tandem_core.records import Fix, GnssVelocity
 from tandem_fusion.config import FusionConfig, GnssConfig, GnssVelocityConfig
 from tandem_fusion.filter import Filter, Linearised
 from tandem_fusion.incoming.mounting import Mounting
-from tandem_fusion.kinds import Role
+from tandem_ins.kinds import Role
 
 # Drivers write anything up to the largest double to say "unknown".
 LARGEST_VARIANCE = 1e12

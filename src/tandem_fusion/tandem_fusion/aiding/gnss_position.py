@@ -39,8 +39,8 @@ from tandem_fusion.aiding.trust import (
 )
 from tandem_fusion.config import FusionConfig, GnssConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Block, Channel, Kind, Role
 from tandem_ins import states
+from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import put_errors
 from tandem_ins.strapdown import acceleration
 

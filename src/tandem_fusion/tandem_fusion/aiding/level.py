@@ -15,7 +15,7 @@ from tandem_core.vectors import AXES, UP, cross, put
 from tandem_fusion.aiding.common import WIDE, Epoch, only
 from tandem_fusion.aiding.standstill import Tick
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Channel, Kind, Role
+from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, VELOCITY, attitude
 
 CHANNEL, PERIOD, LEAST_CLIMB, TILT_MISSED_AFTER = "level", 0.95, 0.05, 3.0

@@ -21,8 +21,8 @@ from tandem_fusion.aiding.common import Epoch, mount_of, only
 from tandem_fusion.aiding.placement import Reading
 from tandem_fusion.config import FusionConfig, prior
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Block, Channel, Kind, Role
 from tandem_ins.anchors import Anchor
+from tandem_ins.kinds import Block, Channel, Kind, Role
 
 JUMPED = "its frame jumped, as in a loop closure or a restart"
 LOST = "its covariance says that it has lost track"

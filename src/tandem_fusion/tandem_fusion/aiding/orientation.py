@@ -30,7 +30,7 @@ from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma, only, stated,
 from tandem_fusion.config import OrientationConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.fusing.bank import HYPOTHESIS_SIGMA, YAW
-from tandem_fusion.kinds import Block, Channel, Kind, Role
+from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, POSITION, attitude
 
 ANGLES = "roll", "pitch", "yaw"

@@ -41,8 +41,8 @@ from tandem_fusion.config import (
     prior,
 )
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Block, Channel, Kind, Role
 from tandem_ins.anchors import MAP, Anchor
+from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
 FLOOR_SIGMA, WARP, UNKNOWN_YAW = 0.3, 2e-3, 1.0

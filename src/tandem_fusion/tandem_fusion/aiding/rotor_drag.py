@@ -19,8 +19,8 @@ from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import DragConfig, FusionConfig
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Block, Channel, Kind
 from tandem_ins.increments import FORCE_VIBRATION, MEAN_FORCE, WINDOW
+from tandem_ins.kinds import Block, Channel, Kind
 from tandem_ins.states import ATTITUDE, DRAG, MISALIGNMENT, VELOCITY, WIND, attitude, pair
 from tandem_ins.strapdown import body_force, put_accel_terms
 

@@ -1,7 +1,7 @@
 """States that several kinds use."""
 
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.kinds import Block
+from tandem_ins.kinds import Block
 
 
 def misalignment(config: FusionConfig) -> Block:

@@ -19,8 +19,8 @@ from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.filter import UNTRIED, Filter, Linearised
-from tandem_fusion.kinds import Role
 from tandem_ins.increments import MEAN_FORCE
+from tandem_ins.kinds import Role
 from tandem_ins.states import FIX_ERROR, POSITION, VELOCITY
 
 CLIP = 3.0  # sigmas; keeps a spike from counting for more than a few bad samples

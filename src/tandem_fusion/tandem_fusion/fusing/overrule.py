@@ -8,7 +8,7 @@ import math
 
 from tandem_fusion.aiding.trust import end_probations, moving
 from tandem_fusion.filter import Filter
-from tandem_fusion.kinds import Role
+from tandem_ins.kinds import Role
 from tandem_ins.states import ATTITUDE, VELOCITY
 
 LEVEL = (Role.PLACE, Role.VELOCITY), (Role.MOTION,), (Role.ROLLING,)

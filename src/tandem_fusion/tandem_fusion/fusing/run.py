@@ -13,9 +13,9 @@ from tandem_fusion.aiding.gnss_position import NO_HEIGHT, disputed_distance
 from tandem_fusion.filter import Filter
 from tandem_fusion.fusing.smoother import smooth
 from tandem_fusion.fusing.timeline import Timeline
-from tandem_fusion.kinds import Role
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
+from tandem_ins.kinds import Role
 from tandem_ins.output import Extrapolator, Snapshot, seen_from
 
 

@@ -18,9 +18,9 @@ from tandem_fusion.fusing.timeline import Event, Timeline
 from tandem_fusion.incoming import startup
 from tandem_fusion.incoming.intake import Intake
 from tandem_fusion.incoming.mounting import Mounting
-from tandem_fusion.kinds import Role
 from tandem_fusion.sensors import IMU, Suite
 from tandem_ins.increments import ACCEL, ImuBuffer
+from tandem_ins.kinds import Role
 
 WAIT_FOR_IMU = 1.2
 NO_GRAVITY = (

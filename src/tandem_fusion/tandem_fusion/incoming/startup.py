@@ -16,13 +16,13 @@ from tandem_fusion.aiding.gnss_position import NO_HEIGHT
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.filter import Filter
 from tandem_fusion.fusing.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
-from tandem_fusion.fusing.layout import Layout
-from tandem_fusion.fusing.process import ProcessModel
 from tandem_fusion.fusing.timeline import Event
 from tandem_fusion.incoming.mounting import Mounting
-from tandem_fusion.kinds import Role
 from tandem_fusion.sensors import STANDARD, Sensor, Suite
 from tandem_ins import increments
+from tandem_ins.kinds import Role
+from tandem_ins.layout import Layout
+from tandem_ins.model import StateModel
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
 LEVELLING_TIME = 0.5
@@ -99,7 +99,7 @@ def _sensor(event: Event, suite: Suite) -> Sensor:
 def make_bank(
     start: Start,
     config: FusionConfig,
-    model: ProcessModel,
+    model: StateModel,
     imu: increments.ImuBuffer,
     mounting: Mounting,
     waiting: Sequence[Event],

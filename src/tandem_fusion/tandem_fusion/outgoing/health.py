@@ -9,8 +9,8 @@ from tandem_core.status import Level, Report, SensorStatus
 from tandem_fusion.aiding import trust
 from tandem_fusion.aiding.standstill import at_rest
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.kinds import Role
 from tandem_fusion.sensors import IMU
+from tandem_ins.kinds import Role
 
 RECENT, NOTABLY_WORSE = 10.0, 2.0
 MOVEMENT = Role.VELOCITY, Role.MOTION, Role.ROLLING

@@ -9,9 +9,9 @@ from tandem_core.parameters import specs
 from tandem_core.records import Sourced
 from tandem_fusion.config import FusionConfig, make_config
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.kinds import Role
 from tandem_fusion.listener import Listener
 from tandem_fusion.sensors import IMU, INPUTS, ORIENTATION, STANDARD
+from tandem_ins.kinds import Role
 from tandem_logs.discovery import Found, find_sources
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Topic

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
-from tandem_fusion.fusing.process import ProcessModel
-from tandem_fusion.kinds import Block, Kind, Role
 from tandem_ins import states
+from tandem_ins.kinds import Block, Kind, Role
+from tandem_ins.model import StateModel
 
 
 class Layout:
@@ -22,7 +22,7 @@ class Layout:
         rising: the states that move with the height, and by how much.
     """
 
-    def __init__(self, model: ProcessModel, pinned: Iterable[Block] = ()) -> None:
+    def __init__(self, model: StateModel, pinned: Iterable[Block] = ()) -> None:
         """Beside `pinned` blocks or a larger `model`, default sources keep their addresses."""
         self.model = model
         self.blocks: dict[str, tuple[int, Block]] = {}
@@ -43,13 +43,13 @@ class Layout:
             self.rising[start] = block.rise
         return start
 
-    def remodel(self, model: ProcessModel) -> None:
+    def remodel(self, model: StateModel) -> None:
         for start, block in self.blocks.values():
             model.hold(start, block)
         self.model = model
 
     def fixed_view(
-        self, state: Vector, covariance: Matrix, priors: ProcessModel
+        self, state: Vector, covariance: Matrix, priors: StateModel
     ) -> tuple[Vector, Matrix]:
         """With the addresses of `states`. What no source has asked for keeps its `priors`."""
         if self._fixed:
