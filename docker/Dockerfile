@@ -24,6 +24,7 @@ COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/
 COPY src/tandem_tracking/package.xml src/tandem_tracking/
 COPY src/tandem_tune/package.xml src/tandem_tune/
+COPY src/tandem_migrate/package.xml src/tandem_migrate/
 COPY src/tandem_view/package.xml src/tandem_view/
 
 # A robot has no use for Gazebo. With --build-arg LEFT_OUT= the image gets it.

@@ -3,12 +3,15 @@ project(tandem_msgs)
 
 find_package(ament_cmake REQUIRED)
 find_package(builtin_interfaces REQUIRED)
+find_package(geometry_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/DriveFaults.msg
   msg/FusionStatus.msg
+  msg/GeoPoint.msg
+  msg/GeoPose.msg
   msg/GnssObservations.msg
   msg/GnssStatus.msg
   msg/GnssSubframe.msg
@@ -18,8 +21,14 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Sightings.msg
   msg/Track.msg
   msg/Tracks.msg
+  srv/FromLL.srv
+  srv/FromLLArray.srv
   srv/SetDatum.srv
-  DEPENDENCIES builtin_interfaces std_msgs
+  srv/SetGeoPose.srv
+  srv/SetPose.srv
+  srv/ToggleFilterProcessing.srv
+  srv/ToLL.srv
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -12,6 +12,7 @@
   <exec_depend>tandem_core</exec_depend>
   <exec_depend>tandem_fault</exec_depend>
   <exec_depend>tandem_logs</exec_depend>
+  <exec_depend>tandem_migrate</exec_depend>
   <exec_depend>tandem_replay</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>tandem_route</exec_depend>

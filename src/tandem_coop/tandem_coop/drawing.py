@@ -14,7 +14,7 @@ from tandem_core.records import Odometry
 from tandem_core.rotations import from_rpy
 from tandem_core.shapes import Shape, uncertainty
 from tandem_core.vectors import add, take
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 
 SKIN, RUBBER = (0.85, 0.88, 0.92, 0.35), (0.1, 0.1, 0.1, 1.0)
 TAUT, DOUBTED = (0.0, 0.8, 0.5, 1.0), (0.9, 0.15, 0.15, 1.0)

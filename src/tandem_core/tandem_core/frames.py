@@ -29,6 +29,11 @@ class Pose(NamedTuple):
             rotations.inverse(self.rotation),
         )
 
+    def level(self) -> "Pose":
+        """Without roll and pitch."""
+        yaw = rotations.to_rpy(self.rotation)[2]
+        return Pose(self.translation, rotations.from_rpy(0.0, 0.0, yaw))
+
     def towards(self, other: "Pose", share: float) -> "Pose":
         """The pose that lies this share of the way to `other`."""
         shift, turn = self.inverse().then(other)

@@ -53,9 +53,9 @@ FUSION = {
     name: f"{home}.{name.removeprefix('aiding.')}"
     for home, names in {
         "ins": "estimate foreign_odom increments journal odom output protection states strapdown "
-        "aiding.kinematics",
+        "aiding.kinematics bank filter smoother",
         "fusion.incoming": "intake liveness mounting quirks startup",
-        "fusion.fusing": "bank run separate smoother timeline",
+        "fusion.fusing": "run separate timeline",
         "core": "datum_memory",
         "fusion.outgoing": "health messages run_log",
     }.items()

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from tandem_core.errors import InputError
 from tandem_core.text_files import encoding_of, is_unicode, parse_yaml, read_yaml
 
@@ -72,6 +74,18 @@ def parse_assignments(assignments: Iterable[str]) -> Values:
             raise InputError(f"--set {assignment}: write NAME=VALUE, as in gnss.gate=4")
         values[name.strip(": ")] = parse_yaml(text, f"--set {name}") if text else ""
     return values
+
+
+def spelt(value: object) -> str:
+    """As ROS and PyYAML both read it."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(spelt, value))}]"
+    style = '"' if isinstance(value, str) else None
+    return yaml.safe_dump(value, default_style=style, width=1 << 30).removesuffix("...\n").strip()
+
+
+def comment(text: str) -> str:
+    return "# " + "".join(each if each.isprintable() else " " for each in text)
 
 
 def flatten(tree: dict[Any, Any], source: object, prefix: str = "") -> Values:

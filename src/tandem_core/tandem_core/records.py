@@ -214,6 +214,10 @@ class Reckoning(Odometry):
     """Odometry from uncorrected sensors. Its pose accumulates, so a lost message loses nothing."""
 
 
+class Travel(Odometry):
+    """Odometry, or a pose that drifts as that does. A pose has no twist."""
+
+
 class Placement(NamedTuple):
     """The pose of `child`, or of the base if that is empty, with its six variances in `frame`."""
 

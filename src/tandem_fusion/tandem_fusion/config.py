@@ -8,6 +8,7 @@ from typing import TypeVar
 from tandem_core.errors import InputError
 from tandem_core.geodesy import on_earth
 from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
+from tandem_ins.odom_keeper import AXES, THE_MAP
 
 Config = TypeVar("Config", bound="FusionConfig")
 Words = tuple[str, ...]
@@ -93,6 +94,22 @@ class OutputConfig:
     integrity_risk: float = tunable(
         1e-5, "The chance that one output's error exceeds a protection level.", "", 1e-12, 0.1
     )
+    odom_start: Numbers = parameter(
+        UNSET, "x, y, z and yaw at which odom begins.", "m, rad", length=4, low=-1e7, high=1e7
+    )
+    odom_follows: Words = parameter(
+        (), "Axes of sources, as in orientation.yaw or lidar.x; or map, to be that.", words=True
+    )
+    map_before_fix: bool = parameter(False, "Keep map -> odom up while there is no map.", live=True)
+    tf_offset: float = tunable(0.0, "Added to the stamps of TF.", "s", -10, 10)
+    base_frame: str = parameter("", "What outputs call the base, if not frames.base.")
+    world: str = parameter("map", "The frame of fromLL and odometry/gps.", choices=("map", "odom"))
+    grid: str = parameter("none", "A static frame on that.", choices=("none", "utm", "local_enu"))
+    grid_as_parent: bool = parameter(False, "That frame is its parent, and not its child.")
+    services: bool = parameter(True, "Offer robot_localization's services, and take initialpose.")
+    local_topic: str = topic_parameter("odometry/filtered")
+    global_topic: str = topic_parameter("odometry/global")
+    fix_topic: str = topic_parameter("gnss/filtered")
 
 
 @dataclass(frozen=True)
@@ -439,6 +456,9 @@ class FusionConfig:
         "Put a wrong set-up right where the data settle how; false only names it.",
         kw_only=True,
     )
+    datum_yaw: float = parameter(
+        0.0, "Of the map's x axis, from east.", "rad", low=-6.3, high=6.3, kw_only=True
+    )
     orientation: OrientationConfig = field(default=OrientationConfig(), kw_only=True)
     airspeed: AirspeedConfig = field(default=AirspeedConfig(), kw_only=True)
     motion: MotionConfig = field(default=MotionConfig(), kw_only=True)
@@ -466,6 +486,19 @@ class FusionConfig:
                         f"set {other}.enabled to false"
                     )
 
+    def _check_outputs(self) -> None:
+        topics = [v for name, v in vars(self.output).items() if name.endswith("_topic")]
+        if len(set(topics)) < 3 or not all(re.fullmatch(TOPIC, each, re.ASCII) for each in topics):
+            raise InputError(f"output.*_topic must be three different topics, not {topics!r:.200}")
+        if self.output.base_frame in (self.frames.map, self.frames.odom):
+            raise InputError("output.base_frame must differ from frames.map and frames.odom")
+        kinds = {name: getattr(getattr(self, name, None), "kind", "") for name in self.sources}
+        kinds |= {"orientation": "orientation"} if self.imu.use_orientation else {}
+        axes = {"orientation": AXES[3:], "odometry": AXES, "pose": AXES}
+        known = [f"{name}.{axis}" for name, kind in kinds.items() for axis in axes.get(kind, ())]
+        if (given := self.output.odom_follows) != (THE_MAP,) and set(given) - {*known}:
+            raise InputError(f"output.odom_follows must be {THE_MAP} alone, or some of {known}")
+
     def __post_init__(self) -> None:
         for name, place in (("datum", self.datum), ("start.position", self.start.position)):
             if place and not on_earth(*place):
@@ -474,6 +507,7 @@ class FusionConfig:
                     f"not {list(place)}"
                 )
         self._check_topics()
+        self._check_outputs()
         names = (self.frames.map, self.frames.odom, self.frames.base)
         if len(set(names)) < 3 or not all(names) or any(name[0] == "/" for name in names):
             raise InputError(

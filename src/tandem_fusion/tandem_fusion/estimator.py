@@ -4,20 +4,19 @@ It reads no clock, so a node and a replay that see the same records give the sam
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree, Pose
-from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
+from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, TangentFrame, to_geodetic
 from tandem_core.records import Aiding, Imu, Placement, Record, Sourced, Transforms
-from tandem_core.rotations import from_rpy, to_rpy
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
-from tandem_core.vectors import ZERO, add, norm, take
+from tandem_core.vectors import ZERO, add, norm, scale, take
+from tandem_core.world import turned_frame
 from tandem_fusion.aiding.common import Earth
 from tandem_fusion.aiding.standstill import at_rest
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.filter import Reset
 from tandem_fusion.fusing.process import ProcessModel
 from tandem_fusion.fusing.run import Run
 from tandem_fusion.fusing.timeline import Event, Timeline
@@ -32,9 +31,10 @@ from tandem_fusion.sensors import IMU, STANDARD, Suite
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
 from tandem_ins.facing import travel_advice
+from tandem_ins.filter import Reset
 from tandem_ins.horizon import Horizon
 from tandem_ins.increments import ImuBuffer
-from tandem_ins.odom import new_odom
+from tandem_ins.odom_keeper import THE_MAP, OdomKeeper
 from tandem_ins.pacing import Pace
 from tandem_ins.screen import WILD, Screen
 from tandem_ins.states import VELOCITY
@@ -52,7 +52,8 @@ class Estimator:
 
     Attributes:
         suite: with those sources.
-        datum: the origin of the map frame, once there is one.
+        datum, datum_yaw: the map frame's origin, once there is one, and its x axis from east.
+        odom: places the odom frame.
         channels: the status of each kind of measurement tested so far.
         mounting: of the IMU, as taken at the last start.
         mends: what it has put right in the set-up, by parameter. `config` includes them.
@@ -83,7 +84,7 @@ class Estimator:
         self._converting = quirks.needs_converting(config.imu)
         self._pace = None if config.imu.enabled else Pace()
         self.datum: Geodetic | None = None
-        datum = config.datum
+        datum, self.datum_yaw = config.datum, config.datum_yaw
         self._chosen_datum = (datum[0], datum[1], datum[2]) if datum else None
         self._sample = Imu(math.nan, "", ZERO, LEVEL)
         self._begin_pass()
@@ -106,6 +107,18 @@ class Estimator:
     def on_earth(self) -> bool:
         """Whether a fix or a datum is to place the map."""
         return self._beginning.on_earth
+
+    @property
+    def anchored(self) -> bool:
+        """Whether anything but the start is to place the map."""
+        return self.on_earth or bool(self._beginning.localisers)
+
+    @property
+    def map_frame(self) -> TangentFrame | None:
+        """Where the map is on the Earth, once that is known."""
+        if self._run and self._run.located:
+            return self._run.map_frame
+        return turned_frame(self.datum, self.datum_yaw) if self.datum else None
 
     @property
     def prediction(self) -> str:
@@ -135,11 +148,12 @@ class Estimator:
         """Say that these inputs exist, so that the filter does not go ahead without them."""
         self._beginning.expected.update(names)
 
-    def set_datum(self, datum: Geodetic) -> None:
+    def set_datum(self, datum: Geodetic, yaw: float | None = None) -> None:
         """Move the map's origin, leaving the filter and the odom frame undisturbed."""
         self.datum = self._chosen_datum = datum
+        self.datum_yaw = self.datum_yaw if yaw is None else yaw
         if self._run and self._run.located:
-            self._run.set_datum(datum)
+            self._run.set_datum(datum, self.datum_yaw)
             self._tie_to_datum(self._run.timeline)
             self._announce(Reset(self.intake.now, "the datum was set"))
 
@@ -148,6 +162,22 @@ class Estimator:
         if self._run:
             self._end_run()
             self._announce(Reset(self.intake.now, reason))
+
+    def set_pose(self, pose: Pose, sigma: Sequence[float]) -> bool:
+        """Put the base there in the map, to sigmas of x, y, z and yaw; false if there is no map."""
+        if not (self._run and self.latest and self.latest.mapped):
+            return False
+        self._run.move(self.latest.map_pose, pose, sigma)
+        self.latest = self._estimate(self._run, self.latest.t)
+        self._announce(Reset(self._run.timeline.t, "the pose was set"))
+        return True
+
+    def start_afresh(self, reason: str) -> None:
+        """Like `reset`, but `odom` and a map that began at the start begin again too."""
+        self.reset(reason)
+        datum = self.datum
+        self._begin_pass()
+        self.datum = datum
 
     def finish(self) -> None:
         """End the run, which lets the smoother do its work."""
@@ -212,7 +242,9 @@ class Estimator:
         self._in_their_map = False
         self._run: Run | None = None
         self._beginning.first = True
-        self._odom, self._smoothed_odom = new_odom(), new_odom()
+        self.odom = OdomKeeper(self.config.output.odom_start, self.config.output.odom_follows)
+        self._smoothed_odom: OdomKeeper | None = None
+        self._followed: dict[str, Event] = {}
         self.channels.clear()
         self._clear_buffers()
 
@@ -255,6 +287,8 @@ class Estimator:
             listener.on_measurement(event.record)
         if self._run and not self._run.located and startup.place_of(event, self.suite, self.config):
             self._come_to_earth(self._run)
+        if event.source in self.odom.masks:
+            self._followed[event.source] = event
         self._mending.add(event, self._imu.samples, self.mounting)
         if self._run:
             self._horizon.add(event.source, event.t, self.intake.now)
@@ -328,9 +362,18 @@ class Estimator:
             self.intake.speed = norm(take(state, VELOCITY))
             run.take_snapshot()
             self._publish_filter(run.timeline)
-        self.latest = run.estimate(self._imu.samples, t, self.config.output.integrity_risk)
+        estimate = self.latest = self._estimate(run, t)
         for listener in self._listeners:
-            listener.on_estimate(self.latest)
+            listener.on_estimate(estimate)
+
+    def _estimate(self, run: Run, t: float) -> Estimate:
+        estimate = run.estimate(self._imu.samples, t, self.config.output.integrity_risk)
+        while self._followed:
+            source, event = self._followed.popitem()
+            if pose := run.timeline.mounting.base_by(source, event.record):
+                self.odom.hear(source, event.t, pose)
+        self.odom.settle(estimate)
+        return estimate
 
     def _start(self, sample: Imu) -> Run | None:
         beginning, config = self._beginning, self.config
@@ -338,6 +381,9 @@ class Estimator:
         if begun is None:
             return None
         timeline, start = begun
+        if start.place and self._last and self.odom.is_map and not self.datum:  # odom carries on
+            back = scale(self._last.odom_pose.translation, -1.0)
+            self.datum = to_geodetic(turned_frame(start.place, self.datum_yaw), back)
         self.mounting, self.datum = timeline.mounting, self.datum or start.place
         if start.place:
             self._tie_to_datum(timeline)
@@ -345,22 +391,25 @@ class Estimator:
             self._handover.t = max(self._handover.t, start.t)
             timeline.add(self._handover)
         self._handover, own_map = None, None
-        if not (start.place or beginning.on_earth or beginning.localisers):
+        if not (start.place or self.anchored):
             own_map = _carried_on(self._last)
-        inertial = beginning.effective(config).inertial
-        return Run(timeline, self.datum if start.place else None, self._odom, own_map, inertial)
+        inertial, datum = beginning.effective(config).inertial, start.place and self.datum
+        return Run(timeline, datum, self.odom.state, own_map, inertial, self.datum_yaw)
 
     def _tie_to_datum(self, timeline: Timeline) -> None:
         if self.datum:
-            in_nav = Pose(*timeline.frame).inverse().then(Pose(*tangent_frame(self.datum)))
-            timeline.earth = Earth(True, in_nav)
+            the_map = Pose(*turned_frame(self.datum, self.datum_yaw))
+            timeline.earth = Earth(True, Pose(*timeline.frame).inverse().then(the_map))
 
     def _end_run(self) -> None:
         self._last = self.latest or self._last
         run, self._run, self.latest = self._run, None, None
         if run and self._smoothing:
             risk = self.config.output.integrity_risk
-            for estimate in run.smoothed(self._imu.samples, self._smoothed_odom, risk):
+            odom = self._smoothed_odom or OdomKeeper(self.odom.first, [THE_MAP] * self.odom.is_map)
+            self._smoothed_odom = odom
+            for estimate in run.smoothed(self._imu.samples, odom.state, risk):
+                odom.settle(estimate)
                 for listener in self._listeners:
                     listener.on_smoothed(estimate)
 
@@ -402,10 +451,7 @@ class Estimator:
 
 def _carried_on(last: Estimate | None) -> Pose:
     """The map as seen from where a run begins, if that is where the last one ended."""
-    if last is None or not last.mapped:
-        return Pose()
-    position, rotation = last.map_pose
-    return Pose(position, from_rpy(0.0, 0.0, to_rpy(rotation)[2])).inverse()
+    return last.map_pose.level().inverse() if last and last.mapped else Pose()
 
 
 def _handover(last: Estimate, source: str, config: FusionConfig, mounting: Mounting) -> Event:

@@ -3,8 +3,8 @@
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.records import Aiding
 from tandem_core.status import Notice, Verdict
-from tandem_fusion.filter import Filter, Reset
 from tandem_ins.estimate import Estimate
+from tandem_ins.filter import Filter, Reset
 
 
 class Listener:

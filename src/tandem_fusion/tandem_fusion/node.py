@@ -11,26 +11,30 @@ from tandem_msgs.srv import SetDatum
 
 from tandem_core.datum_memory import DatumMemory, memory_path
 from tandem_core.errors import InputError
-from tandem_core.frames import pose_of
-from tandem_core.geodesy import on_earth
+from tandem_core.frames import Pose, pose_of
+from tandem_core.geodesy import Geodetic, on_earth
 from tandem_core.records import Aiding, Fix, Transform
 from tandem_core.status import Level, Report
+from tandem_core.world import World, turned_frame
 from tandem_fusion.config import FusionConfig, make_config
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.filter import Reset
 from tandem_fusion.listener import Listener
 from tandem_fusion.outgoing import health
-from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges
+from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, topic_names
 from tandem_fusion.outgoing.run_log import RunLog
+from tandem_fusion.outgoing.stack import ACCELERATION, EXTRA_TYPES, FIX_IN_WORLD, Stack, world_of
 from tandem_fusion.sensors import IMU
 from tandem_ins.estimate import Estimate
-from tandem_ins.foreign_odom import ForeignOdom
+from tandem_ins.filter import Reset
+from tandem_ros import encode
 from tandem_ros.diagnostics import sensor_status_message
-from tandem_ros.lifecycle import EstimatorNode
+from tandem_ros.lifecycle import INACTIVE, EstimatorNode
+from tandem_ros.localiser import LocaliserServices
 from tandem_ros.process import run_node
 from tandem_ros.tf import Tf
 
 STATUS, STATUS_PERIOD = "~/status", 0.2
+OFF = "toggled off: the pose stands still until toggle is called again"
 
 
 class FusionNode(EstimatorNode[Any], Listener):
@@ -41,6 +45,7 @@ class FusionNode(EstimatorNode[Any], Listener):
     """
 
     estimator: Estimator
+    SERVES_NAV2 = True
 
     def __init__(
         self,
@@ -49,9 +54,13 @@ class FusionNode(EstimatorNode[Any], Listener):
         outputs: Mapping[str, str] = OUTPUT_TYPES,
         **options: Any,
     ) -> None:
-        super().__init__(name, make, {**outputs, STATUS: "tandem_msgs/msg/FusionStatus"}, **options)
+        types = {**outputs, **EXTRA_TYPES, STATUS: "tandem_msgs/msg/FusionStatus"}
+        super().__init__(name, make, types, **options)
+        self.renamed = topic_names(self.config)
         self._check_inputs()
-        self._datum = self.config.datum
+        self._datum, self._datum_yaw = self.config.datum, self.config.datum_yaw
+        wanted = self.config.output.services
+        self._localiser = LocaliserServices(self, self, self.SERVES_NAV2) if wanted else None
         self._next_status, self._status_wanted = -math.inf, False
         self.create_service(SetDatum, "~/set_datum", self._serve_set_datum)
         self.begin(self.config.autostart)
@@ -61,10 +70,10 @@ class FusionNode(EstimatorNode[Any], Listener):
         self._log = RunLog(Path(folder)) if folder else None
         estimator = self.estimator = self.make_estimator(self, *filter(None, [self._log]))
         if self._datum:
-            estimator.set_datum((self._datum[0], self._datum[1], self._datum[2]))
+            estimator.set_datum((self._datum[0], self._datum[1], self._datum[2]), self._datum_yaw)
         path = memory_path(self.get_fully_qualified_name(), self.context.get_domain_id())
         self._memory = DatumMemory(path, self.config.datum_memory, self.get_logger().warning)
-        self._foreign_odom = ForeignOdom()
+        self._stack, self._grid_for, self._stamp = Stack(estimator), object(), (0, 0)
         self._tf = Tf(self, self.guarded(estimator.push), self._take_foreign_edge)
         for name, (topic, kind) in estimator.suite.inputs.items():
             if name != IMU or self.config.imu.enabled:
@@ -86,15 +95,58 @@ class FusionNode(EstimatorNode[Any], Listener):
 
     def reports(self) -> list[Report]:
         frames = self.config.frames
+        base = self.config.output.base_frame or frames.base
         self._look_for_publishers()
-        tf = health.tf_report(self.estimator, self._tf.poll([frames.odom, frames.base]))
+        tf = health.tf_report(self.estimator, self._tf.poll([frames.odom, base]))
         if tf.level != Level.OK:
             self.estimator.intake.say(tf.level, "tf", tf.message)
         self._status_wanted = self.outputs[STATUS].get_subscription_count() > 0
-        return [*health.reports(self.estimator, self.inputs), tf]
+        placed = self.estimator.datum, self.estimator.datum_yaw
+        if placed != self._grid_for and (edge := self._stack.grid_edge()):
+            self._grid_for = placed
+            self._tf.publish_static(self._stamp, edge)
+        first, *rest = health.reports(self.estimator, self.inputs)
+        return [
+            first if self._stack.on else first._replace(level=Level.WARN, message=OFF),
+            *rest,
+            tf,
+        ]
+
+    def diagnosis(self, now: float) -> list[Report]:
+        return super().diagnosis(now) + (self._localiser.reports() if self._localiser else [])
+
+    def world(self) -> World | None:
+        if self.active or not self._datum:
+            return self._stack.world() if self.active else None
+        return world_of(self.config, turned_frame(self._datum, self._datum_yaw), self._datum[2])
+
+    def set_datum(self, datum: Geodetic, yaw: float) -> None:
+        """In a flat world, a height of zero is the ground's."""
+        if not datum[2] and (world := self.world()) and world.ground:
+            datum = datum[0], datum[1], world.ground
+        self._move_map(datum, yaw)
+
+    def set_pose(self, frame: str, pose: Pose, sigma: list[float], initial: bool) -> None:
+        if not self.active:
+            raise InputError(INACTIVE)
+        self._stack.set_pose(frame, pose, sigma, initial)
+
+    def toggle(self, on: bool) -> bool:
+        return self.active and self._stack.toggle(on)
+
+    def enable(self) -> None:
+        if not self.outputs:
+            self.trigger_configure()
+        if not self.active:
+            self.trigger_activate()
+
+    def start_afresh(self) -> None:
+        if self.active:
+            self.estimator.start_afresh("the reset service was called")
+            self._stack = Stack(self.estimator)
 
     def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self._datum = self.config.datum
+        self._datum, self._datum_yaw = self.config.datum, self.config.datum_yaw
         return super().on_cleanup(state)
 
     def make_estimator(self, *listeners: Listener) -> Estimator:
@@ -112,15 +164,24 @@ class FusionNode(EstimatorNode[Any], Listener):
         ):
             self.get_logger().info(f"rejoining the map whose origin is {datum}")
             self.estimator.set_datum(datum)
+        if isinstance(record, Fix) and self.outputs[FIX_IN_WORLD].get_subscription_count():
+            for each in self._stack.fix_in_world(record):
+                self.outputs[FIX_IN_WORLD].publish(encode.encode(each, self.stamp(each.t)))
 
     def on_estimate(self, estimate: Estimate) -> None:
+        estimate = self._stack.shown(estimate)
         if self.estimator.datum and estimate.located:
             self._memory.keep(estimate.t, self.estimator.datum, estimate.geodetic)
         config, stamp = self.estimator.config, self.stamp(estimate.t)
         for topic, data in output_messages(estimate, stamp, config):
             self.outputs[topic].publish(data)
-        edges = tf_edges(estimate, config, self._foreign_odom)
-        self._tf.publish(stamp, edges + self.more_edges(estimate))
+        if self.outputs[ACCELERATION].get_subscription_count():
+            for data in self._stack.acceleration(estimate, stamp):
+                self.outputs[ACCELERATION].publish(data)
+        self._stamp = divmod(
+            stamp[0] * 10**9 + stamp[1] + round(config.output.tf_offset * 1e9), 10**9
+        )
+        self._tf.publish(self._stamp, self._stack.edges(estimate) + self.more_edges(estimate))
         if self._status_wanted and not 0 < self._next_status - estimate.t <= STATUS_PERIOD:
             self._next_status = estimate.t + STATUS_PERIOD
             self._publish_status(self.estimator, estimate, stamp)
@@ -134,7 +195,7 @@ class FusionNode(EstimatorNode[Any], Listener):
         self.estimator.expect(*(n for n in names if self.count_publishers(self.inputs[n].topic)))
 
     def _check_inputs(self) -> None:
-        own = {self.resolve_topic_name(topic) for topic in OUTPUT_TYPES}
+        own = {self.resolve_topic_name(topic) for topic in self.renamed.values()}
         for name in self.config.sources:
             if (topic := self.resolve_topic_name(getattr(self.config, name).topic)) in own:
                 raise InputError(f"{name}.topic is {topic}, which is this node's own output")
@@ -142,7 +203,7 @@ class FusionNode(EstimatorNode[Any], Listener):
     def _take_foreign_edge(self, t: float, edge: Transform) -> None:
         frames, pose = self.config.frames, pose_of(edge)
         if pose and (edge.parent, edge.child) == (frames.odom, frames.base):
-            self._foreign_odom.add(t, pose)
+            self._stack.foreign_odom.add(t, pose)
 
     def _publish_status(
         self, estimator: Estimator, estimate: Estimate, stamp: tuple[int, int]
@@ -171,10 +232,14 @@ class FusionNode(EstimatorNode[Any], Listener):
         if not response.success:
             response.message = "give latitude and longitude in degrees, and altitude in metres"
             return response
-        self._datum, response.message = datum, f"the map's origin is now {datum}"
-        if self.active:
-            self.estimator.set_datum(datum)
+        response.message = f"the map's origin is now {datum}"
+        self._move_map(datum, self._datum_yaw)
         return response
+
+    def _move_map(self, datum: Geodetic, yaw: float) -> None:
+        self._datum, self._datum_yaw = datum, yaw
+        if self.active:
+            self.estimator.set_datum(datum, yaw)
 
 
 def main() -> None:

@@ -8,10 +8,10 @@ from tandem_fusion.aiding import level, rotor_drag, sideslip, standstill
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.catalogue import kind_named
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.filter import Filter
 from tandem_fusion.fusing.motion_model import MotionModel
 from tandem_fusion.fusing.process import ProcessModel
 from tandem_ins import states
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind
 from tandem_ins.layout import Layout
 

@@ -4,10 +4,10 @@ from numpy.testing import assert_allclose
 
 from support.stories import Story, simulate, winding
 from tandem_core import kalman
-from tandem_fusion.filter import Filter
-from tandem_fusion.fusing.bank import YawBank
-from tandem_fusion.fusing.smoother import smooth
+from tandem_ins.bank import YawBank
+from tandem_ins.filter import Filter
 from tandem_ins.journal import Mark, Prediction
+from tandem_ins.smoother import smooth
 from tandem_ins.states import PUBLISHED
 
 

@@ -80,6 +80,12 @@ class Estimate(NamedTuple):
     def yaw_known(self) -> bool:
         return bool(self.values[YAW_KNOWN])
 
+    def held_at(self, t: float) -> "Estimate":
+        """The same pose at a later time, at rest."""
+        values = self.values.copy()
+        values[0], values[MAP_VELOCITY:MAP_ROTATION], values[BODY_VELOCITY:ODOM_DRIFT] = t, 0.0, 0.0
+        return self._replace(values=values)
+
     def _pose(self, position: int, rotation: int) -> Pose:
         x, y, z, w = self.values[rotation : rotation + 4].tolist()
         return Pose(take(self.values, position), (x, y, z, w))

@@ -142,6 +142,11 @@ def _odometry(kind: type[records.Odometry], cursor: Cursor) -> records.Odometry:
     return kind(t, frame, child, *_pose(v), v[43:49], np.reshape(v[49:], (6, 6)))
 
 
+def _travel(t: float, frame: str, v: Any) -> records.Travel:
+    pose = _pose((*v[2:], *[0.0] * 36))
+    return records.Travel(t, frame, "", *pose, ZERO + ZERO, -np.eye(6))
+
+
 def _transforms(cursor: Cursor) -> records.Transforms:
     t, transforms = 0.0, []
     for _ in range(cursor.count()):
@@ -185,6 +190,11 @@ LAYOUTS: dict[type, Mapping[str, Layout | Callable[[Cursor], Any]]] = {
     ),
     records.Odometry: {"nav_msgs/msg/Odometry": functools.partial(_odometry, records.Odometry)},
     records.Reckoning: {"nav_msgs/msg/Odometry": functools.partial(_odometry, records.Reckoning)},
+    records.Travel: {
+        "nav_msgs/msg/Odometry": functools.partial(_odometry, records.Travel),
+        "geometry_msgs/msg/PoseWithCovarianceStamped": Layout("43d", _travel),
+        "geometry_msgs/msg/PoseStamped": Layout("7d", _travel),
+    },
     records.Imu: {"sensor_msgs/msg/Imu": Layout("0d104x3dd64x3dd64x", _imu)},
     records.Fix: {"sensor_msgs/msg/NavSatFix": Layout(f"bH3d{DIAGONAL_3}B", _fix)},
     records.GnssVelocity: {

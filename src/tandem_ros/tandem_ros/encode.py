@@ -23,6 +23,7 @@ from tandem_ros.decode import (
 Stamp = tuple[int, int]
 ODOMETRY, NAV_SAT_FIX, TF = "nav_msgs/msg/Odometry", "sensor_msgs/msg/NavSatFix", TF_TYPES[0]
 CLOCK, PATH, TWIST = "rosgraph_msgs/msg/Clock", "nav_msgs/msg/Path", "geometry_msgs/msg/Twist"
+ACCELERATION = "geometry_msgs/msg/AccelWithCovarianceStamped"
 COVARIANCE_DIAGONAL, COVARIANCE_FULL = 2, 3
 
 
@@ -54,6 +55,11 @@ def odometry(
     """`frames` are the parent and the child; covariances are 36 values, row by row."""
     values = *pose.translation, *pose.rotation, *pose_covariance, *twist, *twist_covariance
     return _stamped(stamp, frames, "85d", *values)
+
+
+def acceleration(stamp: Stamp, frame: str, values: Sequence[float]) -> bytes:
+    """Linear, angular, and the six variances."""
+    return _stamped(stamp, (frame,), f"6d{WHOLE_DIAGONAL}", *values)
 
 
 def nav_sat_fix(

@@ -8,8 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
-from launch_ros.actions import Node
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    Shutdown,
+)
+from launch_ros.actions import Node, PushRosNamespace, SetRemap
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, parse_assignments
@@ -36,6 +43,7 @@ ARGUMENTS = {
     "source": "What the station takes: scan, image or detections.",
     "gui": "false runs Gazebo without its window.",
     "record": "A new folder, in which to record all topics as a bag.",
+    "nav2_params": "Nav2's parameter file; empty leaves Nav2 for you to start.",
     "speed": "Times faster than recorded.",
 }
 EVERY_SYSTEMS = "namespace", "params_file", "set", "use_sim_time", "rviz"
@@ -75,7 +83,8 @@ def launch_system(
         viewer = [_rviz(nodes[0], given)] if _is_on("rviz", given) else []
         recorder = [_recorder(Path(given["record"]).expanduser())] if given["record"] else []
         player = [_player(given)] if "bag" in names else []
-        return [*recorder, *map(_action, nodes), *viewer, *player]
+        nav2 = [_nav2(given)] if given["nav2_params"] else []
+        return [*recorder, *map(_action, nodes), *nav2, *viewer, *player]
 
     return LaunchDescription([*declared, OpaqueFunction(function=actions)])
 
@@ -129,6 +138,19 @@ def _rviz(estimator: systems.SystemNode, given: dict[str, str]) -> Node:
         arguments=["-d", str(layout)],
         parameters=[{"use_sim_time": _is_on("use_sim_time", given)}],
     )
+
+
+def _nav2(given: dict[str, str]) -> GroupAction:
+    """Its servers without AMCL or a map. In a group, since its arguments have the names of ours."""
+    if not (file := Path(given["nav2_params"]).expanduser().absolute()).is_file():
+        raise InputError(f"nav2_params:={given['nav2_params']}: there is no such file")
+    source = systems.package_share("nav2_bringup") / "launch/navigation_launch.py"
+    namespace, sim_time = given["namespace"].strip("/"), str(_is_on("use_sim_time", given))
+    arguments = {"params_file": str(file), "namespace": namespace, "use_sim_time": sim_time}
+    servers = IncludeLaunchDescription(str(source), launch_arguments=arguments.items())
+    # Its nodes would else look for TF in their namespace, where ours does not publish it.
+    shared = [SetRemap(topic, topic) for topic in ("/tf", "/tf_static")]
+    return GroupAction([PushRosNamespace(namespace or "/"), *shared, servers])
 
 
 def _player(given: dict[str, str]) -> ExecuteProcess:

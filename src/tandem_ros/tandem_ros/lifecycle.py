@@ -37,6 +37,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
 
     Attributes:
         inputs, outputs: its subscriptions by name, and its publishers by topic.
+        renamed: the topics that its parameters give another name.
         failures: how often a message made the estimator fail, and be restarted.
     """
 
@@ -51,7 +52,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
     ) -> None:
         super().__init__(name, **options)
         self.active, self._output_types, self._message = False, outputs, b""
-        self.failures = 0
+        self.failures, self.renamed = 0, dict[str, str]()
         self.inputs: dict[str, Input] = {}
         self.outputs: dict[str, Any] = {}
         self._parameter_set = Parameters(self, make, self._take_parameters)
@@ -124,7 +125,9 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         compile_kernels()
         self.outputs = {
-            topic: self.create_publisher(message_class(kind), topic, qos.OUTPUT)
+            topic: self.create_publisher(
+                message_class(kind), self.renamed.get(topic, topic), qos.OUTPUT
+            )
             for topic, kind in self._output_types.items()
         }
         return SUCCESS

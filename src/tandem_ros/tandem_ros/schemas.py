@@ -5,6 +5,8 @@ from pathlib import Path
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values, without_ros_own
+from tandem_core.parameters import suggestion
+from tandem_core.status import Level
 from tandem_ros.system import SystemNode, ament_prefixes
 
 # By a node's usual name: its executable, and the module that has its `make_config`.
@@ -30,12 +32,54 @@ SCHEMAS |= {
 }
 
 
+# By a node's usual name: the module whose `check_files` reads the files that its parameters name.
+LOADERS = {"route": "tandem_route.files.reading", "follower": "tandem_control.follower.rule_files"}
+
+
+def schema_of(node: SystemNode) -> str:
+    """The usual name of one of our nodes, or nothing."""
+    ours = {
+        (module.partition(".")[0], program): name for name, (program, module) in SCHEMAS.items()
+    }
+    return ours.get((node.package, node.executable), "")
+
+
+def executable_trouble(node: SystemNode) -> tuple[Level, str]:
+    """Another package may well be installed only on the robot, so its absence is no error."""
+    programs = [(module.partition(".")[0], program) for program, module in SCHEMAS.values()]
+    programs.append(("tandem_tools", "tandem"))
+    folders = (prefix / "lib" / node.package for prefix in ament_prefixes())
+    known = [program for package, program in programs if package == node.package]
+    known += [each.name for folder in folders if folder.is_dir() for each in folder.iterdir()]
+    if node.executable in known:
+        return Level.OK, ""
+    packages = sorted({package for package, _ in programs})
+    if known:
+        hint = suggestion(node.executable, known) or f"; it has {', '.join(sorted(set(known)))}"
+        return Level.ERROR, f"{node.package} has no executable {node.executable}{hint}"
+    if node.executable in [each for _, each in programs] and (
+        hint := suggestion(node.package, packages)
+    ):
+        return Level.ERROR, f"there is no package {node.package}{hint}"
+    return Level.WARN, f"{node.package} is not installed here, so {node.executable} is not checked"
+
+
+def file_problems(node: str, values: Values) -> list[str]:
+    """Of the files that sound `values` name. A relative path is from the current folder."""
+    try:
+        if node in LOADERS:
+            config = importlib.import_module(SCHEMAS[node][1]).make_config(without_ros_own(values))
+            importlib.import_module(LOADERS[node]).check_files(config)
+    except InputError as error:
+        return [str(error)]
+    return []
+
+
 def system_problems(nodes: list[SystemNode]) -> list[str]:
     return [
         f"{node.full_name}: {text}"
         for node in nodes
-        for name, (executable, module) in SCHEMAS.items()
-        if (node.package, node.executable) == (module.partition(".")[0], executable)
+        if (name := schema_of(node))
         for text in parameter_problems(name, node.parameters)
     ] + [
         f"{node.full_name}: config_file {file} is no file"

@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
@@ -30,6 +31,7 @@ class Tf:
             TFMessage, "/tf_static", self._receive_static, qos.TF_STATIC, raw=True
         )
         self._dynamic = None
+        self._latched: Any = None
         self._sent: deque[bytes] = deque(maxlen=2000)
         self._children: list[bytes] = []
         self._rivals: dict[str, tuple[str, float]] = {}
@@ -39,6 +41,13 @@ class Tf:
             message = encode.transforms(stamp, edges)
             self._sent.appendleft(message)
             self._publisher.publish(message)
+
+    def publish_static(self, stamp: encode.Stamp, edge: Transform) -> None:
+        """It replaces the last one."""
+        self._latched = self._latched or self._node.create_publisher(
+            TFMessage, "/tf_static", qos.LATCHED
+        )
+        self._latched.publish(encode.transforms(stamp, [edge]))
 
     def poll(self, children: Iterable[str]) -> dict[str, str]:
         """For those of our `children` that someone else also publishes, the parent they give."""
@@ -54,7 +63,8 @@ class Tf:
         return {child: self._rivals[child][0] for child in children if child in self._rivals}
 
     def close(self) -> None:
-        self._node.destroy_publisher(self._publisher)
+        for publisher in filter(None, (self._publisher, self._latched)):
+            self._node.destroy_publisher(publisher)
         for subscription in filter(None, (self._static, self._dynamic)):
             self._node.destroy_subscription(subscription)
 

@@ -20,6 +20,7 @@ from tandem_tools.commands.demo import demo
 from tandem_tools.commands.design import design
 from tandem_tools.commands.fit import fit
 from tandem_tools.commands.fuzzy import fuzzy
+from tandem_tools.commands.migrate import migrate
 from tandem_tools.commands.play import play
 from tandem_tools.commands.predict import predict
 from tandem_tools.commands.record import record
@@ -39,7 +40,7 @@ app = typer.Typer(
 
 
 for command in (
-    *(replay, tune, report_command, check, decode, predict, route, fit, design, fuzzy),
+    *(replay, tune, migrate, report_command, check, decode, predict, route, fit, design, fuzzy),
     *(up, play, record, demo, bench),
 ):
     app.command(command.__module__.rpartition(".")[2])(command)

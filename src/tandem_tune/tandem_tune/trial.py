@@ -11,7 +11,7 @@ import numpy as np
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.errors import InputError
 from tandem_core.frames import Pose
-from tandem_core.geodesy import tangent_frame, to_local
+from tandem_core.geodesy import to_local
 from tandem_core.parameter_files import Values
 from tandem_core.records import Fix, MagneticField
 from tandem_core.rotations import rotate, to_rpy
@@ -81,7 +81,7 @@ class _Collector(Listener):
 
     def on_estimate(self, estimate: Estimate) -> None:
         estimator, fixes = self.estimator, self._fixes
-        if not (estimate.located and estimator.mounting and estimator.datum):
+        if not (estimate.located and estimator.mounting and (the_map := estimator.map_frame)):
             return
         (position, rotation), gnss = estimate.map_pose, estimator.config.gnss
         if estimate.yaw_known:
@@ -93,7 +93,7 @@ class _Collector(Listener):
                 antenna = add_scaled(
                     add(position, rotate(rotation, arm)), estimate.velocity_map, ahead
                 )
-                measured = to_local(tangent_frame(estimator.datum), (fix.lat, fix.lon, fix.alt))
+                measured = to_local(the_map, (fix.lat, fix.lon, fix.alt))
                 sigmas = map(math.hypot, estimate.sigma_enu[:2], sigma_enu(fix, gnss))
                 east, north, up = subtract(measured, antenna)
                 self.innovations[WITHHELD].append((fix.t, east, north, *sigmas))

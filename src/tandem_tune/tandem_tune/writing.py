@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-import yaml
-
-from tandem_core.parameter_files import Values
+from tandem_core.parameter_files import Values, comment
+from tandem_core.parameter_files import spelt as spelt
 from tandem_core.parameters import specs, value_of
 from tandem_fusion.config import FusionConfig, make_config
 from tandem_tune.findings import Finding, values_of
@@ -31,18 +30,6 @@ def presented(finding: Finding) -> Finding:
     return finding._replace(text=f"{found} was found, but {finding.text}")
 
 
-def spelt(value: object) -> str:
-    """As ROS and PyYAML both read it."""
-    if isinstance(value, tuple):
-        return f"[{', '.join(map(spelt, value))}]"
-    style = '"' if isinstance(value, str) else None
-    return yaml.safe_dump(value, default_style=style, width=1 << 30).removesuffix("...\n").strip()
-
-
-def _comment(text: str) -> str:
-    return "# " + "".join(each if each.isprintable() else " " for each in text)
-
-
 def parameter_lines(
     given: Values, findings: Sequence[Finding], notes: Sequence[str]
 ) -> Iterator[str]:
@@ -51,13 +38,13 @@ def parameter_lines(
     config, texts = make_config(values), {each.name: each.text for each in findings}
     # ROS refuses a file without a parameter.
     written = [name for name in values if value_of(config, name) != ()] or ["autostart"]
-    yield from map(_comment, notes)
+    yield from map(comment, notes)
     yield from ("/**:", "  ros__parameters:")
     for name, spec in specs(config).items():
         value, unit = value_of(config, name), f"{spec.unit}; " * bool(spec.unit)
         if name in written:
             text = texts[name] if name in values_of(list(findings)) else "as given"
-            yield f"    {name}: {spelt(value)}  {_comment(unit + text)}"
+            yield f"    {name}: {spelt(value)}  {comment(unit + text)}"
     if open_ones := [each for each in findings if each.value is None]:
         yield from ("", "# Left as they were:")
-        yield from (_comment(f"  {each.name}: {each.text}") for each in open_ones)
+        yield from (comment(f"  {each.name}: {each.text}") for each in open_ones)

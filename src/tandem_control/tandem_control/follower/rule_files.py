@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from tandem_control.follower.config import FollowerConfig
 from tandem_control.follower.rules import TERMS, VARIABLES, Action, Rule, Rulebook
 from tandem_core.errors import InputError
 from tandem_core.parameters import Spec, suggestion
 from tandem_core.text_files import read_yaml
+from tandem_ros.system import find_shipped
 
 MOST_RULES, DEFAULT = 200, "default"
 ACTIONS = {
@@ -88,3 +90,7 @@ def _check_order(rules: list[Rule], variables: list[str]) -> None:
             raise InputError(f"{rule.name}: the rules above it take all its cases; move it up")
         taken[box] = True
         names.add(rule.name)
+
+
+def check_files(config: FollowerConfig) -> None:
+    read_rules(find_shipped(config.rules, "rules"))

@@ -20,7 +20,7 @@ from tandem_core.rotations import rotate
 from tandem_core.vectors import AXES, UP, add, add_scaled, cross, put, take
 from tandem_fusion.aiding import rangefinder
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.states import ATTITUDE, POSITION, attitude
 
 CHANNEL, TOO_LONG_SINCE = rangefinder.CHANNEL, "range_long_since"

@@ -25,6 +25,8 @@ MARKER_PERIOD = 0.1
 
 
 class CooperativeNode(FusionNode):
+    SERVES_NAV2 = False
+
     def __init__(self, **options: Any) -> None:
         types = {topic: encode.message_type(kind) for topic, kind in OUTPUTS.items()}
         outputs = OUTPUT_TYPES | types | {markers.TOPIC: markers.TYPE}

@@ -13,7 +13,7 @@ from tandem_coop.pose_fixes import pose_fix
 from tandem_coop.topics import IN_AIRCRAFT, ROVER_FIX, ROVER_POSE
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.frames import Pose
-from tandem_core.geodesy import rot_frame_from_enu, tangent_frame, to_geodetic
+from tandem_core.geodesy import rot_frame_from_enu, to_geodetic
 from tandem_core.jit import kernel
 from tandem_core.linalg import product, transposed
 from tandem_core.records import Odometry, PoseFix
@@ -31,11 +31,11 @@ Stand = dict[str, float]
 
 def map_from_aircraft(estimator: Estimator) -> Pose | None:
     """None until the aircraft is placed."""
-    timeline, datum = estimator.timeline, estimator.datum
-    if timeline is None or datum is None or not stand.placed(timeline.bank.leader):
+    timeline, the_map = estimator.timeline, estimator.map_frame
+    if timeline is None or the_map is None or not stand.placed(timeline.bank.leader):
         return None
     state = timeline.bank.leader.state
-    map_from_nav = Pose(*tangent_frame(datum)).inverse().then(Pose(*timeline.frame))
+    map_from_nav = Pose(*the_map).inverse().then(Pose(*timeline.frame))
     return map_from_nav.then(Pose(to_nav(state, ZERO), stand_rotation(state)))
 
 

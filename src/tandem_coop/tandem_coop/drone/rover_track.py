@@ -20,7 +20,7 @@ from tandem_core.records import Odometry, PoseFix, Reckoning
 from tandem_core.rotations import normalise, to_rpy, wrap
 from tandem_core.vectors import put, take
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Channel, Kind
 
 CHANNEL, MOTION, LOCATED = "gear_fix", "rover_motion", "rover_located"

@@ -16,7 +16,7 @@ from tandem_core.rotations import compose, from_rpy, rotate, to_rpy
 from tandem_core.vectors import AXES, UP, cross, dot, put, scale, subtract, take
 from tandem_fusion.aiding.common import WIDE, Epoch
 from tandem_fusion.aiding.standstill import Tick
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Kind
 from tandem_ins.states import POSITION
 

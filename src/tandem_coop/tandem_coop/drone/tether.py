@@ -20,7 +20,7 @@ from tandem_core.records import TETHER_JOINTS, Joints
 from tandem_core.status import Verdict
 from tandem_core.vectors import take
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ACCEL_BIAS, ATTITUDE, GYRO_BIAS, POSITION
 

@@ -26,8 +26,8 @@ from tandem_core.rotations import from_rpy, rotate
 from tandem_core.stamps import NOT_AFTER, STRAY, Strays
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
 from tandem_core.vectors import ZERO, take
-from tandem_fusion.filter import OUTSIDE_GATE
 from tandem_fusion.incoming import intake
+from tandem_ins.filter import OUTSIDE_GATE
 
 INPUTS: dict[str, tuple[str, type]] = {
     "imu": ("imu/data_raw", Imu),

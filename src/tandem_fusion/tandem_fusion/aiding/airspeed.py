@@ -18,7 +18,7 @@ from tandem_core.vectors import AXES, add_scaled, cross, dot, norm, put, scale, 
 from tandem_fusion.aiding import shared
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, locked_out, only
 from tandem_fusion.config import AirspeedConfig, FusionConfig
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY, attitude, pair
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import Filter, Linearised
+from tandem_ins.filter import Filter, Linearised
 from tandem_ins.kinds import Role
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 

@@ -13,8 +13,8 @@ from tandem_core.records import Pressure
 from tandem_core.vectors import ZERO, dot, take
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
 from tandem_fusion.config import BaroConfig
-from tandem_fusion.filter import Filter
 from tandem_ins import states
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import height_of
 

@@ -11,8 +11,8 @@ from tandem_core.frames import Pose
 from tandem_core.geodesy import TangentFrame
 from tandem_core.records import Fix, GnssVelocity
 from tandem_fusion.config import FusionConfig, GnssConfig, GnssVelocityConfig
-from tandem_fusion.filter import Filter, Linearised
 from tandem_fusion.incoming.mounting import Mounting
+from tandem_ins.filter import Filter, Linearised
 from tandem_ins.kinds import Role
 
 # Drivers write anything up to the largest double to say "unknown".

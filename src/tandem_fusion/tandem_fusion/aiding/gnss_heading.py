@@ -13,7 +13,7 @@ from tandem_core.rotations import rotate, unrotate, wrap
 from tandem_core.vectors import dot, put, take
 from tandem_fusion.aiding.common import Epoch, chosen_sigma
 from tandem_fusion.config import HeadingConfig
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, attitude
 from tandem_ins.strapdown import body_rate

@@ -38,8 +38,8 @@ from tandem_fusion.aiding.trust import (
     understatement,
 )
 from tandem_fusion.config import FusionConfig, GnssConfig
-from tandem_fusion.filter import Filter
 from tandem_ins import states
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import put_errors
 from tandem_ins.strapdown import acceleration
@@ -113,7 +113,7 @@ def linearise(
 def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     source, t = epoch.source, epoch.t
     config, (level, height), at = source.settings, source.channels, source.at["fix_error"]
-    sigma = sigma_enu(fix, config)
+    fix, sigma = _as_used(fix, config, epoch.config), sigma_enu(fix, config)
     white, correlated = zip(
         *(split_sigma(s, config.white_share, config.noise_floor, epoch.config.mode) for s in sigma),
         strict=True,
@@ -264,8 +264,13 @@ def _blocks(settings: GnssConfig, config: FusionConfig) -> Iterator[Block]:
     yield Block("fix_error", 3, 1.0 * coloured, settings.correlation_time)
 
 
+def _as_used(fix: Fix, settings: GnssConfig, config: FusionConfig) -> Fix:
+    """Without the axis z, a robot starts at the datum's height, whatever the fixes say."""
+    return fix._replace(alt=math.nan) if config.datum and "z" not in settings.axes else fix
+
+
 def _place(fix: Fix, settings: GnssConfig, config: FusionConfig) -> Vec3 | None:
-    return (fix.lat, fix.lon, fix.alt) if {"x", "y"} & {*settings.axes} else None
+    return _as_used(fix, settings, config)[2:5] if {"x", "y"} & {*settings.axes} else None
 
 
 _LEVEL_MEND = "check {name}.position, {name}.delay and the sky view"

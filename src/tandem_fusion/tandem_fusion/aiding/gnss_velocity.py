@@ -14,8 +14,8 @@ from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, t
 from tandem_fusion.aiding.common import Epoch, only, sigma_enu, split_sigma
 from tandem_fusion.aiding.trust import fuse_weighed
 from tandem_fusion.config import FusionConfig, GnssVelocityConfig
-from tandem_fusion.filter import Filter
 from tandem_ins import states
+from tandem_ins.filter import Filter
 from tandem_ins.increments import MEAN_FORCE, MEAN_RATE
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import put_errors

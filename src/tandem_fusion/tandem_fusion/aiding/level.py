@@ -14,7 +14,7 @@ from tandem_core.rotations import rotate
 from tandem_core.vectors import AXES, UP, cross, put
 from tandem_fusion.aiding.common import WIDE, Epoch, only
 from tandem_fusion.aiding.standstill import Tick
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, VELOCITY, attitude
 

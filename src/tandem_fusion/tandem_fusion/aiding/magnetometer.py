@@ -17,8 +17,8 @@ from tandem_core.rotations import rotate, wrap
 from tandem_core.vectors import AXES, cross, dot, put, scale, subtract, take
 from tandem_fusion.aiding.common import WIDE, Epoch, only
 from tandem_fusion.config import MagConfig
-from tandem_fusion.filter import Filter
 from tandem_fusion.fusing.process import MICROTESLA
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind
 from tandem_ins.states import ATTITUDE, MAG_FIELD, attitude
 from tandem_ins.strapdown import body_rate

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import Filter, Linearised
+from tandem_ins.filter import Filter, Linearised
 
 FIRST_RATE, SETTLING_TIME, LEAST_RATE = 0.5, 10.0, 0.1
 """The rates are of a sigma's logarithm, per second and per unit of excess."""

@@ -13,15 +13,15 @@ import numpy as np
 from tandem_core.arrays import Quat
 from tandem_core.frames import Pose
 from tandem_core.parameters import parameter, tunable
-from tandem_core.records import Odometry, Velocity
+from tandem_core.records import Odometry, Travel, Velocity
 from tandem_core.rotations import IDENTITY, compose, inverse, normalise, to_rotvec
 from tandem_core.vectors import norm, take
 from tandem_fusion.aiding import placement, twist
 from tandem_fusion.aiding.common import Epoch, mount_of, only
 from tandem_fusion.aiding.placement import Reading
 from tandem_fusion.config import FusionConfig, prior
-from tandem_fusion.filter import Filter
 from tandem_ins.anchors import Anchor
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 
 JUMPED = "its frame jumped, as in a loop closure or a restart"
@@ -137,4 +137,14 @@ _CHANNELS = (
     Channel("odometry", "Odometry", twist.AXIS_NAMES, placement.UNITS, (Role.MOTION,), _MEND),
     Channel("odometry_tilt", "", (), (), (Role.TILT,)),
 )
-KIND = Kind("odometry", Odometry, fuse, _CHANNELS, OdometryConfig, _blocks, problem, thinned=True)
+KIND = Kind(
+    "odometry",
+    Travel,
+    fuse,
+    _CHANNELS,
+    OdometryConfig,
+    _blocks,
+    problem,
+    also=(Odometry,),
+    thinned=True,
+)

@@ -28,8 +28,8 @@ from tandem_core.rotations import (
 from tandem_core.vectors import AXES, put, take
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma, only, stated, with_error
 from tandem_fusion.config import OrientationConfig
-from tandem_fusion.filter import Filter
-from tandem_fusion.fusing.bank import HYPOTHESIS_SIGMA, YAW
+from tandem_ins.bank import HYPOTHESIS_SIGMA, YAW
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, POSITION, attitude
 

@@ -41,8 +41,8 @@ from tandem_core.vectors import (
     take,
 )
 from tandem_fusion.aiding.common import WIDE, Epoch, only, with_error
-from tandem_fusion.filter import Filter, Linearised
 from tandem_ins.anchors import MAP, Anchor
+from tandem_ins.filter import Filter, Linearised
 from tandem_ins.kinds import Block
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 from tandem_ins.strapdown import body_rate

@@ -14,11 +14,12 @@ import numpy as np
 
 from tandem_core.arrays import Vec3
 from tandem_core.frames import Pose
-from tandem_core.geodesy import on_earth, tangent_frame, to_geodetic
+from tandem_core.geodesy import on_earth, to_geodetic
 from tandem_core.parameters import parameter, tunable
 from tandem_core.records import BarePose, Odometry, Placement, PoseFix
 from tandem_core.rotations import IDENTITY, normalise, rotate
 from tandem_core.vectors import UP, take
+from tandem_core.world import turned_frame
 from tandem_fusion.aiding import placement, shifts
 from tandem_fusion.aiding.common import (
     WIDE,
@@ -40,8 +41,8 @@ from tandem_fusion.config import (
     floor_parameter,
     prior,
 )
-from tandem_fusion.filter import Filter
 from tandem_ins.anchors import MAP, Anchor
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
@@ -91,6 +92,7 @@ def fuse(nav: Filter, record: Placement, epoch: Epoch) -> None:
         name in config.axes and stated(v)
         for name, v in zip(AXIS_NAMES, record.variance, strict=True)
     ]
+    pose = pose._replace(translation=take(np.where(used[:3], pose.translation, 0.0), 0))
     key = _anchor_key(nav, epoch, frame)
     at = source.claim(nav, MAP if key == MAP else "frame") if key else -1
     planar = config.planar or placement.looks_planar(pose, nav.memory.get(key))
@@ -218,7 +220,9 @@ def _blocks(settings: PoseConfig, config: object) -> Iterator[Block]:
 def _place(record: Placement, settings: object, config: FusionConfig) -> Vec3 | None:
     if not (config.datum and record.frame in ("", config.frames.map)):
         return None
-    place = to_geodetic(tangent_frame(take(np.array(config.datum), 0)), record.position)
+    place = to_geodetic(
+        turned_frame(take(np.array(config.datum), 0), config.datum_yaw), record.position
+    )
     return place if on_earth(*place) else None
 
 

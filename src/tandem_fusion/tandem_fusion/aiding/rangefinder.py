@@ -12,7 +12,7 @@ from tandem_core.rotations import from_rpy, rotate
 from tandem_core.vectors import AXES, add_scaled, cross, dot, put, take
 from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
 from tandem_fusion.config import RangeConfig
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import height_of
 from tandem_ins.states import ATTITUDE, POSITION, TERRAIN, attitude

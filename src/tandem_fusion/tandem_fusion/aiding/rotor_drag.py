@@ -18,7 +18,7 @@ from tandem_fusion.aiding import shared, standstill
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import DragConfig, FusionConfig
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.increments import FORCE_VIBRATION, MEAN_FORCE, WINDOW
 from tandem_ins.kinds import Block, Channel, Kind
 from tandem_ins.states import ATTITUDE, DRAG, MISALIGNMENT, VELOCITY, WIND, attitude, pair

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.states import POSITION
 
 KEPT_FOR, UNBROKEN, JUMP_SIGMAS, PULL_SIGMAS, NAMED_AFTER = 120.0, 2.5, 4.0, 4.0, 1.0

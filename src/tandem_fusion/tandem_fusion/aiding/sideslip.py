@@ -16,7 +16,7 @@ from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, only
 from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import FusionConfig, SideslipConfig
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.increments import MEAN_FORCE, MEAN_RATE
 from tandem_ins.kinds import Block, Channel, Kind
 from tandem_ins.kinematics import body_velocity, speed_along

@@ -16,7 +16,7 @@ from tandem_core.rotations import rotate
 from tandem_core.vectors import AXES, ZERO, cross, dot, norm, put, scale, take
 from tandem_fusion.aiding import wheel_speed
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import UNTRIED, Filter
+from tandem_ins.filter import UNTRIED, Filter
 from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, VELOCITY, attitude
 from tandem_ins.strapdown import acceleration, body_rate, put_gyro_terms

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
-from tandem_fusion.filter import UNTRIED, Filter, Linearised
+from tandem_ins.filter import UNTRIED, Filter, Linearised
 from tandem_ins.increments import MEAN_FORCE
 from tandem_ins.kinds import Role
 from tandem_ins.states import FIX_ERROR, POSITION, VELOCITY

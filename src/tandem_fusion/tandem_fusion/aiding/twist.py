@@ -19,7 +19,7 @@ from tandem_core.rotations import compose, from_rotvec, rotate
 from tandem_core.vectors import AXES, ZERO, cross, dot, put, scale, take
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, locked_out, mount_of, only, stated
 from tandem_fusion.config import SourceConfig, Words, axes_parameter, floor_parameter, prior
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.increments import MEAN_RATE
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import body_velocity, speed_along

@@ -20,7 +20,7 @@ from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, stated
 from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import FusionConfig, WheelConfig
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import speed_along
 from tandem_ins.states import POSITION, VELOCITY, WHEEL_SCALE, attitude

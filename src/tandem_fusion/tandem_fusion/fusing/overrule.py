@@ -7,7 +7,7 @@ are not, and neither is one just after the IMU's readings were in doubt.
 import math
 
 from tandem_fusion.aiding.trust import end_probations, moving
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Role
 from tandem_ins.states import ATTITUDE, VELOCITY
 

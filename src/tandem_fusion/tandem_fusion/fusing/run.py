@@ -1,22 +1,26 @@
 """One unbroken run of the filter, from a start to the next restart, and its outputs."""
 
 import bisect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.frames import Pose
-from tandem_core.geodesy import Geodetic, tangent_frame
+from tandem_core.geodesy import Geodetic, TangentFrame
+from tandem_core.rotations import to_rpy
+from tandem_core.vectors import put, take
+from tandem_core.world import turned_frame
 from tandem_fusion.aiding import shifts
 from tandem_fusion.aiding.gnss_position import NO_HEIGHT, disputed_distance
-from tandem_fusion.filter import Filter
-from tandem_fusion.fusing.smoother import smooth
 from tandem_fusion.fusing.timeline import Timeline
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Role
 from tandem_ins.output import Extrapolator, Snapshot, seen_from
+from tandem_ins.smoother import smooth
+from tandem_ins.states import POSITION
 
 
 class Run:
@@ -32,10 +36,11 @@ class Run:
         odom: Vector,
         own_map: Pose | None = None,
         inertial: bool = True,
+        datum_yaw: float = 0.0,
     ) -> None:
         """`own_map` is the map in the navigation frame."""
         self.timeline, self.located = timeline, datum is not None
-        map_frame = tangent_frame(datum) if datum else None
+        map_frame = turned_frame(datum, datum_yaw) if datum else None
         if own_map:
             map_frame = Pose(*timeline.frame).then(own_map)[:]
         self._extrapolator = Extrapolator(
@@ -45,8 +50,27 @@ class Run:
         self._output_times: list[float] = []
         self.take_snapshot()
 
-    def set_datum(self, datum: Geodetic) -> None:
-        self._extrapolator.map_frame = tangent_frame(datum)
+    def set_datum(self, datum: Geodetic, yaw: float = 0.0) -> None:
+        self._extrapolator.map_frame = turned_frame(datum, yaw)
+
+    @property
+    def map_frame(self) -> TangentFrame | None:
+        """It says where the map is on the Earth only if the run is `located`."""
+        if in_map := self._snapshot.in_map:
+            return Pose(*self.timeline.frame).then(in_map.pose)[:]
+        return self._extrapolator.map_frame
+
+    def move(self, old: Pose, new: Pose, sigma: Sequence[float]) -> None:
+        """Put the base that is at `old` in the map at `new`, to sigmas of x, y, z and yaw."""
+        assert self.map_frame
+        timeline, nav = self.timeline, self.timeline.bank.leader
+        in_nav = Pose(*timeline.frame).inverse().then(Pose(*self.map_frame))
+        step = in_nav.then(new.level()).then(old.level().inverse()).then(in_nav.inverse())
+        put(nav.state, POSITION, step.then(Pose(take(nav.state, POSITION))).translation)
+        nav.forget(POSITION, [max(sigma[:2])] * 2 + [sigma[2]] * bool(sigma[2]))
+        timeline.bank.point(to_rpy(step.rotation)[2], sigma[3])
+        timeline.begin_anew()
+        self.take_snapshot()
 
     def take_snapshot(self) -> None:
         """Call whenever the timeline has advanced."""

@@ -18,8 +18,8 @@ from tandem_core.rotations import rotate
 from tandem_core.vectors import subtract, take
 from tandem_fusion.aiding import barometer, gnss_velocity
 from tandem_fusion.aiding.common import WIDE, Epoch, sigma_enu
-from tandem_fusion.filter import Filter
 from tandem_fusion.sensors import Fuse
+from tandem_ins.filter import Filter
 from tandem_ins.states import POSITION, VELOCITY, attitude
 
 STALE_AFTER = 1.5

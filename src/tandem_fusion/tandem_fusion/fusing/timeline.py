@@ -19,11 +19,11 @@ from tandem_fusion.aiding.common import ON_EARTH, Earth, Epoch
 from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest, parked
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing import separate
-from tandem_fusion.fusing.bank import YawBank
 from tandem_fusion.fusing.overrule import overrule
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import Fuse, Suite
 from tandem_ins.anchors import MAP
+from tandem_ins.bank import YawBank
 from tandem_ins.increments import ALIASED, MEAN_FORCE, ImuBuffer, increment_between, unrest
 from tandem_ins.journal import Mark
 from tandem_ins.layout import Source
@@ -114,6 +114,12 @@ class Timeline:
             return
         self._events.insert(index, event)
         self._rewind(index)
+
+    def begin_anew(self) -> None:
+        """Keep a change that was made to `bank`: no later event goes back before it."""
+        self._origin = Event(self.t, None, after=self.bank.copy())
+        del self._events[: self._fused]
+        self._fused = 0
 
     def _rewind(self, index: int) -> None:
         """Go back to the last tick before that event."""

@@ -2,10 +2,12 @@
 
 import functools
 import math
+from typing import Any
 
 from tandem_core.arrays import Quat, Vec3
-from tandem_core.frames import FrameTree, Pose
+from tandem_core.frames import FrameTree, Pose, pose_of
 from tandem_core.parameters import Numbers
+from tandem_core.records import Orientation, Transform
 from tandem_core.rotations import (
     BODY_FROM_OPTICAL,
     IDENTITY,
@@ -124,6 +126,17 @@ class Mounting:
         ahead = BODY_FROM_OPTICAL if "optical_frame" in frame else IDENTITY
         pose = self._pose(frame, position, rpy, Pose(ZERO, ahead))
         return subtract(pose.translation, self.imu.translation), pose.rotation
+
+    def base_by(self, source: str, record: Any) -> Pose | None:
+        """Where a source's pose or orientation puts the base, in that source's frame."""
+        settings, base = getattr(self._config, source), self._config.frames.base
+        pose = pose_of(Transform("", "", getattr(record, "position", ZERO), record.rotation))
+        if isinstance(record, Orientation):
+            return pose and pose.then(
+                Pose(ZERO, self.rotation(record.frame, settings.rpy)).inverse()
+            )
+        arm, rotation = self.place(record.child or base, settings.position, settings.rpy)
+        return pose and pose.then(Pose(subtract(arm, self.base_arm), rotation).inverse())
 
     def _given_imu_pose(self) -> Pose:
         return self._pose(self._imu_frame, self._config.imu.position, self._config.imu.rpy, Pose())

@@ -14,12 +14,12 @@ from tandem_fusion.aiding import gnss_velocity
 from tandem_fusion.aiding.common import WIDE
 from tandem_fusion.aiding.gnss_position import NO_HEIGHT
 from tandem_fusion.config import FusionConfig
-from tandem_fusion.filter import Filter
-from tandem_fusion.fusing.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
 from tandem_fusion.fusing.timeline import Event
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import STANDARD, Sensor, Suite
 from tandem_ins import increments
+from tandem_ins.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
+from tandem_ins.filter import Filter
 from tandem_ins.kinds import Role
 from tandem_ins.layout import Layout
 from tandem_ins.model import StateModel
@@ -83,7 +83,12 @@ def find_start(
         )
         return Start(now, None) if reckons and now - earliest >= WAIT_FOR_FIX else None
     patience = WAIT_FOR_RECEIVER if config.gnss.enabled and config.imu.enabled else 0.0
-    return Start(now, None) if waiting and now >= max(levelled, earliest + patience) else None
+    alone = not any(getattr(config, each.name).enabled for each in suite.sensors)
+    return (
+        Start(now, None)
+        if (waiting or alone) and now >= max(levelled, earliest + patience)
+        else None
+    )
 
 
 def place_of(event: Event, suite: Suite, config: FusionConfig) -> Geodetic | None:

@@ -52,9 +52,9 @@ def _filter_report(estimator: Estimator, links: Mapping[str, Link]) -> Report:
         silent = "every source" if paced else "the IMU"
         return Report("filter", Level.ERROR, f"stale: {silent} is silent", values)
     if not estimate.mapped:
-        message = (
-            f"no {'fix' if estimator.on_earth else 'pose'} yet; only the odom frame is published"
-        )
+        held = estimator.config.output.map_before_fix
+        shown = "the map is only a placeholder" if held else "only the odom frame is published"
+        message = f"no {'fix' if estimator.on_earth else 'pose'} yet; {shown}"
     elif estimate.t - estimator.imu_watch.t < RECENT:
         message = estimator.imu_watch.trouble
     elif reset and 0 <= estimate.t - reset.t < RECENT:
@@ -106,7 +106,7 @@ def _failing(channel: SensorStatus, now: float) -> bool:
 
 def tf_report(estimator: Estimator, rivals: Mapping[str, str]) -> Report:
     frames, output = estimator.config.frames, estimator.config.output
-    switches = {frames.base: "odom_to_base", frames.odom: "map_to_odom"}
+    switches = {output.base_frame or frames.base: "odom_to_base", frames.odom: "map_to_odom"}
     ours = {child: switch for child, switch in switches.items() if getattr(output, switch)}
     return conflict_report(ours, frames.base, estimator.tree, rivals)
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from tandem_core.frames import Pose
 from tandem_core.records import Transform
-from tandem_core.rotations import from_rpy, to_rpy
 from tandem_fusion.config import FusionConfig
 from tandem_ins.estimate import ODOM_DRIFT, Estimate
 from tandem_ins.foreign_odom import ForeignOdom
 from tandem_ins.increments import WINDOW
+from tandem_ins.odom_keeper import THE_MAP
 from tandem_ros import encode
 
 GLOBAL, LOCAL, FILTERED_FIX = "odometry/global", "odometry/filtered", "gnss/filtered"
@@ -27,20 +27,28 @@ def output_messages(
     tilt = max(covariance[3, 3], covariance[4, 4])
     yaw = min(imu.gyro_drift * duration, math.pi) ** 2
     drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
-    names = frames.odom, frames.base
+    base, in_map = config.output.base_frame or frames.base, covariance[:6, :6].ravel().tolist()
+    names = frames.odom, base
+    drift = in_map if estimate.mapped and THE_MAP in config.output.odom_follows else drift
     yield (
         LOCAL,
         encode.odometry(stamp, names, _shown(estimate.odom_pose, config), drift, twist, spread),
     )
     if estimate.mapped:
-        names, pose = (frames.map, frames.base), covariance[:6, :6].ravel().tolist()
+        names = frames.map, base
         yield (
             GLOBAL,
-            encode.odometry(stamp, names, _shown(estimate.map_pose, config), pose, twist, spread),
+            encode.odometry(stamp, names, _shown(estimate.map_pose, config), in_map, twist, spread),
         )
     if estimate.located:
         enu = covariance[9:, 9:].ravel().tolist()
         yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, enu)
+
+
+def topic_names(config: FusionConfig) -> dict[str, str]:
+    """What the parameters call the topics of OUTPUT_TYPES."""
+    output = config.output
+    return {GLOBAL: output.global_topic, LOCAL: output.local_topic, FILTERED_FIX: output.fix_topic}
 
 
 def twist_covariance(estimate: Estimate, config: FusionConfig) -> list[float]:
@@ -63,7 +71,8 @@ def tf_edges(
         map_from_odom = _shown(estimate.map_pose, config).then(_shown(odom_pose, config).inverse())
         edges.append(Transform(frames.map, frames.odom, *map_from_odom))
     if config.output.odom_to_base:
-        edges.append(Transform(frames.odom, frames.base, *_shown(odom_pose, config)))
+        base = config.output.base_frame or frames.base
+        edges.append(Transform(frames.odom, base, *_shown(odom_pose, config)))
     return edges
 
 
@@ -71,7 +80,7 @@ def _shown(pose: Pose, config: FusionConfig) -> Pose:
     """Nav2's costmaps keep obstacles by their height in the map, which a hill would spoil."""
     if not config.output.planar:
         return pose
-    return Pose((*pose.translation[:2], 0.0), from_rpy(0.0, 0.0, to_rpy(pose.rotation)[2]))
+    return Pose((*pose.translation[:2], 0.0), pose.rotation).level()
 
 
 def _diagonal(*variances: float) -> list[float]:

@@ -19,11 +19,11 @@ from tandem_core.rotations import to_rpy
 from tandem_core.run_files import FORMAT_VERSION, prepare_folder, write_summary
 from tandem_core.status import Notice, SensorStatus, Verdict
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.filter import Filter, Reset
 from tandem_fusion.listener import Listener
 from tandem_fusion.sensors import Suite
 from tandem_ins import states
 from tandem_ins.estimate import COLUMNS, Estimate
+from tandem_ins.filter import Filter, Reset
 
 MAX_RESETS_KEPT = 1000
 DECIMALS = {"t": 6, "lat": 9, "lon": 9, "yaw_known": 0} | {

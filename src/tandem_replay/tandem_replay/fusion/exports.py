@@ -8,7 +8,7 @@ from pathlib import Path
 from tandem_core.arrays import Table
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.listener import Listener
-from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges
+from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges, topic_names
 from tandem_ins.estimate import Estimate
 from tandem_ros import encode
 from tandem_ros.cdr import stamp_of
@@ -67,6 +67,7 @@ class BagExport(Listener):
 
         self._writer = BagWriter(export_path(folder, "bag"))
         self._config, self._smoothing = config, smoothing
+        self._names = {key: name.lstrip("~/") for key, name in topic_names(config).items()}
 
     def on_estimate(self, estimate: Estimate) -> None:
         if not self._smoothing:
@@ -75,7 +76,7 @@ class BagExport(Listener):
     def on_smoothed(self, estimate: Estimate) -> None:
         stamp = stamp_of(estimate.t)
         for topic, data in output_messages(estimate, stamp, self._config):
-            self._writer.write(estimate.t, topic, OUTPUT_TYPES[topic], data)
+            self._writer.write(estimate.t, self._names[topic], OUTPUT_TYPES[topic], data)
         if edges := tf_edges(estimate, self._config):
             self._writer.write(estimate.t, "/tf", encode.TF, encode.transforms(stamp, edges))
 

@@ -11,7 +11,7 @@ from tandem_core.errors import InputError
 from tandem_core.geodesy import geodetic_from_ecef
 from tandem_core.sheets.layout import Layout, read_quantities
 from tandem_core.text_files import encoding_of, read_text
-from tandem_route.config import RouteSource
+from tandem_route.config import RouteConfig, RouteSource
 from tandem_route.files.json_routes import read_json
 from tandem_route.files.xml_routes import read_xml
 from tandem_route.route import ELLIPSOID, SEA_LEVEL, UNKNOWN, Points, Route
@@ -19,6 +19,14 @@ from tandem_route.route import ELLIPSOID, SEA_LEVEL, UNKNOWN, Points, Route
 MAX_BYTES = 64 * 1024 * 1024
 ECEF_POINT = "point3"
 LEADING_COMMENTS = re.compile(r"\A(?:(?://|#).*\s*){1,100}")
+
+
+def check_files(config: RouteConfig) -> None:
+    """A launch argument may yet give the route, so it is no error to have none."""
+    if config.route.file or config.route.points:
+        load_route(config.route)
+    if config.navigation_file and not Path(config.navigation_file).expanduser().is_file():
+        raise InputError(f"navigation_file: {config.navigation_file} is no file")
 
 
 def load_route(source: RouteSource) -> tuple[Route, list[str]]:

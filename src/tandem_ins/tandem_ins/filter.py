@@ -13,8 +13,6 @@ from tandem_core.geodesy import TangentFrame
 from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_rotvec
 from tandem_core.status import Verdict
 from tandem_core.vectors import put, take
-from tandem_fusion.config import FusionConfig
-from tandem_fusion.fusing.process import ProcessModel
 from tandem_ins.correction import correct, transform
 from tandem_ins.increments import DURATION
 from tandem_ins.journal import Correction, Entry, Journal, Prediction
@@ -77,7 +75,7 @@ class Filter:
         journal: Journal | None = None,
         layout: Layout | None = None,
     ) -> None:
-        self.layout = layout or Layout(ProcessModel(FusionConfig()))
+        self.layout = layout or Layout(StateModel(len(state)))
         self.elapsed = 0.0
         self.state = state
         self.covariance = covariance

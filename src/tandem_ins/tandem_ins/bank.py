@@ -12,7 +12,7 @@ import numpy as np
 from tandem_core.arrays import Matrix
 from tandem_core.rotations import compose, from_rotvec, inverse, to_rotvec
 from tandem_core.vectors import put
-from tandem_fusion.filter import Filter
+from tandem_ins.filter import Filter
 from tandem_ins.states import ATTITUDE, PUBLISHED, attitude
 
 HYPOTHESES = 6
@@ -62,6 +62,16 @@ class YawBank:
             if t - leader.shaken_at < 1:
                 leader.announce_reset(t, "yaw was lost while the IMU failed, and is sought again")
             self._search()
+
+    def point(self, angle: float, sigma: float) -> None:
+        """Turn by `angle`, on somebody's word. Rivals stay, if yaw was still sought."""
+        leader = self.leader
+        leader.turn(angle)
+        leader.searches += 1
+        if len(self.filters) > 1:
+            self._search()
+            self.leader.prior = LARGEST_DEFICIT / 2
+        self.leader.forget(YAW, (min(sigma, HYPOTHESIS_SIGMA),))
 
     def covariance(self) -> Matrix:
         """Of the leader's PUBLISHED states, allowing that another hypothesis may be right."""

@@ -8,7 +8,7 @@ whenever a state is unused. Walking back, it keeps an adjoint vector a and matri
 
 import numpy as np
 
-from tandem_fusion.fusing.bank import KNOWN_BELOW, YAW, YawBank
+from tandem_ins.bank import KNOWN_BELOW, YAW, YawBank
 from tandem_ins.journal import Correction, Entry, Prediction, backwards
 from tandem_ins.output import Snapshot, seen_from
 from tandem_ins.states import PUBLISHED, apply_error

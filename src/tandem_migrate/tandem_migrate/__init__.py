@@ -1,0 +1,1 @@
+"""Turns robot_localization's parameter files into one for the fusion node."""
