@@ -15,6 +15,7 @@ COPY src/tandem_fusion/package.xml src/tandem_fusion/
 COPY src/tandem_gazebo/package.xml src/tandem_gazebo/
 COPY src/tandem_ins/package.xml src/tandem_ins/
 COPY src/tandem_logs/package.xml src/tandem_logs/
+COPY src/tandem_migrate/package.xml src/tandem_migrate/
 COPY src/tandem_msgs/package.xml src/tandem_msgs/
 COPY src/tandem_predict/package.xml src/tandem_predict/
 COPY src/tandem_replay/package.xml src/tandem_replay/
@@ -24,7 +25,6 @@ COPY src/tandem_sim/package.xml src/tandem_sim/
 COPY src/tandem_tools/package.xml src/tandem_tools/
 COPY src/tandem_tracking/package.xml src/tandem_tracking/
 COPY src/tandem_tune/package.xml src/tandem_tune/
-COPY src/tandem_migrate/package.xml src/tandem_migrate/
 COPY src/tandem_view/package.xml src/tandem_view/
 
 # A robot has no use for Gazebo. With --build-arg LEFT_OUT= the image gets it.

@@ -20,6 +20,7 @@ from support.flight_logs import ulog
 from support.interfaces import launch_arguments
 from support.stories import RTK, simulate
 from tandem_logs.opening import open_recording
+from tandem_ros.localiser import service_type
 from tandem_sim.motion import Motion
 
 pytestmark = pytest.mark.ros
@@ -74,6 +75,15 @@ def test_the_robot_takes_a_namespace_a_vehicle_and_awkward_numbers(robot, launch
     assert (noise.double_value, history.double_value, sideslip.bool_value) == (1e-9, 3, True)
     assert list(rpy.double_array_value) == [0, 0.5, 1]
     assert "parameters" not in robot.diagnostics
+
+
+def test_nav2s_localiser_serves_from_ll_outside_its_namespace(robot, launch):
+    launch("nav2.launch.py", "namespace:=rover", "set:=fusion.datum=[45,30,0]")
+    kind = service_type("FromLL")
+    place = type(kind.Request().ll_point)(latitude=45.001, longitude=30.0)
+    assert robot.call(kind, "/fromLL", ll_point=place).map_point.y == pytest.approx(
+        111.13, abs=0.01
+    )
 
 
 def test_the_simulator_feeds_the_fusion_node(robot, launch):

@@ -60,6 +60,8 @@ class Estimator:
         latest: the newest estimate, or None while the filter is not running.
     """
 
+    latest: Estimate | None
+
     def __init__(
         self,
         config: FusionConfig,
@@ -236,7 +238,7 @@ class Estimator:
 
     def _begin_pass(self) -> None:
         self.datum = self._chosen_datum
-        self.latest: Estimate | None = None
+        self.latest = None
         self._last: Estimate | None = None
         self._handover: Event | None = None
         self._in_their_map = False
@@ -394,7 +396,9 @@ class Estimator:
         if not (start.place or self.anchored):
             own_map = _carried_on(self._last)
         inertial, datum = beginning.effective(config).inertial, start.place and self.datum
-        return Run(timeline, datum, self.odom.state, own_map, inertial, self.datum_yaw)
+        unlearnt = config.wheel.scale, config.sideslip.misalignment
+        extras = self.datum_yaw, unlearnt if beginning.wheels_alone else None
+        return Run(timeline, datum, self.odom.state, own_map, inertial, *extras)
 
     def _tie_to_datum(self, timeline: Timeline) -> None:
         if self.datum:

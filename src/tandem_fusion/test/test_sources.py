@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from support.stories import RTK, START, Story, listed, normalised_squares, simulate, winding
 from tandem_core.records import Imu, Odometry, Sourced, WheelTwist
 from tandem_core.rotations import compose, from_rpy
+from tandem_fusion.config import FusionConfig
 from tandem_ins import states
 from tandem_sim.motion import Motion
 
@@ -45,12 +46,18 @@ ROBOTS = {
 }
 
 
+def varied(name, seed):
+    """Wheels alone cannot learn their scale, so their bound allows for one that is wrong."""
+    scale = np.random.default_rng(seed).normal(0, FusionConfig().wheel.scale)
+    return {"seed": seed} | ({"wheel.scale": scale} if name == "wheels" else {})
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ROBOTS)
 def test_errors_are_as_large_as_the_covariance_says(name):
     sensors, settings = ROBOTS[name]
     runs = [
-        Story(simulate(stroll(25), sensors | {"seed": seed}), settings | {"output.rate": 2})
+        Story(simulate(stroll(25), sensors | varied(name, seed)), settings | {"output.rate": 2})
         for seed in range(5)
     ]
     squares = np.mean([normalised_squares(run, 14) for run in runs], axis=0)

@@ -91,9 +91,11 @@ def _add_start(draft: Draft) -> None:
         draft.set("autostart", False, "was disabled_at_startup; the service enable starts it")
     for node in nodes:
         node.changed("disabled_at_startup", f"autostart is {str(not waits).lower()}")
-    if (node := draft.filters.get("odom")) and any(state := node.numbers("initial_state", 6)):
+    if (local := draft.filters.get("odom")) and any(state := local.numbers("initial_state", 6)):
         draft.set("output.odom_start", (*state[:3], state[5]), "was initial_state")
-        node.changed("initial_state", "output.odom_start has x, y, z and yaw; the rest is measured")
+        local.changed(
+            "initial_state", "output.odom_start has x, y, z and yaw; the rest is measured"
+        )
 
 
 def _add_topics(draft: Draft) -> None:
@@ -124,7 +126,7 @@ def _add_earth(draft: Draft, navsat: Original) -> None:
     for name in homes:
         draft.set(name, turn, "was magnetic_declination_radians plus yaw_offset")
     if navsat.flag("wait_for_datum") and (datum := navsat.numbers("datum", 3)):
-        if not on_earth(*datum[:2], 0.0):
+        if not on_earth(datum[0], datum[1], 0.0):
             raise navsat.error("datum", "must be a latitude, a longitude and a heading")
         draft.set("datum", (*datum[:2], 0.0), "the third number is a height here")
         draft.set(

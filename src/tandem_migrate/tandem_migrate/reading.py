@@ -30,7 +30,7 @@ class Section(NamedTuple):
 class _Loader(yaml.SafeLoader):
     """As ROS does, it takes the last of a repeated key, and ROS 1's aliases and angles."""
 
-    depth, weight = 0, 0
+    depth, weight = 0, 0.0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         mark, before = self.peek_event().start_mark, self.weight
@@ -47,8 +47,8 @@ class _Loader(yaml.SafeLoader):
         return node
 
 
-for _tag, _form in (("!degrees", "deg({})"), ("!radians", "rad({})")):
-    _Loader.add_constructor(_tag, lambda loader, node, form=_form: form.format(node.value))
+_Loader.add_constructor("!degrees", lambda loader, node: f"deg({node.value})")
+_Loader.add_constructor("!radians", lambda loader, node: f"rad({node.value})")
 _Loader.add_constructor(
     "tag:yaml.org,2002:python/tuple", _Loader.yaml_constructors["tag:yaml.org,2002:seq"]
 )

@@ -15,6 +15,7 @@ OTHER_SENSORS = (
 )
 FROM_A_FILTER = r"(^|/)odometry/(filtered|local|global)\w*(/\w+)?$"
 DEFAULT_SOURCES = "wheel", "gnss", "gnss_velocity", "heading", "baro", "mag", "range", "airspeed"
+TILT = {"roll", "pitch"}
 LEAST_GATE, WIDEST_GATE, ANY_TILT = 3.0, 1e3, 3.0
 TIGHT_GATE = (
     f"under {LEAST_GATE:.0f} sigma it would reject sound readings, since Tandem's covariance "
@@ -135,10 +136,11 @@ class _Sources:
             draft.set(
                 "output.odom_follows", words, "these were absolute; without it, odom is smoother"
             )
-        tilts = any((each.pose | each.twist) & {"roll", "pitch"} for each in inputs)
-        inertial = draft.values.get("imu.use_acceleration")
-        if tilts and not inertial and draft.values["vehicle"] != "ground":
-            draft.set("level.tilt", ANY_TILT, "roll and pitch are measured, and may be large")
+        if not draft.values.get("imu.use_acceleration") and draft.values["vehicle"] != "ground":
+            if any(axes & TILT for each in inputs for axes in each.absolute.values()):
+                draft.set("level.tilt", ANY_TILT, "roll and pitch are measured, and may be large")
+            elif any((each.pose | each.twist) & TILT for each in inputs):
+                draft.set("level.enabled", False, "it may roll; true keeps it about upright")
         for name in DEFAULT_SOURCES:
             if f"{name}.topic" not in draft.values:
                 topic = getattr(FusionConfig(), name).topic

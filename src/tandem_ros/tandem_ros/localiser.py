@@ -9,9 +9,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from geometry_msgs.msg import Point, PoseWithCovarianceStamped
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.task import Future
 from std_srvs.srv import Empty
 
 from tandem_core.errors import InputError
@@ -58,8 +56,8 @@ class LocaliserServices:
     """
 
     def __init__(self, node: Node, localiser: Localiser, for_nav2: bool) -> None:
-        self._node, self._localiser, self._waiting = node, localiser, list[Future]()
-        self._refusal = ""
+        self._node, self._localiser, self._refusal = node, localiser, ""
+        self._waiting: list[Callable[[], None]] = []
         own = {"fromLL": "FromLL", "fromLLArray": "FromLLArray", "toLL": "ToLL"}
         if for_nav2 and node.resolve_service_name("fromLL") != node.resolve_service_name(
             NAV2_FROM_LL
@@ -67,8 +65,7 @@ class LocaliserServices:
             own[NAV2_FROM_LL] = "FromLL"
         self._names = [node.resolve_service_name(name) for name in own]
         for name, kind in own.items():
-            group = ReentrantCallbackGroup()  # so that one which waits holds up nothing
-            node.create_service(service_type(kind), name, self._convert, callback_group=group)
+            self._serve_when_placed(service_type(kind), name)
         self._serve(service_type("SetDatum"), "datum", self._set_datum)
         self._serve(service_type("SetPose"), "set_pose", lambda asked: self._set_pose(asked.pose))
         self._serve(Empty, "enable", lambda asked: localiser.enable())
@@ -81,7 +78,7 @@ class LocaliserServices:
     def reports(self) -> list[Report]:
         if self._localiser.world():
             while self._waiting:
-                self._waiting.pop().set_result(None)
+                self._waiting.pop(0)()
         troubles, self._refusal = [self._refusal] * bool(self._refusal), ""
         if self._waiting:
             troubles.append("a conversion waits for the first fix; set datum to have it answered")
@@ -117,10 +114,19 @@ class LocaliserServices:
         response.status = self._localiser.toggle(request.on)
         return response
 
-    async def _convert(self, request: Any, response: Any) -> Any:
-        if not self._localiser.world() and len(self._waiting) < MOST_WAITING:
-            self._waiting.append(placed := Future())
-            await placed
+    def _serve_when_placed(self, kind: Any, name: str) -> None:
+        """The events executor cannot wait in a callback, so the answer is made as it is sent."""
+        service = self._node.create_service(kind, name, lambda *exchange: exchange)
+        send = service.send_response
+
+        def answer(exchange: tuple[Any, Any], header: Any) -> None:
+            self._waiting.append(lambda: send(self._convert(*exchange), header))
+            if self._localiser.world() or len(self._waiting) > MOST_WAITING:
+                self._waiting.pop()()
+
+        service.send_response = answer
+
+    def _convert(self, request: Any, response: Any) -> Any:
         world = self._localiser.world()
         if hasattr(request, "ll_points"):
             response.map_points = [self._in_world(world, each) for each in request.ll_points]

@@ -9,7 +9,7 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.frames import Pose
 from tandem_core.geodesy import Geodetic, TangentFrame
 from tandem_core.rotations import to_rpy
-from tandem_core.vectors import put, take
+from tandem_core.vectors import ZERO, put, subtract, take
 from tandem_core.world import turned_frame
 from tandem_fusion.aiding import shifts
 from tandem_fusion.aiding.gnss_position import NO_HEIGHT, disputed_distance
@@ -37,8 +37,13 @@ class Run:
         own_map: Pose | None = None,
         inertial: bool = True,
         datum_yaw: float = 0.0,
+        unlearnt: tuple[float, float] | None = None,
     ) -> None:
-        """`own_map` is the map in the navigation frame."""
+        """`own_map` is the map in the navigation frame.
+
+        `unlearnt` has the sigmas of the wheels' scale and direction, if the filter leaves them out.
+        """
+        self._unlearnt, self._origin = unlearnt, ZERO
         self.timeline, self.located = timeline, datum is not None
         map_frame = turned_frame(datum, datum_yaw) if datum else None
         if own_map:
@@ -70,6 +75,7 @@ class Run:
         nav.forget(POSITION, [max(sigma[:2])] * 2 + [sigma[2]] * bool(sigma[2]))
         timeline.bank.point(to_rpy(step.rotation)[2], sigma[3])
         timeline.begin_anew()
+        self._origin = take(nav.state, POSITION)
         self.take_snapshot()
 
     def take_snapshot(self) -> None:
@@ -77,7 +83,7 @@ class Run:
         t, bank = self.timeline.t, self.timeline.bank
         nav = bank.leader
         level, height = _in_question(nav, Role.PLACE, t), _in_question(nav, Role.HEIGHT, t)
-        covariance, in_map = bank.covariance(), None
+        covariance, in_map = self._widened(nav.state, bank.covariance()), None
         if anchor := nav.memory.get(MAP):
             in_map = seen_from(
                 anchor, nav.state, nav.covariance[np.ix_(anchor.indices, anchor.indices)]
@@ -87,6 +93,14 @@ class Run:
         yaw_known = nav.yaw_known and self.timeline.mounting.forward_axis_known
         self._snapshot = Snapshot(t, nav.state, covariance, yaw_known, (level, height), in_map)
         self._extrapolator.has_height = NO_HEIGHT not in nav.memory
+
+    def _widened(self, state: Vector, covariance: Matrix) -> Matrix:
+        """Either error moves the position by its share of the way from the start."""
+        if self._unlearnt:
+            x, y, _ = subtract(take(state, POSITION), self._origin)
+            moves = np.array([[x, -y], [y, x]]) * self._unlearnt
+            covariance[:2, :2] += moves @ moves.T
+        return covariance
 
     def estimate(self, samples: Matrix, t: float, risk: float) -> Estimate:
         if self.timeline.bank.leader.journal is not None:
@@ -102,6 +116,8 @@ class Run:
         )
         extrapolator.located, extrapolator.has_height = self.located, causal.has_height
         snapshots = smooth(timeline.bank)
+        for each in snapshots:
+            self._widened(each.state, each.covariance)
         times = [snapshot.t for snapshot in snapshots]
         for t in self._output_times:
             if index := bisect.bisect_right(times, t):

@@ -23,6 +23,8 @@ from tandem_ins.increments import ACCEL, ImuBuffer
 from tandem_ins.kinds import Role
 
 WAIT_FOR_IMU = 1.2
+UNWITNESSED_NOISE = 0.02
+"""The least noise (m/s²/√Hz) of an accelerometer whose errors only the wheels could show."""
 NO_GRAVITY = (
     "the accelerometer does not sense gravity: publish m/s², with gravity left in; "
     "or set imu.accel_unit"
@@ -39,13 +41,14 @@ class Beginning:
         expected: inputs that exist, though they may not have been heard yet.
         first: whether no filter has run on this clock yet.
         placed_by_wheels: whether their changes of speed showed how the IMU is mounted.
+        wheels_alone: whether nothing else measures the motion of the last run begun.
     """
 
     def __init__(self, intake: Intake, suite: Suite, tree: FrameTree) -> None:
         self._intake, self._suite, self._tree = intake, suite, tree
         self.expected = {*suite.needs, *intake.config.sources}
         self.first, self._no_gravity, self._rolls = True, False, False
-        self.placed_by_wheels = False
+        self.placed_by_wheels = self.wheels_alone = False
         self._lacks: dict[str, Any] = {}
         self.clear()
 
@@ -74,7 +77,8 @@ class Beginning:
         config = self._intake.config
         receivers = (e.name for e in self._suite.sensors if e.record is Fix)
         heard = any(self._exists(name) and getattr(config, name).enabled for name in receivers)
-        return heard or bool(config.datum or config.start.position)
+        awaited = config.output.map_before_fix and config.gnss.enabled and not self.localisers
+        return heard or awaited or bool(config.datum or config.start.position)
 
     @property
     def localisers(self) -> list[str]:
@@ -110,6 +114,14 @@ class Beginning:
         if self._rolls and config.vehicle == "generic":
             sideslip = dataclasses.replace(config.sideslip, enabled=True)
             config = dataclasses.replace(config, sideslip=sideslip)
+        if self.wheels_alone:  # an accelerometer's own errors would be learnt in their place
+            chassis = dataclasses.replace(
+                config.sideslip, misalignment=0.0, axle_offset=0.0, squat=0.0
+            )
+            wheel = dataclasses.replace(config.wheel, scale=0.0)
+            noise = max(config.imu.accel_noise, UNWITNESSED_NOISE)
+            imu = dataclasses.replace(config.imu, accel_noise=noise)
+            config = dataclasses.replace(config, sideslip=chassis, wheel=wheel, imu=imu)
         return config
 
     def timeline(
@@ -132,6 +144,9 @@ class Beginning:
         )
         if start is None or not (mounting := self._mounting(config, imu, frame)):
             return None
+        others = (suite.named[name].its_kind for name in config.sources)
+        witnessed = any(each.holds(Role.PLACE, Role.MOTION, Role.VELOCITY) for each in others)
+        self.wheels_alone = wheeled and not (start.place or witnessed)
         self._lacks["latency"] = float(bool(start.place) and config.inertial)
         config = self.effective(intake.config)
         north = any(
