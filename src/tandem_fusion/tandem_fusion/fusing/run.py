@@ -20,7 +20,7 @@ from tandem_ins.filter import Filter
 from tandem_ins.kinds import Role
 from tandem_ins.output import Extrapolator, Snapshot, seen_from
 from tandem_ins.smoother import smooth
-from tandem_ins.states import POSITION
+from tandem_ins.states import POSITION, VELOCITY
 
 
 class Run:
@@ -97,9 +97,12 @@ class Run:
     def _widened(self, state: Vector, covariance: Matrix) -> Matrix:
         """Either error moves the position by its share of the way from the start."""
         if self._unlearnt:
-            x, y, _ = subtract(take(state, POSITION), self._origin)
-            moves = np.array([[x, -y], [y, x]]) * self._unlearnt
-            covariance[:2, :2] += moves @ moves.T
+            (x, y, _), (vx, vy, _) = (
+                subtract(take(state, POSITION), self._origin),
+                take(state, VELOCITY),
+            )
+            moves = np.array([[x, -y], [y, x], [0, 0], [vx, -vy], [vy, vx]]) * self._unlearnt
+            covariance[:5, :5] += moves @ moves.T
         return covariance
 
     def estimate(self, samples: Matrix, t: float, risk: float) -> Estimate:
