@@ -1,13 +1,11 @@
-"""What RViz shows of the mission, in the aircraft's frame."""
+"""What RViz shows of the mission, in the aircraft's frame or else in the map."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from tandem_coop.drone import tether, tether_model
-from tandem_coop.drone.states import ROVER
-from tandem_core import planar
+from tandem_coop.drone import cable_states, tether, tether_model
 from tandem_core.aircraft import Aircraft
 from tandem_core.frames import Pose
 from tandem_core.records import Odometry
@@ -40,14 +38,15 @@ def robot_uncertainty(robot: str, estimate: Odometry) -> Shape:
     )
 
 
-def cable_shapes(nav: Filter, now: float) -> Iterator[Shape]:
+def cable_shapes(nav: Filter, now: float, frame_from_stand: Pose = Pose()) -> Iterator[Shape]:  # noqa: B008
     """The cable as the winch's last reading has it; red while that is not being fused."""
     cable: tether.Cable | None = nav.memory.get(tether.CABLE)
     if cable and now - cable.t < STALE_AFTER:
-        x, y, yaw = planar.moved(take(nav.state, ROVER), cable.rover.twist, cable.t - cable.rover.t)
-        values = tether_model.values_of(nav.state, cable.reading, cable.rover.tilt, yaw)
+        values, base = cable_states.values_of(nav.state, cable)[0], take(cable.stance.pose, 0)
         points = [
-            add((x, y, 0.0), tether_model.point_at(share, values, cable.rig, cable.sweep))
+            frame_from_stand.then(
+                Pose(add(base, tether_model.point_at(share, values, cable.rig, cable.sweep)))
+            ).translation
             for share in np.linspace(0, 1, CABLE_POINTS).tolist()
         ]
         colour = TAUT if nav.fused_since(tether.CHANNEL, now - STALE_AFTER / 2) else DOUBTED

@@ -1,4 +1,4 @@
-"""Writes each robot's track in the aircraft's frame, the same for the nodes and for a replay.
+"""Writes each robot's track in the aircraft's frame or else the map, live and in a replay.
 
 docs/tether.md describes the files. Both robots may share a folder.
 """
@@ -12,8 +12,11 @@ from typing import Any
 import numpy as np
 
 from tandem_coop.drone import tether
+from tandem_coop.drone.config import CooperativeConfig
+from tandem_coop.drone.health import lacks_heading
 from tandem_coop.drone.outputs import stand_on_earth
 from tandem_coop.rover.navigator import Navigator
+from tandem_coop.topics import ANCHOR_POSE, FROM_WINCH, IN_AIRCRAFT
 from tandem_core.csv_writer import CsvWriter
 from tandem_core.parameters import specs, value_of
 from tandem_core.records import Odometry
@@ -21,7 +24,9 @@ from tandem_core.run_files import FORMAT_VERSION, write_summary
 from tandem_core.status import Notice, Verdict
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
+from tandem_fusion.outgoing.messages import map_odometry
 from tandem_fusion.outgoing.run_log import MAX_RESETS_KEPT, input_summary
+from tandem_ins.estimate import Estimate
 
 DECIMALS = (
     {"t": 6, "x": 4, "y": 4, "z": 4}
@@ -52,26 +57,47 @@ class TrackLog:
 
 
 class RoverLog:
-    def __init__(self, folder: Path) -> None:
-        self.track, self.notices = TrackLog(folder, "rover"), deque[Notice](maxlen=MAX_RESETS_KEPT)
+    """Without an aircraft the drone writes the anchor's track, and this is not `tracked`."""
 
-    def close(self, rover: Navigator, topics: Mapping[str, str]) -> None:
-        self.track.close()
+    def __init__(self, folder: Path, tracked: bool = True) -> None:
+        self._folder, self._tracked = folder, tracked
+        self.notices = deque[Notice](maxlen=MAX_RESETS_KEPT)
+        if tracked:
+            self.track = TrackLog(folder, "rover")
+
+    def close(self, rover: Navigator | Estimator, topics: Mapping[str, str]) -> None:
+        if self._tracked:
+            self.track.close()
+        inputs = rover.inputs if isinstance(rover, Navigator) else rover.intake.inputs
         summary = {
             "format": FORMAT_VERSION,
             "reset_count": rover.reset_count,
-            **input_summary(self.notices, rover.inputs, topics),
+            **input_summary(self.notices, inputs, topics),
             "parameters": {name: value_of(rover.config, name) for name in specs(rover.config)},
         }
-        write_summary(self.track.folder, summary, "rover")
+        write_summary(self._folder, summary, "rover")
 
 
 class DroneLog(Listener):
-    """What the fusion filter's own log lacks: the track, the stand, and the cable's troubles."""
+    """What the fusion filter's own log lacks: the tracks, the stand, and the cable's troubles."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, config: CooperativeConfig | None = None) -> None:
         self.track = TrackLog(folder, "drone")
         self._troubles: deque[dict[str, Any]] = deque(maxlen=MAX_RESETS_KEPT)
+        self._in_map = config if config and not config.has_aircraft else None
+        self._tracks = {IN_AIRCRAFT: self.track}
+        if self._in_map:
+            self._tracks[ANCHOR_POSE] = TrackLog(folder, "rover")
+            self._tracks[FROM_WINCH] = TrackLog(folder, "winch")
+
+    def add(self, topic: str, record: Any) -> None:
+        """Takes whatever the drone publishes, under its name in the drone's namespace."""
+        if topic in self._tracks:
+            self._tracks[topic].add(record)
+
+    def on_estimate(self, estimate: Estimate) -> None:
+        if self._in_map and estimate.located:
+            self.track.add(map_odometry(estimate, self._in_map))
 
     def on_verdict(self, verdict: Verdict) -> None:
         if verdict.reason not in tether.TROUBLES:
@@ -86,7 +112,14 @@ class DroneLog(Listener):
             self._troubles.append({"start": verdict.t, "end": verdict.t, "reason": verdict.reason})
 
     def close(self, drone: Estimator) -> None:
-        self.track.close()
+        for each in self._tracks.values():
+            each.close()
         stand = stand_on_earth(drone)
-        summary = {"format": FORMAT_VERSION, "stand": stand, "cable": list(self._troubles)}
+        summary: dict[str, Any] = {
+            "format": FORMAT_VERSION,
+            "stand": stand,
+            "cable": list(self._troubles),
+        }
+        if self._in_map:
+            summary["unaimed"] = lacks_heading(drone)
         write_summary(self.track.folder, summary, "drone")

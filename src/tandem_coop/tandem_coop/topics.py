@@ -2,6 +2,7 @@
 
 IN_AIRCRAFT, IN_ODOM = "odometry/aircraft", "odometry/filtered"
 RECKONING, GEAR_FIX, TETHER = "odometry/raw", "gear_fix", "tether"
+FROM_WINCH, ANCHOR_POSE, HOOK = "odometry/winch", "odometry/anchor", "hook"
 ROVER_POSE, ROVER_FIX = "rover_pose", "rover_fix"
 
 

@@ -163,6 +163,7 @@ class Joints(NamedTuple):
 
 
 TETHER_JOINTS = "tether_length", "tether_zenith", "tether_azimuth"
+HOOK_JOINTS = "hook_zenith", "hook_azimuth"
 
 
 class Scan(NamedTuple):

@@ -20,7 +20,13 @@ from tandem_fusion.config import FusionConfig, make_config
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
 from tandem_fusion.outgoing import health
-from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, topic_names
+from tandem_fusion.outgoing.messages import (
+    ON_EARTH,
+    OUTPUT_TYPES,
+    earth_odometry,
+    output_messages,
+    topic_names,
+)
 from tandem_fusion.outgoing.run_log import RunLog
 from tandem_fusion.outgoing.stack import ACCELERATION, EXTRA_TYPES, FIX_IN_WORLD, Stack, world_of
 from tandem_fusion.sensors import IMU
@@ -178,6 +184,12 @@ class FusionNode(EstimatorNode[Any], Listener):
         if self.outputs[ACCELERATION].get_subscription_count():
             for data in self._stack.acceleration(estimate, stamp):
                 self.outputs[ACCELERATION].publish(data)
+        if self.outputs[ON_EARTH].get_subscription_count() and estimate.located:
+            the_map = self.estimator.map_frame
+            assert the_map
+            self.outputs[ON_EARTH].publish(
+                encode.encode(earth_odometry(estimate, the_map, config), stamp)
+            )
         self._stamp = divmod(
             stamp[0] * 10**9 + stamp[1] + round(config.output.tf_offset * 1e9), 10**9
         )

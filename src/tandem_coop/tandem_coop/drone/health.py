@@ -2,22 +2,27 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 from tandem_coop.drone import tether
-from tandem_coop.drone.config import StandConfig
+from tandem_coop.drone.config import BASE, STATION, StandConfig
 from tandem_coop.drone.outputs import Stand, stand_on_earth
 from tandem_core.geodesy import tangent_frame, to_local
 from tandem_core.links import FAILING_AFTER, SILENT_AFTER, Link
-from tandem_core.parameters import value_of
 from tandem_core.rotations import wrap
 from tandem_core.status import Level, Report
 from tandem_fusion.estimator import Estimator
 
-FROM_ROVER = "rover_odometry", "rover_estimate", "tether"
+FROM_ROVER = "rover_odometry", "rover_estimate", "anchor", "tether"
 NEEDS_STAND = "without the tether, the aircraft's frame needs stand.pose"
+UNAIMED = {
+    STATION: "the station's heading is not known, so its angles are of little use: "
+    "under GNSS, fly 5 m to each side, or set stand.pose",
+    BASE: "the base does not know its yaw, so the winch's angles are of little use: move the base",
+}
 
 
-def misplacement(found: Stand | None, given: StandConfig) -> str:
+def misplacement(found: Stand | None, given: StandConfig, what: str = "aircraft") -> str:
     """Empty, unless the aircraft has turned out to stand far from where it was said to."""
     if not (found and given.pose):
         return ""
@@ -26,7 +31,13 @@ def misplacement(found: Stand | None, given: StandConfig) -> str:
     turn = abs(wrap(found["yaw"] - given.pose[2]))
     if away <= 3 * given.position_sigma and turn <= 2.5 * given.yaw_sigma:
         return ""
-    return f"the aircraft seems {away:.1f} m and {turn:.2f} rad from stand.pose: leave that out"
+    return f"the {what} seems {away:.1f} m and {turn:.2f} rad from stand.pose: leave that out"
+
+
+def lacks_heading(estimator: Estimator) -> bool:
+    """Whether the cable's direction is measured, but could not be used at the last reading."""
+    last = estimator.timeline and estimator.timeline.bank.leader.memory.get(tether.CABLE)
+    return bool(last and last.unaimed and not last.sight)
 
 
 def report(estimator: Estimator, links: Mapping[str, Link], mode: str) -> Report:
@@ -37,12 +48,15 @@ def report(estimator: Estimator, links: Mapping[str, Link], mode: str) -> Report
         for name, link in links.items()
         if name in FROM_ROVER and (not link.received or link.silence > SILENT_AFTER)
     ]
+    config: Any = estimator.config
     if mode == "independent":
-        trouble = "" if stand or estimator.latest is None else NEEDS_STAND
+        trouble = "" if stand or not (estimator.latest and config.has_aircraft) else NEEDS_STAND
     elif silent:
         trouble = f"navigating alone: no messages on {' or '.join(silent)}"
     elif cable is None or not estimator.intake.now - cable.last_accepted < FAILING_AFTER:
         trouble = f"navigating alone: {(cable and cable.reason) or 'the tether is not fused'}"
+    elif lacks_heading(estimator):
+        trouble = UNAIMED[config.anchor.type]
     else:
-        trouble = misplacement(stand, value_of(estimator.config, "stand"))
+        trouble = misplacement(stand, config.stand, "aircraft" if config.has_aircraft else "anchor")
     return Report("cooperation", Level.WARN if trouble else Level.OK, trouble or mode, values)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tandem_coop.drone import rover_track, stand, tether
+from tandem_coop.drone import base_track, rover_track, stand, tether
+from tandem_coop.drone.anchor_outputs import AnchorOutputs, anchor_outputs
 from tandem_coop.drone.config import CooperativeConfig
 from tandem_coop.drone.stand import put_stand_terms, rpy_axes
 from tandem_coop.drone.states import ROVER, STAND_RPY, stand_rotation, to_nav
 from tandem_coop.pose_fixes import pose_fix
-from tandem_coop.topics import IN_AIRCRAFT, ROVER_FIX, ROVER_POSE
+from tandem_coop.topics import ANCHOR_POSE, FROM_WINCH, IN_AIRCRAFT, ROVER_FIX, ROVER_POSE
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.frames import Pose
 from tandem_core.geodesy import rot_frame_from_enu, to_geodetic
@@ -26,11 +27,12 @@ from tandem_ins.estimate import Estimate
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 
 OUTPUTS = {IN_AIRCRAFT: Odometry, ROVER_POSE: PoseFix, ROVER_FIX: PoseFix}
+OUTPUTS |= {FROM_WINCH: Odometry, ANCHOR_POSE: Odometry}
 Stand = dict[str, float]
 
 
 def map_from_aircraft(estimator: Estimator) -> Pose | None:
-    """None until the aircraft is placed."""
+    """Or from any other stand. None until that is placed."""
     timeline, the_map = estimator.timeline, estimator.map_frame
     if timeline is None or the_map is None or not stand.placed(timeline.bank.leader):
         return None
@@ -40,9 +42,11 @@ def map_from_aircraft(estimator: Estimator) -> Pose | None:
 
 
 def stand_on_earth(estimator: Estimator) -> Stand | None:
-    """None until the aircraft is placed."""
+    """None until the stand is placed, and for a base that needs none."""
     timeline = estimator.timeline
-    if timeline is None or estimator.datum is None or not stand.placed(timeline.bank.leader):
+    if timeline is None or estimator.datum is None or not stand.aimed(timeline.bank.leader):
+        return None
+    if base_track.on_earth(timeline.bank.leader):
         return None
     state = timeline.bank.leader.state
     place = to_geodetic(timeline.frame, to_nav(state, ZERO))
@@ -52,10 +56,14 @@ def stand_on_earth(estimator: Estimator) -> Stand | None:
 
 class Outputs:
     """Attributes:
-    aircraft: its pose in the map frame at the last estimate, if it is placed.
+    aircraft: its pose in the map frame at the last estimate, if it is placed. Or any other stand's.
+    anchor: likewise.
+    winch_wanted: whether to give `anchor` beside an aircraft too.
     """
 
     def __init__(self) -> None:
+        self.anchor: AnchorOutputs | None = None
+        self.winch_wanted = False
         self.aircraft: Pose | None = None
         self._sent = {ROVER_POSE: math.nan, ROVER_FIX: math.nan}
 
@@ -65,7 +73,14 @@ class Outputs:
         """(topic, record) for all that goes out with the estimator's newest estimate."""
         timeline, config = estimator.timeline, estimator.config
         self.aircraft = map_from_aircraft(estimator) if estimate.located else None
+        self.anchor = None
         if self.aircraft is None or timeline is None or not isinstance(config, CooperativeConfig):
+            return
+        if self.winch_wanted or not config.has_aircraft:
+            self.anchor = anchor_outputs(estimate, self.aircraft, timeline, config)
+        if self.anchor:
+            yield from ((ANCHOR_POSE, self.anchor.anchor), (FROM_WINCH, self.anchor.from_winch))
+        if not config.has_aircraft:
             return
         yield IN_AIRCRAFT, _in_aircraft(estimate, self.aircraft, timeline, config)
         nav, frame = timeline.bank.leader, config.stand.frame

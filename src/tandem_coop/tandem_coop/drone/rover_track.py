@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_coop import pose_fixes
+from tandem_coop.drone import stand
 from tandem_coop.drone.states import ROVER, ROVER_GYRO_BIAS, ROVER_SCALE, ROVER_SLIP, blocks
 from tandem_coop.pose_fixes import placement_problem, planar_covariance, planar_pose
 from tandem_core import planar
@@ -54,6 +55,9 @@ def current_motion(nav: Filter, t: float) -> Motion | None:
 def reckon(nav: Filter, record: Reckoning, epoch: Epoch) -> None:
     config: Any = epoch.config
     before, now = nav.memory.get(MOTION), _note_motion(nav, record, epoch.t)
+    if not config.has_aircraft and not (before and LOCATED in nav.memory and stand.placed(nav)):
+        _reckon_unplaced(nav, before, now)
+        return
     if before is None or LOCATED not in nav.memory:
         return
     step, dt = planar.between(before.pose, now.pose), now.t - before.t
@@ -72,6 +76,13 @@ def reckon(nav: Filter, record: Reckoning, epoch: Epoch) -> None:
     restarted = now.frame != before.frame or distance > (3 * speed + 1) * dt + 0.2
     if restarted or nav.covariance[ROVER + 2, ROVER + 2] > LOST_YAW_SIGMA**2:
         del nav.memory[LOCATED]
+
+
+def _reckon_unplaced(nav: Filter, before: Motion | None, now: Motion) -> None:
+    """Without an aircraft, the stand is the frame of its odometry, as that is when it is placed."""
+    if before and (stand.placed(nav) or now.frame != before.frame):
+        stand.forget(nav)
+    _locate(nav, now.pose, np.zeros((3, 3)))
 
 
 def fuse_gear_fix(nav: Filter, fix: PoseFix, epoch: Epoch) -> None:
@@ -139,6 +150,11 @@ def linearise_fix(state: Vector, twist: Vec3, dt: float, pose: Vec3) -> tuple[Ve
     innovation = np.empty(3)
     put(innovation, 0, (pose[0] - x, pose[1] - y, wrap(pose[2] - yaw)))
     return innovation, jacobian
+
+
+def moved_on(state: Vector, twist: Vec3, dt: float) -> tuple[Vec3, Matrix]:
+    """As `stepped`, for `dt` after the rover's last message."""
+    return _step(state, step_of(twist, dt), dt)
 
 
 @kernel

@@ -1,8 +1,9 @@
 """The states that follow the fusion filter's own, and how they wander.
 
-With the rover's pose among them, one covariance spans both robots and the GNSS error. The aircraft
-is located by an anchor, a point near the robots where it was first placed: turning it about its
-distant nose would be too far from linear.
+With the rover's pose among them, one covariance spans both robots and the GNSS error. The stand is
+the frame in which the winch's carrier is known: an aircraft's, a station's own, or a base's map. It
+is located by ANCHOR, a point near the robots where it was first placed: turning it about its
+distant origin would be too far from linear.
 """
 
 from collections.abc import Iterator

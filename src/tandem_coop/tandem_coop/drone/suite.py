@@ -1,20 +1,34 @@
-"""The drone's default sources in each mode of cooperation."""
+"""The drone's default sources, for each anchor and mode of cooperation."""
 
-from tandem_coop.drone import altimeter, rover_track, stand, tether
-from tandem_coop.topics import GEAR_FIX, IN_AIRCRAFT, RECKONING, TETHER, on_rover
-from tandem_fusion.sensors import CONSTRAINTS, IMU, SENSORS, Suite, source_of
-from tandem_ins.kinds import Kind
-
-
-def _suite(*from_rover: tuple[Kind, str]) -> Suite:
-    own = [source_of(altimeter.KIND, e.topic) if e.name == "range" else e for e in SENSORS]
-    own += [source_of(kind, on_rover(topic)) for kind, topic in from_rover]
-    return Suite(own, {**CONSTRAINTS, "stand": stand.KIND}, needs=(IMU, "gnss"))
+from tandem_coop.drone import altimeter, base_track, hook, rover_track, stand, tether
+from tandem_coop.drone.config import BASE, ROVER, STATION, AnchorConfig, CooperativeConfig
+from tandem_coop.topics import GEAR_FIX, HOOK, IN_AIRCRAFT, RECKONING, TETHER, on_rover
+from tandem_fusion.sensors import CONSTRAINTS, IMU, SENSORS, Sensor, Suite, source_of
 
 
-_TETHER = tether.KIND, TETHER
+def _suite(*others: Sensor, apron: bool = True) -> Suite:
+    own = [
+        source_of(altimeter.KIND, e.topic) if e.name == "range" and apron else e for e in SENSORS
+    ]
+    return Suite([*own, *others], {**CONSTRAINTS, "stand": stand.KIND}, needs=(IMU, "gnss"))
+
+
+_CABLE = source_of(tether.KIND, on_rover(TETHER)), source_of(hook.KIND, HOOK)
+_RECKONING = source_of(rover_track.RECKONING, on_rover(RECKONING))
 SUITES = {
     "independent": _suite(),
-    "mutual": _suite((rover_track.ESTIMATE, IN_AIRCRAFT), _TETHER),
-    "joint": _suite((rover_track.RECKONING, RECKONING), (rover_track.GEAR_FIX, GEAR_FIX), _TETHER),
+    "mutual": _suite(source_of(rover_track.ESTIMATE, on_rover(IN_AIRCRAFT)), *_CABLE),
+    "joint": _suite(_RECKONING, source_of(rover_track.GEAR_FIX, on_rover(GEAR_FIX)), *_CABLE),
 }
+"""For a rover at an aircraft."""
+_ELSEWHERE = {
+    ROVER: (_RECKONING, *_CABLE),
+    STATION: _CABLE,
+    BASE: (source_of(base_track.KIND, AnchorConfig().topic), *_CABLE),
+}
+
+
+def suite_for(config: CooperativeConfig) -> Suite:
+    if config.has_aircraft:
+        return SUITES[config.cooperation]
+    return _suite(*_ELSEWHERE[config.anchor.type] * (config.cooperation == "joint"), apron=False)

@@ -5,18 +5,17 @@ air that crosses it. At rest in still air they are all one catenary.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from tandem_coop.catenary import drag, far_end
-from tandem_coop.drone import states
-from tandem_coop.drone.rover_track import step_of, stepped
+from tandem_coop.drone import anchor, states
 from tandem_coop.drone.stand import put_stand_terms
-from tandem_core import planar
-from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.jit import jitable, kernel
-from tandem_core.rotations import compose, from_rpy, inverse, rotate, unrotate
+from tandem_core.rotations import compose, from_rotvec, from_rpy, inverse, rotate, unrotate
 from tandem_core.vectors import UP, add, add_scaled, cross, dot, norm, put, scale, subtract, take
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 from tandem_ins.strapdown import acceleration
@@ -25,12 +24,41 @@ DRAG_PER_DIAMETER = 0.5 * 1.2 * 1.1  # half the air's density, times a cylinder'
 PIECES = 5
 STEP = 1e-5
 
-# What a reading is linearised by: the winch's four values, then what the states add.
+# What a reading is linearised by: the winch's four values, then what the states add. The last
+# three may be left off. If the zenith is NaN, the cable leaves by its lean, in level axes.
 LENGTH, TENSION, ZENITH, AZIMUTH, ROLL, PITCH, YAW, MASS, WIND_X, WIND_Y = range(10)
+SHEAR, LEAN_X, LEAN_Y, VALUE_COUNT = range(10, 14)
+_CORRECTED = [LENGTH, MASS, ROLL, PITCH, WIND_X, WIND_Y]
+"""By the states from CABLE_LENGTH on, in their order."""
 Rig = tuple[Vec3, Vec3, float, float]
-"""The winch on the rover, the hook from the drone's IMU, the cable's mass and its diameter."""
+"""The winch on the anchor, the hook from the drone's IMU, the cable's mass and its diameter."""
 Sweep = tuple[Vec3, Vec3, Vec3]
-"""The velocities of the cable's foot and top, and the top's acceleration, in aircraft axes."""
+"""The velocities of the cable's foot and top, and the top's acceleration, in the stand's axes."""
+
+
+class Meeting(NamedTuple):
+    """Rows are along the cable's chord, above it and to its left.
+
+    Attributes:
+        miss: the cable's end minus the hook.
+        jacobian: of the hook minus that end, by the drone's and the stand's states.
+        slopes: (3, values), of the end.
+        axes: those three as rows, in the stand's frame, which `end` is in too.
+        tangent: up the cable at its end, in navigation axes.
+        turns: (3, values), its slopes.
+    """
+
+    miss: Vector
+    jacobian: Matrix
+    slopes: Matrix
+    axes: Matrix
+    end: Vec3
+    tangent: Vec3
+    turns: Matrix
+
+    def rows(self, stance: anchor.Stance, value_rows: Matrix) -> Matrix:
+        """The whole Jacobian, given that of the values."""
+        return self.jacobian - self.axes @ stance.rows[:3] - self.slopes @ value_rows
 
 
 @jitable
@@ -40,55 +68,76 @@ def _wind(x: float, y: float) -> Vec3:
 
 
 @jitable
-def point_at(share: float, values: Vector, rig: Rig, sweep: Sweep) -> Vec3:
-    """From the rover's base to that share of the cable, in level axes with the aircraft's yaw."""
-    zenith, azimuth, piece = values[ZENITH], values[AZIMUTH], share * values[LENGTH] / PIECES
+def _leaving(values: Vector, rot_level_from_anchor: Quat) -> Vec3:
+    zenith, azimuth = values[ZENITH], values[AZIMUTH]
+    if math.isnan(zenith):
+        return rotate(from_rotvec((-values[LEAN_Y], values[LEAN_X], 0.0)), UP)
     outward = math.sin(zenith)
     pointing = outward * math.cos(azimuth), outward * math.sin(azimuth), math.cos(zenith)
-    rover = from_rpy(values[ROLL], values[PITCH], values[YAW])
-    point, pull = rotate(rover, rig[0]), scale(rotate(rover, pointing), values[TENSION])
+    return rotate(rot_level_from_anchor, pointing)
+
+
+@jitable
+def _followed(share: float, values: Vector, rig: Rig, sweep: Sweep) -> tuple[Vec3, Vec3]:
+    """As `point_at`, and the tangent there."""
+    turn, piece = (
+        from_rpy(values[ROLL], values[PITCH], values[YAW]),
+        share * values[LENGTH] / PIECES,
+    )
+    point, pull = rotate(turn, rig[0]), scale(_leaving(values, turn), values[TENSION])
     wind, (foot, top, accel) = _wind(values[WIND_X], values[WIND_Y]), sweep
-    mass = rig[2] * (1 + values[MASS])
+    mass, shear = rig[2] * (1 + values[MASS]), values[SHEAR] if len(values) > SHEAR else 0.0
     for index in range(PIECES):
         middle = share * (index + 0.5) / PIECES
-        air = subtract(wind, add_scaled(foot, subtract(top, foot), middle))
-        load = weight = scale(add_scaled(scale(accel, middle), UP, STANDARD_GRAVITY), -mass)
+        moving = add_scaled(foot, subtract(top, foot), middle)
+        air = subtract(scale(wind, 1 + shear * (middle - 1 / 3)), moving)
+        load = weight = add_scaled(scale(accel, -middle * rig[2]), UP, -mass * STANDARD_GRAVITY)
         for _ in range(2):  # the drag depends on the direction that it bends the piece into
             along = add_scaled(pull, load, -piece / 2)
             load = add(weight, drag(air, scale(along, 1 / norm(along)), DRAG_PER_DIAMETER * rig[3]))
         point, pull = add(point, far_end(piece, pull, load)), add_scaled(pull, load, -piece)
-    return point
+    return point, scale(pull, 1 / norm(pull))
 
 
 @jitable
+def point_at(share: float, values: Vector, rig: Rig, sweep: Sweep) -> Vec3:
+    """From the anchor's base to that share of the cable, in level axes with the stand's yaw."""
+    return _followed(share, values, rig, sweep)[0]
+
+
 def values_of(state: Vector, reading: Vector, tilt: tuple[float, float], yaw: float) -> Vector:
-    values = np.empty(10)
-    for i in range(4):
-        values[i] = reading[i]
-    values[LENGTH] += state[states.CABLE_LENGTH]
-    put(
-        values,
-        ROLL,
-        (tilt[0] + state[states.WINCH_TILT], tilt[1] + state[states.WINCH_TILT + 1], yaw),
-    )
-    put(
-        values,
-        MASS,
-        (state[states.CABLE_MASS], state[states.WIND_LOAD], state[states.WIND_LOAD + 1]),
-    )
+    """With the states of `states` alone. `cable_states` adds the others."""
+    values = np.zeros(VALUE_COUNT)
+    values[:MASS] = *reading, *tilt, yaw
+    values[_CORRECTED] += state[states.CABLE_LENGTH : states.SIZE]
     return values
 
 
-@kernel
+def value_rows(stance: anchor.Stance) -> Matrix:
+    """The Jacobian of `values_of`."""
+    rows = np.zeros((VALUE_COUNT, stance.rows.shape[1]))
+    rows[ROLL:MASS] = stance.rows[3:]
+    rows[_CORRECTED, range(states.CABLE_LENGTH, states.SIZE)] = 1.0
+    return rows
+
+
 def sweep_of(state: Vector, increment: Vector, twist: Vec3, placed: bool) -> Sweep:
-    vx, vy, _ = planar.then((0.0, 0.0, state[states.ROVER + 2]), twist)
-    foot, rot = (vx, vy, 0.0), states.stand_rotation(state)
+    """For a rover with that twist."""
+    return sweep_from(state, increment, anchor.of_rover(state, twist, (0, 0), 0.0).velocity, placed)
+
+
+@kernel
+def sweep_from(state: Vector, increment: Vector, foot: Vec3, placed: bool) -> Sweep:
+    rot = states.stand_rotation(state)
     if not placed:  # the drone's own motion cannot be turned into these axes yet
         return foot, foot, (0.0, 0.0, 0.0)
     return foot, unrotate(rot, take(state, VELOCITY)), unrotate(rot, acceleration(state, increment))
 
 
-@kernel
+def meet(state: Vector, values: Vector, stance: anchor.Stance, rig: Rig, sweep: Sweep) -> Meeting:
+    return Meeting(*_meet(state, values, take(stance.pose, 0), rig, sweep))
+
+
 def linearise(
     state: Vector,
     reading: Vector,
@@ -99,43 +148,49 @@ def linearise(
     dt: float,
     sweep: Sweep,
 ) -> tuple[Vector, Matrix, Vector, Matrix, Vec3]:
-    """For a reading taken `dt` after the rover's last message, which gave `twist` and `tilt`.
+    """`meet` for a reading taken `dt` after a rover's last message, which gave `twist` and `tilt`.
 
     Returns:
-        The cable's end minus the hook, along the cable, above it and to its left; the Jacobian;
-        the sigmas that the reading's `noise` causes; those three axes as rows, and the cable's
-        end, both in the aircraft's frame.
+        The miss, its Jacobian, the sigmas that the reading's `noise` causes, the axes and the end.
     """
-    (x, y, yaw), rover_rows = stepped(state, step_of(twist, dt), dt)
-    values, rot = values_of(state, reading, tilt, yaw), states.stand_rotation(state)
-    heading = from_rpy(0.0, 0.0, state[states.STAND_RPY + 2])
-    from_level, level = compose(inverse(rot), heading), point_at(1.0, values, rig, sweep)
-    reach, slopes = rotate(from_level, level), np.empty((len(values), 3))
+    stance = anchor.of_rover(state, twist, tilt, dt)
+    met = meet(state, values_of(state, reading, tilt, stance.pose[5]), stance, rig, sweep)
+    sigma = np.linalg.norm(met.slopes[:, :ROLL] * noise, axis=1)
+    return met.miss, met.rows(stance, value_rows(stance)), sigma, met.axes, met.end
+
+
+@kernel
+def _meet(
+    state: Vector, values: Vector, base: Vec3, rig: Rig, sweep: Sweep
+) -> tuple[Vector, Matrix, Matrix, Matrix, Vec3, Vec3, Matrix]:
+    rot, heading = states.stand_rotation(state), from_rpy(0.0, 0.0, state[states.STAND_RPY + 2])
+    from_level = compose(inverse(rot), heading)
+    level, tangent = _followed(1.0, values, rig, sweep)
+    moves, turns = np.empty((len(values), 3)), np.empty((3, len(values)))
     for k in range(len(values)):
         values[k] += STEP
-        change = subtract(point_at(1.0, values, rig, sweep), level)
-        put(slopes[k], 0, rotate(from_level, scale(change, 1 / STEP)))
+        moved, turned = _followed(1.0, values, rig, sweep)
         values[k] -= STEP
+        put(moves[k], 0, rotate(from_level, scale(subtract(moved, level), 1 / STEP)))
+        turn = rotate(heading, scale(subtract(turned, tangent), 1 / STEP))
+        for i in range(3):
+            turns[i, k] = turn[i]
 
+    reach = rotate(from_level, level)
     along = scale(reach, 1 / norm(reach))
-    left = cross(along, take(slopes[ZENITH], 0))
-    left = scale(left, 1 / norm(left))
+    left = cross(along, take(moves[LEAN_X if math.isnan(values[ZENITH]) else ZENITH], 0))
+    left = scale(left, 1 / max(norm(left), 1e-300))
     arm, velocity = rotate(attitude(state), rig[1]), take(state, VELOCITY)
     hook = add_scaled(add(take(state, POSITION), arm), velocity, state[LATENCY])
-    end = add((x, y, 0.0), reach)
-    miss, reach_nav = subtract(end, states.to_aircraft(state, hook)), rotate(rot, reach)
+    end = add(base, reach)
+    apart, reach_nav = subtract(end, states.to_aircraft(state, hook)), rotate(rot, reach)
 
-    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
-    sigma, axes = np.zeros(3), np.empty((3, 3))
+    miss, jacobian = np.empty(3), np.zeros((3, len(state)))
+    slopes, axes = np.empty((3, len(values))), np.empty((3, 3))
     for i, axis in enumerate((along, cross(along, left), left)):
         row, axis_nav = jacobian[i], rotate(rot, axis)
-        innovation[i] = dot(axis, miss)
+        miss[i] = dot(axis, apart)
         put(axes[i], 0, axis)
-        by_yaw = dot(axis, take(slopes[YAW], 0))
-        for j in range(states.ROVER, states.CABLE_LENGTH):
-            row[j] = (
-                -axis[0] * rover_rows[0, j] - axis[1] * rover_rows[1, j] - by_yaw * rover_rows[2, j]
-            )
         put(row, POSITION, axis_nav)
         put(row, VELOCITY, scale(axis_nav, state[LATENCY]))
         put(row, ATTITUDE, cross(arm, axis_nav))
@@ -143,15 +198,6 @@ def linearise(
         # The cable hangs by gravity: the apron's slope moves only its foot, but yaw turns it too.
         put_stand_terms(row, state, axis_nav, subtract(hook, reach_nav))
         row[states.STAND_RPY + 2] += dot(cross(UP, axis_nav), reach_nav)
-        for index, k in (
-            (states.CABLE_LENGTH, LENGTH),
-            (states.WINCH_TILT, ROLL),
-            (states.WINCH_TILT + 1, PITCH),
-            (states.CABLE_MASS, MASS),
-            (states.WIND_LOAD, WIND_X),
-            (states.WIND_LOAD + 1, WIND_Y),
-        ):
-            row[index] = -dot(axis, take(slopes[k], 0))
-        for k in range(4):
-            sigma[i] = math.hypot(sigma[i], noise[k] * dot(axis, take(slopes[k], 0)))
-    return innovation, jacobian, sigma, axes, end
+        for k in range(len(values)):
+            slopes[i, k] = dot(axis, take(moves[k], 0))
+    return miss, jacobian, slopes, axes, end, rotate(heading, tangent), turns

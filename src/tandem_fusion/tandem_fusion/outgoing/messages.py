@@ -3,8 +3,12 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from tandem_core.frames import Pose
-from tandem_core.records import Transform
+from tandem_core.geodesy import TangentFrame
+from tandem_core.records import Odometry, Transform
+from tandem_core.rotations import as_matrix
 from tandem_fusion.config import FusionConfig
 from tandem_ins.estimate import ODOM_DRIFT, Estimate
 from tandem_ins.foreign_odom import ForeignOdom
@@ -13,6 +17,7 @@ from tandem_ins.odom_keeper import THE_MAP
 from tandem_ros import encode
 
 GLOBAL, LOCAL, FILTERED_FIX = "odometry/global", "odometry/filtered", "gnss/filtered"
+ON_EARTH, EARTH_FRAME = "odometry/earth", "earth"
 OUTPUT_TYPES = {GLOBAL: encode.ODOMETRY, LOCAL: encode.ODOMETRY, FILTERED_FIX: encode.NAV_SAT_FIX}
 
 
@@ -43,6 +48,28 @@ def output_messages(
     if estimate.located:
         enu = covariance[9:, 9:].ravel().tolist()
         yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, enu)
+
+
+def map_odometry(estimate: Estimate, config: FusionConfig) -> Odometry:
+    return Odometry(
+        estimate.t,
+        config.frames.map,
+        config.output.base_frame or config.frames.base,
+        *estimate.map_pose,
+        estimate.covariance[:6, :6],
+        (*estimate.velocity_body, *estimate.rate_body),
+        np.reshape(twist_covariance(estimate, config), (6, 6)),
+    )
+
+
+def earth_odometry(estimate: Estimate, the_map: TangentFrame, config: FusionConfig) -> Odometry:
+    """In the Earth-fixed frame of REP 105, which a robot with another datum can use too."""
+    axes, in_map = np.kron(np.eye(2), as_matrix(the_map[1])), map_odometry(estimate, config)
+    position, rotation = Pose(*the_map).then(estimate.map_pose)
+    covariance = axes @ in_map.covariance @ axes.T
+    return in_map._replace(
+        frame=EARTH_FRAME, position=position, rotation=rotation, covariance=covariance
+    )
 
 
 def topic_names(config: FusionConfig) -> dict[str, str]:

@@ -15,14 +15,18 @@ from tandem_core.world import World
 from tandem_fusion.aiding.common import sigma_enu
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.estimator import Estimator
-from tandem_fusion.outgoing.messages import tf_edges, twist_covariance
+from tandem_fusion.outgoing.messages import ON_EARTH, tf_edges, twist_covariance
 from tandem_ins.acceleration import Accelerations
 from tandem_ins.estimate import Estimate
 from tandem_ins.foreign_odom import ForeignOdom
 from tandem_ros import encode
 
 ACCELERATION, FIX_IN_WORLD = "accel/filtered", "odometry/gps"
-EXTRA_TYPES = {ACCELERATION: encode.ACCELERATION, FIX_IN_WORLD: encode.ODOMETRY}
+EXTRA_TYPES = {
+    ACCELERATION: encode.ACCELERATION,
+    FIX_IN_WORLD: encode.ODOMETRY,
+    ON_EARTH: encode.ODOMETRY,
+}
 
 
 class Stack:

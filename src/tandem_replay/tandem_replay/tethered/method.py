@@ -1,4 +1,4 @@
-"""A rover and its drone: the fusion filter's run, with the rover's files beside it."""
+"""An anchor and its drone: the fusion filter's run, with the anchor's files beside it."""
 
 import copy
 from collections.abc import Iterator
@@ -23,10 +23,15 @@ class Tethered(Fusion):
     def robot(self, order: Order) -> Robot:
         from tandem_replay.tethered.robots import TetheredRobots
         from tandem_replay.tethered.settings import pair_configs
+        from tandem_replay.tethered.topics import anchor_in
 
         if order.smooth:
             raise InputError(f"{order.recording.path}: {ONE_ROBOT}")
-        return TetheredRobots(*pair_configs(order.tuning), compare=order.report)
+        try:
+            found = anchor_in(order.recording.counts, order.topics)
+        except InputError as error:
+            raise InputError(f"{order.recording.path}: {error}") from None
+        return TetheredRobots(*pair_configs(order.tuning, found), compare=order.report)
 
     def findings(self, run: RunFolder) -> list[Finding]:
         from tandem_replay.tethered.findings import pair_findings

@@ -13,9 +13,9 @@ from tandem_replay.fusion.report import filter_page
 from tandem_replay.report import traces as draw
 from tandem_replay.report.page import Page, html_table
 from tandem_replay.run_folder import RunFolder
-from tandem_replay.tethered.scores import AXES, Score, has_truth, scores, with_height
+from tandem_replay.tethered.scores import AXES, Score, has_aircraft, has_truth, scores, with_height
 
-AROUND, MODES = "Around the aircraft", "The modes side by side"
+AROUND, MODES, WINCH = "Around the aircraft", "The modes side by side", "The drone and its winch"
 NOTE = "Dotted: the RMS error that each claims. The table leaves out the first 30 s."
 ROBOT_COLOURS = {"rover": draw.ORANGE, "drone": draw.BLUE}
 MODE_COLOURS = {"joint": draw.GREEN, "mutual": draw.RED, "independent": "#7b5ea7"}
@@ -25,6 +25,12 @@ def pair_page(run: RunFolder, inputs: Mapping[str, Any]) -> Page:
     # Held by a tether, the estimate is so much better than the fixes that they say nothing.
     page = filter_page(run, inputs, make_config, against_fixes=False)
     mode = run.summary["parameters"]["cooperation"]
+    if not has_aircraft(run):
+        return page._replace(
+            subtitle=f"{page.subtitle} · on a {run.summary['parameters']['anchor.type']}",
+            figures=page.figures and [*_from_winch(run, Plots(run)), *page.figures],
+            tall=(*page.tall, WINCH),
+        )
     own = run.summary["modes"].get(mode, {})
     keys = {f"{robot.title()}, mean error": f"{robot}_error" for robot in AXES}
     errors = [(name, f"{own[key]:.3f} m") for name, key in keys.items() if key in own]
@@ -49,6 +55,16 @@ def figures(run: RunFolder, plots: Plots) -> Iterator[draw.Figure]:
             yield _compared(run, plots, robot, by_mode)
 
 
+def _from_winch(run: RunFolder, plots: Plots) -> Iterator[draw.Figure]:
+    yield _with_tracks(run, WINCH, [], "east", "north")
+    if rows := run.table("winch"):
+        colours = zip(
+            "xyz", ("east", "north", "up"), (draw.RED, draw.GREEN, draw.BLUE), strict=True
+        )
+        lines = [draw.line(name, rows["t"] - plots.start, rows[k], c) for k, name, c in colours]
+        yield plots.over_time(WINCH, "The drone from the winch", "m", lines)
+
+
 def table(run: RunFolder) -> tuple[list[str], list[list[str]]]:
     """The header and rows of each mode's figures."""
     modes = run.summary["modes"]
@@ -71,6 +87,10 @@ def _from_above(run: RunFolder) -> draw.Figure:
         | {"fill": "toself", "fillcolor": "#eef1f4"},
         draw.path("landing gear", tyres[:, 0], tyres[:, 1], draw.INK, 2),
     ]
+    return _with_tracks(run, AROUND, traces, "ahead of the nose", "to the left")
+
+
+def _with_tracks(run: RunFolder, section: str, traces: list[Any], x: str, y: str) -> draw.Figure:
     for robot in reversed(AXES):
         if track := run.table(robot):
             kept = draw.thinned(len(track["t"]))
@@ -78,10 +98,10 @@ def _from_above(run: RunFolder) -> draw.Figure:
                 draw.path(robot, track["x"][kept], track["y"][kept], ROBOT_COLOURS[robot])
             )
     layout = {
-        "xaxis": {"title": {"text": "ahead of the nose (m)"}, "zeroline": False},
-        "yaxis": {"title": {"text": "to the left (m)"}, "scaleanchor": "x", "zeroline": False},
+        "xaxis": {"title": {"text": f"{x} (m)"}, "zeroline": False},
+        "yaxis": {"title": {"text": f"{y} (m)"}, "scaleanchor": "x", "zeroline": False},
     }
-    return draw.Figure(AROUND, "From above", traces, layout)
+    return draw.Figure(section, "From above", traces, layout)
 
 
 def _compared(run: RunFolder, plots: Plots, robot: str, by_mode: dict[str, Score]) -> draw.Figure:

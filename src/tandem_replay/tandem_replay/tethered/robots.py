@@ -1,21 +1,22 @@
-"""Replays a two-robot recording through the rover's and the drone's estimators."""
+"""Replays a two-robot recording through the anchor's and the drone's estimators."""
 
 import dataclasses
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tandem_coop.drone.config import MODES, CooperativeConfig
+from tandem_coop.drone.config import BASE, MODES, CooperativeConfig
 from tandem_coop.logs import DroneLog, RoverLog, TrackLog
 from tandem_coop.pair import Pair
 from tandem_coop.pose_fixes import placement_problem
 from tandem_coop.rover import navigator
 from tandem_coop.rover.config import RoverConfig
-from tandem_coop.topics import IN_AIRCRAFT, on_drone, on_rover
+from tandem_coop.topics import HOOK, IN_AIRCRAFT, on_drone, on_rover
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.records import Joints, Odometry, Record, Sourced, Transforms
 from tandem_fusion import sensors
+from tandem_fusion.config import FusionConfig
 from tandem_fusion.listener import Listener
 from tandem_logs.topic import Topic
 from tandem_logs.topics import (
@@ -26,15 +27,15 @@ from tandem_logs.topics import (
     check_names,
     choose,
     listed_topics,
-    tether_topics,
 )
 from tandem_replay.fusion.robots import Robot
+from tandem_replay.tethered.topics import ANCHOR_CLUES, WHEEL_CLUES, on_the_anchor
 from tandem_ros.decode import decoder
 
 TRUTH = "ground_truth"
 ROVER_CLUES = {
     TETHER: Clues(needs=TETHER),
-    "rover.wheels": Clues(never=f"{TETHER}|drive_states|volt|fault"),
+    "rover.wheels": WHEEL_CLUES,
     "rover.faults": Clues(needs="faults/active"),
     "rover.imu": CLUES[sensors.IMU],
     "rover.scan": Clues(),
@@ -44,13 +45,15 @@ ROVER_CLUES = {
 DRONE_CLUES = CLUES | {
     "range": Clues(needs="^/[^/]+/range$|" + CLUES["range"].needs),
     "truth": ROVER_CLUES["rover.truth"],
+    HOOK: Clues(needs=HOOK),
 }
 ROVER_INPUTS = {
     TETHER: (TETHER, Joints),
     **{f"rover.{name}": each for name, each in navigator.INPUTS.items() if each[0][0] != "/"},
     "rover.truth": (TRUTH, Odometry),
 }
-DRONE_INPUTS = sensors.INPUTS | {"truth": (TRUTH, Odometry)}
+DRONE_INPUTS = sensors.INPUTS | {"truth": (TRUTH, Odometry), HOOK: (HOOK, Joints)}
+ANCHOR = "anchor"
 DRONE_TOPICS = {record: on_drone(topic) for topic, record in DRONE_INPUTS.values()}
 
 
@@ -59,6 +62,12 @@ class OnRover(NamedTuple):
 
     t: float
     topic: str
+    record: Record
+
+
+class _OnBase(NamedTuple):
+    t: float
+    source: str
     record: Record
 
 
@@ -105,63 +114,110 @@ class Comparison:
 
 
 class TetheredRobots(Robot):
-    """The rover's topics are those in the tether's namespace, and the drone's are the rest."""
+    """`rover` is the anchor's configuration. Its inputs' names start with `rover.`."""
 
     config: CooperativeConfig
 
-    def __init__(self, rover: RoverConfig, drone: CooperativeConfig, compare: bool) -> None:
+    def __init__(
+        self, rover: RoverConfig | FusionConfig | None, drone: CooperativeConfig, compare: bool
+    ) -> None:
         self.config, self.smoothing, self._rover, self._compare = drone, False, rover, compare
+        self._inputs = (
+            ROVER_INPUTS if isinstance(rover, RoverConfig) else {TETHER: (TETHER, Joints)}
+        )
+        self._usual = self._inputs
 
     def choose(self, available: Collection[Topic], given: Mapping[str, str]) -> Choice:
         listed = listed_topics(available, given := dict(given), self.config, self.config.sources)
         available = [topic for topic in available if topic not in listed.topics.values()]
-        check_names(given, DRONE_INPUTS | ROVER_INPUTS)
-        tether, *others = tether_topics(available, given)
-        if others:
-            raise InputError(f"it has several tethers; add --topic tether={tether}, or another")
-        space = tether.rpartition("/")[0] + "/"
-
-        def on_the_rover(topic: Topic) -> bool:
-            return topic.name.startswith(space) and (space != "/" or "drone" not in topic.name)
-
-        rover = choose(available, given, ROVER_INPUTS, ROVER_CLUES, {"rover.wheels"}, on_the_rover)
+        is_anchors, base = on_the_anchor(available, given), Choice({}, [])
+        if self.config.anchor.type == BASE:
+            base = self._choose_for_base(available, given, is_anchors)
+        check_names(given, DRONE_INPUTS | self._usual)
+        needed = {"rover.wheels", TETHER}
+        rover = choose(available, given, self._usual, ROVER_CLUES, needed, is_anchors)
         needed = {sensors.IMU} if self.config.start.position else {sensors.IMU, "gnss"}
-        drone = choose(
-            available, given, DRONE_INPUTS, DRONE_CLUES, needed, lambda t: not on_the_rover(t)
-        )
-        return Choice(rover.topics | drone.topics | listed.topics, rover.remarks + drone.remarks)
+        inputs = {k: v for k, v in DRONE_INPUTS.items() if k != HOOK}
+        drone = choose(available, given, inputs, DRONE_CLUES, needed, lambda t: not is_anchors(t))
+        hook = choose(available, given, {HOOK: DRONE_INPUTS[HOOK]}, DRONE_CLUES, ())
+        parts = rover, base, drone, hook, listed
+        topics = {name: topic for each in parts for name, topic in each.topics.items()}
+        return Choice(topics, [text for each in parts for text in each.remarks])
+
+    def _choose_for_base(
+        self,
+        available: Collection[Topic],
+        given: dict[str, str],
+        is_anchors: Callable[[Topic], bool],
+    ) -> Choice:
+        """Its own sensors if they were recorded, and else its estimate. It takes from `given`."""
+        assert isinstance(self._rover, FusionConfig)
+        named = {k[6:]: given.pop(k) for k in list(given) if k.startswith("rover.")}
+        paths = {"/" + each.lstrip("/") for each in named.values()}
+        own = [each for each in available if is_anchors(each) or each.name in paths]
+        inputs = {ANCHOR: (self.config.anchor.topic, Odometry)}
+        wanted = {ANCHOR: given.pop(ANCHOR)} if ANCHOR in given else {}
+        recorded = choose(available, wanted, inputs, {ANCHOR: ANCHOR_CLUES}, (), is_anchors)
+        try:
+            sensed = Robot(self._rover).choose(own, named)
+        except InputError as error:
+            if not recorded.topics:
+                raise InputError(f"for the base, {error}; or add --topic {ANCHOR}=TOPIC") from None
+            sensed = Choice({}, [])
+        if recorded.topics and (wanted or not sensed.topics):
+            self._inputs, self._rover = self._usual | inputs, None
+            return recorded
+        sources = sensors.STANDARD.of(self._rover).inputs
+        self._inputs = self._usual | {f"rover.{name}": each for name, each in sources.items()}
+        topics = {f"rover.{name}": topic for name, topic in sensed.topics.items()}
+        return Choice(topics, [f"the base's {text}" for text in sensed.remarks])
 
     def start(self, folder: Path, *listeners: Listener) -> None:
-        configs, modes = (self._rover, self.config), MODES if self._compare else ()
-        self._rover_log, self._drone_log = RoverLog(folder), DroneLog(folder)
-        self._comparison = Comparison(folder, *configs, modes)
+        rover, drone = self._rover, self.config
+        self._rover_log, self._drone_log = (
+            RoverLog(folder, drone.has_aircraft),
+            DroneLog(folder, drone),
+        )
+        self._comparison = None
+        if isinstance(rover, RoverConfig) and drone.has_aircraft:
+            self._comparison = Comparison(folder, rover, drone, MODES if self._compare else ())
         notify = self._rover_log.notices.append
-        self._pair = Pair(*configs, self._log, *listeners, self._drone_log, notify=notify)
+        self._pair = Pair(rover, drone, self._log, *listeners, self._drone_log, notify=notify)
         self.estimator, self.push = self._pair.drone, self._push
 
     def decoder(self, name: str, topic: Topic) -> Callable[[bytes], Any]:
         if name in self.config.sources:
             own = decoder(self.estimator.suite.inputs[name][1], topic.type, topic.ros1)
             return lambda data: Sourced((record := own(data)).t, name, record)
-        default, kind = (DRONE_INPUTS | ROVER_INPUTS)[name]
-        decode = decoder(kind, topic.type, topic.ros1)
+        default, kind = (DRONE_INPUTS | self._inputs)[name]
+        decode, base = decoder(kind, topic.type, topic.ros1), self._pair.base
         if name in DRONE_INPUTS:
             return decode
-        return lambda data: OnRover((record := decode(data)).t, on_rover(default), record)
+        if base and name != TETHER:
+            base.expect(name[6:])
+            return lambda data: _OnBase((record := decode(data)).t, name[6:], record)
+        whole = default if default.startswith("/") else on_rover(default)
+        return lambda data: OnRover((record := decode(data)).t, whole, record)
 
     def refuse(self, name: str, reason: str) -> None:
         if name in self.estimator.intake.inputs:
             self.estimator.intake.refuse(name, reason)
+        elif self._pair.base and name.startswith("rover."):
+            self._pair.base.intake.refuse(name[6:], reason)
         elif name.startswith("rover.") and name[6:] in navigator.INPUTS:
             self._pair.rover.refuse(name[6:], reason)
 
     def close(self, topics: Mapping[str, str]) -> None:
         on_rover = {name[6:]: topic for name, topic in topics.items() if name.startswith("rover.")}
-        self._rover_log.close(self._pair.rover, on_rover)
+        if self._rover:
+            self._rover_log.close(self._pair.base or self._pair.rover, on_rover)
         self._drone_log.close(self.estimator)
-        self._comparison.close()
+        if self._comparison:
+            self._comparison.close()
 
     def _push(self, record: Any) -> None:
+        if isinstance(record, _OnBase) and self._pair.base:
+            return self._pair.base.pusher(record.source)(record.record)
         if isinstance(record, OnRover):
             _, topic, record = record
         elif isinstance(record, Sourced):
@@ -169,10 +225,10 @@ class TetheredRobots(Robot):
         else:
             topic = "/tf_static" if isinstance(record, Transforms) else DRONE_TOPICS[type(record)]
         self._pair.push(topic, record)
-        self._comparison.push(topic, record)
+        return self._comparison.push(topic, record) if self._comparison else None
 
     def _log(self, topic: str, record: Any) -> None:
-        if topic.endswith(IN_AIRCRAFT):
-            (self._rover_log if topic == on_rover(IN_AIRCRAFT) else self._drone_log).track.add(
-                record
-            )
+        if topic == on_rover(IN_AIRCRAFT) and self.config.has_aircraft:
+            self._rover_log.track.add(record)
+        else:
+            self._drone_log.add(topic.removeprefix(on_drone("")), record)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tandem_coop.drone.config import MODES
+from tandem_coop.drone.config import MODES, ROVER
 from tandem_core.arrays import Table, Vector
 from tandem_replay.accuracy import LONGEST_GAP
 from tandem_replay.run_folder import RunFolder
@@ -22,6 +22,14 @@ class Score(NamedTuple):
     claimed: Vector
     nees: Vector
     """The mean over the axes of the squared error in sigmas, which is 1 if those are exact."""
+
+
+def has_aircraft(run: RunFolder) -> bool:
+    """If not, the tracks are in the map."""
+    parameters = run.summary["parameters"]
+    return bool(
+        parameters.get("anchor.type", ROVER) == ROVER and parameters.get("anchor.aircraft", 1)
+    )
 
 
 def has_truth(run: RunFolder, robot: str) -> bool:
@@ -59,7 +67,7 @@ def scores(run: RunFolder, robot: str) -> dict[str, Score]:
 def mode_figures(run: RunFolder) -> dict[str, dict[str, float]]:
     """Means from SETTLED_AFTER on, or over the second half of a shorter run."""
     figures: dict[str, dict[str, float]] = {}
-    for robot in AXES:
+    for robot in AXES if has_aircraft(run) else ():
         kind = "error" if has_truth(run, robot) else "difference"
         for mode, (t, distance, claimed, nees) in scores(run, robot).items():
             settled = t >= min(t[0] + SETTLED_AFTER, (t[0] + t[-1]) / 2)
