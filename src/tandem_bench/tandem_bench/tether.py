@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from tandem_bench import anchors
 from tandem_coop.drone import config as drone
 from tandem_coop.pair import Pair
 from tandem_coop.rover import config as rover
@@ -45,6 +46,8 @@ class Case(NamedTuple):
 
 
 WIND, HEAVIER = {"stand.wind": 5.0}, {"tether.mass": 0.006}
+MISCALIBRATED: Values = {"tether.length_scale": 0.01, "tether.length_offset": 0.3}
+MISCALIBRATED |= {"tether.azimuth_offset": 0.05, "tether.misalignment": 0.02}
 CASES = {
     "": Case("joint"),
     "_mutual": Case("mutual", "mutual"),
@@ -58,6 +61,7 @@ CASES = {
     "_wind": Case("joint, 5 m/s wind", world=WIND),
     "_wind_independent": Case("independent, 5 m/s wind", "independent", WIND),
     "_cable_weight": Case("joint, cable weight 20 % off", settings=HEAVIER),
+    "_miscalibrated": Case("joint, winch miscalibrated", world=MISCALIBRATED),
     "_scans": Case(
         "joint, raw scans, aircraft not given",
         world={"lidar.output": "scans"},
@@ -169,7 +173,7 @@ def one_run(seed: int) -> Figures:
         figures |= {
             name + suffix: error for name, error in flight.calibration_errors(SCORED_FROM).items()
         }
-    return figures
+    return figures | anchors.one_run(seed)
 
 
 def run(seed: int, runs: int) -> Figures:
@@ -180,9 +184,10 @@ def run(seed: int, runs: int) -> Figures:
     for name in results[0]:
         combine = np.max if "max_error" in name else np.mean
         figures[name] = float(f"{combine([result[name] for result in results]):.3g}")
-    for robot in ("ground", "aerial"):  # without the tether, its weight cannot matter
+    for robot in ("ground", "aerial"):  # without the tether, its errors cannot matter
         name = f"{robot}_mean_error"
-        figures[f"{name}_cable_weight_independent"] = figures[f"{name}_independent"]
+        for case in ("cable_weight", "miscalibrated"):
+            figures[f"{name}_{case}_independent"] = figures[f"{name}_independent"]
     return figures | {f"paper_{name}": paper for name, (_, paper, _) in QUANTITIES.items() if paper}
 
 
@@ -202,3 +207,17 @@ def show(figures: Figures) -> None:
     print()
     rows = [(case.title, *(figures[n + suffix] for n in names)) for suffix, case in CASES.items()]
     print_table(("", *names), rows)
+
+    print("\nThe drone, in a minute without GNSS")
+    parts = {
+        "": "in the map",
+        "_from_winch": "from the winch",
+        "_independent": "without the tether",
+    }
+    kinds = "mean_error", "max_error", "nees"
+    rows = [
+        (f"{title}, {part}", *(figures[f"aerial_{kind}_{name}{suffix}"] for kind in kinds))
+        for name, (title, _) in anchors.CASES.items()
+        for suffix, part in parts.items()
+    ]
+    print_table(("", *kinds), rows)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tandem_coop.drone import hook, states, tether_model
+from tandem_coop.drone import hook, states, swing, tether_model
 from tandem_coop.drone.config import TetherConfig
 from tandem_coop.drone.rover_track import Motion
 from tandem_coop.drone.states import WIND_LOAD
@@ -27,15 +27,14 @@ from tandem_coop.drone.tether_model import (
     Rig,
     Sweep,
 )
-from tandem_core.arrays import Matrix, Vector
+from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.rotations import from_rpy, rotate, unrotate
-from tandem_core.vectors import scale, subtract, take
+from tandem_core.vectors import ZERO, scale, subtract, take
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block
 
 WIND = slice(WIND_LOAD, WIND_LOAD + 2)
 ADDED = {"zenith": (ZENITH,), "azimuth": (AZIMUTH,), "tilt": (ROLL, PITCH), "shear": (SHEAR,)}
-ADDED |= {"lean": (LEAN_X, LEAN_Y)}
 """The values that each block is simply added to."""
 LINEAR_WITHIN, MOST_SURPRISE, MOST_ITERATIONS = 0.03, 0.1, 8  # rad, as seen from the winch
 # Gusts leave the cable swaying, in proportion to the bend that the wind causes.
@@ -43,6 +42,9 @@ SWAY_SHARE, SWAY, ALONG_SHARE, LONGEST_GUST = 0.05, 0.012, 0.3, 25.0
 CROSSWIND_SHARE = 0.5
 """The load goes with the wind's square, so a gust along the wind changes it twice as much."""
 SHEAR_SIGMA, LEAN_TIME, SAG_TIME, TENSION_TIME = 0.3, 30.0, 30.0, 60.0
+LASTING = 10
+"""For how many readings an error lasts, where it is counted as noise."""
+FELT, FELT_TIME = "wind_felt", 30.0
 LEAN, LEAST_LEAN = "cable_lean", 0.03
 
 
@@ -68,6 +70,7 @@ class Cable(NamedTuple):
     sight: hook.Sight | None = None
     usual_tension: float = math.nan
     unaimed: bool = False
+    wind_sigma: Vec3 = ZERO
 
     @property
     def has_angles(self) -> bool:
@@ -92,12 +95,16 @@ def blocks(settings: TetherConfig, config: Any) -> Iterator[Block]:
     yield Block("gust", 2, 0.0)
     yield Block("shear", 1, SHEAR_SIGMA, 600.0)
     yield Block("sag", 1, 1.0, SAG_TIME)
+    yield Block("swing", 4, 0.0)
     yield Block("lean", 2, 0.0, on_demand=True)
     yield Block("tension", 1, settings.tension_error, TENSION_TIME, on_demand=True)
 
 
-def blow(nav: Filter, at: int, dt: float, config: TetherConfig) -> None:
-    """The wind's load is a mean that wanders, plus the gust at that address, which passes."""
+def blow(nav: Filter, at: int, dt: float, config: TetherConfig, witnessed: bool) -> None:
+    """The wind's load is a mean that wanders, plus the gust at that address, which passes.
+
+    It is `witnessed` while another source holds the drone's place.
+    """
     gust, lost = slice(at, at + 2), -math.expm1(-dt / config.gust_time)
     size = len(nav.state)
     nav.transform(WIND_LOAD, np.eye(2, size, WIND_LOAD) - lost * np.eye(2, size, at))
@@ -106,6 +113,13 @@ def blow(nav: Filter, at: int, dt: float, config: TetherConfig) -> None:
     nav.state[gust] *= 1 - lost
     x, y = (nav.state[WIND] - nav.state[gust] / 2).tolist()
     shape = np.outer((x, y), (x, y)) + CROSSWIND_SHARE**2 * np.outer((-y, x), (-y, x))
+    # Gusts go by the wind that has been felt lately, or a wind once taken for none would stay so.
+    felt = nav.memory.get(FELT, 0.0)
+    power = x * x + y * y + nav.covariance[WIND, WIND].trace() * CROSSWIND_SHARE**2
+    if power > felt or witnessed:
+        felt -= (power - felt) * math.expm1(-dt / (config.gust_time if power > felt else FELT_TIME))
+    nav.memory[FELT] = felt
+    shape += max(felt - x * x - y * y, 0.0) * (1 + CROSSWIND_SHARE**2) / 2 * np.eye(2)
     gusty = config.gusts**2 * config.gust_time / 2 * lost * (2 - lost) * shape
     nav.covariance[WIND, WIND] += gusty + config.veer**2 * min(dt, LONGEST_GUST) * shape
     for block in ((WIND, gust), (gust, WIND), (gust, gust)):
@@ -129,13 +143,29 @@ def sway(nav: Filter, at: int, t: float, sigma: float) -> None:
     nav.transform(at, kept * np.eye(2, len(nav.state), at), (added, added))
 
 
+def let_swing(nav: Filter, cable: Cable, config: Any) -> None:
+    still, at, length = nav.state.copy(), cable.at["swing"], cable.reading[LENGTH]
+    still[at : at + 4] = 0.0
+    innovation, _, _, met = linearise(still, cable, config)
+    if math.isnan(cable.reading[ZENITH]):  # the lean would hide the swing at the winch
+        miss, noise = complex(*innovation[3:]), config.hook.angle_noise
+    else:
+        miss, noise = (
+            complex(*(met.miss[1:] @ met.axes[1:])[:2]) / length,
+            config.tether.angle_noise,
+        )
+    rate = swing.frequency(length, values_of(still, cable)[0][TENSION], config.tether.mass)
+    swing.advance(nav, at, cable.t, rate, miss, noise)
+
+
 def values_of(state: Vector, cable: Cable) -> tuple[Vector, Matrix]:
     """What `tether_model` takes, and their Jacobian."""
     stance, at = cable.stance, cable.at
     values = tether_model.values_of(state, cable.reading, stance.pose[3:5], stance.pose[5])
     rows = tether_model.value_rows(stance)
-    for name in ADDED.keys() & at.keys():
-        for index, value in enumerate(ADDED[name], at[name]):
+    leaning = "lean" if math.isnan(cable.reading[ZENITH]) else "swing"
+    for name, added in (*ADDED.items(), (leaning, (LEAN_X, LEAN_Y))):
+        for index, value in enumerate(added, at[name]):
             values[value] += state[index]
             rows[value, index] = 1.0
     values[LENGTH] += cable.reading[LENGTH] * state[at["scale"]]
@@ -148,7 +178,7 @@ def values_of(state: Vector, cable: Cable) -> tuple[Vector, Matrix]:
 
 def linearise(state: Vector, cable: Cable, config: Any) -> Rows:
     values, rows = values_of(state, cable)
-    met = tether_model.meet(state, values, cable.stance, cable.rig, cable.sweep)
+    met = tether_model.meet(state, values, cable.stance, cable.rig, cable.sweep, cable.wind_sigma)
     innovation, jacobian, slopes = met.miss, met.rows(cable.stance, rows), -met.slopes
     bend = math.hypot(*jacobian[:, WIND] @ state[WIND])
     swaying = math.hypot(SWAY_SHARE * bend, SWAY)
@@ -156,7 +186,9 @@ def linearise(state: Vector, cable: Cable, config: Any) -> Rows:
     if cable.sight:
         parting = rotate(states.stand_rotation(state), subtract(cable.sweep[1], cable.sweep[0]))
         since = scale(parting, (cable.t - cable.sight.t) / cable.reading[LENGTH])
-        across, turning, turns = hook.linearise(state, cable.sight, since, met, rows)
+        across, turning, turns = hook.linearise(
+            state, cable.sight, since, met, rows, cable.at["swing"]
+        )
         innovation, jacobian = np.append(innovation, across), np.vstack([jacobian, turning])
         slopes = np.vstack([slopes, turns])
         own += [math.hypot(config.hook.angle_noise, 4 * swaying / values[LENGTH])] * 2
@@ -168,6 +200,7 @@ def linearise(state: Vector, cable: Cable, config: Any) -> Rows:
 def about_best_shape(nav: Filter, cable: Cable, config: Any) -> Rows:
     """If the update will bend the cable far, as a gale does, it is linearised at that shape."""
     state, at, length = nav.state.copy(), cable.at, cable.reading[LENGTH]
+    cable = cable._replace(wind_sigma=(*np.sqrt(nav.covariance.diagonal()[WIND]).tolist(), 0.0))
     bending = [WIND_LOAD, WIND_LOAD + 1] * cable.has_angles
     bending += [at["lean"], at["lean"] + 1] if math.isnan(cable.reading[ZENITH]) else []
     bending += [at["tension"]] if math.isnan(cable.reading[TENSION]) else []
@@ -216,15 +249,27 @@ def _allow_for_curves(nav: Filter, cable: Cable, rows: Rows) -> None:
     No Jacobian shows that, so it is taken off as a lasting amount, as unsure as it is large.
     """
     jacobian, covariance, length = rows.jacobian, nav.covariance, cable.reading[LENGTH]
-    by_wind = jacobian[1:3, WIND]
-    sag = np.sum(by_wind @ covariance[WIND, WIND] * by_wind) / (6 * length)
+    sag, aside = max(-rows.met.curves[0].sum(), 0.0), rows.met.curves[1:] * cable.has_angles
+    rows.noise[1:3, 1:3] += LASTING * aside @ aside.T
+    if cable.sight:
+        rows.noise[3:, 3:] += LASTING * np.sum(aside**2) / length**2 * np.eye(2)
+    unseen = nav.memory.get(FELT, 0.0) - nav.state[WIND] @ nav.state[WIND]
+    sway = SWAY_SHARE * math.sqrt(max(unseen, 0.0) / 2) * np.linalg.norm(jacobian[:3, WIND])
+    rows.noise[:3, :3] += np.diag(np.square([ALONG_SHARE * sway, sway, sway]))
     if not cable.has_angles:
         lean = slice(cable.at["lean"], cable.at["lean"] + 2)
         by_place = jacobian[1:3].copy()
         by_place[:, lean] = by_place[:, WIND] = jacobian[:, WIND] = 0.0
-        aside = np.sum(by_place @ covariance * by_place), length**2 * covariance[lean, lean].trace()
-        sag += min(aside) / (2 * length)
+        unsure = (
+            np.sum(by_place @ covariance * by_place),
+            length**2 * covariance[lean, lean].trace(),
+        )
+        sag += min(unsure) / (2 * length)
+    if cable.has_angles and (swung := nav.memory.get(swing.SWING)):
+        sag += length * (swung.sigma**2 + swung.flutter**2) / 2
+        rows.noise[1:3, 1:3] += (length * swung.flutter) ** 2 * np.eye(2)
+        rows.noise[3:, 3:] += swung.flutter**2 * np.eye(len(rows.noise) - 3)
     sag = min(sag, length / 4)
     rows.innovation[0] -= sag * (1 + nav.state[cable.at["sag"]])
     jacobian[0, cable.at["sag"]] = sag
-    rows.noise[0, 0] += (ALONG_SHARE * sag) ** 2
+    rows.noise[0, 0] += sag**2

@@ -9,7 +9,7 @@ from tandem_coop.drone.states import STAND_RPY
 from tandem_coop.drone.tether_model import Meeting
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.records import HOOK_JOINTS, Joints
-from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate
+from tandem_core.rotations import as_matrix, compose, from_rotvec, from_rpy, rotate
 from tandem_core.vectors import UP, add, cross, dot, scale, take
 from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import Filter
@@ -52,7 +52,7 @@ def take_sight(nav: Filter, t: float) -> Sight | None:
 
 
 def linearise(
-    state: Vector, sight: Sight, since: Vec3, met: Meeting, rows: Matrix
+    state: Vector, sight: Sight, since: Vec3, met: Meeting, rows: Matrix, swing_at: int
 ) -> tuple[Vector, Matrix, Matrix]:
     """Across the cable's end (rad), which has turned by `since`; `rows` is the values' Jacobian.
 
@@ -70,7 +70,9 @@ def linearise(
     jacobian[:, ATTITUDE : ATTITUDE + 3] += turning
     jacobian[:, at : at + 3] += turning @ as_matrix(sight.rotation)
     jacobian[:, STAND_RPY + 2] += [dot(axis, cross(UP, met.tangent)) for axis in across]
-    return np.dot(across, seen), jacobian, slopes
+    swung = np.array(across) @ as_matrix(from_rpy(0.0, 0.0, state[STAND_RPY + 2]))[:, :2]
+    jacobian[:, swing_at : swing_at + 2] += swung
+    return np.dot(across, seen) - swung @ state[swing_at : swing_at + 2], jacobian, slopes
 
 
 KIND = Kind(

@@ -28,11 +28,11 @@ CHANNELS = (CHANNEL,)
 LENGTH, ZENITH, AZIMUTH = TETHER_JOINTS
 CABLE, ROVER_FIX, WEIGHED = "cable", "rover_fix", "tether_weighed"
 HEARD_AT, SLACK_AT, TROUBLED_UNTIL = "tether_heard_at", "tether_slack_at", "tether_troubled_until"
-SIGHTED_AT, PROBATION = "tether_sighted_at", 30.0
+SIGHTED_AT, PROBATION, PROBATION_PATIENCE = "tether_sighted_at", 30.0, 6.0
 """A cable that stops fitting so soon after it placed the stand may have been snagged then."""
 SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME, PATIENCE = 0.09, 0.25, 1.0, 20.0
 SWINGING_TIME = 15.0  # after the winch has taken in slack
-NO_YAW_VARIANCE = 1e6
+HELD_WITHIN, NO_YAW_VARIANCE = 2.0, 1e6
 
 SLACK = "the cable is slack"
 STRAINED = "the cable is snagged: its tension is above tether.snag_above"
@@ -79,10 +79,12 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
     if not stand.placed(nav):
         return _drop(nav, t, UNPLACED if config.has_aircraft else ANCHOR_UNPLACED)
 
-    if nav.failing_for(CHANNEL) < SETTLING_TIME:  # or a snag would soon pass for a gust
-        cable_states.blow(nav, cable.at["gust"], t - before.t if before else 0.0, tether)
+    witnessed = nav.unheld_for(t, Role.PLACE) < HELD_WITHIN
+    cable_states.blow(nav, cable.at["gust"], t - before.t if before else 0.0, tether, witnessed)
     if math.isnan(cable.reading[2]):
         cable_states.sway(nav, cable.at["lean"], t, np.fmin(abs(reading[2]), tether.lean))
+    if cable.has_angles:
+        cable_states.let_swing(nav, cable, config)
     _recover(nav, epoch, cable)
     if stand.placed(nav):
         _test(nav, cable, config)
@@ -129,7 +131,7 @@ def _place(nav: Filter, reading: Vector, epoch: Epoch) -> None:
     if station and not stand.placed(nav):
         stand.place_unaimed(nav, reading[0])
         nav.memory[SIGHTED_AT] = t
-    if station and (math.isnan(reading[2]) or nav.unheld_for(t, Role.PLACE) > SETTLING_TIME * 2):
+    if station and (math.isnan(reading[2]) or nav.unheld_for(t, Role.PLACE) > HELD_WITHIN):
         return
     if cable := _cable(nav, reading, epoch, sighting=True):
         calm = nav.state.copy()
@@ -188,17 +190,19 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
         cable_states.linearise(nav.state, cable, config).met.miss,
         failing_for >= PATIENCE,
     )
-    out_of_reach = miss[0] < -1.0
+    out_of_reach = miss[0] < -max(1.0, 0.05 * cable.reading[0])
     on_probation = epoch.t - failing_for < nav.memory.get(SIGHTED_AT, -math.inf) + PROBATION
     astray = out_of_reach or math.hypot(*miss) > cable.reading[0] / 2
     learnt = not (config.stand.pose or base_track.on_earth(nav))
-    if (astray or overdue) and nav.unheld_for(epoch.t, Role.PLACE) > failing_for:
+    unheld_for = nav.unheld_for(epoch.t, Role.PLACE)
+    suspect = on_probation and failing_for >= PROBATION_PATIENCE and unheld_for < HELD_WITHIN
+    if (astray or overdue) and unheld_for > failing_for:
         nav.forget(POSITION, (30.0, 30.0, 30.0, 3.0, 3.0, 3.0))
         for first, sigma in ((ATTITUDE, 0.1), (GYRO_BIAS, 0.003), (ACCEL_BIAS, 0.1)):
             for state in range(first, first + 3):  # they may have learnt from a snagged cable
                 nav.loosen({state: sigma})
         nav.announce_reset(epoch.t, "the drone moved to the cable's end, having no GNSS")
-    elif overdue and learnt and (out_of_reach or on_probation):
+    elif learnt and (suspect or (overdue and out_of_reach)):
         stand.forget(nav)
         _forget_wind(nav, epoch)
         what = "aircraft" if config.has_aircraft else "anchor"

@@ -16,7 +16,19 @@ from tandem_core.arrays import Matrix, Quat, Vec3, Vector
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.jit import jitable, kernel
 from tandem_core.rotations import compose, from_rotvec, from_rpy, inverse, rotate, unrotate
-from tandem_core.vectors import UP, add, add_scaled, cross, dot, norm, put, scale, subtract, take
+from tandem_core.vectors import (
+    UP,
+    ZERO,
+    add,
+    add_scaled,
+    cross,
+    dot,
+    norm,
+    put,
+    scale,
+    subtract,
+    take,
+)
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 from tandem_ins.strapdown import acceleration
 
@@ -25,7 +37,8 @@ PIECES = 5
 STEP = 1e-5
 
 # What a reading is linearised by: the winch's four values, then what the states add. The last
-# three may be left off. If the zenith is NaN, the cable leaves by its lean, in level axes.
+# three may be left off.
+# The lean turns the cable in level axes; from upright if the zenith is NaN.
 LENGTH, TENSION, ZENITH, AZIMUTH, ROLL, PITCH, YAW, MASS, WIND_X, WIND_Y = range(10)
 SHEAR, LEAN_X, LEAN_Y, VALUE_COUNT = range(10, 14)
 _CORRECTED = [LENGTH, MASS, ROLL, PITCH, WIND_X, WIND_Y]
@@ -46,6 +59,7 @@ class Meeting(NamedTuple):
         axes: those three as rows, in the stand's frame, which `end` is in too.
         tangent: up the cable at its end, in navigation axes.
         turns: (3, values), its slopes.
+        curves: (3, 2), what the slopes leave out, over the wind's sigma along each axis.
     """
 
     miss: Vector
@@ -55,6 +69,7 @@ class Meeting(NamedTuple):
     end: Vec3
     tangent: Vec3
     turns: Matrix
+    curves: Matrix
 
     def rows(self, stance: anchor.Stance, value_rows: Matrix) -> Matrix:
         """The whole Jacobian, given that of the values."""
@@ -69,12 +84,12 @@ def _wind(x: float, y: float) -> Vec3:
 
 @jitable
 def _leaving(values: Vector, rot_level_from_anchor: Quat) -> Vec3:
-    zenith, azimuth = values[ZENITH], values[AZIMUTH]
-    if math.isnan(zenith):
-        return rotate(from_rotvec((-values[LEAN_Y], values[LEAN_X], 0.0)), UP)
-    outward = math.sin(zenith)
+    zenith, azimuth, outward = values[ZENITH], values[AZIMUTH], math.sin(values[ZENITH])
     pointing = outward * math.cos(azimuth), outward * math.sin(azimuth), math.cos(zenith)
-    return rotate(rot_level_from_anchor, pointing)
+    level = UP if math.isnan(zenith) else rotate(rot_level_from_anchor, pointing)
+    if len(values) <= LEAN_Y:
+        return level
+    return rotate(from_rotvec((-values[LEAN_Y], values[LEAN_X], 0.0)), level)
 
 
 @jitable
@@ -134,8 +149,16 @@ def sweep_from(state: Vector, increment: Vector, foot: Vec3, placed: bool) -> Sw
     return foot, unrotate(rot, take(state, VELOCITY)), unrotate(rot, acceleration(state, increment))
 
 
-def meet(state: Vector, values: Vector, stance: anchor.Stance, rig: Rig, sweep: Sweep) -> Meeting:
-    return Meeting(*_meet(state, values, take(stance.pose, 0), rig, sweep))
+def meet(
+    state: Vector,
+    values: Vector,
+    stance: anchor.Stance,
+    rig: Rig,
+    sweep: Sweep,
+    wind_sigma: Vec3 = ZERO,
+) -> Meeting:
+    """Slopes by the wind are taken over its sigma, since drag is not linear while that is wide."""
+    return Meeting(*_meet(state, values, take(stance.pose, 0), rig, sweep, wind_sigma))
 
 
 def linearise(
@@ -161,18 +184,30 @@ def linearise(
 
 @kernel
 def _meet(
-    state: Vector, values: Vector, base: Vec3, rig: Rig, sweep: Sweep
-) -> tuple[Vector, Matrix, Matrix, Matrix, Vec3, Vec3, Matrix]:
+    state: Vector, values: Vector, base: Vec3, rig: Rig, sweep: Sweep, wind_sigma: Vec3
+) -> tuple[Vector, Matrix, Matrix, Matrix, Vec3, Vec3, Matrix, Matrix]:
     rot, heading = states.stand_rotation(state), from_rpy(0.0, 0.0, state[states.STAND_RPY + 2])
     from_level = compose(inverse(rot), heading)
     level, tangent = _followed(1.0, values, rig, sweep)
     moves, turns = np.empty((len(values), 3)), np.empty((3, len(values)))
+    bends = np.empty((2, 3))
     for k in range(len(values)):
-        values[k] += STEP
+        value, step, (start, first) = values[k], STEP, (level, tangent)
+        if k in (WIND_X, WIND_Y):
+            step = 2 * max(wind_sigma[k - WIND_X], STEP)
+            values[k] -= step / 2
+            start, first = _followed(1.0, values, rig, sweep)
+        values[k] += step
         moved, turned = _followed(1.0, values, rig, sweep)
-        values[k] -= STEP
-        put(moves[k], 0, rotate(from_level, scale(subtract(moved, level), 1 / STEP)))
-        turn = rotate(heading, scale(subtract(turned, tangent), 1 / STEP))
+        values[k] = value
+        if k in (WIND_X, WIND_Y):
+            put(
+                bends[k - WIND_X],
+                0,
+                rotate(from_level, add_scaled(scale(add(moved, start), 0.5), level, -1.0)),
+            )
+        put(moves[k], 0, rotate(from_level, scale(subtract(moved, start), 1 / step)))
+        turn = rotate(heading, scale(subtract(turned, first), 1 / step))
         for i in range(3):
             turns[i, k] = turn[i]
 
@@ -186,7 +221,7 @@ def _meet(
     apart, reach_nav = subtract(end, states.to_aircraft(state, hook)), rotate(rot, reach)
 
     miss, jacobian = np.empty(3), np.zeros((3, len(state)))
-    slopes, axes = np.empty((3, len(values))), np.empty((3, 3))
+    slopes, axes, curves = np.empty((3, len(values))), np.empty((3, 3)), np.empty((3, 2))
     for i, axis in enumerate((along, cross(along, left), left)):
         row, axis_nav = jacobian[i], rotate(rot, axis)
         miss[i] = dot(axis, apart)
@@ -200,4 +235,6 @@ def _meet(
         row[states.STAND_RPY + 2] += dot(cross(UP, axis_nav), reach_nav)
         for k in range(len(values)):
             slopes[i, k] = dot(axis, take(moves[k], 0))
-    return miss, jacobian, slopes, axes, end, rotate(heading, tangent), turns
+        for k in range(2):
+            curves[i, k] = dot(axis, take(bends[k], 0))
+    return miss, jacobian, slopes, axes, end, rotate(heading, tangent), turns, curves

@@ -32,6 +32,12 @@ def paid_out(length: float, tension: float, held: float, dt: float) -> float:
 
 
 @jitable
+def wind_at(wind: Vec3, height: float, shear: float) -> Vec3:
+    """`wind` is that at 10 m."""
+    return scale(wind, (max(height, 0.5) / 10) ** shear) if shear else wind
+
+
+@jitable
 def step(
     masses: Matrix,
     ends: tuple[Vec3, Vec3],
@@ -40,6 +46,8 @@ def step(
     wind: Vec3,
     obstacle: Vec3,
     dt: float,
+    stiffness: float = STIFFNESS,
+    shear: float = 0.0,
 ) -> tuple[Vec3, Vec3]:
     """Move the ends to `ends` and the rest after them; returns the forces on both ends.
 
@@ -51,14 +59,15 @@ def step(
         put(row, VELOCITY, scale(subtract(end, take(row, POSITION)), 1 / dt))
     rest = length / SEGMENTS
     mass, from_below, on_winch = make[0] * rest, ZERO, ZERO
-    damping = 0.1 * (STIFFNESS * make[0]) ** 0.5
+    damping = 0.1 * (stiffness * make[0]) ** 0.5
     for i in range(SEGMENTS):
         lower, upper = masses[i], masses[i + 1]
         span = subtract(take(upper, POSITION), take(lower, POSITION))
         along = scale(span, 1 / max(norm(span), 1e-9))
         parting = dot(along, subtract(take(upper, VELOCITY), take(lower, VELOCITY)))
-        tension = max(STIFFNESS * (norm(span) / rest - 1) + damping * parting, 0.0)
-        air = add_scaled(wind, add(take(lower, VELOCITY), take(upper, VELOCITY)), -0.5)
+        tension = max(stiffness * (norm(span) / rest - 1) + damping * parting, 0.0)
+        blowing = wind_at(wind, (lower[POSITION + 2] + upper[POSITION + 2]) / 2, shear)
+        air = add_scaled(blowing, add(take(lower, VELOCITY), take(upper, VELOCITY)), -0.5)
         air = add_scaled(air, along, -dot(air, along))
         drag = scale(air, DRAG_PER_DIAMETER * make[1] * rest * norm(air))
         half_load = scale(add_scaled(drag, UP, -9.81 * mass), 0.5)

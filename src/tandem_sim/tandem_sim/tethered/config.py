@@ -1,6 +1,6 @@
 """The tethered mission's parameters. Sensor errors are the paper's wherever it gives them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tandem_core.aircraft import Aircraft
 from tandem_core.errors import InputError
@@ -13,6 +13,9 @@ from tandem_sim.config import (
     sigma,
 )
 
+ANCHORS = "rover", "station", "boat"
+STIFFEST = 2.1e5  # N per kg/m, at the paper's height
+
 
 @dataclass(frozen=True)
 class Stand:
@@ -24,6 +27,23 @@ class Stand:
     chocks: bool = parameter(True, "Whether chocks reach into the lidar's plane.")
     wind: float = parameter(0.0, "Mean speed, from a random direction.", "m/s", low=0, high=12)
     gusts: float = parameter(0.15, "Their sigma, as a share of the wind.", low=0, high=0.5)
+    shear: float = parameter(
+        0.0, "The power of height by which the wind at 10 m grows.", low=0, high=0.5
+    )
+
+
+@dataclass(frozen=True)
+class FlightPlan:
+    height: float = parameter(6.5, "The mean, above the ground.", "m", low=6, high=150)
+    reach: float = parameter(1.0, "How far it sweeps to each side.", "m", low=0, high=30)
+
+
+@dataclass(frozen=True)
+class BoatModel:
+    roll: float = parameter(0.08, "Amplitude; pitch has half of it.", "rad", low=0, high=0.3)
+    heave: float = parameter(0.25, "Amplitude.", "m", low=0, high=1)
+    gnss_error: float = sigma(0.02, "its receiver's Gauss-Markov error", "m")
+    gnss_outages: Numbers = outages_parameter()
 
 
 @dataclass(frozen=True)
@@ -98,6 +118,14 @@ class TetherModel:
     tension_noise: float = sigma(0.02, "white noise", "N")
     slack: Numbers = parameter(UNSET, "Start and end of each time the winch lets go.", "s")
     snags: Numbers = parameter(UNSET, "Start and end of each time an obstacle bends it.", "s")
+    stiffness: float = parameter(600.0, "Per unit of strain.", "N", low=100, high=1e5)
+    length_scale: float = sigma(0.0, "a constant error, as a share", "")
+    azimuth_offset: float = sigma(0.0, "a constant error", "rad")
+    misalignment: float = sigma(0.0, "each sensor's tilt, and the zenith's offset", "rad")
+    angles: str = parameter(
+        "winch", "Where they are measured.", choices=("winch", "hook", "both", "none")
+    )
+    load_cell: bool = parameter(True, "Whether the tension is.")
 
 
 @dataclass(frozen=True)
@@ -113,11 +141,18 @@ class MissionConfig(PlaybackConfig):
     gnss: GnssModel = GnssModel()
     altimeter: AltimeterModel = AltimeterModel()
     tether: TetherModel = TetherModel()
+    anchor: str = parameter(
+        "rover", "Only a rover has an aircraft about.", choices=ANCHORS, kw_only=True
+    )
+    flight: FlightPlan = field(default=FlightPlan(), kw_only=True)
+    boat: BoatModel = field(default=BoatModel(), kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        pairs = "lidar.outages", "gnss.outages", "tether.slack", "tether.snags"
+        pairs = "lidar.outages", "gnss.outages", "boat.gnss_outages", "tether.slack", "tether.snags"
         check_scripts(self, dict.fromkeys(pairs, 2) | {"rover.jams": 3})
+        if self.tether.stiffness > STIFFEST * self.tether.mass * (self.flight.height / 6.5) ** 2:
+            raise InputError("tether.stiffness is too high to simulate so light and short a cable")
         if not set(self.rover.jams[2::3]) <= {1, 2, 3, 4}:
             raise InputError("rover.jams must name wheels from 1, front left, to 4, rear right")
 

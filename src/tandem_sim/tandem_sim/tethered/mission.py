@@ -16,7 +16,7 @@ from tandem_core.records import Record, Transform
 from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_core.vectors import ZERO, take
 from tandem_sim.noise import outside, sensor_error
-from tandem_sim.tethered import drives, hexacopter, rover, winch
+from tandem_sim.tethered import boat, drives, hexacopter, rover, winch
 from tandem_sim.tethered.apron import LIDAR_HEIGHT, Apron
 from tandem_sim.tethered.config import MissionConfig
 from tandem_sim.tethered.truth import RATE, Rows, Truth
@@ -53,7 +53,7 @@ class Mission:
     @property
     def types(self) -> dict[str, type]:
         """The record type of each topic."""
-        scans = self.config.lidar.output == "scans"
+        scans, config = self.config.lidar.output == "scans", self.config
         types: dict[str, type] = {
             "/tf_static": records.Transforms,
             "/rover/imu/data_raw": records.Imu,
@@ -66,22 +66,35 @@ class Mission:
             "/drone/gnss/vel": records.GnssVelocity,
             "/drone/range": records.Range,
         }
+        if config.anchor != "rover":
+            lacking = "/drone/range", *(name for name in types if name.startswith("/rover/"))
+            types = {k: v for k, v in types.items() if k not in lacking or k == "/rover/tether"}
+        if config.anchor == "boat":
+            types |= {"/rover/" + name[7:]: v for name, v in types.items() if "/drone/" in name}
+        if config.tether.angles in ("hook", "both"):
+            types["/drone/hook"] = records.Joints
         types |= {f"/{robot}/ground_truth": records.Odometry for robot in ("rover", "drone")}
         wanted = "/" if self.config.robots == "both" else f"/{self.config.robots}/"
         return {name: kind for name, kind in types.items() if name.startswith((wanted, "/tf"))}
 
     def arrivals(self) -> Arrivals:
         config, topics = self.config, self.types
+        wheeled = config.anchor == "rover"
         sensors = [
             (config.rover.imu_rate, self._rover_imu),
-            (config.lidar.rate, self._scans if config.lidar.output == "scans" else self._fixes),
-            (config.rover.encoder_rate, self._encoders),
+            (
+                config.lidar.rate * wheeled,
+                self._scans if config.lidar.output == "scans" else self._fixes,
+            ),
+            (config.rover.encoder_rate * wheeled, self._encoders),
             (config.tether.rate, self._tether),
             (config.gnss.rate, self._gnss),
             (config.altimeter.rate, self._altimeter),
             (config.imu.rate, self._drone_imu),
             (TRUTH_RATE, self._ground_truth),
-            (config.rover.drive_rate, self._drives),
+            (config.rover.drive_rate * wheeled, self._drives),
+            (boat.GNSS_RATE * (config.anchor == "boat"), self._boat_gnss),
+            (config.tether.rate * ("/drone/hook" in topics), self._hook),
         ]
         streams = [
             sense(self._rows(rate), np.random.default_rng([config.seed, index]))
@@ -105,7 +118,9 @@ class Mission:
             Transform(DRONE_BASE, ANTENNA, ANTENNA_POSITION, IDENTITY),
             Transform(DRONE_BASE, ALTIMETER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
         )
-        return records.Transforms(self.config.start_time, edges)
+        mast = Transform(ROVER_BASE, boat.ANTENNA, boat.ANTENNA_POSITION, IDENTITY)
+        on_boat = (mast,) * (self.config.anchor == "boat")
+        return records.Transforms(self.config.start_time, (*edges, *on_boat))
 
     def _imu(self, robot: int, rows: Rows, gyro: Matrix, accel: Matrix, random: Random) -> Arrivals:
         imu, frame = self.config.imu, (ROVER_BASE, DRONE_BASE)[robot]
@@ -122,6 +137,8 @@ class Mission:
         accel = truth.rover[rows, rover.ACCELERATION :][:, :3] + to_body.apply(
             [0, 0, truth.gravity]
         )
+        if self.config.anchor == "boat":
+            accel = to_body.apply(boat.specific_force(truth, rows))
         return self._imu(0, rows, gyro + to_body.apply(self._earth_rate), accel, random)
 
     def _drone_imu(self, rows: Rows, random: Random) -> Arrivals:
@@ -155,10 +172,46 @@ class Mission:
 
     def _tether(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.tether
-        pull = self.truth.rover_attitude(rows).inv().apply(self.truth.pull[rows])
+        flaws = np.random.default_rng([self.config.seed, 102])
+        mount = Rotation.from_rotvec([*flaws.normal(0, model.misalignment, 2), 0])
+        pull = (self.truth.rover_attitude(rows) * mount).inv().apply(self.truth.pull[rows])
         length = self.truth.length[rows] + random.normal(0, model.length_offset)
-        for t, reading in self._stamped(rows, winch.readings(model, length, pull, random)):
-            yield t, "/rover/tether", winch.as_joints(t, ROVER_BASE, reading)
+        readings = winch.flawed(model, winch.readings(model, length, pull, random), flaws)
+        for t, reading in self._stamped(rows, readings):
+            joints = winch.as_joints(t, ROVER_BASE, reading)
+            yield t, "/rover/tether", winch.as_measured(model, joints)
+
+    def _hook(self, rows: Rows, random: Random) -> Arrivals:
+        model = self.config.tether
+        mount = Rotation.from_rotvec(random.normal(0, model.misalignment, 3))
+        pull = (self.truth.drone_attitude(rows) * mount).inv().apply(self.truth.hook_pull[rows])
+        angles = winch.readings(model, self.truth.length[rows], pull * [1, 1, -1], random)[:, 1:3]
+        for t, reading in self._stamped(rows, angles):
+            yield t, "/drone/hook", records.Joints(t, DRONE_BASE, records.HOOK_JOINTS, reading)
+
+    def _boat_gnss(self, rows: Rows, random: Random) -> Arrivals:
+        model, (antenna, velocity) = self.config.boat, boat.antenna(self.truth, rows)
+        errors = 0.0, model.gnss_error, boat.GNSS_ERROR_TIME, model.gnss_error / 4
+        antenna += sensor_error(random, antenna.shape, boat.GNSS_RATE, *errors)
+        velocity = random.normal(velocity, boat.VELOCITY_NOISE)
+        seen, sigmas = (
+            outside(rows / RATE, model.gnss_outages),
+            (model.gnss_error, boat.VELOCITY_NOISE),
+        )
+        columns = (self._to_enu.apply(each[seen]) for each in (antenna, velocity))
+        return self._receiver("rover", boat.ANTENNA, self._stamped(rows[seen], *columns), *sigmas)
+
+    def _receiver(
+        self, robot: str, frame: str, rows: Iterable[Any], sigma: float, speed_sigma: float
+    ) -> Arrivals:
+        for t, place, speeds in rows:
+            fix = records.Fix(t, frame, *to_geodetic(self._frame, place), (sigma**2,) * 3)
+            yield t, f"/{robot}/gnss/fix", fix
+            yield (
+                t,
+                f"/{robot}/gnss/vel",
+                records.GnssVelocity(t, frame, speeds, (speed_sigma**2,) * 3),
+            )
 
     def _fixes(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.lidar
@@ -199,18 +252,13 @@ class Mission:
         echoes = sensor_error(
             random, shape, model.rate, drift=model.multipath, drift_time=MULTIPATH_TIME
         )
-        error += echoes * np.exp(-self._clearance(antenna) / MULTIPATH_REACH)[:, None]
+        if self.config.anchor == "rover":
+            error += echoes * np.exp(-self._clearance(antenna) / MULTIPATH_REACH)[:, None]
         velocity = random.normal(self._to_enu.apply(velocity), model.velocity_noise)
-        variance = (model.error**2 + model.noise**2,) * 3
-        speed_variance = (model.velocity_noise**2,) * 3
         seen, position = outside(rows / RATE, model.outages), self._to_enu.apply(antenna) + error
-        for t, place, speeds in self._stamped(rows[seen], position[seen], velocity[seen]):
-            yield (
-                t,
-                "/drone/gnss/fix",
-                records.Fix(t, ANTENNA, *to_geodetic(self._frame, place), variance),
-            )
-            yield t, "/drone/gnss/vel", records.GnssVelocity(t, ANTENNA, speeds, speed_variance)
+        stamped = self._stamped(rows[seen], position[seen], velocity[seen])
+        sigma = math.hypot(model.error, model.noise)
+        return self._receiver("drone", ANTENNA, stamped, sigma, model.velocity_noise)
 
     def _clearance(self, points: Matrix) -> Vector:
         """From each point to the fuselage's skin."""
@@ -236,7 +284,11 @@ class Mission:
         attitude = self.truth.drone_attitude(rows)
         rover_twist = np.insert(ground[:, rover.TWIST : rover.SPIN], [2, 2, 2], 0.0, axis=1)
         twist = np.hstack([attitude.inv().apply(air[:, 3:6]), air[:, hexacopter.RATE :][:, :3]])
-        columns = ground[:, :3] * [1, 1, 0], self.truth.rover_attitude(rows).as_quat(), rover_twist
+        columns = (
+            boat.places(self.truth, rows),
+            self.truth.rover_attitude(rows).as_quat(),
+            rover_twist,
+        )
         for t, *values in self._stamped(rows, *columns, air[:, :3], attitude.as_quat(), twist):
             for base, (position, rotation, speeds) in (
                 (ROVER_BASE, values[:3]),

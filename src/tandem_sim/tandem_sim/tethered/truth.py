@@ -2,6 +2,7 @@
 
 The rover follows a lap clear of the wings. The hexacopter keeps above it, sweeping in and out, to
 and fro, and up and down. Both steer by the truth, so an estimator cannot change the flight.
+A station is that rover held still, and a boat that rover on waves.
 """
 
 import math
@@ -16,7 +17,7 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import normal_gravity
 from tandem_core.jit import kernel
 from tandem_core.rotations import from_rpy, rotate
-from tandem_core.vectors import ZERO, add, norm, put, take
+from tandem_core.vectors import ZERO, add, add_scaled, norm, put, subtract, take
 from tandem_sim.noise import sensor_error
 from tandem_sim.tethered import cable, hexacopter, rover, winch
 from tandem_sim.tethered.config import MissionConfig
@@ -34,10 +35,12 @@ YAW = 14
 SPEED = 15
 TENSION = 16
 JAMS = 17
+HEAVE = 21
 # Columns of the result.
 DRONE = rover.SIZE
 PULL = DRONE + hexacopter.SIZE
 LENGTH = PULL + 3
+HOOK_PULL = LENGTH + 1
 Rows = NDArray[np.int64]
 
 
@@ -48,7 +51,8 @@ class Truth:
         rover, drone: rows of those modules' states.
         tilt: the rover's roll and pitch.
         jammed: of each wheel.
-        pull: the cable's force on the winch.
+        pull, hook_pull: the cable's force on the winch, and on the drone.
+        heave: the anchor's height.
     """
 
     def __init__(self, config: MissionConfig) -> None:
@@ -67,12 +71,14 @@ class Truth:
         air[hexacopter.THRUSTS :][:6] = hexacopter.MASS * self.gravity / 6
         masses = cable.straight_cable(drum, add(take(air, 0), hexacopter.HOOK))
         make = config.tether.mass, config.tether.diameter
-        rows = _run(ground, air, masses, plan, route, flaws, make, self.gravity)[t >= 0]
+        rest = config.tether.stiffness, config.stand.shear, config.anchor != "station"
+        rows = _run(ground, air, masses, plan, route, flaws, make, self.gravity, *rest)[t >= 0]
 
         self.rover, self.drone = rows[:, :DRONE], rows[:, DRONE:PULL]
         self.pull, self.length = rows[:, PULL:LENGTH], rows[:, LENGTH]
         self.tilt = plan[t >= 0, TILT : TILT + 2]
-        self.jammed = plan[t >= 0, JAMS:] > 0
+        self.jammed, self.heave = plan[t >= 0, JAMS:HEAVE] > 0, plan[t >= 0, HEAVE]
+        self.hook_pull = rows[:, HOOK_PULL:]
 
     def rover_attitude(self, rows: Rows) -> Rotation:
         return Rotation.from_euler("xyz", np.column_stack([self.tilt[rows], self.rover[rows, 2]]))
@@ -87,24 +93,33 @@ def _plan(config: MissionConfig, route: Matrix, t: Vector, random: np.random.Gen
     def wave(amplitude: float, period: float) -> Vector:
         return amplitude * np.sin(2 * np.pi * (t / period + random.uniform()))
 
-    speed = config.rover.speed * np.clip((t - 2) / 3, 0, 1)
+    moves, reach = config.anchor != "station", config.flight.reach
+    speed = config.rover.speed * np.clip((t - 2) / 3, 0, 1) * moves
     at = route[(np.cumsum(speed) / RATE / ROUTE_SPACING).astype(int) % len(route)]
     to_centre = np.unwrap(np.arctan2(-at[:, 1], -config.aircraft.length / 2 - at[:, 0]))
     yaw = CubicSpline(t[:: 4 * RATE], to_centre[:: 4 * RATE])(t)
-    level = (1.0 + wave(1.0, 13) + 1j * wave(1.2, 9)) * np.exp(1j * yaw)
-    offset = np.column_stack([level.real, level.imag, 6.5 + wave(1.0, 31)])
+    slower = max(reach, 1.0) ** 0.5  # a wider sweep takes no more acceleration
+    level = reach * (1.0 + wave(1.0, 13 * slower) + 1j * wave(1.2, 9 * slower)) * np.exp(1j * yaw)
+    offset = np.column_stack([level.real, level.imag, config.flight.height + wave(1.0, 31)])
 
     bearing, stand = random.uniform(0, 2 * np.pi), config.stand
     gusts = sensor_error(random, (len(t), 2), RATE, drift=stand.gusts, drift_time=5.0)
     wind = stand.wind * (gusts + np.array([math.cos(bearing), math.sin(bearing)]))
     tension, snag = winch.scripted(config.tether, t)
-    tilt = wave(config.rover.unevenness, 23), wave(config.rover.unevenness, 17)
+    tilt = [wave(config.rover.unevenness * moves, period) for period in (23, 17)]
+    heave, boat = 0 * t, config.boat
+    if config.anchor == "boat":
+        tilt = [
+            wave(0.8 * a, s) + wave(0.4 * a, 1.6 * s)
+            for a, s in ((boat.roll, 3.3), (boat.roll / 2, 4.1))
+        ]
+        heave = wave(0.8 * boat.heave, 4.7) + wave(0.4 * boat.heave, 7.3)
     rates, zero = np.gradient(offset, t, axis=0), 0 * t
     jams = np.zeros((len(t), 4))
     for start, end, wheel in np.reshape(config.rover.jams, (-1, 3)):
         jams[(t >= start) & (t < end), int(wheel) - 1] = 1
     return np.column_stack(
-        [offset, rates, wind, zero, snag, zero, zero, *tilt, yaw, speed, tension, jams]
+        [offset, rates, wind, zero, snag, zero, zero, *tilt, yaw, speed, tension, jams, heave]
     )
 
 
@@ -118,9 +133,12 @@ def _run(
     flaws: Matrix,
     make: tuple[float, float],
     gravity: float,
+    stiffness: float,
+    shear: float,
+    moves: bool,
 ) -> Matrix:
     substeps = round(1 / RATE / cable.LONGEST_STEP)
-    dt, rows = 1 / RATE / substeps, np.empty((len(plan), LENGTH + 1))
+    dt, rows = 1 / RATE / substeps, np.empty((len(plan), HOOK_PULL + 3))
     length = 1.01 * norm(add(take(masses[-1], 0), (-masses[0, 0], -masses[0, 1], -masses[0, 2])))
     on_winch = on_hook = ZERO
     for index in range(len(plan)):
@@ -130,6 +148,7 @@ def _run(
         for i in range(hexacopter.SIZE):
             row[DRONE + i] = air[i]
         put(row, PULL, on_winch)
+        put(row, HOOK_PULL, on_hook)
         row[LENGTH] = length
         for i in range(4):
             flaws[i, rover.JAMMED] = now[JAMS + i]
@@ -140,13 +159,23 @@ def _run(
         command = hexacopter.control(air, goal, pace, float(now[YAW]), gravity)
         steering, wind = rover.pursue(ground, route, ROUTE_SPACING), take(now, WIND)
         mast = rotate(from_rpy(now[TILT], now[TILT + 1], yaw), (0.0, 0.0, rover.WINCH_HEIGHT))
+        aloft = cable.wind_at(wind, float(air[2]), shear)
+        then = plan[min(index + 1, len(plan) - 1)]
+        swell = ZERO
+        if now[HEAVE] != then[HEAVE]:  # a mast that moved in steps would pluck the cable
+            ahead = rotate(
+                from_rpy(then[TILT], then[TILT + 1], yaw), (0.0, 0.0, rover.WINCH_HEIGHT)
+            )
+            swell = add(subtract(ahead, mast), (0.0, 0.0, float(then[HEAVE] - now[HEAVE])))
         for _ in range(substeps):
-            rover.step(ground, flaws, float(now[SPEED]), steering, on_winch, wind, dt)
-            hexacopter.step(air, command, on_hook, wind, gravity, dt)
-            drum = add((float(ground[0]), float(ground[1]), 0.0), mast)
+            mast = add_scaled(mast, swell, 1 / substeps)
+            if moves:
+                rover.step(ground, flaws, float(now[SPEED]), steering, on_winch, wind, dt)
+            hexacopter.step(air, command, on_hook, aloft, gravity, dt)
+            drum = add((float(ground[0]), float(ground[1]), float(now[HEAVE])), mast)
             hook = add(take(air, 0), rotate(hexacopter.attitude(air), hexacopter.HOOK))
             length = cable.paid_out(length, norm(on_winch), float(now[TENSION]), dt)
             on_winch, on_hook = cable.step(
-                masses, (drum, hook), length, make, wind, take(now, OBSTACLE), dt
+                masses, (drum, hook), length, make, wind, take(now, OBSTACLE), dt, stiffness, shear
             )
     return rows

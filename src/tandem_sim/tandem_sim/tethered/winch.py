@@ -31,3 +31,19 @@ def readings(
 
 def as_joints(t: float, frame: str, reading: Sequence[float]) -> Joints:
     return Joints(t, frame, TETHER_JOINTS, tuple(reading[:3]), (), (reading[3], 0.0, 0.0))
+
+
+def flawed(model: TetherModel, rows: Matrix, random: np.random.Generator) -> Matrix:
+    """`readings` with a winch's constant errors."""
+    sigmas = model.length_scale, model.misalignment, model.azimuth_offset
+    scale, zenith, azimuth = random.normal(0, sigmas)
+    return np.asarray(rows * [1 + scale, 1, 1, 1] + [0, zenith, azimuth, 0])
+
+
+def as_measured(model: TetherModel, joints: Joints) -> Joints:
+    """Without what this winch does not measure."""
+    count = 3 if model.angles in ("winch", "both") else 1
+    effort = joints.effort[: count * model.load_cell]
+    return joints._replace(
+        names=joints.names[:count], position=joints.position[:count], effort=effort
+    )
