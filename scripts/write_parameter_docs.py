@@ -15,6 +15,8 @@ from tandem_core.aircraft import Aircraft
 from tandem_core.parameters import Spec, specs
 from tandem_drivers.gnss.config import GnssConfig
 from tandem_drivers.joints.config import JointsConfig
+from tandem_drivers.mavlink.config import MavlinkConfig
+from tandem_drivers.mavros_out.config import MavrosOutConfig
 from tandem_drivers.vn100.config import Vn100Config
 from tandem_fault.config import FaultConfig
 from tandem_fusion.catalogue import kind_named
@@ -99,6 +101,8 @@ SECTIONS = {
     "GNSS driver": ("", specs(GnssConfig)),
     "VN-100 driver": ("", specs(Vn100Config)),
     "Joints driver": ("", specs(JointsConfig)),
+    "MAVLink driver": ("", specs(MavlinkConfig)),
+    "Outputs to mavros": ("", specs(MavrosOutConfig)),
     "Simulator": (
         "`gnss2` has the parameters of `gnss`, and is off.",
         without(SimulatorConfig, "gnss2."),

@@ -33,6 +33,7 @@ OF_SUBJECTS = {
     "[Tracker](tracking.md#the-tracker)": "tracker",
     "[View](view.md)": "view",
 }
+SENDING: Values = {"send_odometry": True, "send_landing_target": True}
 NODES: dict[str, tuple[str, Values]] = {
     **{
         title: (SUBJECTS[name].node, SUBJECTS[name].settings) for title, name in OF_SUBJECTS.items()
@@ -40,6 +41,11 @@ NODES: dict[str, tuple[str, Values]] = {
     "[GNSS driver](drivers.md)": ("tandem_drivers.gnss.node.GnssNode", {}),
     "[VN-100 driver](drivers.md)": ("tandem_drivers.vn100.node.Vn100Node", {}),
     "[Joints driver](drivers.md)": ("tandem_drivers.joints.node.JointsNode", {}),
+    "[MAVLink driver](autopilot.md), sending": ("tandem_drivers.mavlink.node.MavlinkNode", SENDING),
+    "[Outputs to mavros](autopilot.md#through-mavros), sending": (
+        "tandem_drivers.mavros_out.node.MavrosOutNode",
+        SENDING,
+    ),
 }
 
 

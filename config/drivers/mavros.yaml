@@ -10,3 +10,5 @@ parameters:
   baro.accept_hpa: true     # as PX4's pressure came until February 2026
   gnss.delay: 0.11          # the autopilot stamps a fix when it arrives
   gnss_velocity.delay: 0.11
+nodes:
+  - {name: mavros_out, package: tandem_drivers, executable: mavros_out_node}  # idle until asked

@@ -2,7 +2,7 @@
 <package format="3">
   <name>tandem_drivers</name>
   <version>0.2.0</version>
-  <description>Serial and network drivers: GNSS receivers, the VN-100, a winch and encoders.</description>
+  <description>Serial and network drivers: GNSS receivers, the VN-100, autopilots, a winch and encoders.</description>
   <maintainer email="maintainers@tandem.example">Tandem maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -11,6 +11,7 @@
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pymavlink-pip</exec_depend>
   <exec_depend>python3-pynmeagps-pip</exec_depend>
   <exec_depend>python3-pyubx2-pip</exec_depend>
   <exec_depend>python3-serial</exec_depend>

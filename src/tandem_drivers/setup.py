@@ -17,6 +17,8 @@ setup(
             "gnss_node = tandem_drivers.gnss.node:main",
             "vn100_node = tandem_drivers.vn100.node:main",
             "joints_node = tandem_drivers.joints.node:main",
+            "mavlink_node = tandem_drivers.mavlink.node:main",
+            "mavros_out_node = tandem_drivers.mavros_out.node:main",
         ]
     },
 )

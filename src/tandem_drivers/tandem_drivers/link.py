@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from tandem_core.status import Level
 from tandem_drivers.config import DriverConfig
-from tandem_drivers.ports import READ_SIZE, Port, open_port, parse_address
+from tandem_drivers.ports import READ_SIZE, DatagramPort, Port, open_port, parse_address
 
 USUAL_BAUDS = 115200, 38400, 9600, 230400, 460800, 921600, 57600, 19200, 4800
 FIRST_PAUSE, LONGEST_PAUSE, POLL_TIME = 0.1, 2.0, 0.05
@@ -74,6 +74,11 @@ class Link:
     def send(self, data: bytes) -> None:
         """If the device cannot keep up, the oldest that waits is dropped."""
         self._queue.append(data)
+
+    def keep_peer(self) -> None:
+        """On UDP, go on answering whoever spoke last, even when others speak."""
+        if isinstance(self._port, DatagramPort):
+            self._port.kept = self._port.peer
 
     def close(self) -> None:
         if self._port:

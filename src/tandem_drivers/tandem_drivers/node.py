@@ -55,6 +55,9 @@ class DriverNode(Node):
     def publish(self, t: float, reading: Any) -> None:
         raise NotImplementedError
 
+    def converse(self, now: float) -> None:
+        """Called after each read, on the reading thread; `now` is by the steady clock."""
+
     def reports(self) -> list[Report]:
         """Besides the link's. It is called about once a second."""
         return []
@@ -79,6 +82,7 @@ class DriverNode(Node):
                 self._reading_at = now
                 self._status.accept(stamp)
                 self.publish(stamp + to_system, reading)
+            self.converse(now)
         except Exception:  # a robot is better served by a lost reading than by a dead driver
             self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
         if data:

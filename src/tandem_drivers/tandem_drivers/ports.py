@@ -50,16 +50,18 @@ class Port:
 
 
 class DatagramPort(Port):
-    """Listens, and answers whoever spoke last."""
+    """Listens, and answers whoever spoke last, unless one is `kept`."""
 
-    _peer = None
+    peer: Any = None
+    kept: Any = None
 
     def read(self) -> bytes:
-        data, self._peer = self.handle.recvfrom(READ_SIZE)
+        data, self.peer = self.handle.recvfrom(READ_SIZE)
         return bytes(data)
 
     def write(self, data: bytes) -> int:
-        return int(self.handle.sendto(data[:1400], self._peer)) if self._peer else len(data)
+        peer = self.kept or self.peer
+        return int(self.handle.sendto(data[:1400], peer)) if peer else len(data)
 
 
 def open_port(address: Address, baud: int) -> Port:

@@ -7,7 +7,7 @@ from tandem_core.errors import InputError
 from tandem_logs.bags.reader import SUFFIXES, Bag
 from tandem_logs.recording import Recording
 
-FLIGHT_LOGS, TABLE_SUFFIXES = (".ulg", ".bin"), (".csv", ".tsv", ".txt", ".pos", ".dat")
+FLIGHT_LOGS, TABLE_SUFFIXES = (".ulg", ".bin", ".tlog"), (".csv", ".tsv", ".txt", ".pos", ".dat")
 ULOG_MARK, DATAFLASH_MARKS = b"ULog\x01\x125", (b"\xa3\x95", b"FMT, ")
 BAG_MARKS = (b"\x89MCAP", b"SQLite format", b"#ROSBAG")
 PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"MATLAB", b"\x93NUMPY")
@@ -18,7 +18,8 @@ def open_recording(path: Path, mapping: Path | None = None) -> Recording:
     head = _head(path)
     flight_log = head.startswith((ULOG_MARK, *DATAFLASH_MARKS))
     bag = head.startswith(BAG_MARKS) or _is_named_as_bag(path)
-    if mapping and (flight_log or bag):
+    telemetry = _is_telemetry(path, head) and not head.startswith(BAG_MARKS)
+    if mapping and (flight_log or bag or telemetry):
         raise InputError(f"{path}: names its own contents; --mapping is for CSV files")
     if head.startswith(ULOG_MARK):
         from tandem_logs.flight.ulog import read_ulog
@@ -28,7 +29,11 @@ def open_recording(path: Path, mapping: Path | None = None) -> Recording:
         from tandem_logs.flight.dataflash import read_dataflash
 
         return read_dataflash(path, binary=head.startswith(DATAFLASH_MARKS[0]))
-    if path.suffix.lower() in (*FLIGHT_LOGS, ".tlog") and path.is_file():
+    if telemetry:
+        from tandem_logs.flight.tlog import TelemetryLog
+
+        return TelemetryLog(path)
+    if path.suffix.lower() in FLIGHT_LOGS and path.is_file():
         raise InputError(
             f"{path}: does not start as a ULog or a DataFlash log does; "
             "copy the log from the autopilot's card"
@@ -45,7 +50,8 @@ def open_recording(path: Path, mapping: Path | None = None) -> Recording:
 
 def is_table(path: Path) -> bool:
     """Whether it is one file of text, and no bag or flight log."""
-    marked = _head(path).startswith((ULOG_MARK, *DATAFLASH_MARKS, *BAG_MARKS))
+    marked = (head := _head(path)).startswith((ULOG_MARK, *DATAFLASH_MARKS, *BAG_MARKS))
+    marked |= _is_telemetry(path, head)
     return path.is_file() and not marked and not _is_named_as_bag(path)
 
 
@@ -57,6 +63,12 @@ def is_recording(path: Path) -> bool:
         with contextlib.suppress(InputError):
             return _head(path).startswith(DATAFLASH_MARKS)
     return path.suffix.lower() in (*SUFFIXES, *FLIGHT_LOGS)
+
+
+def _is_telemetry(path: Path, head: bytes) -> bool:
+    """Its first packet follows a time in microseconds."""
+    marked = head[:1] == b"\0" and head[8:9] in (b"\xfd", b"\xfe")
+    return marked or (path.suffix.lower() == ".tlog" and path.is_file())
 
 
 def _head(path: Path) -> bytes:

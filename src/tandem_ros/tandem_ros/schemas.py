@@ -22,7 +22,7 @@ SCHEMAS = {
 SCHEMAS |= {
     name: (f"{name}_node", f"tandem_{package}.{name}.config")
     for package, names in {
-        "drivers": ("gnss", "vn100", "joints"),
+        "drivers": ("gnss", "vn100", "joints", "mavlink", "mavros_out"),
         "gazebo": ("world", "winch", "deck", "pilot"),
         "control": ("pid", "follower"),
         "tracking": ("station", "tracker"),

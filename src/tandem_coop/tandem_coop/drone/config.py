@@ -14,7 +14,7 @@ MODES = ("joint", "mutual", "independent")
 ANCHORS = ROVER, STATION, BASE = "rover", "station", "base"
 DEFAULTS = {
     "vehicle": "multirotor",
-    "drag.enabled": False,  # the cable's pull would pass for airspeed
+    "drag.enabled": False,  # on a short cable it adds nothing, and the pull passes for airspeed
     "frames.odom": "drone/odom",
     "frames.base": "drone/base_link",
 }
@@ -141,4 +141,7 @@ class CooperativeConfig(fusion.FusionConfig):
 
 
 def make_config(values: Mapping[str, object] | None = None) -> CooperativeConfig:
-    return fusion.with_profile(CooperativeConfig(), {**DEFAULTS, **(values or {})})
+    given = {**DEFAULTS, **(values or {})}
+    if given.get("anchor.type", ROVER) != ROVER and "drag.enabled" not in (values or {}):
+        del given["drag.enabled"]  # it tells a gust from a drift, which a long cable cannot
+    return fusion.with_profile(CooperativeConfig(), given)

@@ -13,12 +13,15 @@ from tandem_core import ned
 from tandem_core.arrays import Table
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
+from tandem_drivers.mavlink.readings import DOWNWARD as DOWNWARD
 from tandem_fusion.sensors import IMU
 from tandem_logs.columns import ColumnLog, from_frd
 
 MAX_BYTES = 2 * 1024**3
-DOWNWARD = 25
-"""MAVLink's number for a sensor that is pitched by 270°."""
+MAV_VEHICLES = {1: "fixed_wing", 10: "ground"} | dict.fromkeys(
+    (2, 13, 14, 15, 29, 35), "multirotor"
+)
+"""By MAV_TYPE."""
 
 
 @contextlib.contextmanager

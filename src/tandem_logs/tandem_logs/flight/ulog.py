@@ -13,6 +13,7 @@ from tandem_core.parameter_files import Values
 from tandem_logs.columns import ACCEL, GYRO, MAG, ColumnLog
 from tandem_logs.flight.autopilot import (
     DOWNWARD,
+    MAV_VEHICLES,
     compass,
     flight_log,
     lever_arm,
@@ -28,7 +29,6 @@ TOPICS = (
     "airspeed",
 )
 # By MAV_TYPE. A VTOL changes class in flight, so it stays generic.
-VEHICLES = {1: "fixed_wing", 10: "ground"} | dict.fromkeys((2, 13, 14, 15, 29, 35), "multirotor")
 USUAL_DELAY_MS, RANGE = 110.0, "distance_sensor"
 
 
@@ -136,7 +136,7 @@ def _settings(parameters: dict[str, Any]) -> Values:
     delay = parameters.get("EKF2_GPS_DELAY", parameters.get("SENS_GPS0_DELAY", USUAL_DELAY_MS))
     delay = delay if 0 <= delay <= 1000 else USUAL_DELAY_MS
     return {
-        "vehicle": VEHICLES.get(parameters.get("MAV_TYPE", 0), "generic"),
+        "vehicle": MAV_VEHICLES.get(parameters.get("MAV_TYPE", 0), "generic"),
         **dict.fromkeys(("gnss.delay", "gnss_velocity.delay", "heading.delay"), delay / 1000),
         "gnss.radial": True,  # its drivers sum the variances of north and east
         **compass(math.radians(parameters.get("EKF2_MAG_DECL", 0))),

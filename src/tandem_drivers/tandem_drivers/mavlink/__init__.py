@@ -1,0 +1,1 @@
+"""PX4 and ArduPilot over MAVLink: their raw sensors in, and our estimate back."""

@@ -1,0 +1,1 @@
+"""Our estimate to an autopilot, through mavros."""
