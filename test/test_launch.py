@@ -121,6 +121,33 @@ def test_the_pair_still_cooperates_inside_a_namespace(robot, launch):
     assert not [name for name in topics if name.startswith(("/rover", "/drone"))]
 
 
+@pytest.mark.parametrize("anchor", ["station", "boat"])
+def test_a_simulated_drone_flies_on_its_anchor(robot, launch, anchor):
+    robot.listen("/pier/drone/odometry/winch", Odometry)
+    launch(f"{anchor}_flight.launch.py", "namespace:=pier", "set:=mission.speed=3")
+    robot.wait_for(lambda: len(robot.heard["/pier/drone/odometry/winch"]) > 100)
+    assert 15 < robot.heard["/pier/drone/odometry/winch"][-1].pose.pose.position.z < 22
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "topic"),
+    [
+        ("drone_on_station", ["drivers:=mavlink"], "/rover/tether"),
+        ("drone_on_boat", ["drivers:=mavros"], "/rover/odometry/earth"),
+        ("boat", ["drivers:=joints"], "/rover/gnss/fix"),
+    ],
+)
+def test_each_computer_of_an_anchored_drone_listens(robot, launch, name, arguments, topic):
+    launch(f"{name}.launch.py", *arguments)
+    robot.wait_for(lambda: robot.node.count_subscribers(topic))
+
+
+def test_a_station_runs_its_winchs_driver(robot, launch, tmp_path):
+    launch("winch.launch.py", f"set:=joints.port={tmp_path}/gone")
+    robot.wait_for_diagnosis("link", "/gone")
+    robot.wait_for(lambda: robot.node.count_publishers("/rover/tether"))
+
+
 def test_drivers_start_beside_the_filter_with_their_settings(robot, launch, tmp_path):
     launch("robot.launch.py", "drivers:=gnss", f"set:=gnss.port={tmp_path}/gone")
     robot.wait_for_diagnosis("link", f"{tmp_path}/gone")

@@ -13,6 +13,7 @@ from tandem_coop.rover import filter as states
 from tandem_coop.rover.config import make_config
 from tandem_coop.rover.navigator import INPUTS, Navigator
 from tandem_coop.topics import IN_AIRCRAFT, IN_ODOM
+from tandem_core import planar
 from tandem_core.records import Imu, Joints, Scan, Transforms
 from tandem_sim.tethered.mission import WHEEL_JOINTS
 from tandem_sim.tethered.truth import RATE
@@ -155,3 +156,42 @@ def test_no_value_in_any_field_spoils_the_estimate(value, place):
     drive.rover.push("wheels", Joints(START + 0.2, "", WHEEL_JOINTS, (0.0,) * 6))
     assert np.isfinite(drive.rover.filter.covariance).all()
     assert np.isfinite(drive.sent[IN_ODOM][-1].position).all()
+
+
+def _unsteered_lap(steering, seed):
+    """A slalom, with fixes for a minute and then none. The errors and NEES of that last part."""
+    random, sent = np.random.default_rng(seed), []
+    rover = Navigator(
+        make_config(
+            {"wheels.steering": steering, "wheels.rear_axle": -0.3, "wheels.front_axle": 0.3}
+        ),
+        lambda topic, record: topic == IN_AIRCRAFT and sent.append(record),
+    )
+    widening, pivot = (
+        (random.uniform(1.2, 2.2), random.normal(0, 0.08)) if steering == "skid" else (1, -0.3)
+    )
+    names = WHEEL_JOINTS[:4] if steering == "skid" else WHEEL_JOINTS[2:4]
+    radii, pose, misses, nees = random.normal(0.2, 0.004, len(names)), (0.0, 0.0, 0.0), [], []
+    for step in range(1600):
+        t, turn = START + step / 20, 0.6 * math.sin(step / 60)
+        pose = planar.moved(pose, (0.7, -turn * pivot, turn), 0.05)
+        rates = (0.7 + turn * widening * np.resize([-0.4, 0.4], len(names))) / radii
+        rover.push("imu", Imu(t, "", (0.0, 0.0, random.normal(turn + 0.01, 0.002)), (0, 0, 9.8)))
+        rover.push("wheels", Joints(t, "", names, (), tuple(random.normal(rates, 0.05))))
+        if step < 1200 and step % 5 == 1:
+            seen = tuple(random.normal(pose, (0.05, 0.05, 0.01)))
+            rover.push("pose_fix", pose_fix(t, "aircraft", seen, np.diag([25e-4, 25e-4, 1e-4])))
+        elif step >= 1200:
+            misses.append(np.subtract(planar_pose(sent[-1])[:2], pose[:2]))
+            nees.append(
+                misses[-1] @ np.linalg.solve(planar_covariance(sent[-1])[:2, :2], misses[-1]) / 2
+            )
+    return np.hypot(*np.transpose(misses)).max(), np.mean(nees), rover.filter.scrub + 1 - widening
+
+
+@pytest.mark.parametrize("steering", ["skid", "differential"])
+def test_a_rover_without_steering_keeps_its_place_and_learns_how_it_skids(steering):
+    worst, nees, scrub = np.transpose([_unsteered_lap(steering, seed) for seed in range(5)])
+    assert worst.mean() < 0.15
+    assert 0.1 < nees.mean() < 2  # this ground never changes, which the filter allows for
+    assert np.abs(scrub).max() < 0.15

@@ -49,7 +49,7 @@ ARGUMENTS = {
 EVERY_SYSTEMS = "namespace", "params_file", "set", "use_sim_time", "rviz"
 BETWEEN_ROBOTS = (
     *("/rover/tether", "/rover/odometry/raw", "/rover/odometry/aircraft", "/rover/gear_fix"),
-    *("/drone/rover_pose", "/drone/rover_fix"),
+    *("/rover/odometry/earth", "/drone/rover_pose", "/drone/rover_fix"),
 )
 LAYOUTS = {"tandem_coop": "mission", "tandem_predict": "prediction", "tandem_tracking": "tracking"}
 TOPIC_ARGUMENTS = "odometry", "pose", "fix", "image", "camera_info"

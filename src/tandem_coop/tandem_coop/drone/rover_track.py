@@ -68,6 +68,8 @@ def reckon(nav: Filter, record: Reckoning, epoch: Epoch) -> None:
         nav.state[ROVER_GYRO_BIAS] * dt * max(distance, speed * dt) / 4 if dt > STALE_AFTER else 0
     )
     wander = config.rover_odometry.noise**2 * distance + bent**2
+    if 0 < (sliding := record.twist_covariance[1, 1]) < MAX_SPEED**2:
+        wander += sliding * WHEEL_ERROR_TIME * dt
     by_wheels = max(before.turn_variance, now.turn_variance) * WHEEL_ERROR_TIME
     turn = (config.rover_odometry.gyro_noise**2 + by_wheels) * dt
     pose, jacobian = _step(nav.state, step, 0.0 if by_wheels else dt)

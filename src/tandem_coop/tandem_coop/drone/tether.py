@@ -18,6 +18,7 @@ from tandem_coop.drone.states import CABLE_LENGTH, ROVER, carry_covariance
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.records import TETHER_JOINTS, Joints
 from tandem_core.status import Verdict
+from tandem_fusion.aiding import standstill
 from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Channel, Kind, Role
@@ -32,6 +33,7 @@ SIGHTED_AT, PROBATION, PROBATION_PATIENCE = "tether_sighted_at", 30.0, 6.0
 """A cable that stops fitting so soon after it placed the stand may have been snagged then."""
 SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME, PATIENCE = 0.09, 0.25, 1.0, 20.0
 SWINGING_TIME = 15.0  # after the winch has taken in slack
+ALOFT = 2.0  # m of taut cable
 HELD_WITHIN, NO_YAW_VARIANCE = 2.0, 1e6
 
 SLACK = "the cable is slack"
@@ -69,6 +71,8 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
     if reading[1] < tether.slack_below or math.cos(reading[2]) < 0:
         nav.memory[SLACK_AT] = t
         return _drop(nav, t, SLACK, settle=True)
+    if reading[0] > ALOFT:
+        standstill.rule_out(nav, t)
     if reading[1] > tether.snag_above:
         return _drop(nav, t, STRAINED, settle=True)
     if not stand.aimed(nav):

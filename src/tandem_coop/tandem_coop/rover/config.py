@@ -7,6 +7,8 @@ from tandem_core.errors import InputError
 from tandem_core.parameters import Numbers, config_maker, parameter, tunable
 from tandem_fusion.config import gate_parameter, prior
 
+STEERINGS = FRONT, SKID, DIFFERENTIAL = "front", "skid", "differential"
+
 
 def _joint(default: str) -> str:
     return parameter(default, "The joint's name.")
@@ -47,6 +49,9 @@ class WheelsConfig:
     slip: float = tunable(0.01, "Sigma of each slip angle.", "rad", 0, 0.3)
     slip_time: float = tunable(100.0, "Its correlation time.", "s", 0.1, 1e6)
     acceleration: float = tunable(0.5, "Random walk of the speeds.", "m/s/√s", 0.01, 10)
+    steering: str = parameter(
+        FRONT, "A differential drive has the rear wheels alone.", choices=STEERINGS
+    )
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,7 @@ class RoverConfig:
     lidar: LidarConfig = LidarConfig()
 
     def __post_init__(self) -> None:
-        if self.wheels.front_axle <= self.wheels.rear_axle:
+        if self.wheels.front_axle <= self.wheels.rear_axle and self.wheels.steering != DIFFERENTIAL:
             raise InputError("wheels.front_axle must be greater than wheels.rear_axle")
 
 

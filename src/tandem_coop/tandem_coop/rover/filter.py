@@ -6,13 +6,14 @@ Each wheel gives two rolling constraints, in its own axes:
 
 At steady steering only three combinations of the eight radii and slips can be observed. So each is
 a Gauss-Markov process about its nominal value, and what cannot be seen neither drifts nor grows.
+A skid-steered rover has two more states, which change with the ground.
 """
 
 import math
 
 import numpy as np
 
-from tandem_coop.rover.config import RoverConfig
+from tandem_coop.rover.config import DIFFERENTIAL, SKID, RoverConfig
 from tandem_coop.rover.wheels import WheelReading, wheel_positions
 from tandem_core import planar, unscented
 from tandem_core.arrays import Matrix, Vec3, Vector
@@ -28,6 +29,11 @@ SLIP = 10  # (4) rad
 GYRO_BIAS = 14
 ENCODER_OFFSET = 15  # rad/s, while rolling
 SIZE = 16
+SCRUB = 16  # of a skid-steered rover alone: by what share its track seems wider than it is
+PIVOT = 17  # and how far (m) ahead of the axles' middle it turns
+USUAL_SCRUB, SCRUB_SIGMA, PIVOT_SHARE, SKID_TIME = 0.6, 0.5, 0.15, 100.0
+SLIDING = 0.1
+"""How unevenly skidding tyres slide, as a share of the speed that a turn gives them."""
 IGNORED = 1e3
 """A sigma that takes a row out of an update."""
 CREEP_SIGMA = 0.002
@@ -40,13 +46,17 @@ class RoverFilter:
         self.reconfigure(config)
         wheels = config.wheels
         sigma = [0, 0, 0, 2, 2, 1, *[wheels.radius_error] * 4, *[wheels.slip] * 4]
-        self.state = np.zeros(SIZE)
-        self.covariance = np.diag(np.square([*sigma, config.imu.gyro_bias, wheels.offset]))
+        sigma += [config.imu.gyro_bias, wheels.offset, *self._skid_sigma]
+        self.state, self.covariance = np.zeros(len(sigma)), np.diag(np.square(sigma))
 
     def reconfigure(self, config: RoverConfig) -> None:
         self._config, wheels = config, config.wheels
         self._positions = wheel_positions(wheels)
-        self._decay_rate, self._density = np.zeros((2, SIZE))
+        pivot = PIVOT_SHARE * (wheels.front_axle - wheels.rear_axle)
+        self._skid_sigma = [SCRUB_SIGMA, pivot] * (wheels.steering == SKID)
+        self._decay_rate, self._density = np.zeros((2, SIZE + len(self._skid_sigma)))
+        self._decay_rate[SIZE:] = 1 / SKID_TIME
+        self._density[SIZE:] = 2 * np.square(self._skid_sigma) / SKID_TIME
         for start, sigma, time in (
             (RADIUS, wheels.radius_error, wheels.radius_time),
             (SLIP, wheels.slip, wheels.slip_time),
@@ -65,6 +75,15 @@ class RoverFilter:
         return _twist(self.state)
 
     @property
+    def scrub(self) -> float:
+        return _skid(self.state)[0]
+
+    @property
+    def sliding(self) -> float:
+        """The sigma (m/s) of the sideways speed that the wheels alone do not show."""
+        return abs(self.twist[2]) * self._skid_sigma[1] if self._skid_sigma else 0.0
+
+    @property
     def twist_covariance(self) -> Matrix:
         gain, (vx, vy, _) = _gain(self.state), take(self.state, TWIST)
         jacobian = np.array(
@@ -77,10 +96,12 @@ class RoverFilter:
         """Advance by `dt`, over which the gyro read `turn_rate` on average, or NaN."""
         config = self._config.wheels
         sigma = np.full(9, IGNORED)
+        turning = abs(wheels.rates[::2].sum() - wheels.rates[1::2].sum()) * config.radius / 4
+        least = CREEP_SIGMA + SLIDING * turning * (config.steering == SKID)
         for i, rate in enumerate(wheels.rates.tolist()):
-            if wheels.trusted[i]:
-                sigma[2 * i] = CREEP_SIGMA + config.radius * min(config.noise, abs(rate))
-                sigma[2 * i + 1] = CREEP_SIGMA + config.radius * abs(rate) * config.steering_noise
+            if wheels.trusted[i] and (i > 1 or config.steering != DIFFERENTIAL):
+                sigma[2 * i] = least + config.radius * min(config.noise, abs(rate))
+                sigma[2 * i + 1] = least + config.radius * abs(rate) * config.steering_noise
         if math.isfinite(turn_rate):
             sigma[8] = self._config.imu.gyro_noise / math.sqrt(dt)
         readings = wheels.rates, wheels.steering, turn_rate if sigma[8] < IGNORED else 0.0, sigma
@@ -109,6 +130,13 @@ def _gain(state: Vector) -> float:
 
 
 @jitable
+def _skid(state: Vector) -> tuple[float, float]:
+    if len(state) == SIZE:
+        return 0.0, 0.0
+    return float(USUAL_SCRUB + state[SCRUB]), float(state[PIVOT])
+
+
+@jitable
 def _twist(state: Vector) -> Vec3:
     """Were true speeds the states, encoder noise would seem to reveal the mean radius."""
     gain, (vx, vy, turn) = _gain(state), take(state, TWIST)
@@ -129,13 +157,15 @@ def _drive(
     density: Vector,
     dt: float,
 ) -> None:
-    for i in range(SIZE):
+    for i in range(len(state)):
         covariance[i, i] += density[i] * dt
-    points, misses = unscented.sigma_points(state, covariance), np.empty((2 * SIZE, 9))
+    points, misses = unscented.sigma_points(state, covariance), np.empty((2 * len(state), 9))
     for k in range(len(points)):
         point, gain, (vx, vy, turn) = points[k], _gain(points[k]), _twist(points[k])
+        scrub, pivot = _skid(point)
         for i in range(4):
-            at_wheel = vx - turn * positions[i, 1], vy + turn * positions[i, 0], 0.0
+            x, y = positions[i, 0] + pivot, positions[i, 1] * (1 + scrub)
+            at_wheel = vx - turn * y, vy + turn * x, 0.0
             forward, sideways, _ = planar.then((0.0, 0.0, -steering[i]), at_wheel)
             # Neither the mean radius nor the offset may scale what the other states explain,
             # or each would drift to quieten the encoders' noise.
@@ -148,7 +178,7 @@ def _drive(
     points = unscented.sigma_points(state, covariance)
     for point in points:
         put(point, POSE, planar.moved(take(point, POSE), _twist(point), dt))
-        for i in range(RADIUS, GYRO_BIAS):
+        for i in range(RADIUS, len(state)):
             point[i] *= math.exp(-decay_rate[i] * dt)
     unscented.gather(state, covariance, points)
     for i in range(2):
@@ -166,7 +196,7 @@ def _correct(
     limit: float,
 ) -> tuple[float, Vector]:
     """The rows of `axes` turn the pose's errors into independent ones, of `sigma`."""
-    points, misses = unscented.sigma_points(state, covariance), np.empty((2 * SIZE, 3))
+    points, misses = unscented.sigma_points(state, covariance), np.empty((2 * len(state), 3))
     yaw = state[POSE + 2] + wrap(pose[2] - state[POSE + 2])
     for k in range(len(points)):
         x, y, heading = planar.moved(take(points[k], POSE), _twist(points[k]), -age)

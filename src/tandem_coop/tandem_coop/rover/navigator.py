@@ -171,8 +171,11 @@ class Navigator:
             self.reset(f"the wheels' stamps jumped by {dt:+.1f} s, so the rover starts again")
         elif dt <= 0 or joints.t < self._next_step:
             return "" if dt > 0 else NOT_AFTER
+        nav = self.filter
         faulty = self._faults.names if abs(joints.t - self._faults.t) < LONGEST_STEP else ()
-        wheels = read_wheels(joints, self._joints, self.filter.twist[2], self.config.wheels, faulty)
+        wheels = read_wheels(
+            joints, self._joints, nav.twist[2], self.config.wheels, faulty, nav.scrub
+        )
         if isinstance(wheels, str):
             return wheels
         started, self._joints, self.t = self._joints, joints, joints.t
@@ -205,7 +208,7 @@ class Navigator:
         unknown, spread = np.zeros((3, 3)), np.zeros((3, 3))
         if math.isnan(turn_rate):
             turn_rate, spread[2, 2] = self.filter.twist[2], self.filter.twist_covariance[2, 2]
-        twist = *wheels.velocity, turn_rate
+        twist, spread[1, 1] = (*wheels.velocity, turn_rate), self.filter.sliding**2
         self._reckoned = planar.moved(self._reckoned, twist, dt)
         self._raw_frame = self._raw_frame or f"{self.config.frames.odom}_since_{self.t:.0f}"
         if self.t >= self._next_reckoning:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tandem_coop.rover.config import WheelsConfig
+from tandem_coop.rover.config import DIFFERENTIAL, FRONT, SKID, WheelsConfig
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.records import Joints
 
@@ -29,12 +29,24 @@ class WheelReading(NamedTuple):
 
 
 def wheel_names(config: WheelsConfig) -> tuple[str, ...]:
-    return config.front_left, config.front_right, config.rear_left, config.rear_right
+    """A differential drive's two stand for the front ones too."""
+    rear = config.rear_left, config.rear_right
+    return (
+        (*rear, *rear)
+        if config.steering == DIFFERENTIAL
+        else (config.front_left, config.front_right, *rear)
+    )
+
+
+def _steering_names(config: WheelsConfig) -> tuple[str, ...]:
+    return (config.left_steering, config.right_steering) if config.steering == FRONT else ()
 
 
 def wheel_positions(config: WheelsConfig) -> Matrix:
-    axles, half = (config.front_axle, config.rear_axle), config.track / 2
-    return np.array([(x, y) for x in axles for y in (half, -half)])
+    """(4, 2). Wheels that do not steer act as if on one axle, the one that does not slide."""
+    front, rear, half = config.front_axle, config.rear_axle, config.track / 2
+    axles = {FRONT: (front, rear), SKID: ((front + rear) / 2,) * 2, DIFFERENTIAL: (rear, rear)}
+    return np.array([(x, y) for x in axles[config.steering] for y in (half, -half)])
 
 
 class Steering:
@@ -46,7 +58,7 @@ class Steering:
 
     def joined(self, message: Joints, config: WheelsConfig) -> Joints | None:
         """With the latest angles that it lacks; None if it is not the wheels' message."""
-        steered = config.left_steering, config.right_steering
+        steered = _steering_names(config)
         here = {name: (message.t, message.get(name)) for name in steered if name in message.names}
         self._angles |= here
         if not any(name in message.names for name in wheel_names(config)):
@@ -57,7 +69,7 @@ class Steering:
             for name, (t, angle) in self._angles.items()
             if name not in here and abs(message.t - t) < OLDEST_ANGLE
         }
-        if first and not self._angles:  # they may be about to come
+        if first and steered and not self._angles:  # they may be about to come
             return None
         position = message.position or (math.nan,) * len(message.names)
         return message._replace(names=(*message.names, *kept), position=(*position, *kept.values()))
@@ -69,27 +81,29 @@ def read_wheels(
     turn_rate: float,
     config: WheelsConfig,
     faulty: Collection[str] = (),
+    scrub: float = 0.0,
 ) -> WheelReading | str:
     """The reading, or what is wrong with it. Without velocities, positions are differenced.
 
-    The `faulty` wheels are set aside, as long as two are left.
+    The `faulty` wheels are set aside, as long as two are left. By `scrub`, as a share, the track
+    seems wider than it is.
     """
-    names, steered = wheel_names(config), (config.left_steering, config.right_steering)
+    names, steered = wheel_names(config), _steering_names(config)
     if missing := [name for name in (*names, *steered) if name not in joints.names]:
-        return f"it has no joint {missing[0]}: give the joints' names under wheels"
+        other = ", or set wheels.steering" if missing[0] in steered else ""
+        return f"it has no joint {missing[0]}: give the joints' names under wheels{other}"
     if joints.velocity or before is None:
         rates = [joints.get(name, "velocity") if joints.velocity else 0.0 for name in names]
     else:
         turns = [math.remainder(joints.get(name) - before.get(name), math.tau) for name in names]
         rates = [turn / (joints.t - before.t) for turn in turns]
-    steering = [*map(joints.get, steered), 0.0, 0.0]
+    steering = [*map(joints.get, steered), *[0.0] * (4 - len(steered))]
     if not (math.hypot(*rates) < MAX_RATE and math.hypot(*steering) < math.pi):
         return "a wheel's rate or steering angle is absent, or is not in rad/s and rad"
 
     forward, leftward = [], []
-    for i, (rate, angle) in enumerate(zip(rates, steering, strict=True)):
-        x, y = config.rear_axle if i > 1 else config.front_axle, config.track * (0.5 - i % 2)
-        forward.append(config.radius * rate * math.cos(angle) + turn_rate * y)
+    for rate, angle, (x, y) in zip(rates, steering, wheel_positions(config).tolist(), strict=True):
+        forward.append(config.radius * rate * math.cos(angle) + turn_rate * y * (1 + scrub))
         leftward.append(config.radius * rate * math.sin(angle) - turn_rate * x)
     sound = [name not in faulty for name in names]
     sound = sound if sum(sound) >= 2 else [True] * 4

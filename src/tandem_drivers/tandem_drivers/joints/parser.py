@@ -29,10 +29,11 @@ class JointsParser(Parser):
         if name not in NUMBERS:
             return
         try:
-            numbers = [float(word) for word in words]
+            numbers = [float(word or "nan") for word in words]
         except ValueError:
             numbers = []
-        if len(numbers) != NUMBERS[name] or not math.hypot(*numbers) < 1e15:
+        needed = [v for i, v in enumerate(numbers) if words[i] or i < 2 or name != WINCH]
+        if len(numbers) != NUMBERS[name] or not math.hypot(*needed) < 1e15:
             self.problem = f"${name} needs {NUMBERS[name]} numbers, the time first"
             return
         t, values = numbers[0] / 1000, numbers[1:]
@@ -40,6 +41,7 @@ class JointsParser(Parser):
             yield Timed(joints, t, arrival, name)
 
     def _winch(self, t: float, values: list[float]) -> Joints:
+        """What the winch leaves empty, it does not measure."""
         config = self._config.winch
         length, zenith, azimuth, tension = _scaled(values, config.scales, config.offsets)
         position = length, zenith, math.remainder(azimuth, math.tau)

@@ -22,6 +22,7 @@ from tandem_ins.states import ATTITUDE, VELOCITY, attitude
 from tandem_ins.strapdown import acceleration, body_rate, put_gyro_terms
 
 CHANNEL, TURN_CHANNEL = "standstill", "standstill_turn"
+RULED_OUT_AT = "standstill_ruled_out_at"
 QUIET_WINDOW = 0.5
 MAX_ACCELERATION = 0.15
 MAX_RATE = 0.03
@@ -67,6 +68,11 @@ def at_rest(nav: Filter, t: float) -> bool:
     return nav.fused_since(CHANNEL, t - 0.15)
 
 
+def rule_out(nav: Filter, t: float) -> None:
+    """For a source that knows better, as a tether does of a hover."""
+    nav.memory[RULED_OUT_AT] = t
+
+
 def parked(nav: Filter, t: float, at_least: float = PARKED_AFTER) -> bool:
     """Whether the wheels have stood for so long."""
     heard = nav.memory.get(wheel_speed.CHANNEL, (-math.inf,))[0]
@@ -102,6 +108,8 @@ def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
 
 def _seen_moving(nav: Filter, epoch: Epoch) -> bool:
     config = epoch.config.standstill
+    if epoch.t - nav.memory.get(RULED_OUT_AT, -math.inf) < PARKED_AFTER:
+        return True
     wheel_time, wheel = nav.memory.get(wheel_speed.CHANNEL, (-math.inf, 0.0))
     most_rate = MAX_BIAS if parked(nav, epoch.t) else MAX_RATE
     turning = norm(body_rate(nav.state, epoch.increment)) > most_rate

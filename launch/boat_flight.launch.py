@@ -1,0 +1,7 @@
+"""A simulated drone on a rolling boat, jammed for its last minute. Ends with the flight."""
+
+from tandem_ros.launching import launch_system
+
+
+def generate_launch_description():
+    return launch_system("boat_flight", [])
