@@ -58,6 +58,13 @@ def test_the_winch_is_scaled_as_configured():
     assert_allclose([*joints.position, joints.effort[0]], [12.5, 0.25, 4 - math.tau, 8])
 
 
+def test_a_winch_leaves_empty_what_it_does_not_measure():
+    (joints,) = read(JointsParser(make_config()), sentence("TDWIN,1000,1150,,,"))
+    assert joints.position[0] == pytest.approx(1.15)
+    assert all(map(math.isnan, [*joints.position[1:], joints.effort[0]]))
+    assert not read(JointsParser(make_config()), sentence("TDWIN,1000,,1,2,3"))
+
+
 def test_counters_wrap_reverse_and_restart_without_a_jump():
     config = make_config({"encoders.counts_per_turn": [100, -100, 100, 100]})
     lines = "1000,65526,0,0,0,0,0", "1100,15,25,0,0,200,100", "5,0,0,0,0,0,0", "105,25,0,0,0,0,0"

@@ -2,10 +2,14 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from support.bags import write_mission
 from support.missions import mission
+from tandem_bench.anchors import CABLE, FIELD
+from tandem_sim.tethered.config import make_config
+from tandem_sim.tethered.mission import Mission
 
 pytestmark = pytest.mark.slow
 STAND = "--set", "stand.pose=[55.56, 38.15, 0.6]"
@@ -101,3 +105,19 @@ def test_a_rover_without_scans_is_said_to_lack_them(tandem, short_bag, tmp_path)
     options = "--no-report", "--topic", "rover.pose_fix=none"
     status, said = tandem("replay", short_bag, "--out", tmp_path, *options)
     assert (status, "it had no scans" in said) == (1, True)
+
+
+@pytest.mark.parametrize("anchor", ["station", "boat"])
+def test_a_station_or_a_boat_is_recognised_and_scored_in_the_map(tandem, tmp_path, anchor):
+    flown = Mission(make_config(FIELD | {"anchor": anchor, "duration": 40.0}))
+    arrivals, site = list(flown.arrivals()), flown.config.stand
+    flown.arrivals = lambda: (
+        (t, topic, record._replace(frame="map") if "truth" in topic else record)
+        for t, topic, record in arrivals
+    )
+    given = CABLE | {"datum": list(site.position), "datum_yaw": site.yaw}
+    cable = [f"--set={name}={value}" for name, value in given.items()]
+    assert tandem("replay", write_mission(tmp_path, flown), "--out", tmp_path, *cable)[0] == 0
+    assert read(tmp_path, "summary")["modes"]["joint"]["drone_error"] < 1
+    heights = np.genfromtxt(tmp_path / "winch.csv", delimiter=",", names=True)["z"]
+    assert 15 < heights[100:].min() < heights[100:].max() < 21

@@ -131,12 +131,14 @@ def _cable(nav: Filter, reading: Vector, epoch: Epoch, sighting: bool = False) -
 def _place(nav: Filter, reading: Vector, epoch: Epoch) -> None:
     """A station is of use at once, by the cable's length; its yaw can wait."""
     config: Any = epoch.config
+    if config.stand.pose:
+        return stand.place_if_given(nav, None, epoch)
     station, t = config.anchor.type == STATION, epoch.t
     if station and not stand.placed(nav):
         stand.place_unaimed(nav, reading[0])
         nav.memory[SIGHTED_AT] = t
     if station and (math.isnan(reading[2]) or nav.unheld_for(t, Role.PLACE) > HELD_WITHIN):
-        return
+        return None
     if cable := _cable(nav, reading, epoch, sighting=True):
         calm = nav.state.copy()
         calm[WIND] = 0.0
@@ -144,6 +146,7 @@ def _place(nav: Filter, reading: Vector, epoch: Epoch) -> None:
     if stand.aimed(nav):
         _forget_wind(nav, epoch)  # it was in other axes
         nav.memory[SIGHTED_AT] = t
+    return None
 
 
 def _forget_wind(nav: Filter, epoch: Epoch) -> None:

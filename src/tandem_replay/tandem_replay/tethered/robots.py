@@ -75,9 +75,14 @@ class Comparison:
     """Logs the true tracks, and if `modes`, both robots' tracks in the other modes."""
 
     def __init__(
-        self, folder: Path, rover: RoverConfig, drone: CooperativeConfig, modes: Collection[str]
+        self,
+        folder: Path,
+        rover: RoverConfig | FusionConfig | None,
+        drone: CooperativeConfig,
+        modes: Collection[str],
     ) -> None:
-        self._folder, self._frame, self._tree = folder, drone.stand.frame, FrameTree()
+        self._folder, self._tree = folder, FrameTree()
+        self._frame = drone.stand.frame if drone.has_aircraft else drone.frames.map
         self._logs: dict[tuple[str, str], TrackLog] = {}
         self._pairs = [
             Pair(rover, dataclasses.replace(drone, cooperation=mode), self._logger(mode))
@@ -178,9 +183,8 @@ class TetheredRobots(Robot):
             RoverLog(folder, drone.has_aircraft),
             DroneLog(folder, drone),
         )
-        self._comparison = None
-        if isinstance(rover, RoverConfig) and drone.has_aircraft:
-            self._comparison = Comparison(folder, rover, drone, MODES if self._compare else ())
+        modes = MODES if self._compare and drone.has_aircraft else ()
+        self._comparison = Comparison(folder, rover, drone, modes)
         notify = self._rover_log.notices.append
         self._pair = Pair(rover, drone, self._log, *listeners, self._drone_log, notify=notify)
         self.estimator, self.push = self._pair.drone, self._push
@@ -212,8 +216,7 @@ class TetheredRobots(Robot):
         if self._rover:
             self._rover_log.close(self._pair.base or self._pair.rover, on_rover)
         self._drone_log.close(self.estimator)
-        if self._comparison:
-            self._comparison.close()
+        self._comparison.close()
 
     def _push(self, record: Any) -> None:
         if isinstance(record, _OnBase) and self._pair.base:
@@ -225,7 +228,7 @@ class TetheredRobots(Robot):
         else:
             topic = "/tf_static" if isinstance(record, Transforms) else DRONE_TOPICS[type(record)]
         self._pair.push(topic, record)
-        return self._comparison.push(topic, record) if self._comparison else None
+        return self._comparison.push(topic, record)
 
     def _log(self, topic: str, record: Any) -> None:
         if topic == on_rover(IN_AIRCRAFT) and self.config.has_aircraft:

@@ -67,7 +67,7 @@ def scores(run: RunFolder, robot: str) -> dict[str, Score]:
 def mode_figures(run: RunFolder) -> dict[str, dict[str, float]]:
     """Means from SETTLED_AFTER on, or over the second half of a shorter run."""
     figures: dict[str, dict[str, float]] = {}
-    for robot in AXES if has_aircraft(run) else ():
+    for robot in (each for each in AXES if has_aircraft(run) or has_truth(run, each)):
         kind = "error" if has_truth(run, robot) else "difference"
         for mode, (t, distance, claimed, nees) in scores(run, robot).items():
             settled = t >= min(t[0] + SETTLED_AFTER, (t[0] + t[-1]) / 2)
