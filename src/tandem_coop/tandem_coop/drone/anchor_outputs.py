@@ -49,14 +49,15 @@ def anchor_outputs(
         t, config.frames.map, names.frame, *pose, covariance, twist, np.zeros((6, 6))
     )
 
-    mast = rotate(local.rotation, config.tether.winch)
+    outlet = take(np.array(config.tether.winch), 0)
+    mast = rotate(local.rotation, outlet)
     apart = to_stand @ _drone_rows(state, timeline.mounting.base_arm, t - timeline.t)
     apart -= _place_rows(state, stance, local.translation) - _crossing(mast) @ turns
     covariance, apart = estimate.covariance[:6, :6].copy(), to_map @ apart
     covariance[:3], covariance[:, :3] = 0.0, 0.0
     covariance[:3, :3] = apart @ nav.covariance @ apart.T
     winch, (position, rotation) = (
-        pose.then(Pose(config.tether.winch)).translation,
+        pose.then(Pose(outlet)).translation,
         estimate.map_pose,
     )
     carried = unrotate(rotation, rotate(map_from_stand.rotation, stance.velocity))

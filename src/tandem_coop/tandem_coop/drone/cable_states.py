@@ -200,7 +200,8 @@ def linearise(state: Vector, cable: Cable, config: Any) -> Rows:
 def about_best_shape(nav: Filter, cable: Cable, config: Any) -> Rows:
     """If the update will bend the cable far, as a gale does, it is linearised at that shape."""
     state, at, length = nav.state.copy(), cable.at, cable.reading[LENGTH]
-    cable = cable._replace(wind_sigma=(*np.sqrt(nav.covariance.diagonal()[WIND]).tolist(), 0.0))
+    east, north = np.sqrt(nav.covariance.diagonal()[WIND]).tolist()
+    cable = cable._replace(wind_sigma=(east, north, 0.0))
     bending = [WIND_LOAD, WIND_LOAD + 1] * cable.has_angles
     bending += [at["lean"], at["lean"] + 1] if math.isnan(cable.reading[ZENITH]) else []
     bending += [at["tension"]] if math.isnan(cable.reading[TENSION]) else []

@@ -18,7 +18,7 @@ from tandem_drivers.mavlink.parser import MavlinkParser
 
 TIMESYNC_PERIOD, ASKING_PERIOD, SLOWEST_IMU = 0.5, 5.0, 25.0
 STREAMS = {"GPS_RAW_INT": 10.0, "DISTANCE_SENSOR": 10.0}
-_NED_FROM_ENU = np.kron(np.eye(2), [[0, 1, 0], [1, 0, 0], [0, 0, -1]])
+_NED_FROM_ENU = np.kron(np.eye(2), [[0, 1, 0], [1, 0, 0], [0, 0, -1]]).astype(np.float64)
 _FRD_FROM_FLU = np.diag([1, -1, -1] * 2)
 
 

@@ -42,7 +42,9 @@ class MavrosOutNode(Node):
             wanted += [(config.landing_topic, Placement, self._take_target)]
             wanted += [(LOCAL, BarePose, self._take_local)] * (config.autopilot == "px4")
         sends = config.send_odometry or config.send_landing_target
-        self._inputs = [Input(self, *each, lambda _: None) for each in wanted * sends]
+        self._inputs = [
+            Input(self, topic, kind, take, lambda _: None) for topic, kind, take in wanted * sends
+        ]
         self.create_timer(1.0, self._diagnose, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def _take_target(self, pose: Placement, message: bytes) -> None:

@@ -127,7 +127,7 @@ class TetheredRobots(Robot):
         self, rover: RoverConfig | FusionConfig | None, drone: CooperativeConfig, compare: bool
     ) -> None:
         self.config, self.smoothing, self._rover, self._compare = drone, False, rover, compare
-        self._inputs = (
+        self._inputs: dict[str, tuple[str, type]] = (
             ROVER_INPUTS if isinstance(rover, RoverConfig) else {TETHER: (TETHER, Joints)}
         )
         self._usual = self._inputs
