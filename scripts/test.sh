@@ -4,7 +4,7 @@ cd "$root"
 export OPENBLAS_NUM_THREADS=1
 mkdir -p "$workspace"
 
-# The wheel, as a user without ROS gets it, on the NumPy and SciPy of Ubuntu 24.04 and no Numba.
+# The wheel, as a user without ROS gets it, on the libraries of Ubuntu 24.04 and no Numba.
 test_oldest() (
   local oldest=$workspace/oldest
   if ! "$python" -c "import sys; sys.exit(sys.version_info >= (3, 13))"; then
@@ -15,6 +15,7 @@ test_oldest() (
   step oldest "$(fingerprint requirements/oldest.txt)" \
     make_environment "$oldest" requirements/oldest.txt
   quietly wheel "$oldest/bin/python" -m pip install --no-deps --force-reinstall .
+  "$oldest/bin/tandem" --version
   PATH=$oldest/bin:$PATH pytest -q -p no:cacheprovider -m "not ros and not slow"
 )
 
@@ -70,7 +71,7 @@ say "the other system tests"
 wait $system || status=$?
 cat "$workspace/system.log"
 
-say "the wheel on NumPy 1.26 and SciPy 1.11, without Numba or ROS"
+say "the wheel on Ubuntu 24.04's libraries, without Numba or ROS"
 wait $oldest || status=$?
 cat "$workspace/oldest.log"
 exit $status

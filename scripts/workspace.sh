@@ -6,7 +6,7 @@ python=${TANDEM_PYTHON:-python3}
 if [ -n "${ROS_DISTRO:-}" ]; then
   flavour=ros-install
 else
-  flavour=ros-wheels
+  flavour=${TANDEM_WHEELS:-ros}-wheels  # "kilted" tries the next ROS
 fi
 workspace=$root/.workspace/$flavour
 venv=$workspace/venv
@@ -65,7 +65,7 @@ install_dependencies() {
 
 enter_environment() {
   export PATH=$venv/bin:$PATH
-  if [ $flavour = ros-wheels ]; then
+  if [ $flavour != ros-install ]; then
     export AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv
     # The wheels set their library path once, and this guard may come from another environment.
     unset _ROS_WHEELS_BOOTSTRAP_COMPLETE

@@ -96,6 +96,23 @@ def test_a_slack_or_snagged_cable_is_noticed_and_not_believed(fault, load_cell):
     assert "" in cable(flight, 55, 65)
 
 
+@pytest.mark.parametrize("silent", [0.0, 2.0])
+def test_a_winch_that_restarts_under_jamming_does_not_drag_the_drone_down(silent):
+    flown, arrivals, zero = mission({"seed": 0}), [], None
+    for t, topic, record in flown.arrivals():
+        if topic == "/rover/tether" and t > START + 50:
+            if t < START + 50 + silent:
+                continue
+            zero = zero or record.position[0]
+            record = record._replace(position=(record.position[0] - zero, *record.position[1:]))
+        arrivals.append((t, topic, record))
+    flown.arrivals = lambda: arrivals
+    flight = AnchoredFlight(flown, {})
+    error, nees = flight.errors(*JAMMED)
+    assert (error.max() < 1.2, nees.mean() < 3) == (True, True)
+    assert cable(flight, 56, 65) == {""}
+
+
 def test_a_station_whose_place_is_given_is_of_use_at_once():
     flown = mission({"seed": 0, "duration": 8.0})
     site, (x, y, yaw) = flown.config.stand, flown.truth.rover[0, :3]

@@ -1,5 +1,6 @@
 """The packages, and what they cost those who use only some."""
 
+import ast
 import re
 import subprocess
 import sys
@@ -10,6 +11,12 @@ import pytest
 from tandem_core import __version__
 
 MOST_LINES = {"tandem_tools": 2500}
+KEYS = {"cv2": "opencv", "pymavlink": "pymavlink-pip", "pynmeagps": "pynmeagps-pip"}
+KEYS |= dict.fromkeys(("rosbags", "lz4", "backports", "compression"), "rosbags-pip")
+KEYS |= dict.fromkeys(("pyubx2", "pyrtcm"), "pyubx2-pip")
+"""The rosdep key, after python3-, that brings a module of another name."""
+BY_PIP = {"numba", "plotly", "pyulog", "distributed", "motmetrics", "pyins", "stonesoup"}
+"""They are optional, and docs/development.md names them."""
 HELP = """
 import sys
 from tandem_tools.cli import main
@@ -55,10 +62,46 @@ def test_there_is_one_version_and_the_changelog_begins_with_it(tandem, repositor
         assert found == {__version__}, files
 
 
-def test_each_package_declares_those_of_ours_that_it_imports(repository, needs):
-    for package, declared in needs.items():
-        imported = re.findall(r"^ *from (tandem_\w+)", sources(repository, package), re.MULTILINE)
-        assert set(imported) - {package} <= declared, package
+def imports(repository, package):
+    for file in repository.glob(f"src/{package}/{package}/**/*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = [node.module] if hasattr(node, "module") else [e.name for e in node.names]
+                yield from (name.partition(".")[0] for name in names)
+
+
+def test_each_package_declares_all_that_it_imports(repository, needs):
+    assert "scipy" in imports(repository, "tandem_route")
+    undeclared = {
+        (package, module)
+        for package, declared in needs.items()
+        for module in set(imports(repository, package)) - BY_PIP - sys.stdlib_module_names
+        if not {module, f"python3-{KEYS.get(module, module)}"} & {package, *declared}
+    }
+    assert undeclared == set()
+
+
+def test_no_two_tests_share_a_name(repository):
+    """launch_testing, which comes with ROS, imports each by its bare name."""
+    names = [
+        each.name for folder in ("src", "test") for each in (repository / folder).rglob("test_*.py")
+    ]
+    assert len(names) == len(set(names))
+
+
+def test_the_oldest_lane_pins_all_that_ubuntu_supplies(repository, needs):
+    pinned = set(re.findall(r"^(\S+)==", (repository / "requirements/oldest.in").read_text(), re.M))
+    on_pypi = {"yaml": "pyyaml", "serial": "pyserial", "dateutil": "python-dateutil"}
+    on_pypi["opencv"] = "opencv-python-headless"
+    keys = set().union(*(each for name, each in needs.items() if name != "tandem_bench"))
+    from_apt = {each[8:] for each in keys if each.startswith("python3-") and each[-4:] != "-pip"}
+    assert {on_pypi.get(each, each) for each in from_apt} <= pinned
+
+
+def test_every_command_shows_its_help(tandem):
+    commands = re.findall(r"^  ([a-z]+) ", tandem("--help")[1].partition("Commands:")[2], re.M)
+    assert len(commands) > 15
+    assert {tandem(command, "--help")[0] for command in commands} == {0}
 
 
 def test_nothing_needs_the_benchmarks(needs):

@@ -10,5 +10,6 @@ parameters:
   gnss.delay: 0.11          # the autopilot stamps a fix when it arrives
   gnss_velocity.delay: 0.11
   heading.delay: 0.11
+  mag.bias: 2.0e-6          # it calibrates its magnetometer
 nodes:
   - {name: mavlink, package: tandem_drivers, executable: mavlink_node}

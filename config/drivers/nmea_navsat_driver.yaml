@@ -1,4 +1,5 @@
-# nmea_navsat_driver. Its fixes without a height and its level-only velocity need no setting.
+# nmea_navsat_driver; read against 2.0.1. Its fixes without a height, its level-only velocity and
+# the tiny sigma that it guesses for a differential fix need no setting.
 remappings:
   gnss/fix: fix
   gnss/vel: vel

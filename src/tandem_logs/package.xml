@@ -12,13 +12,13 @@
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_predict</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
+  <exec_depend>tandem_route</exec_depend>
   <exec_depend>rclpy</exec_depend>
-  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pymavlink-pip</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
-  <!-- rosdep has no key for pyulog, which reads PX4 logs. -->
+  <!-- rosdep has no key for pyulog, which reads PX4 logs, nor for lz4, which rosbags brings. -->
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
 

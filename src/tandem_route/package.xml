@@ -11,6 +11,7 @@
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-pyproj</test_depend>

@@ -24,6 +24,8 @@ NODES = {
     "tandem_drivers.gnss.node.GnssNode": ["port:=/nowhere"],
     "tandem_drivers.vn100.node.Vn100Node": ["port:=/nowhere"],
     "tandem_drivers.joints.node.JointsNode": ["port:=/nowhere"],
+    "tandem_drivers.mavlink.node.MavlinkNode": ["port:=/nowhere"],
+    "tandem_drivers.mavros_out.node.MavrosOutNode": [""],
     "tandem_sim.node.SimulatorNode": [""],
     "tandem_sim.tethered.node.MissionNode": ["duration:=1.0"],
     **{

@@ -19,6 +19,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 ENABLED = os.environ.get("TANDEM_JIT") != "0" and importlib.util.find_spec("numba") is not None
 
+WITHOUT_NUMBA = (
+    "so the filters take several times the CPU; mend it with pip install --upgrade numba, "
+    "or set TANDEM_JIT=0 to do without"
+)
+
+_failures: list[str] = []
 _bodies: dict[Callable[..., Any], Callable[..., Any]] = {}
 _registered: set[Callable[..., Any]] = set()
 _kernels: list[Callable[..., Any]] = []
@@ -68,8 +74,30 @@ def compile_kernels() -> None:
 
 @functools.cache
 def _compile(function: Callable[..., Any]) -> Any:
-    import numba
+    """The function itself if Numba fails, for whatever reason. It is then not tried again."""
+    if not _failures:
+        try:
+            return _compiled(function)
+        except Exception as error:
+            _failures.append(f"{type(error).__name__}: {str(error).strip()}".splitlines()[0][:150])
+            print(f"tandem: Numba failed ({_failures[0]}), {WITHOUT_NUMBA}", file=sys.stderr)
+    return function
 
+
+@functools.cache
+def _import_numba() -> Any:
+    """From 0.62 on it fails beside coverage before 7.6.1, as on Ubuntu 24.04. It can do without."""
+    modules: dict[str, Any] = sys.modules
+    coverage, modules["coverage"] = modules.get("coverage"), None
+    try:
+        return importlib.import_module("numba")
+    finally:
+        del modules["coverage"]
+        modules.update({"coverage": coverage} if coverage else {})
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    numba = _import_numba()
     hints = typing.get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
     dispatcher = numba.njit(function, error_model="numpy")

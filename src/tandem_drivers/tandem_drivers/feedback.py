@@ -29,6 +29,7 @@ class FeedbackConfig:
     landing_topic: str = parameter("odometry/anchor", "That place, in the estimate's frame.")
     largest_sigma: float = tunable(5.0, "Of a position that is fit to fly on.", "m", 0.01, 1e3)
     largest_velocity_sigma: float = tunable(1.0, "Likewise, of a velocity.", "m/s", 0.01, 100)
+    largest_target_sigma: float = tunable(1.0, "Of a landing target, beyond ours.", "m", 0.01, 100)
 
 
 class Outgoing(NamedTuple):
@@ -99,6 +100,8 @@ class Feedback:
             self._no_target = (
                 f"the landing target is in {frame:.60}, and not in {estimate.frame:.60}"
             )
+        elif not _doubt(self._target[1], estimate) < config.largest_target_sigma:
+            self._no_target = "the landing target's sigma is above largest_target_sigma"
         else:
             self._no_target = ""
             return subtract(self._target[1].position, estimate.position)
@@ -111,6 +114,12 @@ def _sigma(covariance: Matrix) -> float:
     return math.sqrt(variances.max()) if (variances > 0).all() else math.nan
 
 
+def _doubt(target: Placement, estimate: Odometry) -> float:
+    """Its level sigma beyond the vehicle's own, which it may share."""
+    excess = np.subtract((*target.variance, 0.0, 0.0)[:2], estimate.covariance.diagonal()[:2])
+    return math.sqrt(excess.clip(0).max())
+
+
 def _unfit(estimate: Odometry, now: float, config: FeedbackConfig) -> str:
     numbers = *estimate.twist, *estimate.covariance.flat, *estimate.twist_covariance.flat
     if not (pose_in(estimate) and math.hypot(*estimate.position, *numbers) < 1e15):
@@ -118,7 +127,7 @@ def _unfit(estimate: Odometry, now: float, config: FeedbackConfig) -> str:
     if not abs(now - estimate.t) < OLDEST:
         return f"the estimate's stamp is over {OLDEST} s from this computer's time"
     if not 0 < estimate.covariance[5, 5] < LARGEST_YAW_SIGMA**2:
-        return "yaw is not known: move the vehicle, or give the filter mag.declination"
+        return "yaw is not known: move, or give the filter mag.declination and its sigma"
     if not _sigma(estimate.covariance) < config.largest_sigma:
         return "the position's sigma is above largest_sigma"
     if not _sigma(estimate.twist_covariance) < config.largest_velocity_sigma:

@@ -11,14 +11,23 @@ from pymavlink.dialects.v10 import common as version_1
 from pymavlink.dialects.v20 import common as mavlink
 from scipy.spatial.transform import Rotation
 
-from support.autopilot import ARDUPILOT, PX4, decode, gps, heartbeat, highres_imu, pack
+from support.autopilot import (
+    ARDUPILOT,
+    COMMAND_LONG,
+    PX4,
+    decode,
+    gps,
+    heartbeat,
+    highres_imu,
+    pack,
+)
 from tandem_core.records import (
-    BarePose,
     Fix,
     GnssVelocity,
     Imu,
     MagneticField,
     Odometry,
+    Placement,
     Pressure,
     Range,
 )
@@ -130,7 +139,7 @@ def feed(change=lambda estimate: estimate, target=None):
 
 
 def test_a_settled_estimate_goes_at_30_hz_and_its_target_at_10():
-    due, report = feed(target=BarePose(0.0, "map", (1.0, 2.0, 0.0), LEVEL.rotation))
+    due, report = feed(target=Placement(0.0, "map", "", (1.0, 2.0, 0.0), LEVEL.rotation))
     assert not any(each.odometry for each in due[:50])
     assert sum(bool(each.odometry) for each in due[100:]) == pytest.approx(90, abs=1)
     assert [each.target for each in due[100:] if each.target] == [(0, 0, -3)] * 30
@@ -156,8 +165,27 @@ def test_an_unfit_estimate_stops_at_once(change, words):
 
 
 def test_a_jump_counts_as_a_reset_and_a_target_in_another_frame_is_refused():
-    elsewhere = BarePose(0.0, "deck", (0.0, 0.0, 0.0), LEVEL.rotation)
+    elsewhere = Placement(0.0, "deck", "", (0.0, 0.0, 0.0), LEVEL.rotation)
     due, report = feed(lambda each: each._replace(position=(float(each.t > 103), 0, 0)), elsewhere)
     assert (due[140].resets, due[-1].resets) == (1, 2)
     assert not any(each.target for each in due)
     assert "is in deck" in report.message
+
+
+def test_a_vague_target_is_not_sent():
+    due, report = feed(target=Placement(0.0, "map", "", (0.0,) * 3, LEVEL.rotation, (36.0,) * 6))
+    assert not any(each.target for each in due)
+    assert "largest_target_sigma" in report.message
+
+
+@pytest.mark.parametrize(
+    ("rate", "asked"),
+    [(lambda t: 50 if 1 < t % 10 < 3 else 200, {200}), (lambda t: 50, {200, 100, 50})],
+)
+def test_a_slower_imu_is_asked_for_only_while_the_rate_stays_low(rate, asked):
+    def talk_on(talk):
+        for t in np.arange(0, 60, 0.1).tolist():
+            talk.keep_up(t, rate(t), has_fixes=True)
+
+    commands = [each.params for each in said(PX4, talk_on) if each.id == COMMAND_LONG]
+    assert {round(1e6 / interval) for number, interval, *_ in commands if number == 105} == asked

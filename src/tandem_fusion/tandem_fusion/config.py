@@ -12,6 +12,7 @@ from tandem_ins.odom_keeper import AXES, THE_MAP
 
 Config = TypeVar("Config", bound="FusionConfig")
 Words = tuple[str, ...]
+SPARE = "Listened to instead, if it has a publisher and the topic has none."
 TOPIC = r"(~?/)?[A-Za-z_]\w{0,99}(/[A-Za-z_]\w{0,99}){0,20}"
 
 PROFILES: dict[str, dict[str, object]] = {
@@ -192,6 +193,7 @@ class GnssConfig:
     topic: str = topic_parameter("gnss/fix")
     axes: Words = axes_parameter("x", "y", "z")
     radial: bool = parameter(False, "Fixes give east and north each the variance of both together.")
+    spare_topic: str = parameter("", SPARE)
 
 
 @dataclass(frozen=True)
@@ -213,6 +215,7 @@ class GnssVelocityConfig:
     position: Numbers = position_parameter("the antenna, if gnss.position does not say,")
     axes: Words = axes_parameter("x", "y", "z")
     ned: bool = parameter(False, "It is north-east-down.", live=True)
+    spare_topic: str = parameter("", SPARE)
 
 
 @dataclass(frozen=True)
@@ -228,6 +231,7 @@ class HeadingConfig:
     override_covariance: bool = override_parameter()
     gate: float = gate_parameter()
     topic: str = topic_parameter("gnss/heading")
+    negated: bool = parameter(False, "Its angle is clockwise from east.", live=True)
 
 
 @dataclass(frozen=True)
@@ -253,7 +257,9 @@ class BaroConfig:
 class MagConfig:
     enabled: bool = switch()
     rpy: Numbers = rpy_parameter("the magnetometer")
-    accept_gauss: bool = parameter(False, "Take a field above 0.01 to be in gauss.", live=True)
+    accept_gauss: bool = parameter(
+        False, "Take a field above 0.01 for gauss, and above 1e4 for 1e-10 T.", live=True
+    )
     delay: float = delay_parameter()
     offset: Numbers = parameter(
         UNSET, "Hard iron, taken from each reading.", "T", length=3, low=-1e-3, high=1e-3
@@ -269,6 +275,14 @@ class MagConfig:
     gate: float = gate_parameter()
     topic: str = topic_parameter("imu/mag")
     axes: Words = axes_parameter("x", "y", "z")
+    other_rpy: Numbers = parameter(
+        UNSET,
+        "Replaces rpy if the field then dips as the Earth's does.",
+        "rad",
+        length=3,
+        low=-6.3,
+        high=6.3,
+    )
 
 
 @dataclass(frozen=True)
@@ -472,6 +486,10 @@ class FusionConfig:
     def _check_topics(self) -> None:
         readers: dict[tuple[str, str], str] = {}
         for name, group in vars(self).items():
+            if (spare := getattr(group, "spare_topic", "")) and not re.fullmatch(
+                TOPIC, spare, re.ASCII
+            ):
+                raise InputError(f"{name}.spare_topic is no name of a ROS topic: {spare!r:.80}")
             if topic := getattr(group, "topic", ""):
                 if not re.fullmatch(TOPIC, topic, re.ASCII):
                     raise InputError(f"{name}.topic is no name of a ROS topic: {topic!r:.80}")

@@ -203,6 +203,10 @@ class FusionNode(EstimatorNode[Any], Listener):
 
     def _look_for_publishers(self) -> None:
         """A driver that is there, though still silent, is worth waiting for."""
+        for name, source in list(self.inputs.items()):
+            spare = getattr(getattr(self.config, name, None), "spare_topic", "")
+            if spare and not (source.received or self.count_publishers(source.topic)):
+                source.move_if_published(spare)
         names = (name for name in (IMU, "gnss") if name in self.inputs)
         self.estimator.expect(*(n for n in names if self.count_publishers(self.inputs[n].topic)))
 

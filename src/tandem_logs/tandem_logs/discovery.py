@@ -64,6 +64,7 @@ def find_sources(
     for name in config.sources:
         spoken_for |= {t.name for t in topics_named(recording.counts, getattr(config, name).topic)}
     free = [topic for topic in sorted(recording.counts) if topic.name not in spoken_for]
+    _prefer_a_fast_imu(recording, free, found)
     receivers = _receivers(recording, free, found)
     if not listed:
         _list([*receivers, *_others(recording, free, config, found)], found)
@@ -75,6 +76,20 @@ def find_sources(
         if found.given.get(name) == NONE or not (name in found.given or present):
             found.values[f"{name}.enabled"] = False
     return found
+
+
+def _prefer_a_fast_imu(recording: Recording, free: list[Topic], found: Found) -> None:
+    """MicroStrain's imu/data_raw comes once a second, beside an imu/data at full rate."""
+    every, best = candidates_for(free, IMU)
+    fastest = max(every, key=recording.counts.__getitem__, default=None)
+    if (
+        fastest
+        and IMU not in found.given
+        and len(best) == 1
+        and recording.counts[fastest] > 20 * recording.counts[best[0]]
+    ):
+        found.given[IMU] = fastest.name
+        found.remarks.append(f"imu: used {fastest.name}, since {best[0].name} is far slower")
 
 
 def _receivers(recording: Recording, free: list[Topic], found: Found) -> Iterator[_Candidate]:

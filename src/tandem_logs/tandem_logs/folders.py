@@ -6,13 +6,14 @@ from pathlib import Path
 from tandem_core.errors import InputError
 from tandem_logs.bags.reader import SUFFIXES
 from tandem_logs.opening import is_recording
+from tandem_logs.tables.kitti import oxts_folder
 
 MOST_RECORDINGS, TABLES = 10_000, (".csv", ".tsv", ".pos")
 
 
 def recordings_in(folder: Path) -> list[Path]:
     """Empty if it is one recording itself: a bag that may be split, or a set of tables."""
-    if not folder.is_dir() or (folder / "metadata.yaml").exists():
+    if not folder.is_dir() or (folder / "metadata.yaml").exists() or oxts_folder(folder):
         return []
     entries = sorted(each for each in folder.iterdir() if not each.name.startswith("."))
     found, tables = list(filter(is_recording, entries)), list(filter(_holds_tables, entries))

@@ -1,20 +1,47 @@
 """Picks the reader for a recording."""
 
 import contextlib
+import re
+import zipfile
 from pathlib import Path
 
 from tandem_core.errors import InputError
+from tandem_core.text_files import encoding_of
 from tandem_logs.bags.reader import SUFFIXES, Bag
 from tandem_logs.recording import Recording
+from tandem_logs.tables.kitti import oxts_folder, read_oxts
+from tandem_logs.unpacking import Scratch
 
 FLIGHT_LOGS, TABLE_SUFFIXES = (".ulg", ".bin", ".tlog"), (".csv", ".tsv", ".txt", ".pos", ".dat")
 ULOG_MARK, DATAFLASH_MARKS = b"ULog\x01\x125", (b"\xa3\x95", b"FMT, ")
 BAG_MARKS = (b"\x89MCAP", b"SQLite format", b"#ROSBAG")
 PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"MATLAB", b"\x93NUMPY")
+PACKED = "is an archive or a workbook; unpack it, or export it as CSV"
+GPX, NMEA, _AGAIN = "a GPX track", "a receiver's NMEA", "download the recording itself"
+_TEXT_MARKS = {
+    GPX: r"(?s)\A<.*<gpx\b",
+    NMEA: r"\$G[A-Z](GGA|RMC|GNS),",
+    "a Git LFS pointer": r"\Aversion https://git-lfs",
+    "a web page": r"(?i)\A<(!doctype )?html",
+    "XML": r"\A<\?xml",
+    "JSON": r'\A(\[\s*)?\{\s*"',
+    "RINEX": r"\A.*RINEX VERSION / TYPE",
+    "the text of a topic's echo": r"\Aheader: *\n",
+}
+NO_RECORDING = {
+    **dict.fromkeys((GPX, NMEA), "it has no IMU, but tandem predict reads it"),
+    "a Git LFS pointer": "fetch the file with git lfs pull",
+    "a web page": _AGAIN,
+    **dict.fromkeys(("XML", "JSON"), "export it as CSV"),
+    "RINEX": "tandem route reads it",
+    "the text of a topic's echo": "record a bag, or use rostopic echo -p",
+}
 
 
 def open_recording(path: Path, mapping: Path | None = None) -> Recording:
     """By content where the format marks it, and else by name."""
+    if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
+        return _zipped(path, mapping)
     head = _head(path)
     flight_log = head.startswith((ULOG_MARK, *DATAFLASH_MARKS))
     bag = head.startswith(BAG_MARKS) or _is_named_as_bag(path)
@@ -38,14 +65,39 @@ def open_recording(path: Path, mapping: Path | None = None) -> Recording:
             f"{path}: does not start as a ULog or a DataFlash log does; "
             "copy the log from the autopilot's card"
         )
+    if not (bag or mapping) and (oxts := oxts_folder(path)):
+        return read_oxts(oxts)
     if bag or not (mapping or table_files(path)):
         return Bag(path)
-    from tandem_logs.tables.csv_log import read_csv_log
-    from tandem_logs.tables.joint_tables import read_joint_table
-    from tandem_logs.tables.mapping import Mapping, read_mapping
+    from tandem_logs.tables.reading import read_tables
 
-    given = read_mapping(mapping) if mapping else Mapping([], {})
-    return read_joint_table(path, given) or read_csv_log(path, table_files(path), given)
+    if not mapping and (kind := text_kind(path)):
+        raise InputError(f"{path}: is {kind}; {NO_RECORDING[kind]}")
+    return read_tables(path, table_files(path), mapping)
+
+
+def text_kind(path: Path) -> str:
+    """What a file of text is if it is no table, as a key of NO_RECORDING; else empty."""
+    if not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    text = head.decode(encoding_of(head), errors="replace").lstrip()
+    return next((kind for kind, mark in _TEXT_MARKS.items() if re.search(mark, text)), "")
+
+
+def _zipped(path: Path, mapping: Path | None) -> Recording:
+    """Phones export their tables so."""
+    scratch = Scratch()
+    if not (folder := scratch.unzip(path, TABLE_SUFFIXES)):
+        raise InputError(f"{path}: {PACKED}")
+    try:
+        recording = open_recording(folder, mapping)
+    except InputError as error:
+        raise InputError(str(error).replace(str(folder), str(path))) from None
+    recording.path = path
+    recording.damage = [each.replace(str(folder), str(path)) for each in recording.damage]
+    return recording
 
 
 def is_table(path: Path) -> bool:
@@ -58,7 +110,9 @@ def is_table(path: Path) -> bool:
 def is_recording(path: Path) -> bool:
     """Whether it is a bag or a flight log, among whatever else a folder holds."""
     if path.is_dir():
-        return any(each.suffix.lower() in SUFFIXES for each in path.iterdir())
+        return any(each.suffix.lower() in SUFFIXES for each in path.iterdir()) or bool(
+            oxts_folder(path)
+        )
     if path.suffix.lower() == ".log":  # the name of much else
         with contextlib.suppress(InputError):
             return _head(path).startswith(DATAFLASH_MARKS)
@@ -79,7 +133,7 @@ def _head(path: Path) -> bytes:
     with path.open("rb") as file:
         head = file.read(16)
     if head.startswith(PACKED_MARKS):
-        raise InputError(f"{path}: is an archive or a workbook; unpack it, or export it as CSV")
+        raise InputError(f"{path}: {PACKED}")
     return head
 
 

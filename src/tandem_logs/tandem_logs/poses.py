@@ -1,20 +1,29 @@
 """Reads the track to predict: a table, a TUM file, or a topic of a recording."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.errors import InputError
 from tandem_core.records import Fix
 from tandem_core.rotations import from_rpy
-from tandem_core.sheets.layout import Column, Layout, read_quantities
-from tandem_core.sheets.quantities import letters, name_and_unit, recognise, scale
+from tandem_core.sheets.layout import Column, Layout
+from tandem_core.sheets.quantities import DEGREE, TIME, letters, name_and_unit, recognise, scale
 from tandem_core.sheets.sheet import Sheet
-from tandem_logs.opening import is_table, open_recording
+from tandem_logs.columns import ATTITUDE
+from tandem_logs.opening import GPX, NMEA, NO_RECORDING, is_table, open_recording, text_kind
 from tandem_logs.ordering import one_pass
+from tandem_logs.recording import Recording
+from tandem_logs.tables.csv_log import files_named, read_mapped, set_clock
+from tandem_logs.tables.kitti import frame_times
+from tandem_logs.tables.mapping import TableMapping, read_mapping
+from tandem_logs.tables.reading import self_described
+from tandem_logs.timed_places import read_gpx, read_nmea
 from tandem_predict.config import PredictorConfig
 from tandem_predict.predictor import LONGEST_STEP
 from tandem_predict.sources import INPUTS, Placement, Placer
@@ -23,15 +32,17 @@ from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
 POSITION, QUATERNION, ANGLES = ("x", "y", "z"), ("qx", "qy", "qz", "qw"), ("roll", "pitch", "yaw")
 SPELLINGS = {
     **{
-        a: rf"{a}|(t|p|pos|position){a}|{word}"
+        a: rf"{a}|(t|p|pos|position|prs[rs]){a}|{word}"
         for a, word in zip("xyz", ("east(ing)?", "north(ing)?", "up|heave"), strict=True)
     },
-    **{q: rf"{q}|(quat|orientation){q[1]}" for q in QUATERNION},
+    **{q: rf"{q}|(quat|orientation|qrs){q[1]}" for q in QUATERNION},
     **{name: name for name in (*ANGLES, "down")},
 }
 UNITS = dict.fromkeys((*POSITION, "down"), "east") | dict.fromkeys(ANGLES, "position")
 """The quantity whose units each has."""
-MEND = "it needs the columns t, x, y and z; or t, lat, lon and alt; or the eight of a TUM file"
+ALIASES = {"east": "x", "north": "y", "up": "z"}
+KITTI_WIDTH = 12
+MEND = "it needs the columns t, x, y and z; or t, lat, lon and alt; or a --mapping"
 
 
 class Track(NamedTuple):
@@ -47,13 +58,10 @@ class Track(NamedTuple):
         return Track(self.t[kept], self.positions[kept], self.rotations[kept], self.remarks)
 
 
-def read_poses(path: Path, topic: str, config: PredictorConfig) -> Track:
-    if is_table(path):
-        if topic:
-            raise InputError(f"{path}: is a table, so it has no --topic")
-        rows, remarks = _from_table(path, Placer(config))
-    else:
-        rows, remarks = _from_recording(path, topic, Placer(config))
+def read_poses(
+    path: Path, topic: str, config: PredictorConfig, mapping: Path | None = None
+) -> Track:
+    rows, remarks = _rows(path, topic, Placer(config), mapping)
     sound = np.isfinite(rows[:, :4]).all(axis=1)
     if not sound.all():
         remarks.append(
@@ -69,6 +77,35 @@ def read_poses(path: Path, topic: str, config: PredictorConfig) -> Track:
             f"{LONGEST_STEP:g} s; if t is not in seconds, name its unit, as in t (ms)"
         )
     return Track(rows[:, 0], rows[:, 1:4], rows[:, 4:], remarks)
+
+
+def _rows(path: Path, topic: str, placer: Placer, mapping: Path | None) -> tuple[Matrix, list[str]]:
+    """Of t, x, y, z and a quaternion."""
+    if not (mapping or is_table(path)):
+        return _from_recording(open_recording(path), topic, placer)
+    kind = "" if mapping else text_kind(path)
+    if not (mapping or kind) and (recording := self_described(path, [path])):
+        return _from_recording(recording, topic, placer)
+    if topic:
+        raise InputError(f"{path}: is {kind or 'a table'}, so it has no --topic")
+    if kind in (GPX, NMEA):
+        t, *place = (read_gpx if kind == GPX else read_nmea)(path).T
+        remarks: list[str] = []
+        positions = _on_the_map(np.column_stack(place), placer, remarks)
+        return np.column_stack([t, positions, np.full((len(t), 4), np.nan)]), remarks
+    if kind:
+        raise InputError(f"{path}: is {kind}; {NO_RECORDING[kind]}")
+    given, *others = read_mapping(mapping).tables if mapping else [TableMapping()]
+    if others:
+        raise InputError(f"{mapping}: a track is one table, with all its columns")
+    return _from_table(files_named(path, given.file)[0], placer, given)
+
+
+def _on_the_map(places: Matrix, placer: Placer, remarks: list[str]) -> Matrix:
+    placed = (placer.place(Fix(0.0, "", *place)) for place in places.tolist())
+    positions = np.array([(np.nan,) * 3 if isinstance(p, str) else p.position for p in placed])
+    remarks.append(f"x, y and z are east, north and up of {list(placer.datum)}")
+    return positions
 
 
 def _kind(header: str) -> tuple[str, str] | None:
@@ -98,16 +135,65 @@ def _layout(sheet: Sheet) -> Layout:
     return layout
 
 
-def _from_table(path: Path, placer: Placer) -> tuple[Matrix, list[str]]:
-    sheet = Sheet(path, lambda cell: bool(_kind(cell) or recognise(cell)))
-    layout = _layout(sheet)
+def _merged(sheet: Sheet, given: Layout) -> Layout:
+    """A mapping wins over the header."""
+    found = _layout(sheet) if sheet.names or not given.columns else Layout()
+    columns, scales = (
+        {ALIASES.get(name, name): each for name, each in part.items()}
+        for part in (given.columns, given.scales)
+    )
+    kept = {name: factor for name, factor in found.scales.items() if name not in columns}
+    return replace(given, columns=found.columns | columns, scales=kept | scales)
+
+
+def _from_kitti(sheet: Sheet) -> tuple[Matrix, list[str]]:
+    """Rows of a 3 by 4 matrix. The times are in the benchmark's other folder, if anywhere."""
+    path, remarks = sheet.path, ["it was read as KITTI's poses, whose z is forward and y down"]
+    places = path.with_name("times.txt"), path.parent.parent / "sequences" / path.stem / "times.txt"
+    table = sheet.read({str(index): [index] for index in range(KITTI_WIDTH)})
+    poses = np.column_stack(list(table.values())).reshape(-1, 3, 4)
+    turns = poses[:, :, :3]
+    if (
+        not np.allclose(turns @ turns.transpose(0, 2, 1), np.eye(3), atol=0.01)
+        or (np.linalg.det(turns) < 0).any()
+    ):
+        raise InputError(f"{path}: has 12 columns and no header, but not KITTI's poses; {MEND}")
+    rows = (sheet.lines - sheet.lines[0]).astype(int) if sheet.damage else np.arange(len(poses))
+    t = frame_times(next(filter(Path.is_file, places), None), rows[-1] + 1, remarks)[rows]
+    rotations = Rotation.from_matrix(turns).as_quat()
+    return np.column_stack([t, poses[:, :, 3], rotations]), remarks + sheet.damage
+
+
+def _from_table(path: Path, placer: Placer, given: TableMapping) -> tuple[Matrix, list[str]]:
+    mapped = {
+        letters(each)
+        for at in given.layout.columns.values()
+        for each in at
+        if isinstance(each, str)
+    }
+
+    def is_name(cell: str) -> bool:
+        return bool(_kind(cell) or recognise(cell) or letters(cell) in mapped)
+
+    sheet = Sheet(path, is_name, given.layout.decimal, given.layout.day_first)
+    if not (sheet.names or given.layout.columns) and sheet.width == KITTI_WIDTH:
+        return _from_kitti(sheet)
+    layout = _merged(sheet, given.layout)
     named = layout.columns.keys()
     local = bool(named & {"x", "y"})
     wanted = ["t"] + ["lat", "lon"] * (not local) + ["alt"] * (not named & {"z", "down"})
-    reading = read_quantities(path, layout, tuple(wanted))
+    reading = read_mapped(path, given._replace(layout=layout), wanted)
     table, remarks = reading.table, list(reading.sheet.damage)
-    if not sheet.names:
+    if not (sheet.names or given.layout.columns):
         remarks.append(f"it has no header, so its columns are taken for {', '.join(named)}")
+    if "t" in reading.unitless:
+        table["t"] = _in_seconds(table["t"], remarks)
+    if "t" in table:
+        set_clock(reading, given)
+    if "heading" in table:  # as an autopilot has them
+        table |= {name: table[name] * DEGREE for name in reading.unitless & {*ATTITUDE}}
+        table["yaw"] = np.pi / 2 - table["heading"]
+        table |= {"pitch": -table["pitch"]} if "pitch" in table else {}
     heights = table.get("z", -table["down"] if "down" in table else table.get("alt"))
     geodetic = not local and {"lat", "lon"} <= table.keys()
     if "t" not in table or not (local or geodetic or named & {"z", "down"}):
@@ -117,12 +203,20 @@ def _from_table(path: Path, placer: Placer) -> tuple[Matrix, list[str]]:
     remarks += [f"it has no column {name}, which is taken as zero" for name in absent]
     positions = np.column_stack([0 * table["t"] if each is None else each for each in axes])
     if geodetic:
-        placed = (placer.place(Fix(0.0, "", *place)) for place in positions.tolist())
-        positions = np.array([(np.nan,) * 3 if isinstance(p, str) else p.position for p in placed])
-        remarks.append(f"x, y and z are east, north and up of {list(placer.datum)}")
+        positions = _on_the_map(positions, placer, remarks)
     has_unit = any(found[0] in ANGLES and found[1] for h in sheet.names if (found := _kind(h)))
-    rotations = _rotations(path, table, has_unit or bool(sheet.units))
+    rotations = _rotations(path, table, has_unit or bool(sheet.units or given.layout.scales))
     return np.column_stack([table["t"], positions, rotations]), remarks
+
+
+def _in_seconds(t: Vector, remarks: list[str]) -> Vector:
+    """A time since 1970 shows its unit by its size."""
+    middle = np.median(t[np.isfinite(t)]) if np.isfinite(t).any() else 0.0
+    for spellings, factor in TIME.items():
+        if factor < 1 and 5e8 < middle * factor < 2**32:
+            remarks.append(f"t has no unit, and was read in {spellings.split()[0]}")
+            return t * factor
+    return t
 
 
 def _rotations(path: Path, table: dict[str, Vector], has_unit: bool) -> Matrix:
@@ -136,8 +230,8 @@ def _rotations(path: Path, table: dict[str, Vector], has_unit: bool) -> Matrix:
     return np.array([from_rpy(*each) for each in angles.tolist()]).reshape(-1, 4)
 
 
-def _from_recording(path: Path, name: str, placer: Placer) -> tuple[Matrix, list[str]]:
-    recording = open_recording(path)
+def _from_recording(recording: Recording, name: str, placer: Placer) -> tuple[Matrix, list[str]]:
+    path = recording.path
     kinds = {kind: record for record in INPUTS.values() for kind in LAYOUTS[record]}
     usable = sorted(topic for topic in recording.counts if topic.type in kinds)
     chosen = [topic for topic in usable if topic.name == "/" + name.lstrip("/")] if name else usable

@@ -31,7 +31,7 @@ class Clues(NamedTuple):
 
 
 CLUES = {
-    IMU: Clues(("imu/data", "imu"), never="heading|truth"),
+    IMU: Clues(("imu/data", "bno055/imu_raw", "imu"), never="heading|truth"),
     "gnss": Clues(("fix", "gps/fix", "global_position/raw/fix"), never=Clues().never + "|/global$"),
     "gnss_velocity": Clues(("fix_velocity",), needs="gps|gnss|fix|^/vel$"),
     # nmea_navsat_driver's `heading` is a compass bearing in a quaternion, not a yaw.

@@ -168,7 +168,8 @@ class _Sources:
         """Returns the name of the source, if it makes one."""
         draft, navsat = self._draft, self._draft.navsat
         absolute = imu.absolute["odom"] | imu.absolute["map"]
-        axes = absolute | (imu.pose & {"yaw"})
+        tilts = not all(node.flag(f"{key}_differential") for node, key in imu.origins)
+        axes = absolute | (imu.pose & ({"roll", "pitch", "yaw"} if tilts else {"yaw"}))
         aligned = (
             first
             and navsat
@@ -192,7 +193,7 @@ class _Sources:
         else:
             draft.set(f"{name}.yaw", "relative", "only its changes count")
         for suffix in ("_differential", "_relative"):
-            imu.changed(suffix, f"{name}.yaw; roll and pitch are fused only if absolute")
+            imu.changed(suffix, f"{name}.yaw; roll and pitch are fused unless differential")
         if "yaw" in imu.absolute["odom"]:
             self._follows.setdefault("yaw", name)
         if navsat and ("yaw" in absolute or aligned):

@@ -101,6 +101,10 @@ def test_the_same_tf_edges_are_published_and_no_others(tmp_path, nodes, edges):
             {"imu.enabled": False, "orientation.axes": ["yaw"], "orientation.yaw": "relative"},
         ),
         (
+            fused("imu0", "imu", "roll yaw", relative=True),
+            {"orientation.axes": ["roll", "yaw"], "orientation.yaw": "relative"},
+        ),
+        (
             fused("imu0", "compass", "yaw") | fused("imu1", "imu", "vyaw"),
             {"imu.topic": "imu", "imu0.kind": "orientation", "output.odom_follows": ["imu0.yaw"]},
         ),

@@ -11,15 +11,17 @@ from collections.abc import Sequence
 
 LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 """The four bytes that open a CDR message. Alignment counts from their end."""
+PLAIN_ENCODINGS = {b"\0\0": 8, b"\0\1": 8, b"\0\6": 4, b"\0\7": 4}
+"""CDR and XCDR2, with the widest alignment of each. The odd ones are little-endian."""
 
 
 @functools.lru_cache(maxsize=512)
-def padded(fields: str, offset: int) -> str:
+def padded(fields: str, offset: int, widest: int = 8) -> str:
     """`fields`, in the notation of `struct`, with CDR's padding for a start at byte `offset`."""
     result = ""
     for count, code in re.findall(r"(\d*)([a-zA-Z])", fields):
         size = struct.calcsize("<" + code)
-        padding = -(offset - len(LITTLE_ENDIAN)) % size
+        padding = -(offset - len(LITTLE_ENDIAN)) % min(size, widest)
         result += f"{padding}x{count}{code}"
         offset += padding + size * int(count or 1)
     return result
@@ -43,7 +45,7 @@ def append_numbers(message: bytearray, code: str, values: Sequence[float]) -> No
 
 def exact_stamp(t: float, message: bytes) -> tuple[int, int]:
     """The message's own stamp if that is `t`, since a float keeps only its first 16 digits."""
-    if message.startswith(LITTLE_ENDIAN[:2]):
+    if message.startswith((LITTLE_ENDIAN[:2], b"\0\7")):
         seconds, nanoseconds = struct.unpack_from("<iI", message, 4)
         if seconds + nanoseconds * 1e-9 == t:
             return seconds, nanoseconds
@@ -67,10 +69,15 @@ class Cursor:
     def __init__(self, data: bytes, ros1: bool) -> None:
         self._data, self._ros1 = data, ros1
         self.offset = 0 if ros1 else len(LITTLE_ENDIAN)
-        self.order = "<" if ros1 or data[1:2] == b"\x01" else ">"
+        self._widest = 8 if ros1 or len(data) < 4 else PLAIN_ENCODINGS.get(bytes(data[:2]), 0)
+        if not self._widest:
+            raise MalformedMessageError(
+                f"its encoding, 0x{data[:2].hex()}, is not plain CDR or XCDR2; make its type final"
+            )
+        self.order = "<" if ros1 or len(data) < 2 or data[1] % 2 else ">"
 
     def layout(self, fields: str) -> str:
-        return fields if self._ros1 else padded(fields, self.offset % 8)
+        return fields if self._ros1 else padded(fields, self.offset % 8, self._widest)
 
     def read(self, fields: str) -> tuple[float, ...]:
         layout = self.order + self.layout(fields)
@@ -88,6 +95,12 @@ class Cursor:
         if count > len(self._data) - self.offset:
             raise struct.error
         return count
+
+    def items(self) -> range:
+        """Of a list of texts or messages, which in XCDR2 begins with its size in bytes."""
+        if self._widest == 4:
+            self.read("I")
+        return range(self.count())
 
     def octets(self) -> bytes:
         length = self.count()

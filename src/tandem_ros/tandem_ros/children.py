@@ -28,6 +28,7 @@ def private_network() -> dict[str, str]:
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         "ROS_DOMAIN_ID": str(20 + os.getpid() % 80),
         "ROS_STATIC_PEERS": "",
+        **({"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}),
     }
 
 

@@ -12,7 +12,7 @@ from tandem_core import records
 from tandem_core.arrays import Matrix, Quat, Vec3
 from tandem_core.rotations import normalise, to_rpy
 from tandem_core.vectors import ZERO
-from tandem_ros import vision
+from tandem_ros import signatures, vision
 from tandem_ros.cdr import Cursor
 from tandem_ros.cdr import MalformedMessageError as MalformedMessageError
 
@@ -70,17 +70,18 @@ def _twists(kind: type[records.Velocity], *order: int) -> dict[str, Layout]:
 
 
 def _fix(t: float, frame: str, v: Any) -> records.Fix:
-    return records.Fix(t, frame, v[4], v[5], v[6], v[7:10] if v[10] else (0.0, 0.0, 0.0), v[2])
+    variance = signatures.fix_variance(v[7:10], v[2]) if v[10] else ZERO
+    return records.Fix(t, frame, v[4], v[5], v[6], variance, v[2])
 
 
 def _heading(t: float, frame: str, v: Any) -> records.Heading:
     absent = abs(math.hypot(*v[2:6]) - 1) > 0.05 or v[6:7] == (-1,)
     yaw = math.nan if absent else to_rpy(normalise(v[2:6]))[2]
-    return records.Heading(t, frame, yaw, *v[7:8])
+    return records.Heading(t, frame, *(signatures.heading(yaw, v[7], v[6]) if v[6:] else (yaw,)))
 
 
 def _joint_names(cursor: Cursor) -> tuple[float, str, tuple[str, ...]]:
-    return cursor.stamp(), cursor.frame(), tuple(cursor.text() for _ in range(cursor.count()))
+    return cursor.stamp(), cursor.frame(), tuple(cursor.text() for _ in cursor.items())
 
 
 def _joints(cursor: Cursor) -> records.Joints:
@@ -122,7 +123,7 @@ def _navigation_words(cursor: Cursor) -> records.NavigationWords:
 
 
 def _byte_array(cursor: Cursor) -> records.Octets:
-    for _ in range(cursor.count()):  # the layout's dimensions
+    for _ in cursor.items():  # the layout's dimensions
         cursor.text()
         cursor.read("2I")
     cursor.read("I")
@@ -149,7 +150,7 @@ def _travel(t: float, frame: str, v: Any) -> records.Travel:
 
 def _transforms(cursor: Cursor) -> records.Transforms:
     t, transforms = 0.0, []
-    for _ in range(cursor.count()):
+    for _ in cursor.items():
         t, parent, child = cursor.stamp(), cursor.frame(), cursor.frame()
         x, y, z, qx, qy, qz, qw = cursor.read("7d")
         transforms.append(records.Transform(parent, child, (x, y, z), (qx, qy, qz, qw)))

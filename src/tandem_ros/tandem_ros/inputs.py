@@ -63,6 +63,13 @@ class Input:
         if self._record is Picture and self._subscription is not None:
             self._follow_reliability()
 
+    def move_if_published(self, name: str) -> None:
+        """Listen there instead."""
+        if self._node.count_publishers(topic := self._node.resolve_topic_name(name)):
+            self._node.get_logger().info(f"{self.topic} has no publisher, so {topic} is used")
+            self.close()
+            self._name, self.topic = name, topic
+
     def close(self) -> None:
         if self._subscription is not None:
             self._node.destroy_subscription(self._subscription)

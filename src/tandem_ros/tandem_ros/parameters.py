@@ -42,8 +42,7 @@ class Parameters(Generic[Schema]):
             value = value_of(self.config, name)
             value = list(value) if isinstance(value, tuple) else value
             node.declare_parameter(name, value, _descriptor(spec), ignore_override=True)
-        node.add_on_set_parameters_callback(self._check)
-        node.add_post_set_parameters_callback(self._apply)
+        node.add_on_set_parameters_callback(self._take)  # Humble has no callback for afterwards
 
         self.unused_files = []
         for path in parameter_files():
@@ -53,19 +52,14 @@ class Parameters(Generic[Schema]):
                 self.unused_files.append(str(error))
                 node.get_logger().warning(str(error))
 
-    def _with(self, parameters: list[Parameter]) -> Schema:
-        return updated(self.config, without_ros_own({each.name: each.value for each in parameters}))
-
-    def _check(self, parameters: list[Parameter]) -> SetParametersResult:
+    def _take(self, parameters: list[Parameter]) -> SetParametersResult:
+        values = without_ros_own({each.name: each.value for each in parameters})
         try:
-            self._with(parameters)
+            self.config = updated(self.config, values)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
-        return SetParametersResult(successful=True)
-
-    def _apply(self, parameters: list[Parameter]) -> None:
-        self.config = self._with(parameters)
         self._on_change(self.config)
+        return SetParametersResult(successful=True)
 
 
 def _descriptor(spec: Spec) -> ParameterDescriptor:

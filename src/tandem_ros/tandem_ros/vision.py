@@ -38,15 +38,15 @@ def _camera_info(cursor: Cursor) -> Lens:
 
 def _pose_array(cursor: Cursor) -> Spots:
     t, frame = cursor.stamp(), cursor.frame()
-    pixels = [cursor.read("7d")[:2] for _ in range(cursor.count())]
+    pixels = [cursor.read("7d")[:2] for _ in cursor.items()]
     return Spots(t, frame, np.reshape(pixels, (-1, 2)))
 
 
 def _detections(cursor: Cursor) -> Spots:
     t, frame, pixels = cursor.stamp(), cursor.frame(), []
-    for _ in range(cursor.count()):
+    for _ in cursor.items():
         cursor.stamp(), cursor.frame()
-        for _ in range(cursor.count()):  # each class's name, score and pose
+        for _ in cursor.items():  # each class's name, score and pose
             cursor.text(), cursor.read("44d")
         pixels.append(cursor.read("5d")[:2])
         cursor.text()

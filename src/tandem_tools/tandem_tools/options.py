@@ -3,7 +3,7 @@
 import importlib.util
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Optional
 
 import typer
 
@@ -15,21 +15,26 @@ if TYPE_CHECKING:
     from tandem_replay.run_folder import RunFolder
 
 Log = Annotated[Path, typer.Argument(help="A bag, ULog, DataFlash log or CSV, or its folder.")]
-Mapping = Annotated[Path | None, typer.Option(metavar="FILE", help="The columns and units of CSV.")]
-Vehicle = Annotated[str | None, typer.Option(help="generic, ground, multirotor or fixed_wing.")]
-Params = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A ROS 2 parameter file.")]
+Mapping = Annotated[
+    Optional[Path], typer.Option(metavar="FILE", help="The columns and units of CSV.")
+]
+Vehicle = Annotated[Optional[str], typer.Option(help="generic, ground, multirotor or fixed_wing.")]
+Params = Annotated[
+    Optional[list[Path]], typer.Option(metavar="FILE", help="A ROS 2 parameter file.")
+]
 Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="One parameter.")
+    Optional[list[str]], typer.Option("--set", metavar="NAME=VALUE", help="One parameter.")
 ]
 Topics = Annotated[
-    list[str] | None,
+    Optional[list[str]],
     typer.Option(metavar="INPUT=TOPIC", help="An input's topic, as in imu=/imu/data or mag=none."),
 ]
 Drivers = Annotated[
-    list[str] | None, typer.Option(metavar="NAME", help="A driver's profile, such as mavros.")
+    Optional[list[str]], typer.Option(metavar="NAME", help="A driver's profile, such as mavros.")
 ]
 Reference = Annotated[
-    Path | None, typer.Option(metavar="CSV", help="A track of t, lat, lon, alt to score against.")
+    Optional[Path],
+    typer.Option(metavar="CSV", help="A track of t, lat, lon, alt to score against."),
 ]
 
 
@@ -40,7 +45,7 @@ def _use_cluster(address: str | None) -> str | None:
 
 
 Cluster = Annotated[
-    str | None,
+    Optional[str],
     typer.Option(
         metavar="ADDRESS", callback=_use_cluster, help="A Dask scheduler, to run on its workers."
     ),

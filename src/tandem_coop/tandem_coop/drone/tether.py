@@ -18,11 +18,12 @@ from tandem_coop.drone.states import CABLE_LENGTH, ROVER, carry_covariance
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.records import TETHER_JOINTS, Joints
 from tandem_core.status import Verdict
+from tandem_core.vectors import norm, take
 from tandem_fusion.aiding import standstill
 from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Channel, Kind, Role
-from tandem_ins.states import ACCEL_BIAS, ATTITUDE, GYRO_BIAS, POSITION
+from tandem_ins.states import ACCEL_BIAS, ATTITUDE, GYRO_BIAS, POSITION, VELOCITY
 
 CHANNEL = "tether"
 CHANNELS = (CHANNEL,)
@@ -33,7 +34,8 @@ SIGHTED_AT, PROBATION, PROBATION_PATIENCE = "tether_sighted_at", 30.0, 6.0
 """A cable that stops fitting so soon after it placed the stand may have been snagged then."""
 SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME, PATIENCE = 0.09, 0.25, 1.0, 20.0
 SWINGING_TIME = 15.0  # after the winch has taken in slack
-ALOFT = 2.0  # m of taut cable
+SHORTEST_CABLE, ALOFT = 0.01, 2.0  # m of taut cable
+COUNTER, LEAST_STEP, FASTEST_REEL = "tether_counter", 2.0, 3.0  # m; m/s beyond the drone's speed
 HELD_WITHIN, NO_YAW_VARIANCE = 2.0, 1e6
 
 SLACK = "the cable is slack"
@@ -42,7 +44,8 @@ SNAGGED = "the cable seems snagged: it does not end at the drone"
 ASTRAY = "the cable seems slack or snagged: it does not end at the drone"
 TROUBLES = SLACK, STRAINED, SNAGGED, ASTRAY
 NOT_RADIANS = "its angles are not in radians, within one turn"
-SETTLING = "the cable is settling"
+SETTLING, REELED_IN = "the cable is settling", "the cable is reeled in"
+STEPPED = "its length jumped, as when a winch restarts; it is counted on from where it was"
 NO_ROVER = "the rover's pose is not known"
 UNPLACED = "the aircraft is being placed: move the robots a few metres"
 ANCHOR_UNPLACED = "the anchor is being placed: move the robots a few metres"
@@ -51,7 +54,7 @@ ANCHOR_UNPLACED = "the anchor is being placed: move the robots a few metres"
 def problem(record: Joints) -> str:
     """NaN, for a tension or for both angles, says that it is not measured."""
     length, tension, zenith, azimuth = _reading(record)
-    if not 0 < length < 1e4 or abs(tension) > 1e6 or math.isnan(zenith) != math.isnan(azimuth):
+    if not -1e3 < length < 1e4 or abs(tension) > 1e6 or math.isnan(zenith) != math.isnan(azimuth):
         return f"it needs the position of {LENGTH}, and of both {ZENITH} and {AZIMUTH} or neither"
     # Noise takes the angles a little past a half and a whole turn.
     return NOT_RADIANS if abs(zenith) > 3.3 or abs(azimuth) > 6.4 else ""
@@ -68,6 +71,8 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
         return None  # faster readings are not independent
     nav.memory[HEARD_AT] = t
     reading = _as_measured(nav, record, epoch)
+    if reading[0] < SHORTEST_CABLE:
+        return _drop(nav, t, REELED_IN)
     if reading[1] < tether.slack_below or math.cos(reading[2]) < 0:
         nav.memory[SLACK_AT] = t
         return _drop(nav, t, SLACK, settle=True)
@@ -98,6 +103,7 @@ def fuse(nav: Filter, record: Joints, epoch: Epoch) -> None:
 def _as_measured(nav: Filter, record: Joints, epoch: Epoch) -> Vector:
     """A tension that has only ever been zero is that of a driver with no load cell."""
     settings, reading = epoch.source.settings, np.array(_reading(record))
+    reading[0] = _unbroken_length(nav, epoch, reading[0])
     if abs(reading[1]) > 0:
         nav.memory[WEIGHED] = True
     if not (settings.use_tension and WEIGHED in nav.memory):
@@ -105,6 +111,19 @@ def _as_measured(nav: Filter, record: Joints, epoch: Epoch) -> Vector:
     if not settings.use_angles:
         reading[2:] = math.nan
     return reading
+
+
+def _unbroken_length(nav: Filter, epoch: Epoch, counted: float) -> float:
+    """No winch reels by a step, so one is its counter's, as after a restart, and is taken out."""
+    t, before, shift = nav.memory.get(COUNTER, (-math.inf, counted, 0.0))
+    reeled = (norm(take(nav.state, VELOCITY)) + FASTEST_REEL) * (epoch.t - t)
+    if abs(counted - before) > LEAST_STEP + reeled:
+        shift += before - counted
+        shift *= abs(shift) > LEAST_STEP  # it is back, after a wild reading
+        nav.loosen({CABLE_LENGTH: reeled / 2})
+        epoch.source.say(STEPPED)
+    nav.memory[COUNTER] = epoch.t, counted, shift
+    return float(counted + shift)
 
 
 def _cable(nav: Filter, reading: Vector, epoch: Epoch, sighting: bool = False) -> Cable | None:

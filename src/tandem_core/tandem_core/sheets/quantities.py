@@ -18,7 +18,7 @@ TIME: Units = {
     "us usec micros microseconds": 1e-6,
     "ns nsec nanos nanoseconds": 1e-9,
 }
-RATE: Units = {"rad/s rad/sec radps": 1, "deg/s deg/sec dps": DEGREE, "mrad/s": 1e-3}
+RATE: Units = {"rad/s rad/sec radps rads-1": 1, "deg/s deg/sec dps": DEGREE, "mrad/s": 1e-3}
 FORCE: Units = {"m/s2 m/s/s mps2 m/sec2": 1, "g": G, "mg": G / 1e3, "ft/s2": 0.3048}
 FIELD: Units = {
     "T tesla": 1,
@@ -63,8 +63,8 @@ def _axes(name: str, units: Units, stems: str) -> dict[str, Quantity]:
 _GNSS = "(gps|gnss)?"
 QUANTITIES = {
     "t": Quantity(TIME, "(unix|utc|gps)?(time(stamp)?|stamp|datetime)|utc|gpst|epoch|headerstamp"),
-    **_axes("gyro", RATE, "g|w|gyr|gyro|gyroscope|omega|angularvelocity|angularrate"),
-    **_axes("accel", FORCE, "a|acc|accel|accelerometer|(linear)?acceleration"),
+    **_axes("gyro", RATE, "g|w|wrss|gyr|gyro|gyroscope|omega|angularvelocity|angularrate"),
+    **_axes("accel", FORCE, "a|arss|acc|accel|accelerometer|(linear)?acceleration"),
     **_axes("mag", FIELD, "m|mag|magnetometer|magneticfield"),
     "pressure": Quantity(PRESSURE, "baro|(baro|air|static|fluid)?press(ure)?"),
     "baro_height": Quantity(LENGTH, "(baro|pressure)alt(itude)?"),
@@ -96,10 +96,13 @@ QUANTITIES = {
     **{kind: Quantity(units) for kind, units in JOINT_KINDS.items()},
     "onboard_alt": Quantity(LENGTH),
     **dict.fromkeys(("roll", "pitch", "heading"), Quantity(BEARING)),
+    **dict.fromkeys("xyz", Quantity(LENGTH)),
+    **dict.fromkeys(("qx", "qy", "qz", "qw"), Quantity(COUNT)),
+    "yaw": Quantity(TURN),
 }
 # Such a header leaves its frame or its meaning open, so only a mapping can name the column.
 VAGUE = {"east", "north", "up", "down", "roll", "pitch", "heading", "range", "status"}
-VAGUE |= JOINT_KINDS.keys()
+VAGUE |= {*JOINT_KINDS, "x", "y", "z", "qx", "qy", "qz", "qw", "yaw"}
 
 
 def letters(text: str) -> str:

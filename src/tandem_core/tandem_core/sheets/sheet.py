@@ -17,6 +17,8 @@ from tandem_core.text_files import read_text
 
 MAX_BYTES = 256 * 1024 * 1024
 MAX_TITLE_ROWS, SAMPLE_ROWS, BATCH_ROWS = 50, 200, 20_000
+BATCH_CELLS = 20 * BATCH_ROWS
+LONGEST_HEADER = 1 << 20
 MOST_GARBLED = 0.01
 """The share of rows that may be unreadable, besides the first and the last."""
 SEPARATORS = "\t;|, "
@@ -27,6 +29,8 @@ Row = tuple[int, list[str]]
 
 class Sheet:
     """`is_name` recognises the header's cells. `decimal` and `day_first` settle what is in doubt.
+
+    `lines` stand in for the file's, where a table is spread over many files.
 
     Attributes:
         names: the header's cells, or none.
@@ -42,16 +46,21 @@ class Sheet:
         is_name: Callable[[str], bool],
         decimal: str = "",
         day_first: bool | None = None,
+        lines: list[str] | None = None,
     ) -> None:
         self.path, self._day_first = path, day_first
-        self._text = read_text(path, MAX_BYTES).split("\n")
+        self._text = lines or read_text(path, MAX_BYTES).split("\n")
         head = [line[:10_000] for line in self._text[:SAMPLE_ROWS]]
         self._separator = max(SEPARATORS, key=lambda mark: _merit(head, mark, is_name))
         titles = [_split_title(line, self._separator) for line in head[:MAX_TITLE_ROWS]]
         known = [sum(map(is_name, row)) for row in titles]
         enough = max(2, 0.6 * max(known))  # of two headers, the first has the units under it
         header = next((index for index, count in enumerate(known) if count >= enough), -1)
-        self.names: list[str] = titles[header] if header >= 0 else []
+        self.names = (
+            _split_title(self._text[header][:LONGEST_HEADER], self._separator)
+            if header >= 0
+            else []
+        )
         self.header_line = self._start = header + 1
         self.units: list[str] = []
         self.last_title: list[str] = []
@@ -79,10 +88,14 @@ class Sheet:
         """What the first rows hold there, in capitals."""
         return {_joined(row, [column]).upper() for row in self._sample} - {""}
 
+    def first(self, column: int) -> str:
+        """The first text there, if it is among the first rows."""
+        return next(filter(None, (_joined(row, [column]) for row in self._sample)), "")
+
     def read(self, wanted: Mapping[str, Sequence[int]]) -> dict[str, Vector]:
         """Each name's cells, counted from 0, as one number per row; NaN where they are empty."""
         batches, garbled, rows = [], dict[int, str](), self._rows()
-        while batch := list(itertools.islice(rows, BATCH_ROWS)):
+        while batch := list(itertools.islice(rows, max(BATCH_CELLS // self.width, 1))):
             garbled |= {
                 line: f"it has {len(row)} cells, not {self.width}; mend or delete the line"
                 for line, row in batch
@@ -120,7 +133,7 @@ class Sheet:
             mend = "write it as in 2025-07-08 19:34:18.5"
         elif self._decimal == "." and "_" not in "".join(texts):
             try:
-                return np.array(texts, float)
+                return np.array([text or "nan" for text in texts] if "" in texts else texts, float)
             except ValueError:
                 pass  # some cell needs a closer look
         values = np.full(len(texts), np.nan)
@@ -160,7 +173,10 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
 
 def _split_title(line: str, separator: str) -> list[str]:
     line = re.sub(r" +(?=[(\[])", "", line.lstrip("#% "))
-    return next(_split([line], separator))[1]
+    try:
+        return next(_split([line], separator))[1]
+    except csv.Error:  # with this separator it is all one cell, and too long for one
+        return []
 
 
 def _merit(head: list[str], separator: str, is_name: Callable[[str], bool]) -> int:

@@ -9,7 +9,7 @@ from tandem_core.records import Fix, Imu, MagneticField, Pressure
 from tandem_drivers.framing import Measure
 from tandem_drivers.mavlink import packets
 from tandem_drivers.mavlink.packets import dialect
-from tandem_drivers.mavlink.readings import READERS
+from tandem_drivers.mavlink.readings import READERS, has_ellipsoid
 from tandem_drivers.stream import Parser, Timed
 
 BOOT, UTC = "boot", "utc"
@@ -159,7 +159,7 @@ class MavlinkParser(Parser):
             t = math.nan
         elif t == self._last.get(Fix):
             return
-        self._last[Fix], self.above_sea = t, readings[0].status >= 0 and not message.alt_ellipsoid
+        self._last[Fix], self.above_sea = t, readings[0].status >= 0 and not has_ellipsoid(message)
         for reading in readings:
             yield Timed(
                 reading, t, arrival, BOOT if abs(t - self._boot_time) < REBOOT_STEP else UTC

@@ -13,6 +13,7 @@ from tandem_core.records import Fix, GnssVelocity, Heading, Imu, MagneticField, 
 from tandem_drivers.gnss import readings as gnss
 
 GAUSS, HECTOPASCAL, UNKNOWN = 1e-4, 100.0, 0xFFFF
+HIGHEST_GEOID = 120.0
 DOWNWARD = 25
 """MAVLink's number for a sensor that is pitched by 270°."""
 INERTIAL_BITS, FIELD_BITS, PRESSURE_BIT = 0b111111, 0b111 << 6, 1 << 9
@@ -51,6 +52,11 @@ def _pressure(value: float) -> Readings:
         yield Pressure(*UNSTAMPED, value if value > 2000 else value * HECTOPASCAL)
 
 
+def has_ellipsoid(m: Any) -> bool:
+    """Whether a GPS_RAW_INT has that height, and no zero or sentinel in its place."""
+    return bool(m.alt_ellipsoid and abs(m.alt_ellipsoid - m.alt) < 1000 * HIGHEST_GEOID)
+
+
 def _gps(m: Any, px4: bool) -> Readings:
     kind = FIX_TYPES.get(m.fix_type, gnss.NONE)
     level, up = (
@@ -61,7 +67,7 @@ def _gps(m: Any, px4: bool) -> Readings:
         else math.nan
         for stated, dilution in ((m.h_acc / math.sqrt(1 + px4), m.eph), (m.v_acc, m.epv))
     )  # PX4's is a radius
-    place = m.lat / 1e7, m.lon / 1e7, (m.alt_ellipsoid or m.alt) / 1000
+    place = m.lat / 1e7, m.lon / 1e7, (m.alt_ellipsoid if has_ellipsoid(m) else m.alt) / 1000
     solution = gnss.Solution(kind, *place).checked((level, level, up))
     east, north, up = (each**2 if each > 0 else 0.0 for each in solution.sigma)
     yield Fix(*UNSTAMPED, *solution[1:4], (east, north, up), solution.fix_type.status)

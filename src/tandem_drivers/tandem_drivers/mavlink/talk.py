@@ -17,6 +17,7 @@ from tandem_drivers.mavlink.packets import dialect
 from tandem_drivers.mavlink.parser import MavlinkParser
 
 TIMESYNC_PERIOD, ASKING_PERIOD, SLOWEST_IMU = 0.5, 5.0, 25.0
+HICCUP = 1.5  # s of silence; a heartbeat comes each second
 STREAMS = {"GPS_RAW_INT": 10.0, "DISTANCE_SENSOR": 10.0}
 _NED_FROM_ENU = np.kron(np.eye(2), [[0, 1, 0], [1, 0, 0], [0, 0, -1]]).astype(np.float64)
 _FRD_FROM_FLU = np.diag([1, -1, -1] * 2)
@@ -30,7 +31,7 @@ class Talk:
     ) -> None:
         self._parser, self._config, self._send, self._lock = parser, config, send, threading.Lock()
         self._encoder = dialect.MAVLink(None, config.system or 1, config.component)
-        self._next_timesync = self._next_asking = -math.inf
+        self._next_timesync = self._next_asking = self._heard_at = self._slow_since = -math.inf
         self._boots, self._imu_rate = 0, config.imu_rate
 
     def beat(self) -> None:
@@ -44,11 +45,15 @@ class Talk:
             self._next_timesync, token = now + TIMESYNC_PERIOD, round(now * 1e9)
             self._parser.asked.append((token, now))
             self._say(dialect.MAVLink_timesync_message(0, token))
+        if imu_rate > self._imu_rate / 2 or now - self._heard_at > HICCUP:
+            self._slow_since = now
+        self._heard_at = now
         if self._boots != self._parser.boots:
             self._boots, self._imu_rate = self._parser.boots, self._config.imu_rate
         elif now < self._next_asking or (has_fixes and imu_rate > self._imu_rate / 2):
             return
-        elif imu_rate <= self._imu_rate / 2:  # ArduPilot may refuse a rate above its loop's
+        elif now - self._slow_since > 0.9 * ASKING_PERIOD:  # ArduPilot may refuse a high rate
+            self._slow_since = now
             slower = self._imu_rate / 2
             self._imu_rate = slower if slower >= SLOWEST_IMU else self._config.imu_rate
         self._next_asking = now + ASKING_PERIOD

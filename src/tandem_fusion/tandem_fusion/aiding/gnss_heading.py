@@ -63,6 +63,7 @@ def fuse(nav: Filter, record: Heading, epoch: Epoch) -> None:
 
 
 def _from_east(record: Heading, settings: HeadingConfig) -> Heading:
+    record = record._replace(yaw=-record.yaw) if settings.negated else record
     bearing = settings.compass and math.isfinite(record.yaw)
     return record._replace(yaw=ned.yaw(record.yaw)) if bearing else record
 

@@ -106,8 +106,10 @@ def _fuse_compass(nav: Filter, field_body: Vec3, epoch: Epoch) -> None:
 
 
 def _in_tesla(record: MagneticField, settings: MagConfig) -> MagneticField:
-    in_gauss = settings.accept_gauss and math.hypot(*record.field) > 0.01
-    return record._replace(field=scale(record.field, 1e-4)) if in_gauss else record
+    """mavros 2.12 gives ArduPilot's milligauss times 1000."""
+    if not (settings.accept_gauss and (size := math.hypot(*record.field)) > 0.01):
+        return record
+    return record._replace(field=scale(record.field, 1e-10 if size > 1e4 else 1e-4))
 
 
 def _blocks(settings: MagConfig, config: object) -> Iterator[Block]:

@@ -25,6 +25,7 @@ class Shift(NamedTuple):
     """Attributes:
     miss, sigma: the last innovation if it was rejected, and the sigma of the last that was fused.
     offset: the sum of the jumps.
+    unconfirmed: the last innovation, if it counted as a jump though it was fused.
     pull, allowance: the sum of the corrections to the position, and the variance due to it.
     """
 
@@ -35,6 +36,7 @@ class Shift(NamedTuple):
     pull: Values
     allowance: float = 0.0
     jumped_at: float = -math.inf
+    unconfirmed: Values = ()
 
 
 def position_before(nav: Filter, axes: range) -> tuple[Values, float]:
@@ -50,12 +52,16 @@ def follow(
     none = (0.0,) * len(axes)
     last: Shift = nav.memory.get(key) or Shift(-math.inf, miss, math.inf, none, none)
     offset, jumped_at, least = last.offset, last.jumped_at, JUMP_SIGMAS * last.sigma
-    if t - last.t > UNBROKEN:
+    unconfirmed: Values = ()
+    if last.unconfirmed and sum(map(operator.mul, miss, last.unconfirmed)) < least**2 / 10:
+        offset = tuple(map(operator.sub, offset, last.unconfirmed))  # it was one stray reading
+    elif t - last.t > UNBROKEN:
         if math.hypot(*last.miss) > least:  # it was never followed
             offset = none
     elif nav.yaw_known and math.dist(miss, last.miss) > least:
         offset = tuple(map(operator.add, offset, map(operator.sub, miss, last.miss)))
         offset, jumped_at = (offset if math.hypot(*offset) > least else none), t
+        unconfirmed = miss if any(offset) and not (verdict.reason or any(last.miss)) else ()
     if t - jumped_at > KEPT_FOR:
         offset = none
     elif any(offset) and t - jumped_at >= NAMED_AFTER and len(axes) > 1:
@@ -74,7 +80,7 @@ def follow(
     elif not verdict.reason and math.isinf(sigma) and last.t > -math.inf:
         sigma = max(verdict.sigma[: len(axes)])
     nav.memory[key] = Shift(
-        t, miss if verdict.reason else none, sigma, offset, pull, allowance, jumped_at
+        t, miss if verdict.reason else none, sigma, offset, pull, allowance, jumped_at, unconfirmed
     )
 
 

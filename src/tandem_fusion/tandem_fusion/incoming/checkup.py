@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tandem_core.arrays import Matrix
+from tandem_core.arrays import Matrix, Vec3
 from tandem_core.geodesy import tangent_frame, to_local
 from tandem_core.parameters import value_of
-from tandem_core.rotations import compose, from_rpy, unrotate, wrap
+from tandem_core.rotations import compose, from_rpy, rotate, unrotate, wrap
 from tandem_core.vectors import UP, dot, norm, scale, take
 from tandem_fusion.aiding.common import sigma_enu, stated
+from tandem_fusion.aiding.magnetometer import calibrated
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing.timeline import Event
 from tandem_fusion.incoming.mounting import FOUND, Mounting, spelt
@@ -29,6 +30,9 @@ PERIOD, LONGEST_CHORD, SHORTEST_CHORD, CHORDS_TO_SETTLE = 1.0, 6.0, 0.5, 6
 COUNTED = "wheel", "heading"  # their angles go on past a full turn
 IN_DEGREES, SHAKING, CALM_RATE, WILD_RATE = (35.0, 90.0), 0.15, 0.7, 6.0
 """A ratio to other turns; m/s² that mean motion; a usual and an unheard-of rate, in rad/s."""
+
+MAGNETIC_POLE, NEAR_EQUATOR = (0.048, -0.154, 0.987), 0.3
+"""The dipole's axis through the Earth, and the sine of a magnetic latitude."""
 
 
 class Mend(NamedTuple):
@@ -57,6 +61,7 @@ BACKWARDS = _settled("wheel", "its twist has the wrong sign", "wheel.reversed", 
 WRONG_TURN = _settled("wheel", "its twist turns the wrong way", "wheel.axes", ["x", "y"])
 NED = _settled("gnss_velocity", "it is north-east-down", "gnss_velocity.ned", True)
 CLOCKWISE = _settled("heading", "the heading turns clockwise", "heading.compass", True)
+FROM_EAST = _settled("heading", "the heading's yaw is negated", "heading.negated", True)
 NO_YAW = "the heading does not turn with the vehicle; it may be the bearing from an RTK base"
 NOT_ENU = "the velocity does not point where the fixes go; it must be east-north-up"
 IN_ODOM = "its twist is in the odom frame, and must be in the base's"
@@ -76,6 +81,7 @@ class Checkup:
         self._chord: tuple[float, Any] = (-math.inf, None)
         self._velocities, self._astray = list[complex](), list[bool]()
         self._rates: list[float] = []
+        self._field: Any = None
 
     def add(self, event: Event, config: FusionConfig, samples: Matrix, mounting: Mounting) -> None:
         t, record = event.t, event.record
@@ -88,6 +94,8 @@ class Checkup:
             self._velocities = [*self._velocities[-100:], complex(*record.velocity_enu[:2])]
         elif event.source == "gnss":
             self._add_fix(t, record, config)
+        elif event.source == "mag" and config.mag.other_rpy:
+            self._field = record
 
     def due(self, t: float) -> bool:
         return not 0 <= t - self._t < PERIOD
@@ -108,6 +116,8 @@ class Checkup:
             yield DEGREES
         yield from self._senses(config, inverted)
         yield from self._mounting(config, mounting)
+        if self._field and self._chord[1] and config.inertial:
+            yield from self._dip(config, mounting, rotate(mounting.imu.rotation, up))
         if len(self._astray) >= CHORDS_TO_SETTLE:
             unusable = _settled("gnss_velocity", NOT_ENU, "gnss_velocity.enabled", False)
             yield _flipped(NED, config) if np.mean(self._astray) > 0.8 else unusable
@@ -182,15 +192,38 @@ class Checkup:
         elif "wheel" in opposed and not same and self._turns["wheel"].count > 3 * FEWEST:
             yield Mend("imu", MIRRORED.format("the wheels' twist"))
         elif "heading" in opposed and (same or not inverted):
-            yield _flipped(CLOCKWISE, config)
+            negated = config.heading.negated or (
+                self._from_east(config) and not config.heading.compass
+            )
+            yield _flipped(FROM_EAST if negated else CLOCKWISE, config)
         elif 0.7 < self._turns["twist"].ratio < 1.4:
             yield _settled("wheel", IN_ODOM, "wheel.enabled", False)
         elif self._heading_stays() and (same or not abs(ratios["heading"]) > IN_DEGREES[0]):
             yield _settled("heading", NO_YAW, "heading.enabled", False)
 
+    def _from_east(self, config: FusionConfig) -> bool:
+        """Whether a clockwise heading lies along the track if counted from east, and not north."""
+        if not (track := self._angles.get("track")):
+            return False
+        t, course = np.transpose(track)
+        times, angles = np.transpose(self._angles["heading"])
+        sums = (np.interp(t, times, angles) + course + config.heading.baseline_yaw)[t >= times[0]]
+        return bool(np.cos(2 * sums).sum() > 0)
+
     def _heading_stays(self) -> bool:
         heading = self._turns["heading"]
         return heading.own_count >= FEWEST - 1 and abs(heading.followed) < 0.4
+
+    def _dip(self, config: FusionConfig, mounting: Mounting, up: Vec3) -> Iterator[Mend]:
+        """North of the magnetic equator the field points down. Near it, that cannot be told."""
+        place, (frame, field), mag = self._chord[1][0], self._field[1:3], config.mag
+        north, self._field = dot(place, MAGNETIC_POLE) / norm(place), None
+        now, other = (
+            north * dot(up, rotate(mounting.rotation(frame, rpy), calibrated(field, mag)))
+            for rpy in (mag.rpy, mag.other_rpy)
+        )
+        if abs(north) > NEAR_EQUATOR and other < 0 < now and mag.rpy != mag.other_rpy:
+            yield _settled("mag", "its field dips the wrong way", "mag.rpy", list(mag.other_rpy))
 
     def _mounting(self, config: FusionConfig, mounting: Mounting) -> Iterator[Mend]:
         """The accelerometer must feel the wheels' changes of speed along the base's x axis."""

@@ -131,7 +131,7 @@ class Intake:
         record = given.record if isinstance(given, Sourced) else given
         record = prepare(record, settings) if prepare else record
         mend = getattr(settings, "mend_stamps", self.config.gnss.mend_stamps)
-        if mend and (record := quirks.restamped(record, self.now)).t != given.t:
+        if mend and (record := quirks.restamped(record, self.now, settings.delay)).t != given.t:
             self.say(Level.WARN, sensor.name, quirks.RESTAMPED)
         t = record.t - settings.delay
         lead, any_rate = t - self.now, sensor.averaged or self._kinds[sensor.name].thinned

@@ -32,9 +32,9 @@ def imu_in_si(sample: Imu, config: ImuConfig) -> Imu:
     return sample._replace(gyro=scale(sample.gyro, gyro), accel=scale(sample.accel, accel))
 
 
-def restamped(record: Aiding, now: float) -> Aiding:
+def restamped(record: Aiding, now: float, delay: float = 0.0) -> Aiding:
     """The same object, unless it is a receiver's and its stamp cannot be on the IMU's clock."""
     foreign = record.t - now < EARLIEST_LEAD or record.t - now > LATEST_LEAD
     if foreign and isinstance(record, Fix | GnssVelocity | Heading):
-        return record._replace(t=now + USUAL_LEAD)
+        return record._replace(t=now + min(USUAL_LEAD + delay, 0.0))  # the delay is yet to come off
     return record

@@ -9,8 +9,9 @@ from typing import Any
 from tandem_core.errors import InputError
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Message, Topic
+from tandem_logs.unpacking import ZSTD_MARK, Scratch, unpacked_message
 
-SUFFIXES = (".mcap", ".db3", ".bag", ".active")
+SUFFIXES = (".mcap", ".db3", ".bag", ".active", ".zstd")
 
 
 class Bag(Recording):
@@ -20,9 +21,9 @@ class Bag(Recording):
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         super().__init__(path.parent if path.name == "metadata.yaml" else path)
-        self._parts: dict[Path, bool] = {}
+        self._parts, self._scratch = dict[Path, bool](), Scratch()
         if not self._add_indexed(self.path):
-            for file in _files(self.path):
+            for file in self._unpacked(self.path):
                 if not self._add_indexed(file):
                     self._add_salvaged(file)
         self.counts = +self.counts
@@ -33,6 +34,15 @@ class Bag(Recording):
             )
 
     def messages(self, topics: Collection[Topic]) -> Iterator[Message]:
+        # Only the metadata says that each message is compressed, and no CDR starts as zstd does.
+        for message in self._stored(topics):
+            packed = message[2].startswith(ZSTD_MARK) and not message[0].ros1
+            yield (*message[:2], unpacked_message(message[2])) if packed else message
+
+    def _unpacked(self, path: Path) -> list[Path]:
+        return [self._scratch.unzstd(e) if e.suffix.lower() == ".zstd" else e for e in _files(path)]
+
+    def _stored(self, topics: Collection[Topic]) -> Iterator[Message]:
         for part, indexed in self._parts.items():
             last = -1
             if indexed:
@@ -47,7 +57,8 @@ class Bag(Recording):
                     continue
                 except Exception as error:  # each storage and compression library has its own
                     self.damage.append(f"{part} is damaged ({error}); it was read up to the damage")
-            yield from (each for each in _salvage(part) if each[0] in topics and each[1] > last)
+            for file in self._unpacked(part):
+                yield from (e for e in _salvage(file) if e[0] in topics and e[1] > last)
 
     def _add_indexed(self, part: Path) -> bool:
         counts: Counter[Topic] = Counter()
@@ -81,11 +92,10 @@ def _reader(path: Path) -> Any:
     return rosbag2.Reader(path)
 
 
-def _salvage(part: Path) -> Iterator[Message]:
+def _salvage(file: Path) -> Iterator[Message]:
     from tandem_logs.bags.salvage import salvage
 
-    for file in _files(part):
-        yield from salvage(file)
+    return salvage(file)
 
 
 def _topic(connection: Any) -> Topic:
@@ -99,6 +109,7 @@ def _files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     files = [file for file in path.iterdir() if file.suffix.lower() in SUFFIXES and file.is_file()]
+    files = [file for file in files if file.with_suffix("") not in files]  # one left unpacked
     inner = sorted(file.parent.name for file in path.glob("*/metadata.yaml"))
     recordings = {re.sub(r"_\d+$", "", file.name.split(".")[0]) for file in files}
     if len(recordings) > 1 or (inner and not files):

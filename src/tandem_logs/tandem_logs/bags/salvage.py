@@ -8,7 +8,6 @@ import contextlib
 import io
 import sqlite3
 import struct
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,11 +15,7 @@ from typing import Any, BinaryIO
 import lz4.frame
 
 from tandem_logs.topic import Message, Topic
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from tandem_logs.unpacking import zstd
 
 MAX_RECORD = 1 << 28
 MCAP_MAGIC, ROS1_MAGIC, SQLITE_MAGIC = b"\x89MCAP0\r\n", b"#ROSBAG V2.0\n", b"SQLite format 3\0"

@@ -5,10 +5,24 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from tandem_core.errors import InputError
+
+_UNSET = interfaces.QosTime(0, 0)
+LATCHED = interfaces.Qos(
+    interfaces.QosHistory.KEEP_LAST,
+    100,
+    interfaces.QosReliability.RELIABLE,
+    interfaces.QosDurability.TRANSIENT_LOCAL,
+    _UNSET,
+    _UNSET,
+    interfaces.QosLiveliness.AUTOMATIC,
+    _UNSET,
+    avoid_ros_namespace_conventions=False,
+)
 
 
 class BagWriter:
@@ -30,11 +44,15 @@ class BagWriter:
         used = set(re.findall(r"'(\w+/msg/\w+)'", repr(self._types.fielddefs[message_type])))
         return {each for each in used if each not in self._types.fielddefs}
 
-    def write(self, t: float, topic: str, message_type: str, data: bytes) -> None:
+    def write(
+        self, t: float, topic: str, message_type: str, data: bytes, latched: bool = False
+    ) -> None:
+        """`ros2 bag play` keeps a `latched` topic for late subscribers, as static TF always is."""
         if topic not in self._connections:
             name = "/" + topic.lstrip("/")
+            offered = [LATCHED] if latched or name.endswith("/tf_static") else []
             self._connections[topic] = self._writer.add_connection(
-                name, message_type, typestore=self._types
+                name, message_type, typestore=self._types, offered_qos_profiles=offered
             )
         self._writer.write(self._connections[topic], round(t * 1e9), data)
 

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from tandem_core import ned
-from tandem_core.arrays import Table
+from tandem_core.arrays import Table, Vector
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_drivers.mavlink.readings import DOWNWARD as DOWNWARD
+from tandem_drivers.mavlink.readings import HIGHEST_GEOID
 from tandem_fusion.sensors import IMU
 from tandem_logs.columns import ColumnLog, from_frd
 
@@ -55,6 +56,15 @@ def picked(source: Table, **columns: tuple[str, float]) -> Table:
 
 def vector(names: Sequence[str], fields: Sequence[str], scale: float = 1.0) -> Values:
     return {name: (field, scale) for name, field in zip(names, fields, strict=True)}
+
+
+def geoid(t: Vector, separation: Vector) -> Table:
+    """Firmware logs zero or a sentinel for a height that it lacks; a known one stands in there."""
+    known = (np.abs(separation) < HIGHEST_GEOID) & (separation != 0)
+    if not known.any():
+        return {}
+    latest = (t[known].searchsorted(t, "right") - 1).clip(0)
+    return {"geoid": separation[known][latest]}
 
 
 def lever_arm(name: str, parameters: Mapping[str, float], *prefixes: str) -> Values:

@@ -17,6 +17,7 @@ from tandem_logs.flight.autopilot import (
     DOWNWARD,
     compass,
     flight_log,
+    geoid,
     lever_arm,
     parsing,
     picked,
@@ -120,11 +121,10 @@ def _gnss(gps: Table, accuracy: Table) -> Table:
     rows = (np.searchsorted(accuracy["t"], gps["t"] + 0.01) - 1).clip(0)
     accuracy = {name: column[rows] for name, column in accuracy.items()} | {"t": gps["t"]}
     table |= picked(accuracy, **vector(("sigma_h", "sigma_u", "sigma_v"), FIELDS["GPA"][:3]))
-    if "AEl" in accuracy and accuracy["AEl"].any():
-        table["geoid"] = accuracy["AEl"] - table["alt"]
-    elif "Und" in accuracy and accuracy["Und"].any():
-        table["geoid"] = -accuracy["Und"]  # the ellipsoid's height above sea level
-    return table
+    ellipsoid = accuracy.get("AEl", 0.0)
+    by_height = geoid(gps["t"], np.where(ellipsoid != 0, ellipsoid - table["alt"], 0.0))
+    # Und is the ellipsoid's height above sea level.
+    return table | (by_height or geoid(gps["t"], -accuracy.get("Und", 0 * gps["t"])))
 
 
 def _clipped(t: Vector, log: Table) -> Table:

@@ -16,6 +16,7 @@ from tandem_logs.flight.autopilot import (
     MAV_VEHICLES,
     compass,
     flight_log,
+    geoid,
     lever_arm,
     parsing,
     picked,
@@ -96,8 +97,9 @@ def _gnss(source: Table) -> Table:
         **vector(("v_north", "v_east", "v_down"), ("vel_n_m_s", "vel_e_m_s", "vel_d_m_s")),
     )
     for field, scale in (("alt_ellipsoid", 1e-3), ("altitude_ellipsoid_m", 1)):
-        if field in source and "alt" in table and source[field].any():
-            table["geoid"] = source[field] * scale - table["alt"]
+        if field in source and "alt" in table:
+            separation = source[field] * scale - table["alt"]
+            table |= geoid(source["t"], np.where(source[field] != 0, separation, 0.0))
     if "v_north" in table and "vel_ned_valid" in source:
         table["v_north"] = np.where(source["vel_ned_valid"] > 0, table["v_north"], math.nan)
     if "heading" in source:  # NaN without a second antenna, but some drivers leave it zero

@@ -46,12 +46,18 @@ class Recorder(Node):
                 continue
             if publishers := self.get_publishers_info_by_topic(topic):
                 self._seen.add(topic)
-                self._subscribe(topic, publishers[0].topic_type)
+                offered = {
+                    (e.qos_profile.durability, e.qos_profile.reliability) for e in publishers
+                }
+                latched = offered == {(qos.TF_STATIC.durability, qos.TF_STATIC.reliability)}
+                self._subscribe(
+                    topic, publishers[0].topic_type, latched or topic.endswith("tf_static")
+                )
 
-    def _subscribe(self, topic: str, kind: str) -> None:
+    def _subscribe(self, topic: str, kind: str, latched: bool) -> None:
         if message_class(kind) and self._defined(kind):
-            profile = qos.TF_STATIC if topic.endswith("tf_static") else qos.SENSOR_INPUT
-            write = functools.partial(self._write, topic, kind)
+            profile = qos.TF_STATIC if latched else qos.SENSOR_INPUT
+            write = functools.partial(self._write, topic, kind, latched)
             self.create_subscription(message_class(kind), topic, write, profile, raw=True)
         else:
             say(f"passing over {topic}: {kind} is not installed")
@@ -67,8 +73,8 @@ class Recorder(Node):
             return False
         return all(map(self._defined, self._bag.define(kind, found.read_text("utf-8"))))
 
-    def _write(self, topic: str, kind: str, data: bytes) -> None:
-        self._bag.write(self._epoch + time.monotonic(), topic, kind, data)
+    def _write(self, topic: str, kind: str, latched: bool, data: bytes) -> None:
+        self._bag.write(self._epoch + time.monotonic(), topic, kind, data, latched)
         self.count += 1
 
 

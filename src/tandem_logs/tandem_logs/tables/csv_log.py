@@ -16,6 +16,7 @@ from tandem_fusion.sensors import IMU
 from tandem_logs.columns import ACCEL, GYRO, MAG, SOURCES, ColumnLog, from_frd, inputs_in
 from tandem_logs.tables.guesses import settle_units
 from tandem_logs.tables.mapping import Mapping, TableMapping
+from tandem_logs.tables.phones import GRAVITY, phone_parts
 
 MEND = "name the columns as in t, gyro_x, accel_x and lat, or give a --mapping; see docs/logs.md"
 NO_FIX = "no row has a fix, by its lat and lon and any fix_type, quality or status"
@@ -26,8 +27,9 @@ def read_csv_log(path: Path, files: list[Path], mapping: Mapping) -> ColumnLog:
     """Without a mapping, all of `files` whose headers say enough are read."""
     parts = [(file, each) for each in mapping.tables for file in files_named(path, each.file)]
     remarks, readings = list[str](), list[tuple[Reading, TableMapping]]()
+    parts = parts or phone_parts(files, remarks)
     for file, each in parts or [(file, TableMapping()) for file in files]:
-        reading = read_mapped(file, each)
+        reading = read_mapped(file, each, () if each.alone else QUANTITIES)
         if "t" in reading.table and len(reading.table) > 1:
             readings.append((reading, each))
         elif parts or len(files) == 1:
@@ -48,7 +50,7 @@ def read_csv_log(path: Path, files: list[Path], mapping: Mapping) -> ColumnLog:
             remarks.append(f"{reading.sheet.path.name} {GPS_TIME}")
     if not parts:
         _refuse_rivals(path, [reading for reading, _ in readings])
-    tables = _with_inertial_halves_joined(tables)
+    tables = _with_inertial_halves_joined(_with_gravity(tables))
     if not any(IMU in inputs_in(table) for table in tables):
         raise InputError("\n".join([f"{path}: has no gyro and accelerometer; {MEND}", *remarks]))
     log = ColumnLog(path, tables)
@@ -141,6 +143,18 @@ def _refuse_rivals(path: Path, readings: list[Reading]) -> None:
                     f"{path}: both {other.name} and {reading.sheet.path.name} hold {name}; "
                     "list the files to use in a --mapping"
                 )
+
+
+def _with_gravity(tables: list[Table]) -> list[Table]:
+    """Where that has a table of its own, each acceleration gains its latest row."""
+    gravity = next((table for table in tables if GRAVITY[0] in table), None)
+    for table in tables if gravity else ():
+        if gravity and ACCEL[0] in table:
+            order = np.argsort(gravity["t"], kind="stable")
+            latest = order[(gravity["t"][order].searchsorted(table["t"] + 1e-3) - 1).clip(0)]
+            for name, pull in zip(ACCEL, GRAVITY, strict=True):
+                table[name] = table[name] + gravity[pull][latest]
+    return tables
 
 
 def _with_inertial_halves_joined(tables: list[Table]) -> list[Table]:

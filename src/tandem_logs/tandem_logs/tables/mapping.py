@@ -29,6 +29,7 @@ class TableMapping(NamedTuple):
     clock: seconds to add, or two pairs of a time as written and the true time in seconds.
     origin: the latitude, longitude and height from which east, north and up count.
     joints: for a table of drives, each joint's column of each of `JOINT_KINDS`.
+    alone: whether to leave out the columns that `layout` does not name.
     """
 
     file: str = ""
@@ -37,6 +38,7 @@ class TableMapping(NamedTuple):
     clock: float | list[list[float]] = 0.0
     origin: list[float] | None = None
     joints: dict[str, dict[str, Column]] | None = None
+    alone: bool = False
 
 
 class Mapping(NamedTuple):

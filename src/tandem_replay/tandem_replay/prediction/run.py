@@ -41,12 +41,13 @@ def predict(
     tuning: Tuning,
     full: bool,
     report: Path | None,
+    mapping: Path | None = None,
 ) -> None:
     config = make_config(node_values(tuning, "predictor") | {"horizon": horizon})
     for each in filter(None, (out, report)):
         if each.exists() or out == report:
             raise InputError(f"{each} already exists; choose a new file, or delete that one")
-    track = read_poses(path, topic, config)
+    track = read_poses(path, topic, config, mapping)
     writer = CsvWriter(out, FULL if full else PLAIN)
     try:
         predictor, kept, remarks, outliers = follow(track, config, writer)

@@ -11,7 +11,8 @@ from tandem_route.files.lines import Place, joined, place
 from tandem_route.route import SEA_LEVEL, UNKNOWN, Points
 
 
-def read_xml(text: str) -> Points:
+def parse_xml(text: str) -> Element:
+    """Without namespaces."""
     try:
         root = ElementTree.fromstring(text)
     except DefusedXmlException:
@@ -22,6 +23,11 @@ def read_xml(text: str) -> Points:
         raise InputError(f"is not well-formed XML: {error}") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def read_xml(text: str) -> Points:
+    root = parse_xml(text)
     if root.tag == "gpx":
         return _gpx(root)
     if root.tag in ("kml", "Document", "Folder", "Placemark"):

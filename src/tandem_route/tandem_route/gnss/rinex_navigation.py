@@ -14,6 +14,7 @@ FIELDS = (
 )
 SOURCES, HEALTH, DELAY, SECOND_DELAY = 20, 24, 25, 26
 LEGACY_MESSAGES = "LNAV", "INAV", "FNAV", "D1", "D2"
+KLOBUCHAR = ("G", "LNAV"), ("G", "CNVX"), ("C", "D1D2")
 FROM_FNAV, E1_HEALTH = 0b10, 0b111
 
 
@@ -30,7 +31,10 @@ def read_navigation(path: Path, almanac: Almanac) -> list[str]:
     orbits, spoilt = [], []
     for number, lines in _records(rinex):
         try:
-            orbits.append(_orbit(lines))
+            if lines[0].startswith(">"):
+                almanac.add(_broadcast_ionosphere(lines))
+            else:
+                orbits.append(_orbit(lines))
         except (ValueError, OverflowError, IndexError):
             spoilt.append(number)
     # Galileo's I/NAV is the one meant for E1, so it is added last and stands.
@@ -54,6 +58,14 @@ def _ionospheres(header: dict[str, list[str]]) -> Iterator[Ionosphere]:
             yield Ionosphere(system, alpha, beta)
 
 
+def _broadcast_ionosphere(lines: list[str]) -> Ionosphere:
+    """A record of version 4: its heading, then a date and the eight coefficients."""
+    numbers = [number_in(line[at : at + 19]) for line in lines[1:] for at in range(4, 80, 19)][1:]
+    if len(numbers) < 8:
+        raise ValueError
+    return Ionosphere(lines[0][6], tuple(numbers[:4]), tuple(numbers[4:8]))
+
+
 def _records(rinex: Rinex) -> Iterator[tuple[int, list[str]]]:
     """The first line's number, and the lines in the columns of version 3."""
     start, lines, wanted = 0, list[str](), True
@@ -66,6 +78,8 @@ def _records(rinex: Rinex) -> Iterator[tuple[int, list[str]]]:
             start, lines = number, []
         if line.startswith(">"):
             wanted = line[2:5] == "EPH" and line[10:].strip() in LEGACY_MESSAGES
+            if line[2:5] == "ION" and (line[6:7], line[10:14]) in KLOBUCHAR:
+                lines = [line]
         elif line.strip() and (lines or (wanted and line[0] in SYSTEMS)) and len(lines) < 9:
             lines.append(line)
     if lines:

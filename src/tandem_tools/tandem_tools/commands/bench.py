@@ -1,7 +1,7 @@
 import importlib
 import importlib.util
 import json
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -18,7 +18,9 @@ def bench(
     name: Annotated[str, typer.Argument(help=", ".join(BENCHMARKS) + ".")],
     seed: options.Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one flat object.")] = False,
-    runs: Annotated[int | None, typer.Option(min=1, help="Repeats; see docs/results.md.")] = None,
+    runs: Annotated[
+        Optional[int], typer.Option(min=1, help="Repeats; see docs/results.md.")
+    ] = None,
     cluster: options.Cluster = None,
 ) -> None:
     """Run one experiment beside its baselines."""

@@ -1,6 +1,6 @@
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -11,7 +11,9 @@ def demo(
     name: Annotated[
         str, typer.Argument(help="mission: rover and drone. flight: one drone. arm: a drive fault.")
     ] = "mission",
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: out/demo-TIME.")] = None,
+    out: Annotated[
+        Optional[Path], typer.Option(metavar="DIR", help="Default: out/demo-TIME.")
+    ] = None,
     speed: options.Speed = 5.0,
     seed: options.Seed = 0,
 ) -> None:

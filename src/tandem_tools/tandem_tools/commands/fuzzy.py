@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -9,17 +9,17 @@ def fuzzy(
     gain: Annotated[float, typer.Option(metavar="K", help="The plant's.")],
     astatic: Annotated[bool, typer.Option("--astatic", help="The plant integrates.")] = False,
     lag: Annotated[
-        list[float] | None, typer.Option(metavar="S", help="Each time constant.")
+        Optional[list[float]], typer.Option(metavar="S", help="Each time constant.")
     ] = None,
     target: Annotated[float, typer.Option(help="The setpoint.")] = 0.0,
     load: Annotated[float, typer.Option(help="What opposes the command.")] = 0.0,
     target_rate: Annotated[float, typer.Option(help="Of a ramp.")] = 0.0,
     load_rate: Annotated[float, typer.Option(help="Likewise.")] = 0.0,
     accuracy: Annotated[
-        float | None, typer.Option(metavar="ERROR", help="Design sections that leave this.")
+        Optional[float], typer.Option(metavar="ERROR", help="Design sections that leave this.")
     ] = None,
     slope: Annotated[
-        float | None, typer.Option(help="Their gain near zero. Default: critically damped.")
+        Optional[float], typer.Option(help="Their gain near zero. Default: critically damped.")
     ] = None,
     params: options.Params = None,
     settings: options.Settings = None,

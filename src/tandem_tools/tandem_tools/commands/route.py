@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -12,9 +12,9 @@ def route(
     ],
     route: Annotated[Path, typer.Option(metavar="FILE", help="GPX, KML, GeoJSON, CSV or a plan.")],
     out: options.Results,
-    nav: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="RINEX orbits.")] = None,
+    nav: Annotated[Optional[list[Path]], typer.Option(metavar="FILE", help="RINEX orbits.")] = None,
     max_satellites: Annotated[
-        int | None, typer.Option(metavar="N", min=1, max=99, help="Use only the strongest.")
+        Optional[int], typer.Option(metavar="N", min=1, max=99, help="Use only the strongest.")
     ] = None,
     reference: options.Reference = None,
     report: options.Report = True,

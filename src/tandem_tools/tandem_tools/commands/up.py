@@ -1,6 +1,6 @@
 import functools
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -10,10 +10,10 @@ from tandem_tools import options
 def up(
     system: Annotated[str, typer.Argument(help="A system file, or the name of a shipped one.")],
     settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NODE.NAME=VALUE", help="One parameter.")
+        Optional[list[str]], typer.Option("--set", metavar="NODE.NAME=VALUE", help="One parameter.")
     ] = None,
     params: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="For each node that it names.")
+        Optional[list[Path]], typer.Option(metavar="FILE", help="For each node that it names.")
     ] = None,
     driver: options.Drivers = None,
 ) -> None:
