@@ -141,6 +141,81 @@ def vectornav(record):
             yield t, "vectornav/magnetic", message(MagneticField, t, frame, magnetic_field=gauss)
 
 
+def changed(driver, change):
+    """Another version of it. `change` edits a message in place, and may return another topic."""
+
+    def version(record):
+        for t, topic, made in driver(record):
+            yield t, change(topic, made) or topic, made
+
+    version.__name__ = driver.__name__
+    return version
+
+
+def ublox_2_3_0(topic, made):
+    if topic == "navheading":
+        made.orientation.z *= -1
+        made.orientation_covariance[8] = (57_000 / 1e4) ** 2  # 0.57°, in the receiver's 1e-5°
+    return topic.removeprefix("ublox_gps_node/")
+
+
+def since_pull_143(topic, made):
+    if topic.endswith("magnetic"):
+        field = made.magnetic_field
+        made.magnetic_field = vector(field.y, field.x, -field.z)
+
+
+def ardupilot_s_field(topic, made):
+    if topic.endswith("mag"):
+        field = made.magnetic_field
+        made.magnetic_field = vector(1e10 * field.x, 1e10 * field.y, 1e10 * field.z)
+
+
+def px4_s_utc(topic, made):
+    if "global_position" in topic:
+        made.header.stamp.sec += 1_790_000_000
+
+
+def plain(name, topics, force=1.0, field=1.0):
+    """A driver that keeps the conventions, but for those two scales."""
+
+    def driver(record):
+        t = record.t
+        match record:
+            case records.Imu():
+                made = imu(record._replace(accel=np.multiply(record.accel, force)), name)
+            case records.Fix():
+                made = fix(record, t, name, record.variance, 2)
+            case records.GnssVelocity():
+                made = message(TwistWithCovarianceStamped, t, name)
+                made.twist.twist.linear = vector(*record.velocity_enu)
+                made.twist.covariance[:22:7] = 0.01, 0.01, 0.01, -1
+            case records.Pressure():
+                made = message(FluidPressure, t, name, fluid_pressure=record.pressure)
+            case records.MagneticField():
+                made = message(
+                    MagneticField, t, name, magnetic_field=vector(*np.multiply(record.field, field))
+                )
+            case _:
+                return
+        own = {"Imu": "imu/data_raw", "Fix": "gnss/fix", "MagneticField": "imu/mag"} | topics
+        if topic := own.get(type(record).__name__):
+            yield t, topic, made
+
+    driver.__name__ = name
+    return driver
+
+
+livox = plain("livox", {"Imu": "livox/imu"}, force=1 / 9.80665)
+xsens = plain("xsens", {"Imu": "imu/data", "Fix": "gnss", "Pressure": "pressure"}, field=1 / 4.5e-5)
+microstrain = plain(
+    "microstrain",
+    {"Imu": "imu/data", "Fix": "gnss_1/llh_position", "GnssVelocity": "gnss_1/velocity"},
+)
+septentrio = plain("septentrio", {"Fix": "navsatfix", "GnssVelocity": "twist_gnss"})
+bno055 = plain("bno055", {"Imu": "bno055/imu_raw", "MagneticField": "bno055/mag"})
+
+
 def published(driver):
     sent = simulate(MOTION, SENSORS | {"mag.bias": 0, "mag.field": [0, 2e-5, -4e-5]}).records()
     return sorted((each for record in sent for each in driver(record)), key=lambda each: each[0])
@@ -164,6 +239,15 @@ def elsewhere():
         (ublox_gps, "gnss_position gnss_velocity gnss_climb gnss_heading"),
         (nmea_navsat_driver, "gnss_position gnss_velocity gnss_heading"),
         (vectornav, "gnss_position baro mag"),
+        (changed(vectornav, since_pull_143), "gnss_position baro mag"),
+        (changed(ublox_gps, ublox_2_3_0), "gnss_position gnss_velocity gnss_climb gnss_heading"),
+        (changed(mavros, ardupilot_s_field), "gnss_position mag"),
+        (changed(mavros, px4_s_utc), "gnss_position gnss_velocity"),
+        (livox, "gnss_position mag"),
+        (xsens, "gnss_position baro mag"),
+        (microstrain, "gnss_position gnss_velocity gnss_climb mag"),
+        (septentrio, "gnss_position gnss_velocity gnss_climb"),
+        (bno055, "gnss_position mag"),
     ],
 )
 def test_a_profile_gives_the_true_pose_live_and_from_a_bag(
@@ -173,8 +257,15 @@ def test_a_profile_gives_the_true_pose_live_and_from_a_bag(
     remappings = [word for a, b in profile.remappings.items() for word in ("-r", f"{a}:={b}")]
     settings = profile.parameters | SETTINGS
     node = robot.start(FusionNode, settings, cli_args=["--ros-args", *remappings])
+    quality = qos_profile_sensor_data if driver.__name__ == "mavros" else RELIABLE
+    for _, topic, made in sent:
+        elsewhere.publisher(topic, type_of(made), quality, matched=False)
+    robot.wait_for(
+        lambda: all(node.count_publishers(node.inputs[e].topic) for e in ("imu", "gnss"))
+    )
+    if "gnss_velocity" in channels:
+        robot.wait_for(lambda: node.count_publishers(node.inputs["gnss_velocity"].topic))
     inputs = {each.topic[1:]: each for each in node.inputs.values()}
-    quality = qos_profile_sensor_data if driver is mavros else RELIABLE
     bag = BagWriter(tmp_path / "bag")
     for order, (t, topic, made) in enumerate(sent):
         bag.write(t + 1e-9 * order, "robot/" + topic, type_of(made), serialize_message(made))

@@ -35,6 +35,7 @@ MISTAKES = {
         ),
     ),
     "heading.compass": (Heading, lambda e: e._replace(yaw=math.pi / 2 - e.yaw)),
+    "heading.negated": (Heading, lambda e: e._replace(yaw=-e.yaw)),
     "heading.enabled": (Heading, lambda e: e._replace(yaw=0.3 + 1e-4 * (e.t - START))),
 }
 

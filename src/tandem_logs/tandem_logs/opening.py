@@ -19,7 +19,7 @@ PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"MATLAB", b"\x
 PACKED = "is an archive or a workbook; unpack it, or export it as CSV"
 GPX, NMEA, _AGAIN = "a GPX track", "a receiver's NMEA", "download the recording itself"
 _TEXT_MARKS = {
-    GPX: r"(?s)\A<.*<gpx\b",
+    GPX: r"(?s)\A(<.*)?<gpx\b",
     NMEA: r"\$G[A-Z](GGA|RMC|GNS),",
     "a Git LFS pointer": r"\Aversion https://git-lfs",
     "a web page": r"(?i)\A<(!doctype )?html",

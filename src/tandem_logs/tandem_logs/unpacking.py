@@ -7,7 +7,7 @@ import tempfile
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from tandem_core.errors import InputError
 
@@ -80,7 +80,7 @@ def unpacked_message(data: bytes) -> bytes:
         return b""
 
 
-def _copy(source: IO[bytes] | Any, target: Path, most: int) -> int:
+def _copy(source: Any, target: Path, most: int) -> int:
     """How many bytes it wrote; it stops once they are over `most`."""
     with target.open("wb") as file:
         while file.tell() <= most and (data := source.read1(CHUNK)):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from support.bags import records_in
-from support.flight_logs import dataflash, ulog
+from support.flight_logs import DataFlash, dataflash, ulog
 from support.stories import RTK, simulate
 from tandem_core import records
 from tandem_core.errors import InputError
@@ -111,3 +111,20 @@ def test_what_holds_no_flight_says_so(tmp_path, name, data, words):
     (tmp_path / name).write_bytes(data)
     with pytest.raises(InputError, match=words):
         open_recording(tmp_path / name)
+
+
+@pytest.mark.parametrize(("known", "height"), [((), 100), ((2, 3), 147)])
+def test_an_unknown_ellipsoid_height_is_no_height(tmp_path, known, height):
+    log = DataFlash()
+    for n in range(1, 6):
+        log.add(
+            "IMU", "QBffffff", "TimeUS,I,GyrX,GyrY,GyrZ,AccX,AccY,AccZ", n * 10**6, *[0] * 6, -9.8
+        )
+        log.add(
+            "GPS", "QBBLLe", "TimeUS,I,Status,Lat,Lng,Alt", n * 10**6, 0, 3, 45 * 10**7, n, 10000
+        )
+        log.add("GPA", "QBe", "TimeUS,I,AEl", n * 10**6, 0, 14700 if n in known else -(2**31))
+    (tmp_path / "flight.bin").write_bytes(log.data)
+    recording = open_recording(tmp_path / "flight.bin")
+    assert [fix.alt for fix in records_in(recording)["gnss"]] == pytest.approx([height] * 5)
+    assert any("sea level" in each for each in recording.remarks) == (not known)

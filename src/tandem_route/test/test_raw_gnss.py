@@ -208,3 +208,18 @@ def test_random_words_make_no_orbit(messages):
         ):
             almanac.add(news)
     assert len(almanac) == 0
+
+
+def test_rinex_4_s_ionosphere_is_read(tmp_path):
+    def record(heading, *numbers):
+        cells = ["2022 06 08 09 59 48", *(f"{each:19.12E}" for each in numbers)]
+        return f"> ION {heading}\n" + "".join(
+            f"    {''.join(cells[n : n + 4])}\n" for n in range(0, len(cells), 4)
+        )
+
+    alpha, beta, almanac = (1e-8, 2e-8, -6e-8, -1e-7), (9e4, 1e5, -6e4, -5e5), Almanac()
+    others = record("E12 IFNV", 70.0, 0.3, 0.0, 0.0), record("C23 CNVX", *[1.0] * 9)
+    records = others[0] + record("G29 LNAV", *alpha, *beta, 0.0) + others[1]
+    (tmp_path / "nav").write_text(navigation_text([], 4) + records)
+    assert read_navigation(tmp_path / "nav", almanac) == []
+    assert almanac.ionosphere == ("G", alpha, beta)

@@ -81,7 +81,7 @@ class Checkup:
         self._chord: tuple[float, Any] = (-math.inf, None)
         self._velocities, self._astray = list[complex](), list[bool]()
         self._rates: list[float] = []
-        self._field: Any = None
+        self._latest: dict[str, Any] = {}
 
     def add(self, event: Event, config: FusionConfig, samples: Matrix, mounting: Mounting) -> None:
         t, record = event.t, event.record
@@ -94,8 +94,11 @@ class Checkup:
             self._velocities = [*self._velocities[-100:], complex(*record.velocity_enu[:2])]
         elif event.source == "gnss":
             self._add_fix(t, record, config)
-        elif event.source == "mag" and config.mag.other_rpy:
-            self._field = record
+
+    def note(self, event: Event) -> None:
+        """What the first look can use, which is before the IMU's mounting is known."""
+        if event.source in ("mag", "gnss"):
+            self._latest[event.source] = event.record
 
     def due(self, t: float) -> bool:
         return not 0 <= t - self._t < PERIOD
@@ -116,7 +119,7 @@ class Checkup:
             yield DEGREES
         yield from self._senses(config, inverted)
         yield from self._mounting(config, mounting)
-        if self._field and self._chord[1] and config.inertial:
+        if config.mag.other_rpy and len(self._latest) == 2 and config.inertial:
             yield from self._dip(config, mounting, rotate(mounting.imu.rotation, up))
         if len(self._astray) >= CHORDS_TO_SETTLE:
             unusable = _settled("gnss_velocity", NOT_ENU, "gnss_velocity.enabled", False)
@@ -216,8 +219,9 @@ class Checkup:
 
     def _dip(self, config: FusionConfig, mounting: Mounting, up: Vec3) -> Iterator[Mend]:
         """North of the magnetic equator the field points down. Near it, that cannot be told."""
-        place, (frame, field), mag = self._chord[1][0], self._field[1:3], config.mag
-        north, self._field = dot(place, MAGNETIC_POLE) / norm(place), None
+        fix, (frame, field), mag = self._latest["gnss"], self._latest["mag"][1:3], config.mag
+        place = tangent_frame((fix.lat, fix.lon, 0.0))[0]
+        north = dot(place, MAGNETIC_POLE) / norm(place)
         now, other = (
             north * dot(up, rotate(mounting.rotation(frame, rpy), calibrated(field, mag)))
             for rpy in (mag.rpy, mag.other_rpy)

@@ -32,6 +32,7 @@ class Mending:
         return updated(self.given, values) if values else self.given
 
     def add(self, event: Event, samples: Matrix, mounting: Mounting | None) -> None:
+        self.checkup.note(event)
         if mounting and len(samples):
             self.checkup.add(event, self._intake.config, samples, mounting)
         if type(event.record) is Fix:

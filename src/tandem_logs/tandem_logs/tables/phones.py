@@ -1,6 +1,7 @@
 """Mappings for the exports of Sensor Logger and phyphox, where a file's name says what it holds."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ LOCATION = {
     "sigma_u": ("verticalaccuracy",),
     "sigma_v": ("speedaccuracy",),
 }
+HEADERS = r"time|secondselapsed|.*[xyz]$|.*tude|pressure"
 Parts = list[tuple[Path, TableMapping]]
 
 
@@ -36,11 +38,11 @@ class _Export(NamedTuple):
     def first(self, *names: str) -> Sheet | None:
         return next((self.sheets[name] for name in names if name in self.sheets), None)
 
-    def part(self, sheet: Sheet, spellings: dict[str, tuple[str, ...]], factor: float) -> Parts:
+    def part(self, sheet: Sheet, spellings: Mapping[str, tuple[str, ...]], factor: float) -> Parts:
         """The apps' units are fixed, and one of phyphox's headers misnames its own."""
         headers = {letters(name_and_unit(name)[0]): name for name in sheet.names}
         columns: dict[str, list[Column]] = {}
-        for quantity, patterns in ({"t": ("time",)} | spellings).items():
+        for quantity, patterns in {"t": ("time",), **spellings}.items():
             found = (headers[h] for each in patterns for h in headers if re.fullmatch(each, h))
             columns[quantity] = [header] if (header := next(found, None)) else []
         scales = dict.fromkeys(columns, factor) | {"t": self.tick, "course": DEGREE}
@@ -83,14 +85,7 @@ def _sheet(file: Path) -> Sheet | None:
     """None for a sensor that was switched on, but gave nothing."""
     if file.stat().st_size < 4096 and read_text(file, 4096).strip().count("\n") < 1:
         return None
-    return Sheet(
-        file,
-        lambda cell: bool(
-            re.match(
-                r"time|secondselapsed|.*[xyz]$|.*tude|pressure", letters(name_and_unit(cell)[0])
-            )
-        ),
-    )
+    return Sheet(file, lambda cell: bool(re.match(HEADERS, letters(name_and_unit(cell)[0]))))
 
 
 def _summed(export: _Export, linear: Sheet | None, sign: float) -> Parts:
@@ -109,7 +104,7 @@ def _phyphox_force(export: _Export) -> Parts:
 
 
 def _logger_force(export: _Export, named: dict[str, Path], remarks: list[str]) -> Parts:
-    """Its Accelerometer.csv lacks gravity. Unless it is standardised, an iPhone's has the other sign."""
+    """Its Accelerometer.csv lacks gravity. Unless standardised, an iPhone's is negated."""
     if total := export.first("totalacceleration"):
         return export.axes(total, "accel", 1.0)
     cells = set[str]()

@@ -14,7 +14,7 @@ from tandem_route.route import SEA_LEVEL, UNKNOWN, Points
 def parse_xml(text: str) -> Element:
     """Without namespaces."""
     try:
-        root = ElementTree.fromstring(text)
+        root: Element = ElementTree.fromstring(text)
     except DefusedXmlException:
         raise InputError(
             "it declares XML entities, which are not expanded; export it again"
