@@ -33,7 +33,7 @@ WINCH_TILT = CABLE_MASS + 1  # (2) rad to add to the rover's roll and pitch
 WIND_LOAD = WINCH_TILT + 2  # (2) m²/s², about the wind times its speed, in the aircraft's axes
 SIZE = WIND_LOAD + 2
 
-CALM_WIND_WALK = 0.05
+CALM_WIND_WALK, SLIP_WALK = 0.05, 1e-3
 
 
 def blocks(settings: object, config: CooperativeConfig) -> Iterator[Block]:
@@ -50,7 +50,12 @@ def blocks(settings: object, config: CooperativeConfig) -> Iterator[Block]:
         ),
         (
             CABLE_LENGTH,
-            Block("cable_length", 1, tether.length_offset, walk=tether.length_offset / 50),
+            Block(
+                "cable_length",
+                1,
+                tether.length_offset,
+                walk=min(tether.length_offset / 50, SLIP_WALK),
+            ),
         ),
         (CABLE_MASS, Block("cable_mass", 1, tether.mass_error)),
         (WINCH_TILT, Block("winch_tilt", 2, tether.angle_offset, 300.0)),

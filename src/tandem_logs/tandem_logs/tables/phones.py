@@ -90,9 +90,10 @@ def _sheet(file: Path) -> Sheet | None:
 
 def _summed(export: _Export, linear: Sheet | None, sign: float) -> Parts:
     if not (linear and (gravity := export.first("gravity"))):
+        folder = next(iter(export.sheets.values())).path.parent
         raise InputError(
-            f"{next(iter(export.sheets.values())).path.parent}: has no acceleration with gravity in "
-            "it; record the total acceleration, or the gravity sensor too"
+            f"{folder}: has no acceleration with gravity in it; "
+            "record the total acceleration, or the gravity sensor too"
         )
     return export.axes(linear, "accel", sign) + export.axes(gravity, "gravity", sign)
 
