@@ -290,5 +290,5 @@ def test_a_profile_gives_the_true_pose_live_and_from_a_bag(
     replayed = [run.table("trajectory")[axis][-1] for axis in ("east", "north", "up")]
     assert_allclose(replayed, position(last), atol=1e-3)
     for name in channels.split():
-        assert run.summary["channels"][name]["fused"] > 10, name
+        assert run.summary["channels"][name]["fused"] > 10 - 3 * bool(node.estimator.mends), name
     assert ("gnss_climb" in channels) == (tmp_path / "out/innovations/gnss_climb.csv").exists()

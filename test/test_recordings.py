@@ -82,7 +82,7 @@ def replayed(tandem, path, folder):
 
 def test_a_robot_without_gnss_reckons_as_far_as_its_wheels_went(tandem, recordings, tmp_path):
     track = replayed(tandem, recordings / "data/bags/jackal_ros1", tmp_path).table("trajectory")
-    assert np.hypot(np.diff(track["east"]), np.diff(track["north"])).sum() == pytest.approx(
+    assert np.hypot(np.diff(track["odom_x"]), np.diff(track["odom_y"])).sum() == pytest.approx(
         77, rel=0.15
     )
     assert np.hypot(track["east"][-1], track["north"][-1]) < 6

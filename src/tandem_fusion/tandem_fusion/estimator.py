@@ -329,8 +329,7 @@ class Estimator:
         self.reconfigure(self._mending.given)
         self.channels.clear()
         self.mounting, now = None, self.intake.now
-        if mend.source != "mag":  # whose readings are kept as they came
-            self._clear_buffers()
+        self._clear_buffers()
         self.intake.now = now
 
     def _come_to_earth(self, run: Run) -> None:

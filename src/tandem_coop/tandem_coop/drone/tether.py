@@ -28,9 +28,9 @@ from tandem_ins.states import ACCEL_BIAS, ATTITUDE, GYRO_BIAS, POSITION, VELOCIT
 CHANNEL = "tether"
 CHANNELS = (CHANNEL,)
 LENGTH, ZENITH, AZIMUTH = TETHER_JOINTS
-CABLE, ROVER_FIX, WEIGHED = "cable", "rover_fix", "tether_weighed"
+CABLE, ROVER_FIX, WEIGHED, MISFITS = "cable", "rover_fix", "tether_weighed", "tether_misfits"
 HEARD_AT, SLACK_AT, TROUBLED_UNTIL = "tether_heard_at", "tether_slack_at", "tether_troubled_until"
-SIGHTED_AT, PROBATION, PROBATION_PATIENCE = "tether_sighted_at", 30.0, 6.0
+SIGHTED_AT, PROBATION, PROBATION_PATIENCE = "tether_sighted_at", 30.0, 5.0
 """A cable that stops fitting so soon after it placed the stand may have been snagged then."""
 SHORTEST_INTERVAL, SPIKE_TIME, SETTLING_TIME, PATIENCE = 0.09, 0.25, 1.0, 20.0
 SWINGING_TIME = 15.0  # after the winch has taken in slack
@@ -56,6 +56,8 @@ def problem(record: Joints) -> str:
     length, tension, zenith, azimuth = _reading(record)
     if not -1e3 < length < 1e4 or abs(tension) > 1e6 or math.isnan(zenith) != math.isnan(azimuth):
         return f"it needs the position of {LENGTH}, and of both {ZENITH} and {AZIMUTH} or neither"
+    if not length:
+        return REELED_IN
     # Noise takes the angles a little past a half and a whole turn.
     return NOT_RADIANS if abs(zenith) > 3.3 or abs(azimuth) > 6.4 else ""
 
@@ -189,6 +191,8 @@ def _test(nav: Filter, cable: Cable, config: Any) -> None:
     verdict = nav.fuse(CHANNEL, t, rows, sigma.tolist(), config.tether.gate, scored=True, veto=veto)
     carry_covariance(nav.covariance, nav.state - before)
     verdict = verdict._replace(innovation=verdict.innovation[:3], sigma=verdict.sigma[:3])
+    if verdict.reason and t < nav.memory.get(SIGHTED_AT, -math.inf) + PROBATION:
+        nav.memory[MISFITS] = nav.memory.get(MISFITS, 0) + 1
     if verdict.test_ratio > 1 and nav.failing_for(CHANNEL) > SPIKE_TIME:
         nav.memory[TROUBLED_UNTIL] = t + SETTLING_TIME
         swinging = t - nav.memory.get(SLACK_AT, -math.inf) < SWINGING_TIME
@@ -218,10 +222,11 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
     )
     out_of_reach = miss[0] < -max(1.0, 0.05 * cable.reading[0])
     on_probation = epoch.t - failing_for < nav.memory.get(SIGHTED_AT, -math.inf) + PROBATION
+    misfit_for = max(failing_for, nav.memory.get(MISFITS, 0) * SHORTEST_INTERVAL)
     astray = out_of_reach or math.hypot(*miss) > cable.reading[0] / 2
     learnt = not (config.stand.pose or base_track.on_earth(nav))
     unheld_for = nav.unheld_for(epoch.t, Role.PLACE)
-    suspect = on_probation and failing_for >= PROBATION_PATIENCE and unheld_for < HELD_WITHIN
+    suspect = on_probation and misfit_for >= PROBATION_PATIENCE and unheld_for < HELD_WITHIN
     if (astray or overdue) and unheld_for > failing_for:
         nav.forget(POSITION, (30.0, 30.0, 30.0, 3.0, 3.0, 3.0))
         for first, sigma in ((ATTITUDE, 0.1), (GYRO_BIAS, 0.003), (ACCEL_BIAS, 0.1)):
@@ -236,6 +241,7 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
     else:
         return
     nav.health.pop(CHANNEL)
+    nav.memory.pop(MISFITS, None)
     nav.memory.pop(TROUBLED_UNTIL, None)
 
 

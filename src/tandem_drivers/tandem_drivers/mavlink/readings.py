@@ -13,7 +13,6 @@ from tandem_core.records import Fix, GnssVelocity, Heading, Imu, MagneticField, 
 from tandem_drivers.gnss import readings as gnss
 
 GAUSS, HECTOPASCAL, UNKNOWN = 1e-4, 100.0, 0xFFFF
-HIGHEST_GEOID = 120.0
 DOWNWARD = 25
 """MAVLink's number for a sensor that is pitched by 270°."""
 INERTIAL_BITS, FIELD_BITS, PRESSURE_BIT = 0b111111, 0b111 << 6, 1 << 9
@@ -54,7 +53,7 @@ def _pressure(value: float) -> Readings:
 
 def has_ellipsoid(m: Any) -> bool:
     """Whether a GPS_RAW_INT has that height, and no zero or sentinel in its place."""
-    return bool(m.alt_ellipsoid and abs(m.alt_ellipsoid - m.alt) < 1000 * HIGHEST_GEOID)
+    return bool(m.alt_ellipsoid and abs(m.alt_ellipsoid) < 10**8)
 
 
 def _gps(m: Any, px4: bool) -> Readings:

@@ -14,11 +14,10 @@ from tandem_core.arrays import Table, Vector
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_drivers.mavlink.readings import DOWNWARD as DOWNWARD
-from tandem_drivers.mavlink.readings import HIGHEST_GEOID
 from tandem_fusion.sensors import IMU
 from tandem_logs.columns import ColumnLog, from_frd
 
-MAX_BYTES = 2 * 1024**3
+MAX_BYTES, HIGHEST_GEOID = 2 * 1024**3, 120.0
 MAV_VEHICLES = {1: "fixed_wing", 10: "ground"} | dict.fromkeys(
     (2, 13, 14, 15, 29, 35), "multirotor"
 )
