@@ -1,4 +1,4 @@
-"""Tracking from fixed stations: the paper's scene, and real crowds beside Stone Soup.
+"""Tracking from fixed stations: the paper's scene, and real crowds beside two peers.
 
 Scores are motmetrics', with a match radius of 0.3 m on the ground. The crowds' tracks are real,
 and their detections simulated.
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tandem_bench import textbook_tracker
 from tandem_bench.figures import show as show
 from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
@@ -27,7 +28,7 @@ from tandem_tracking.station.station import Station
 from tandem_tracking.tracker.config import make_config
 from tandem_tracking.tracker.tracker import Tracker
 
-RUNS, MATCH_RADIUS = 5, 0.3
+RUNS, MATCH_RADIUS = 10, 0.3
 CROWDS = {"one_way": ("traj_UNI_CORR_500_01.txt", 1.0), "two_way": ("bi_corr_400_b_03.txt", 0.01)}
 CORRIDOR_CAMERAS = (
     FixedCamera.looking("west", (-7.5, 0.5, 5.0), math.radians(35), math.radians(14)),
@@ -35,6 +36,7 @@ CORRIDOR_CAMERAS = (
 )
 HEAD_RADIUS, PEOPLE = 0.15, {"objects.height": 1.76, "objects.height_sigma": 0.1}
 TUNED_ON, COMPARED_ON = slice(500, 600), slice(1000, 1400)
+LIDAR_SIGMA, LIDAR_MISSES, LIDAR_CLUTTER, LIDAR_FRAMES = 0.08, 0.1, 0.2, 200
 Settings = dict[str, Any]
 
 
@@ -79,12 +81,47 @@ def room(settings: Settings, lidar: bool = False, coloured: bool = True) -> list
     )
 
 
-def crowd(name: str, data: Path, seed: int) -> tuple[list[Frame], Settings]:
-    """Also what a user would tell a tracker: the people's height, and the corridor's ends."""
+def _people(name: str, data: Path) -> list[Matrix]:
     rows = np.loadtxt(data / "tracks/juelich_corridor" / CROWDS[name][0])
     rows[:, 2:] *= CROWDS[name][1]
-    truths = (np.delete(rows[rows[:, 1] == n], 1, axis=1) for n in np.unique(rows[:, 1]))
-    area = *rows[:, 2:4].min(axis=0), *rows[:, 2:4].max(axis=0)
+    return [np.delete(rows[rows[:, 1] == n], 1, axis=1) for n in np.unique(rows[:, 1])]
+
+
+def pointed(
+    truths: Sequence[Matrix], rate: float, seed: int, sigma: float = LIDAR_SIGMA
+) -> list[Frame]:
+    """As by one lidar that claims `LIDAR_SIGMA`, with misses and clutter."""
+    random, places, frames = np.random.default_rng(seed), np.vstack(truths)[:, 1:3], []
+    low, high = places.min(axis=0), places.max(axis=0)
+    for index, truth in enumerate(truths):
+        seen = random.normal(truth[random.random(len(truth)) > LIDAR_MISSES, 1:3], sigma)
+        points = np.vstack([seen, random.uniform(low, high, (random.poisson(LIDAR_CLUTTER), 2))])
+        centroids, sigmas = np.insert(points, 2, 0.5, axis=1), np.full(len(points), LIDAR_SIGMA)
+        sighted = Sighted(
+            1000 + index / rate,
+            "map",
+            "lidar",
+            False,
+            (0, 0, 0.5),
+            centroids,
+            sigmas,
+            points[:, :0],
+        )
+        frames.append(Frame(truth, [sighted]))
+    return frames
+
+
+def textbook(frames: Sequence[Frame], rate: float, rules: textbook_tracker.Rules) -> list[Matrix]:
+    points = [each.sightings[0].centroids[:, :2] for each in frames]
+    found = textbook_tracker.followed(points, 1 / rate, LIDAR_SIGMA, rules)
+    return [np.insert(each, 3, 0.5, axis=1) for each in found]
+
+
+def crowd(name: str, data: Path, seed: int) -> tuple[list[Frame], Settings]:
+    """Also what a user would tell a tracker: the people's height, and the corridor's ends."""
+    truths = _people(name, data)
+    places = np.vstack(truths)[:, 1:3]
+    area = *places.min(axis=0), *places.max(axis=0)
     frames = observed(
         truths, CORRIDOR_CAMERAS, HEAD_RADIUS, None, simulator.make_config({"seed": seed})
     )
@@ -171,6 +208,25 @@ def _crowd_figures(case: tuple[str, Path, int]) -> dict[str, float]:
     }
 
 
+def _lidar_figures(case: tuple[str, Path, int, range]) -> dict[str, float]:
+    """Ours has its defaults. The textbook's rules are tuned on this crowd, with another seed."""
+    name, data, every, seeds = case
+    rate, people = scene.RATE / every, _people(name, data)
+    truths = people[1000:1600] if every == 1 else people[::every][:LIDAR_FRAMES]
+    trial = pointed(truths, rate, seeds.stop)
+    rules = textbook_tracker.tuned(
+        lambda tried: scored(trial, textbook(trial, rate, tried))["mota"]
+    )
+    runs = [pointed(truths, rate, seed) for seed in seeds]
+    motas = {
+        "ours": [scored(each, followed(each, {}))["mota"] for each in runs],
+        "textbook": [scored(each, textbook(each, rate, rules))["mota"] for each in runs],
+    }
+    return {
+        f"{name}_lidar_{rate:g}_hz_{who}_mota": float(np.mean(each)) for who, each in motas.items()
+    }
+
+
 def run(seed: int, runs: int) -> dict[str, float]:
     data = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "data")
     with workers() as pool:
@@ -178,6 +234,10 @@ def run(seed: int, runs: int) -> dict[str, float]:
         figures = {name: float(np.mean([each[name] for each in rooms])) for name in rooms[0]}
         if data.is_dir():
             for each in pool.map(_crowd_figures, [(name, data, seed) for name in CROWDS]):
+                figures |= each
+            seeds = range(seed, seed + runs)
+            cases = [(name, data, every, seeds) for name in CROWDS for every in (1, 10)]
+            for each in pool.map(_lidar_figures, cases):
                 figures |= each
         else:
             say(f"the crowds are left out: {data} is absent, and TANDEM_RECORDINGS names its place")

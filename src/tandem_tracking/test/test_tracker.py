@@ -260,3 +260,33 @@ def test_a_real_crowd_is_tracked_as_well_as_by_stone_soup(recordings):
     usual = {name: values[0] for name, values in stone_soup.CHOICES.items()}
     peer = bench.scored(frames[700:800], stone_soup.followed(frames[700:800], told | usual))
     assert scored(frames[700:800], told)["mota"] >= peer["mota"] > 0.9
+
+
+def walkers(rate, seconds, seed=0):
+    """People who cross a 10 m hall both ways, one each half second."""
+    random = np.random.default_rng(seed)
+    starts = np.arange(-8, seconds, 0.5)
+    lanes, speeds = 0.6 * (np.arange(len(starts)) % 8), random.uniform(1, 1.4, len(starts))
+    for t in np.arange(0, seconds, 1 / rate):
+        walked = speeds * (t - starts)
+        x = np.where(np.arange(len(starts)) % 2, walked, 10 - walked)
+        rows = np.column_stack([np.arange(len(x)), x, lanes + 0.1 * np.sin(walked), 0 * x + 0.5])
+        yield rows[(walked > 0) & (walked < 10)]
+
+
+@pytest.mark.parametrize(("rate", "seconds"), [(2.5, 80), (10, 30)])
+def test_with_defaults_it_beats_the_textbook_at_any_rate(rate, seconds):
+    frames = bench.pointed(list(walkers(rate, seconds)), rate, 3)
+    ours = scored(frames)["mota"]
+    rules = bench.textbook_tracker.Rules(0.7, 2, 1)
+    assert ours > bench.scored(frames, bench.textbook(frames, rate, rules))["mota"] > 0.8
+
+
+@pytest.mark.parametrize("times", [1, 2])
+def test_it_learns_a_detector_s_noise_and_miss_rate(times):
+    tracker = Tracker(make_config())
+    for frame in bench.pointed(list(walkers(10, 40)), 10, 4, times * bench.LIDAR_SIGMA):
+        tracker.push(frame.sightings[0])
+    noise, found, looked_for = tracker._scene_at(tracker.t).detector("lidar")
+    assert noise == pytest.approx(times, rel=0.2)
+    assert found / looked_for == pytest.approx(1 - bench.LIDAR_MISSES, abs=0.04)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from tandem_core.arrays import Matrix
 from tandem_core.records import Sighted
 from tandem_tracking.tracker.config import TrackerConfig
 from tandem_tracking.tracker.geometry import Comparison, Pairs, compared
@@ -15,13 +16,29 @@ NEW_PER_SQUARE_METRE, TAIL = 0.005, 6.0
 LIKE_FEATURE, UNLIKE_FEATURE, UNCONFIRMED = 1.5, -4.0, 2.0
 
 
+def likelihoods(comparison: Comparison) -> Matrix:
+    """The log density of each sighting, per square metre, if it is of each track."""
+    spread = np.log(math.tau * np.sqrt(comparison.areas))
+    return np.asarray(-(TAIL / 2 + 1) * np.log1p(comparison.distances / TAIL) - spread)
+
+
 def assigned(
-    tracks: Tracks, sighted: Sighted, comparison: Comparison, config: TrackerConfig
+    tracks: Tracks,
+    sighted: Sighted,
+    comparison: Comparison,
+    config: TrackerConfig,
+    odds: Matrix | None = None,
 ) -> Pairs:
-    """The likeliest pairs. A pair is gated out if a new object explains the sighting better."""
-    gains = -(TAIL / 2 + 1) * np.log1p(comparison.distances / TAIL) - np.log(comparison.areas) / 2
-    gains -= math.log(math.tau * NEW_PER_SQUARE_METRE)
-    gains -= UNCONFIRMED * (tracks.hits < config.confirmation)[:, None]
+    """The likeliest pairs. A pair is gated out if a new object explains the sighting better.
+
+    `odds` are the log odds that each track is seen, over the density of all else at each sighting.
+    """
+    if odds is None:
+        odds = (
+            -math.log(NEW_PER_SQUARE_METRE)
+            - UNCONFIRMED * (tracks.hits < config.confirmation)[:, None]
+        )
+    gains = likelihoods(comparison) + odds
     if sighted.features.size:
         unlike = _unlikeness(tracks, sighted, config)
         gains += np.nansum(np.maximum(LIKE_FEATURE - unlike, UNLIKE_FEATURE), axis=2)

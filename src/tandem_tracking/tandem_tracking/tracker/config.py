@@ -41,7 +41,7 @@ class TrackerConfig:
     reach: float = tunable(30.0, "The farthest that a camera sees an object.", "m", 0.5, 1e4)
     confirmation: int = parameter(
         3,
-        "Sightings before a track is shown; two stations' at once count as three.",
+        "Sightings that show a track until the scene is known; two stations' count as three.",
         low=1,
         high=100,
         live=True,

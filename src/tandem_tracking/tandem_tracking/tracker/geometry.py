@@ -71,7 +71,8 @@ def corrected(tracks: Tracks, sighted: Sighted, comparison: Comparison, pairs: P
     after = before - gains @ projected
     new.covariances[rows] = (after + after.transpose(0, 2, 1)) / 2
     new.states[rows] += (gains @ misses)[:, :, 0]
-    new.seen_where[rows] = tracks.states[rows, :3] + (misses * axes).sum(axis=1)
+    new.last_miss[rows] = (misses * axes).sum(axis=1)
+    new.seen_where[rows] = tracks.states[rows, :3] + new.last_miss[rows]
     seconded = (tracks.seen_by != hash(sighted.station)) & (sighted.t - tracks.seen_at < AT_ONCE)
     new.hits[rows] += 1 + seconded[rows]
     new.seen_at[rows], new.seen_by[rows] = sighted.t, hash(sighted.station)

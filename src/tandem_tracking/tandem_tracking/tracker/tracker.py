@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections import Counter
+from collections import Counter, deque
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.records import Sighted
 from tandem_core.stamps import Strays
-from tandem_tracking.tracker import association
+from tandem_tracking.tracker import step
 from tandem_tracking.tracker.config import TrackerConfig
-from tandem_tracking.tracker.geometry import compared, corrected
-from tandem_tracking.tracker.tracks import Tracks, newborn, predicted
+from tandem_tracking.tracker.scene import Lesson, Scene
+from tandem_tracking.tracker.step import FIRST_PATIENCE as FIRST_PATIENCE
+from tandem_tracking.tracker.step import MARGIN as MARGIN
+from tandem_tracking.tracker.step import MOST_TRACKS as MOST_TRACKS
+from tandem_tracking.tracker.tracks import Tracks
 
-MOST_TRACKS, MOST_SIGHTINGS, MOST_STATIONS, MOST_HELD = 1000, 500, 100, 400
-JUMP, STRAYS_TO_CONFIRM_JUMP, FIRST_PATIENCE = 5.0, 10, 0.25
-LEAVING_TIME, MARGIN = 0.2, 0.1
-"""Tracks live on for MARGIN metres outside the area, so that one along its edge keeps its id."""
+MOST_SIGHTINGS, MOST_STATIONS, MOST_HELD = 500, 100, 400
+JUMP, STRAYS_TO_CONFIRM_JUMP, LEAVING_TIME, SMALLEST_CELL = 5.0, 10, 0.2, 0.75
 LATE = "it is later than max_delay; check the station's clock and link"
 STRAY = "its stamp is far from the other stations'; synchronise their clocks"
 
@@ -49,6 +50,9 @@ class Tracker:
         """Ids go on rising."""
         self.t, self._strays, self._ids = math.nan, Strays(STRAYS_TO_CONFIRM_JUMP), dict[int, int]()
         self._history: list[tuple[Sighted, Tracks]] = []
+        self._lessons: dict[tuple[float, str], Lesson] = {}
+        scene = Scene(max(3 * self.config.objects.spacing, SMALLEST_CELL))
+        self._scenes = deque([(-math.inf, scene)], maxlen=7)
         self._late, self._outvoted = Counter[str](), set[str]()
 
     def push(self, sighted: Sighted) -> str:
@@ -88,19 +92,20 @@ class Tracker:
         return sorted(found, key=lambda each: each.id)
 
     def _shown(self, tracks: Tracks, unseen: Vector) -> NDArray[np.bool_]:
-        """A track coasts no longer than it has been seen, and not as it leaves the area."""
-        config, states = self.config, tracks.states
-        if config.method == "paper":
-            return (unseen <= config.shown_for) & self._inside(states)
-        patience = np.minimum(tracks.seen_at - tracks.born_at, config.shown_for)
-        patience *= self._inside(states[:, :2] + LEAVING_TIME * states[:, 3:5])
-        return (tracks.hits >= config.confirmation) & (unseen <= patience) & self._inside(states)
+        """Those that are more likely there than not, and are not leaving the area unseen.
 
-    def _inside(self, places: Matrix, margin: float = 0.0) -> NDArray[np.bool_]:
-        if not (area := self.config.area):
-            return np.ones(len(places), bool)
-        level = places[:, :2]
-        return np.asarray(((level + margin >= area[:2]) & (level - margin <= area[2:])).all(axis=1))
+        Until the scene is known, sightings are counted, and a track coasts as long as it was seen.
+        """
+        config, states, scene = self.config, tracks.states, self._scene_at(self.t)
+        shown = (unseen <= config.shown_for) & step.inside(states, config)
+        if config.method == "paper":
+            return shown
+        shown &= (unseen <= 0) | step.inside(states[:, :2] + LEAVING_TIME * states[:, 3:5], config)
+        if scene.known:
+            return shown & (step.presence(tracks, self.t, scene) > 0.5)
+        age = tracks.seen_at - tracks.born_at
+        confirmed = tracks.hits + (age > FIRST_PATIENCE) >= config.confirmation
+        return np.asarray(shown & confirmed & (unseen <= age))
 
     def _problem(self, sighted: Sighted) -> str:
         lengths = np.linalg.norm(sighted.centroids, axis=1)
@@ -145,34 +150,20 @@ class Tracker:
         return ""
 
     def _applied(self, sighted: Sighted) -> Tracks:
-        config, fresh = self.config, np.ones(len(sighted.sigmas), bool)
-        if not self._history:
-            return self._pruned(newborn(sighted, np.flatnonzero(fresh), config), sighted.t)
-        last, tracks = self._history[-1]
-        tracks = predicted(tracks, sighted.t - last.t, config)
-        if len(tracks.hits) and len(fresh):
-            comparison = compared(tracks, sighted)
-            pair = association.scored if config.method == "paper" else association.assigned
-            pairs = pair(tracks, sighted, comparison, config)
-            tracks, fresh[pairs[1]] = corrected(tracks, sighted, comparison, pairs), False
-        if fresh.any():
-            tracks = tracks.joined(newborn(sighted, np.flatnonzero(fresh), config))
-        return self._pruned(tracks, sighted.t)
+        last = (self._history[-1][0].t, self._history[-1][1]) if self._history else None
+        tracks, lesson = step.applied(sighted, last, self._scene_at(sighted.t), self.config)
+        self._lessons[sighted.t, sighted.station] = lesson
+        return tracks
 
-    def _pruned(self, tracks: Tracks, t: float) -> Tracks:
-        config, places = self.config, tracks.states[:, :3]
-        young = tracks.hits < 2 * config.confirmation  # it may yet be made of clutter
-        patience = np.where(young, FIRST_PATIENCE, config.kept_for)
-        kept = (t - tracks.seen_at <= patience) & self._inside(places, MARGIN)
-        kept[MOST_TRACKS:] = False
-        if config.method != "paper":
-            kept &= ~self._doubles(tracks, kept)
-        return tracks if kept.all() else tracks.only(kept)
-
-    def _doubles(self, tracks: Tracks, kept: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Those on top of an older track that is being seen."""
-        places = tracks.states[:, :3]
-        near = ((places[:, None] - places) ** 2).sum(axis=2) < self.config.objects.spacing**2
-        fresh = kept & (tracks.seen_at >= tracks.seen_at.max(initial=0) - FIRST_PATIENCE)
-        doubles: NDArray[np.bool_] = (np.tril(near, -1) & fresh).any(axis=1) & fresh
-        return doubles
+    def _scene_at(self, t: float) -> Scene:
+        """It is renewed each second, from the messages that no late one can change any more."""
+        second, (since, scene) = math.floor(t), self._scenes[-1]
+        if second > since:
+            settled = sorted(
+                key for key in self._lessons if key[0] < second - self.config.max_delay
+            )
+            lessons = list(map(self._lessons.pop, settled))
+            self._scenes.append((second, scene.after(lessons, min(second - since, JUMP))))
+        return next(
+            (each for since, each in reversed(self._scenes) if since <= t), self._scenes[0][1]
+        )

@@ -19,6 +19,8 @@ class Tracks(NamedTuple):
     states: (n, 6) of position and velocity; in the paper's method (n, 9), with acceleration.
     births: a name for each that does not depend on the order in which messages came.
     seen_by, seen_where: the last station to see each, and the point of that sighting.
+    born_where, last_miss: (n, 3): the first sighting's point, and the last one less its prediction.
+    merits: the log odds that each is an object, and not clutter.
     """
 
     states: Matrix
@@ -30,6 +32,9 @@ class Tracks(NamedTuple):
     births: NDArray[np.int64]
     seen_by: NDArray[np.int64]
     seen_where: Matrix
+    born_where: Matrix = np.empty((0, 3))
+    last_miss: Matrix = np.empty((0, 3))
+    merits: Vector = np.empty(0)
 
     def only(self, rows: Any) -> "Tracks":
         return Tracks(*(each[rows] for each in self))
@@ -82,15 +87,20 @@ def newborn(sighted: Sighted, rows: NDArray[np.intp], config: TrackerConfig) -> 
         np.full(count, sighted.t),
         np.array(named, np.int64),
         np.full(count, station, np.int64),
-        states[:, :3],
+        states[:, :3].copy(),
+        states[:, :3].copy(),
+        np.zeros((count, 3)),
+        np.zeros(count),
     )
 
 
-def predicted(tracks: Tracks, dt: float, config: TrackerConfig) -> Tracks:
+def predicted(tracks: Tracks, dt: float, config: TrackerConfig, agility: float = 1.0) -> Tracks:
     if not dt:
         return tracks
     objects = config.objects
-    step, noise = _motion(round(dt, 6), tracks.states.shape[1], objects.acceleration, objects.climb)
+    step, noise = _motion(
+        round(dt, 6), tracks.states.shape[1], agility * objects.acceleration, objects.climb
+    )
     return tracks._replace(
         states=tracks.states @ step.T, covariances=step @ tracks.covariances @ step.T + noise
     )
