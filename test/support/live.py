@@ -1,6 +1,7 @@
 """A robot's other nodes, as one: real publishers and subscribers around a node under test."""
 
 import contextlib
+import gc
 import signal
 import subprocess
 import sys
@@ -95,6 +96,7 @@ class Robot:
 
 @contextlib.contextmanager
 def live_robot():
+    gc.collect()  # earlier participants hold the few ports that loopback discovery tries
     context = rclpy.Context()
     context.init(args=[])
     robot = Robot(context)

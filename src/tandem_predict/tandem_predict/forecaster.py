@@ -1,7 +1,6 @@
 """Forecasts six channels that come at about one rate, and learns from how each turns out."""
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from tandem_predict.experts import OUTLIER, POLYNOMIALS, Array, Column, Experts,
 from tandem_predict.history import CHANNELS, History
 from tandem_predict.lags import Lags
 from tandem_predict.mixture import Mixture
+from tandem_predict.track_record import TrackRecord
 
 MOST_KNOTS, WIDEST_KNOT, LIMIT_OF_KNOTS = 20, 0.25, 60
 COLUMN_PERIOD, JUDGING_PERIOD, FIT_PERIOD, MEAN_TIME = 0.1, 0.24, 1.0, 300.0
@@ -48,7 +48,7 @@ class Forecaster:
         prior[FIRST_CHOICES] = 1.0, 1e-2
         self._mixture = Mixture(self.horizons, self._experts.along_track, prior)
         self.calibration = Calibration(self.horizons)
-        self.past_errors: deque[Matrix] = deque(maxlen=OUTCOMES_KEPT)
+        self.past_errors = TrackRecord(maxlen=OUTCOMES_KEPT)
         self._ripe: list[tuple[Column, Matrix, Vector]] = []
         self._mean, self._mean_age = np.zeros(CHANNELS), 0.0
         self.most_noise = np.full(CHANNELS, math.inf)

@@ -46,6 +46,9 @@ def reports(predictor: Predictor, window: Window | None) -> Iterator[Report]:
         span = f"{window.start - predictor.t:.1f} to {window.end - predictor.t:.1f} s"
         text = f"from {span} ahead, with probability {window.probability:.2f}"
     else:
-        learning = len(forecaster.past_errors) < FEWEST_ERRORS
-        text = "still learning its errors" if learning else "none within the horizon"
+        text = "none within the horizon"
+        if len(forecaster.past_errors) < FEWEST_ERRORS:
+            text = "still learning its errors"
+        elif not forecaster.past_errors.reliability(config.landing).odds:
+            text += "; too few calm spells have come to tell how its windows hold"
     yield Report("landing window", Level.OK, text, {})

@@ -13,9 +13,10 @@ from tandem_core.rotations import from_rpy, to_rpy
 from tandem_core.stamps import STRAY, Strays
 from tandem_core.vectors import ZERO, take
 from tandem_predict.config import PredictorConfig
-from tandem_predict.forecaster import Forecaster
+from tandem_predict.forecaster import OUTCOME_PERIOD, Forecaster
 from tandem_predict.lags import FINEST_STEP
 from tandem_predict.screen import Screen
+from tandem_predict.windows import Outlook
 
 SHORTEST_STEP, LONGEST_STEP, FARTHEST = 0.002, 10.0, 1e9
 BRIDGED_TIME, BRIDGED_STEPS = 0.5, 3.5
@@ -100,7 +101,17 @@ class Predictor:
         self._take(t, values)
         if self.screen.false_start and not self._relearnt:
             self._relearn()
+        self._keep_record()
         return ""
+
+    def _keep_record(self) -> None:
+        if not (self.forecaster and self.forecaster.history.count > 1):
+            return
+        record, history = self.forecaster.past_errors, self.forecaster.history
+        due = history.t[-1] >= record.tried_at + OUTCOME_PERIOD - self.forecaster.step / 2
+        if due and (made := self.predict()):
+            record.settle(history, self.screen.offset, self.noise)
+            record.try_out(made.t, Outlook(made.ahead, made.poses, made.variances, tuple(record)))
 
     def _take(self, t: float, values: Vector) -> None:
         admitted = self.screen.admit(t, values)

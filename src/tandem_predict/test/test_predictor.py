@@ -8,9 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from tandem_bench import landing
 from tandem_core.rotations import from_rpy
 from tandem_predict.config import make_config
 from tandem_predict.predictor import Predictor
+from tandem_predict.track_record import Reliability, Trial
+from tandem_predict.windows import Outlook
 
 
 def boat(t):
@@ -140,3 +143,23 @@ def test_slow_rounded_poses_give_numbers(step):
     measured = np.column_stack([2 * t, 5 * np.sin(t / 100), 0 * t])
     measured = (measured + np.random.default_rng(0).normal(0, 0.02, (200, 3))).round(3)
     assert np.isfinite(misses(t, measured)[0][1:]).all()
+
+
+@pytest.mark.slow
+def test_landing_windows_hold_as_often_as_they_claim():
+    rows = np.vstack([landing.announced(landing.broad_sea(2, seed), 0.8) for seed in (20, 21)])
+    claimed, held = np.nanmean(rows, axis=0)
+    assert np.isfinite(rows[:, 0]).sum() > 400
+    assert held == pytest.approx(claimed, abs=0.05)
+    assert np.isnan(rows[:40]).all()
+
+
+def test_a_deck_that_always_lets_its_windows_down_soon_gets_none():
+    ahead, limits = np.arange(21) / 4, make_config().landing
+    calm = Outlook(ahead, np.zeros((21, 6)), np.full((21, 6), 1e-6), np.ones((50, 20, 6)))
+    for roll, least, most in ((0.0, 0.95, 1.0), (0.2, 0.0, 0.3)):
+        reliability = Reliability(limits)
+        assert reliability.odds is None
+        for _ in range(40):
+            reliability.judge(Trial(calm, ahead, np.tile([0, roll, 0], (21, 1)), 9))
+        assert least < reliability.odds.probability(50 / 51) < most

@@ -8,6 +8,7 @@ import sys
 from typing import Annotated
 
 import typer
+import typer.core
 
 from tandem_core import __version__
 from tandem_core.errors import InputError
@@ -30,6 +31,8 @@ from tandem_tools.commands.route import route
 from tandem_tools.commands.tune import tune
 from tandem_tools.commands.up import up
 
+if getattr(typer.core, "rich", None):  # old versions ignore rich_markup_mode, and drop [brackets]
+    vars(typer.core)["rich"] = None
 app = typer.Typer(
     help="Navigation for ground and aerial robots, on ROS 2 and on recordings.",
     add_completion=False,

@@ -9,8 +9,8 @@ from tandem_core.errors import InputError
 from tandem_tools import options
 
 BENCHMARKS = (
-    *("drive", "faults", "fusion", "fuzzy", "gear", "motion", "route", "scale", "situational"),
-    *("speed", "streets", "tether", "tracking", "tune", "vessel", "view"),
+    *("drive", "faults", "fusion", "fuzzy", "gear", "landing", "motion", "route", "scale"),
+    *("situational", "speed", "streets", "tether", "tracking", "tune", "vessel", "view"),
 )
 
 
