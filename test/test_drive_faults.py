@@ -152,9 +152,10 @@ def test_the_designer_prints_its_models_or_the_failed_condition(tandem, tmp_path
 
 
 @pytest.mark.slow
-def test_a_real_robot_s_change_of_floor_is_found_and_not_before(tandem, recordings, tmp_path):
+@pytest.mark.parametrize("runs", ["*", "_with_*", "_without_*"])
+def test_a_real_robot_s_change_of_floor_is_found_and_not_before(tandem, recordings, tmp_path, runs):
     folder, fitted = recordings / "data/motors/robotino", tmp_path / "robotino.yaml"
-    assert tandem("fit", *folder.glob("data_for_identification*"), "--out", fitted)[0] == 0
+    assert tandem("fit", *folder.glob(f"data_for_identification{runs}"), "--out", fitted)[0] == 0
     run = folder / "table_green_validation_data.csv"
     assert tandem("replay", run, "--params", fitted, "--out", tmp_path, "--no-report")[0] == 0
     episodes = json.loads((tmp_path / "summary.json").read_bytes())["episodes"]

@@ -12,6 +12,7 @@
   <exec_depend>tandem_fusion</exec_depend>
   <exec_depend>tandem_replay</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
+  <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>

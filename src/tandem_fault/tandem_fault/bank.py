@@ -19,7 +19,9 @@ FAULT = 3
 LEVEL = 4
 EXCESS = 7
 STEADY_TORQUE = 10
-WIDTH = 11
+# The angle model's residual at the motor, and how much of it friction may account for.
+SIGNED, DOUBTED = 11, 12
+WIDTH = 13
 # Rows of the filters' states. Each model has one of the first three, and the first two more.
 RESIDUAL, ALLOWANCE, DOUBT, OBSERVER, SPEED, OUTPUT, CURRENT, FILTERS = 0, 3, 6, 8, 10, 12, 13, 14
 # The seconds for which the angle and the voltage have been unbroken, and the usual step.
@@ -37,9 +39,14 @@ class Bank:
         self._verdict = np.zeros(verdict.SIZE)
         verdict.clear(self._verdict)
 
-    def run(self, steps: Matrix) -> Matrix:
-        """From rows that are `Step`s to (n, WIDTH). What is not known is NaN."""
-        return _run(self.drive, steps, self._filters, self._clocks, *self._kalman, self._verdict)
+    def run(self, steps: Matrix, slack: Vector | None = None) -> Matrix:
+        """From rows that are `Step`s to (n, WIDTH). What is not known is NaN.
+
+        `slack` is a torque at the motor that each step's thresholds are raised by.
+        """
+        slack = np.zeros(len(steps)) if slack is None else slack
+        states = self._filters, self._clocks, *self._kalman, self._verdict
+        return _run(self.drive, steps, slack, *states)
 
 
 @jitable
@@ -119,6 +126,7 @@ def _unbroken(clocks: Vector, step: Step) -> bool:
 def _run(
     drive: Drive,
     steps: Matrix,
+    slack: Vector,
     filters: Matrix,
     clocks: Vector,
     state: Vector,
@@ -153,7 +161,14 @@ def _run(
                 clocks[DRIVEN] += dt
             else:
                 clocks[DRIVEN] = 0.0
+            if slack[index]:
+                for model in range(2):
+                    if row[LEVEL + model] > 0:
+                        row[LEVEL + model] /= (
+                            1 + slack[index] * row[LEVEL + model] / row[EXCESS + model]
+                        )
             _conclude(row, filters, clocks, judged, drive, dt)
+            row[SIGNED], row[DOUBTED] = filters[RESIDUAL, 1], drive.dry_friction * filters[DOUBT, 1]
             if clocks[RUNNING] > SETTLING * drive.smoothing:
                 row[TORQUE] = torque * drive.gear_ratio
                 row[STEADY_TORQUE] = (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tandem_core.errors import InputError
 from tandem_core.parameters import UNSET, Numbers, parameter, specs, updated, value_of
 
-MAX_JOINTS = 64
+MAX_JOINTS, TERM_HEAD = 64, 5
 
 
 def each(default: float | None, text: str, unit: str = "", low: float = 0.0) -> Numbers:
@@ -34,6 +34,9 @@ class DriveConfig:
     back_emf: Numbers = each(None, "Voltage per speed.", "V·s")
     current_gain: Numbers = each(1.0, "Multiplies the effort, for its unit or its sign.", "", -1e6)
     amplifier_gain: Numbers = each(1.0, "Volts per unit of the command.", "V", -1e6)
+    smooth_friction: Numbers = each(None, "Dry friction that fades away towards rest.", "N·m")
+    fading_speed: Numbers = each(0.01, "The joint's, below which it does so.", "rad/s", 1e-6)
+    forward: Numbers = each(None, "Of a wheel, 1 or -1: the way that drives the robot on.", "", -1)
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,8 @@ class FaultConfig:
     load: LoadConfig = LoadConfig()
     arm: ArmConfig = ArmConfig()
     output: OutputConfig = OutputConfig()
+    coupling: Numbers = parameter(UNSET, "Terms of the joints' shared dynamics, from tandem fit.")
+    envelope: Numbers = parameter(UNSET, "The motion that was fitted on, from tandem fit.")
 
     def __post_init__(self) -> None:
         names, arm = names_in(self.joints), names_in(self.arm.joints)
@@ -115,6 +120,8 @@ class FaultConfig:
             raise InputError("arm.joints must be three of the joints: waist, shoulder and elbow")
         if len(names_in(self.load.joints)) not in (0, len(names)):
             raise InputError("load.joints needs a name for each of joints; one may be blank")
+        if len(self.coupling) % (TERM_HEAD + len(names)):
+            raise InputError("coupling was fitted for other joints; fit again, or leave it out")
         for name in PER_JOINT:
             if len(value_of(self, name)) not in (0, 1, len(names)):
                 raise InputError(
@@ -129,7 +136,7 @@ class FaultConfig:
 PER_JOINT = [
     name
     for name, spec in specs(FaultConfig).items()
-    if isinstance(spec.default, tuple) and not spec.length
+    if isinstance(spec.default, tuple) and not spec.length and "." in name
 ]
 
 

@@ -1,7 +1,7 @@
 """Fits the drives' constants, their sensors' noise and the alarms' thresholds to healthy runs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +12,26 @@ from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_core.parameters import updated
 from tandem_fault.alarms import calibrate
-from tandem_fault.config import PER_JOINT, FaultConfig, make_config, names_in
+from tandem_fault.config import (
+    PER_JOINT,
+    TERM_HEAD,
+    DriveConfig,
+    FaultConfig,
+    make_config,
+    names_in,
+)
+from tandem_fault.coupling import ALL, Term, flattened
 from tandem_fault.drive import Step
-from tandem_fault.identification import LOADS, Trace, fit_mechanics, fit_noise, fit_winding
+from tandem_fault.identification import (
+    LOADS,
+    Trace,
+    fading_speed,
+    fit_mechanics,
+    fit_noise,
+    fit_winding,
+)
 from tandem_fault.steps import Samples, Stepper
+from tandem_fault.together import fit_together
 
 SMOOTHING_STEPS, DOUBTFUL = 8, 0.2
 
@@ -27,12 +43,26 @@ class Fit(NamedTuple):
     remarks: list[str]
 
 
-def fit(runs: Sequence[Samples], given: Values, false_alarm_hours: float) -> Fit:
-    """Each joint is to raise a false alarm at most once in `false_alarm_hours`."""
+def fit(
+    runs: Sequence[Samples],
+    given: Values,
+    false_alarm_hours: float,
+    chain: Callable[[Sequence[str]], list[Term]] | None = None,
+) -> Fit:
+    """Each joint is to raise a false alarm at most once in `false_alarm_hours`.
+
+    `chain` gives what is known of the dynamics of the joints that it is called with.
+    """
     names = names_in(make_config(given).joints) or tuple(
         dict.fromkeys(name for run in runs for name in run.names)
     )
     values, remarks = given | {"joints": ", ".join(names)}, list[str]()
+    values.pop("drive.smooth_friction", None)  # it is found anew, as dry friction is
+    if chain:
+        values["coupling"] = flattened(chain(names))
+    elif "coupling" in values:  # of an earlier fit; only a URDF's terms are kept
+        rows = np.reshape(values["coupling"], (-1, TERM_HEAD + len(names)))
+        values["coupling"] = rows[rows[:, 0] == ALL].ravel().tolist()
     values = _conventions(runs, make_config(values), remarks) | values
     if make_config(values).arm.joints:
         values["arm.payload"] = round(_payload(runs, make_config(values)), 4)
@@ -51,9 +81,14 @@ def fit(runs: Sequence[Samples], given: Values, false_alarm_hours: float) -> Fit
 
 
 def _fit_all(runs: Sequence[Samples], values: Values, hours: float) -> Fit:
-    config, remarks = make_config(values), list[str]()
+    traces = _traces(runs, make_config(values))
+    loaded = {name for name, trace in traces.items() if np.nan_to_num(trace.steps["load"]).any()}
+    shared, remarks = fit_together(make_config(values), {run.names for run in runs}, traces)
+    config = make_config(values := values | shared)
     joints = _traces(runs, config).items()
-    values = values | _by_name([_fit_joint(config, *each, runs, remarks) for each in joints])
+    values |= _by_name(
+        [_fit_joint(config, *each, runs, remarks, each[0] in loaded) for each in joints]
+    )
     alarms = calibrate(runs, make_config(values), hours)
     return Fit(values | _by_name(alarms.joints), remarks + alarms.remarks)
 
@@ -65,7 +100,11 @@ def _constants_from_back_emf(runs: Sequence[Samples], config: FaultConfig) -> Va
 
 
 def _by_name(joints: list[dict[str, float]]) -> Values:
-    lists = {name: [float(f"{each.get(name, 0):.5g}") for each in joints] for name in PER_JOINT}
+    absent = {"drive.fading_speed": DriveConfig.fading_speed[0]}
+    lists = {
+        name: [float(f"{each.get(name, absent.get(name, 0)):.5g}") for each in joints]
+        for name in PER_JOINT
+    }
     return {name: lists[name] for name in PER_JOINT if any(name in each for each in joints)}
 
 
@@ -90,7 +129,8 @@ def _conventions(runs: Sequence[Samples], config: FaultConfig, remarks: list[str
 
 def _traces(runs: Sequence[Samples], config: FaultConfig) -> dict[str, Trace]:
     """Without the loads that the fit is to find."""
-    config, parts = updated(config, {f"drive.{n}": () for n in LOADS}), dict[str, list[Matrix]]()
+    config = updated(config, {f"drive.{name}": () for name in (*LOADS, "smooth_friction")})
+    parts = dict[str, list[Matrix]]()
     for run in runs:
         for name, steps, angle in zip(
             run.names, Stepper(config, run.names).steps(run), run.position.T, strict=True
@@ -122,8 +162,14 @@ def _payload(runs: Sequence[Samples], config: FaultConfig) -> float:
 
 
 def _fit_joint(
-    config: FaultConfig, joint: str, trace: Trace, runs: Sequence[Samples], remarks: list[str]
+    config: FaultConfig,
+    joint: str,
+    trace: Trace,
+    runs: Sequence[Samples],
+    remarks: list[str],
+    loaded: bool,
 ) -> dict[str, float]:
+    """`loaded` is whether a load is known in N·m, and so can show the torque constant."""
     electrical = fit_winding(config, joint, trace)
     drive = dict(electrical.values) if electrical else {}
     if electrical and np.nanmax(np.abs(trace.steps["voltage"])) <= 1:
@@ -131,7 +177,12 @@ def _fit_joint(
     mechanical = fit_mechanics(config, joint, trace, drive)
     per_amp = dict(mechanical.values)
     inverse, stated = per_amp.pop("load", 0.0), config.of_joint("drive.torque_constant", joint)
-    if inverse > 0 and mechanical.sigmas["load"] < 0.05 * inverse and config.effort != "torque":
+    if (
+        loaded
+        and inverse > 0
+        and mechanical.sigmas["load"] < 0.05 * inverse
+        and config.effort != "torque"
+    ):
         constant = 1 / inverse
     else:
         constant = stated or (drive.get("back_emf") if config.effort != "torque" else 0.0) or 1.0
@@ -149,6 +200,10 @@ def _fit_joint(
         ]
         if doubtful:
             remarks.append(f"{joint}: the run says little of {' or '.join(doubtful)}")
+    # With a voltage, one model must do without the angle, and so without a speed drawn from it.
+    if not electrical and (fading := fading_speed(trace, mechanical.values)):
+        drive["smooth_friction"], drive["dry_friction"] = drive["dry_friction"], 0.0
+        drive["fading_speed"] = fading / config.of_joint("drive.gear_ratio", joint)
     found = {f"drive.{name}": value for name, value in drive.items()}
     found["drive.torque_constant"] = constant
     found["alarm.smoothing"] = max(

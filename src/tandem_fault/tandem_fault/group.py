@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tandem_core.arrays import Vector
+from tandem_core.arrays import Matrix, Vector
 from tandem_fault import bank, verdict
 from tandem_fault.config import FaultConfig, names_in
-from tandem_fault.drive import drive_of
+from tandem_fault.drive import Step, drive_of
+from tandem_fault.envelope import Envelope
 from tandem_fault.steps import Samples, Stepper
+from tandem_fault.wheels import SPEED, Wheels
 
 FAULT, LEVEL = bank.FAULT, bank.LEVEL
+LOAD, WIDER_OUTSIDE, LOAD_OUTSIDE = Step._fields.index("load"), 0.5, 0.2
 
 
 class Estimates(NamedTuple):
@@ -27,14 +30,40 @@ class Estimates(NamedTuple):
 
 
 class Group:
+    """Attributes:
+    outside: whether the motion was lately unlike that of the fit.
+    """
+
     def __init__(self, config: FaultConfig, names: tuple[str, ...]) -> None:
         self.names, self._stepper = names, Stepper(config, names)
-        self.banks = [bank.Bank(drive_of(config, name)) for name in names]
-        self._arm = np.isin(names, names_in(config.arm.joints))[:, None]
+        drives = [drive_of(config, name) for name in names]
+        self.banks, self._envelope = list(map(bank.Bank, drives)), Envelope(config, names)
+        self._arm = (np.isin(names, names_in(config.arm.joints)) | self._stepper.coupling.coupled)[
+            :, None
+        ]
+        self._gears = np.array([each.gear_ratio for each in drives])
+        self._thresholds = np.nan_to_num([[each.angle_threshold] for each in drives], posinf=0)
+        forward = np.sign([config.of_joint("drive.forward", name) for name in names])
+        self._rolling, self.outside = np.flatnonzero(forward), False
+        self._wheels = Wheels([drives[i] for i in self._rolling], forward[self._rolling])
+
+    def _slack(self, samples: Samples, steps: NDArray[np.float64]) -> Matrix:
+        outside = self._envelope.outside(
+            samples.t, steps[:, :, SPEED].T / self._gears, samples.position
+        )
+        self.outside, loads = bool(outside[-1]), np.nan_to_num(np.abs(steps[:, :, LOAD]))
+        slack: Matrix = outside * (WIDER_OUTSIDE * self._thresholds + LOAD_OUTSIDE * loads)
+        if len(self._rolling) > 1:
+            excuses = self._wheels.excuses(steps[self._rolling])
+            # What is then left of a residual has the noise of two wheels.
+            noise = (math.sqrt(2) - 1) * np.minimum(excuses, self._thresholds[self._rolling])
+            slack[self._rolling] += excuses + noise
+        return slack
 
     def observe(self, samples: Samples) -> Estimates:
         steps = self._stepper.steps(samples)
-        rows = np.array([each.run(own) for each, own in zip(self.banks, steps, strict=True)])
+        given = zip(self.banks, steps, self._slack(samples, steps), strict=True)
+        rows = np.array([each.run(own, slack) for each, own, slack in given])
         wrong = (rows[:, :, FAULT] == verdict.ANGLE_SENSOR) & self._arm
         misled = wrong.any(axis=0) & self._arm & ~wrong & ~(rows[:, :, LEVEL + 2] > 1)
         misled &= rows[:, :, FAULT] != verdict.RESISTANCE

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from tandem_core.status import Level, Report
 from tandem_fault.config import FaultConfig, names_in
-from tandem_fault.monitor import Condition, Monitor
+from tandem_fault.monitor import OUTSIDE, Condition, Monitor
 
 STALE_AFTER = 2.0
 NO_MODEL = "not monitored: it has no model; fit one to a healthy run with tandem fit"
@@ -50,4 +50,4 @@ def _state(monitor: Monitor, joint: str, condition: Condition) -> tuple[Level, s
         return Level.WARN, MISLED if condition.misled else BLIND
     if monitor.config.of_joint("alarm.electrical_threshold", joint) and not condition.driven:
         return Level.WARN, LOST_VOLTAGE
-    return Level.OK, "healthy"
+    return (Level.WARN, OUTSIDE) if monitor.outside_fit(joint) else (Level.OK, "healthy")

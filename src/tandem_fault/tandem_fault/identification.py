@@ -38,6 +38,16 @@ class Trace(NamedTuple):
         count = 1 + 2 * round(0.005 / self.dt)
         return np.convolve(self.steps["speed"], np.ones(count) / count, "same")
 
+    @property
+    def moving(self) -> NDArray[np.bool_]:
+        """At rest friction takes any value, so only steady motion can be fitted."""
+        near = np.abs(self.steady_speed)
+        return np.asarray(near > CREEPING * np.nanpercentile(near, 95))
+
+    def rate_of(self, values: Vector) -> Vector:
+        spans = np.convolve(self.steps["dt"], [0.5, 1, 0.5], "same")
+        return np.convolve(values, [1, 0, -1], "same") / spans
+
     def means(
         self, columns: dict[str, Vector], usable: NDArray[np.bool_] | bool = True
     ) -> dict[str, Vector]:
@@ -118,19 +128,16 @@ def _one_step_noise(trace: Trace, winding: dict[str, float]) -> float:
     return float(np.nanstd(miss / np.hypot(1, decay)))
 
 
-def fit_mechanics(
-    config: FaultConfig, joint: str, trace: Trace, winding: dict[str, float]
-) -> Solution:
-    """In amperes: each constant over the torque constant, and for `load` one over it."""
-    steps, speed = trace.steps, trace.steps["speed"]
-
-    def rate_of(values: Vector) -> Vector:
-        spans = np.convolve(steps["dt"], [0.5, 1, 0.5], "same")
-        return np.convolve(values, [1, 0, -1], "same") / spans
-
-    near = trace.steady_speed
+def mechanical_columns(trace: Trace, winding: dict[str, float]) -> dict[str, Vector]:
+    """The current at each step, and what each constant multiplies there."""
+    steps, speed, near, rate_of = (
+        trace.steps,
+        trace.steps["speed"],
+        trace.steady_speed,
+        trace.rate_of,
+    )
     momentum = steps["momentum"] + (steps["inertia"] + steps["inertia_before"]) / 2 * speed
-    columns = {
+    return {
         "current": _mean_current(trace, winding),
         "inertia": rate_of(speed),
         "viscous_friction": speed,
@@ -140,8 +147,13 @@ def fit_mechanics(
         "gravity_sin": np.sin(np.nan_to_num(trace.angle)),
         "gravity_cos": np.cos(np.nan_to_num(trace.angle)) * np.isfinite(trace.angle),
     }
-    # At rest friction takes any value, so only windows of steady motion count.
-    means = trace.means(columns, np.abs(near) > CREEPING * np.nanpercentile(np.abs(near), 95))
+
+
+def fit_mechanics(
+    config: FaultConfig, joint: str, trace: Trace, winding: dict[str, float]
+) -> Solution:
+    """In amperes: each constant over the torque constant, and for `load` one over it."""
+    means = trace.means(mechanical_columns(trace, winding), trace.moving)
     current = means.pop("current")
     if len(current) < FEWEST_WINDOWS:
         raise InputError(SHORT.format(joint=joint))
@@ -162,6 +174,35 @@ def fit_mechanics(
         if (trial := solve(current, wider, known, LOADS)).misfit < 0.7 * best.misfit:
             best, chosen = trial, wider
     return best
+
+
+def fading_speed(trace: Trace, per_amp: dict[str, float]) -> float:
+    """The motor's speed below which its dry friction fades away; zero if it holds at rest.
+
+    It fades if the model then explains rests and reversals about as well as it does motion.
+    """
+    columns, speed = mechanical_columns(trace, {}), trace.steps["speed"]
+    friction, top = per_amp["dry_friction"], np.nanpercentile(np.abs(speed), 95)
+    left = columns["current"] - sum(
+        v * columns[n] for n, v in per_amp.items() if n != "dry_friction"
+    )
+    slow = (
+        np.convolve(
+            ~trace.moving, np.ones(2 * max(round(WINDOW_TIME / trace.dt), WINDOW_STEPS)), "same"
+        )
+        > 0
+    )
+
+    def misses(log_speed: float, usable: NDArray[np.bool_]) -> Vector:
+        miss = left - friction * np.tanh(speed / math.exp(log_speed))
+        return np.abs(trace.means({"miss": miss}, usable)["miss"])
+
+    if min(len(misses(0.0, each)) for each in (~trace.moving, ~slow)) < FEWEST_WINDOWS:
+        return 0.0
+    bounds = math.log(1e-3 * top), math.log(CREEPING * top)
+    best = minimize_scalar(lambda each: np.mean(misses(each, slow) ** 2), bounds=bounds).x
+    at_rest, moving = (np.percentile(misses(best, each), 99) for each in (slow, ~slow))
+    return math.exp(best) if at_rest < min(2.5 * moving, 0.5 * friction) else 0.0
 
 
 def fit_noise(joint: str, trace: Trace, runs: Sequence[Samples], drive: dict[str, float]) -> Values:

@@ -27,6 +27,10 @@ SIZES = {
     "resistance": (bank.RESISTANCE, "its winding's resistance is off by {:+.3g} Ω"),
 }
 AMBIGUOUS = "ambiguous: a fault that the model cannot name, or several"
+OUTSIDE = (
+    "the motion is outside the range that was fitted, so the thresholds are wider; "
+    "add a healthy recording of such work to tandem fit"
+)
 
 
 class Condition(NamedTuple):
@@ -96,6 +100,9 @@ class Monitor:
             self._close(joint)
         self._groups.clear()
 
+    def outside_fit(self, joint: str) -> bool:
+        return any(group.outside for names, group in self._groups.items() if joint in names)
+
     def take(self, samples: Samples) -> None:
         names, t = samples.names, float(samples.t[-1])
         if names[0] in self.conditions and t < self.conditions[names[0]].t:
@@ -103,6 +110,8 @@ class Monitor:
         if names not in self._groups:
             self._groups[names] = Group(self.config, names)
         estimates = self._groups[names].observe(samples)
+        if self._groups[names].outside:
+            self._tell_once(", ".join(names), OUTSIDE)
         latest = estimates.rows[:, -1].tolist()
         faulty = (estimates.rows[:, :, bank.FAULT] != verdict.NONE).any(axis=1).tolist()
         for index, (joint, row) in enumerate(zip(names, latest, strict=True)):
@@ -173,7 +182,9 @@ class Monitor:
             self._notify(Notice(self.conditions[joint].t, Level.OK, joint, "its fault has cleared"))
 
     def _refused(self, name: str, reason: str) -> None:
-        if name + reason not in self._said and len(self._said) < MOST_NOTICES:
-            self._said.add(name + reason)
-            text = f"a message went unused because {reason}"
+        self._tell_once(name, f"a message went unused because {reason}")
+
+    def _tell_once(self, name: str, text: str) -> None:
+        if name + text not in self._said and len(self._said) < MOST_NOTICES:
+            self._said.add(name + text)
             self._notify(Notice(self.sampler.t, Level.WARN, name, text))

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tandem_core.arrays import Matrix, Vector
 from tandem_fault.arm import ArmTerms, arm_terms
 from tandem_fault.config import FaultConfig, names_in
+from tandem_fault.coupling import Coupling
 
 REMEMBERED = 2
 LARGEST = 1e9
@@ -48,6 +49,8 @@ class Stepper:
         self._volts, self._load_scale = each("drive.amplifier_gain"), each("load.scale")
         self._bias = each("drive.bias")
         self._gravity = [each(f"drive.gravity_{f}") for f in ("sin", "cos")]
+        self._friction, self._fading = each("drive.smooth_friction"), each("drive.fading_speed")
+        self.coupling = Coupling(config, names)
         self._loaded = np.zeros(len(names), bool)
         arm = names_in(config.arm.joints)
         self._arm = [names.index(name) for name in arm] if {*arm} <= {*names} else []
@@ -75,8 +78,12 @@ class Stepper:
             terms = self._arm_terms(position[1:, self._arm], speed[:, self._arm], dt)
             inertia[:, self._arm], momentum[:, self._arm] = terms.inertia, terms.momentum
             torque[:, self._arm] += terms.torque
-        middle = np.nan_to_num(position[1:] - speed * dt / 2)
+        middle = position[1:] - speed * dt / 2
+        if self.coupling:
+            momentum, torque = np.add((momentum, torque), self.coupling.terms(middle, speed))
+        middle = np.nan_to_num(middle)
         torque = torque / self._gear + self._bias
+        torque += self._friction * np.tanh(np.nan_to_num(speed) / self._fading)
         torque += self._gravity[0] * np.sin(middle) + self._gravity[1] * np.cos(middle)
         inertia, momentum = inertia / self._gear**2, momentum / self._gear
 

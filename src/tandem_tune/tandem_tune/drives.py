@@ -17,13 +17,17 @@ from tandem_fault.sampler import Sampler
 from tandem_fault.steps import Samples, joined
 from tandem_replay.drives.replay import drive_topics, feed, monitor_values
 from tandem_replay.request import Request
+from tandem_tune.urdf import Urdf
 
 MOST_SAMPLES = 5_000_000
 """Of all joints together. Each takes some 500 bytes while it is fitted."""
 
 
-def fit_drives(logs: Iterable[Path], request: Request, out: Path, hours: float) -> None:
+def fit_drives(
+    logs: Iterable[Path], request: Request, out: Path, hours: float, urdf: Path | None = None
+) -> None:
     check_new(out)
+    chain = Urdf(urdf).terms if urdf else None
     runs, given, remarks = list[Samples](), dict[str, object](), list[str]()
     for path in logs:
         recording, tuning, topics = request.open(path)
@@ -33,7 +37,7 @@ def fit_drives(logs: Iterable[Path], request: Request, out: Path, hours: float) 
         feed(recording, choice, Sampler(config, collector.add, collector.refused))
         runs += collector.runs()
         remarks += [*recording.damage, *recording.remarks, *choice.remarks, *collector.remarks]
-    found = fit(runs, given, hours)
+    found = fit(runs, given, hours, chain)
     remarks = list(dict.fromkeys(map(plain, remarks + found.remarks)))
     write_new(out, "\n".join(parameter_lines(found.values, hours, remarks)) + "\n")
     print("\n".join([*(f"note: {text}" for text in remarks), plain(f"parameters: {out}")]))

@@ -16,9 +16,10 @@ def fit(
     settings: options.Settings = None,
     topic: options.Topics = None,
     mapping: options.Mapping = None,
+    urdf: Annotated[Path | None, typer.Option(help="The robot's, for its masses.")] = None,
 ) -> None:
     """Fit the drive monitor's model and thresholds to healthy runs."""
     from tandem_tune.drives import fit_drives
 
     request = options.request_of(None, params, settings, topic, None, mapping)
-    fit_drives(logs, request, out, false_alarm_hours)
+    fit_drives(logs, request, out, false_alarm_hours, urdf)
