@@ -6,7 +6,7 @@ still gets a straight 2 km route through its place, at each of four bearings.
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from tandem_core.terminal import print_table, progress
 from tandem_logs.streams import Decoder
 from tandem_replay.route.run import locate
 from tandem_replay.route.sources import Item, read_source
+from tandem_replay.workers import workers
 from tandem_route.config import make_config
 from tandem_route.files.reading import read_points
 from tandem_route.gnss.orbits import WEEK, Almanac
@@ -27,10 +28,10 @@ from tandem_route.gnss.rinex_navigation import read_navigation
 from tandem_route.locator import Locator
 from tandem_route.route import Points, Route
 
-RUNS = 1
+RUNS = 10
 KEPT = {"all": 0, "4": 4, "3": 3, "2": 2, "1": 1}
 RECORDINGS = "berlin", "berlin_wheel", "walk", "static"
-FIGURES = "rms", "median", "inside_99", "protected", "coverage", "least_squares_rms"
+FIGURES = "rms", "median", "inside_99", "protected", "protection", "coverage", "least_squares_rms"
 
 
 class Recording(NamedTuple):
@@ -81,6 +82,35 @@ def _lines_through(place: tuple[float, float, float]) -> Iterator[Matrix]:
         yield np.array([(lat, lon, place[2]) for lat, lon, _ in ends])
 
 
+def clicked(route: Route, seed: int, sigma: float = 3.0, spacing: float = 50.0) -> Route:
+    """As if drawn on a map: a point every `spacing` metres, each `sigma` off, and no heights."""
+    random = np.random.default_rng(seed)
+    distances = np.linspace(0, route.length, max(round(route.length / spacing), 2) + 1)
+    offsets = random.normal(0, sigma, (len(distances), 2)).tolist()
+    places = [
+        (*to_geodetic(tangent_frame(route.place(each)), (east, north, 0.0))[:2], math.nan)
+        for each, (east, north) in zip(distances.tolist(), offsets, strict=True)
+    ]
+    return Route(Points(np.array(places)))
+
+
+def displaced(route: Route, seed: int) -> Route:
+    """Of another street, 10 to 100 m away."""
+    random = np.random.default_rng(seed)
+    shift = random.uniform(10, 100) * np.exp(1j * random.uniform(0, math.tau))
+    frames = (tangent_frame(route.place(each)) for each in route.distances.tolist())
+    return Route(
+        Points(np.array([to_geodetic(each, (shift.real, shift.imag, 0.0)) for each in frames]))
+    )
+
+
+WRONG: dict[str, tuple[Callable[[Route, int], Route], int]] = {
+    "all_clicked": (clicked, 0),
+    "3_clicked": (clicked, 3),
+    "all_displaced": (displaced, 0),
+}
+
+
 def misses(track: Matrix, truth: Matrix) -> Matrix:
     """(n, 2), east and north, of rows of t, lat, lon, alt."""
     true = np.column_stack([np.interp(track[:, 0], truth[:, 0], axis) for axis in truth.T[1:]])
@@ -105,6 +135,7 @@ def scored(recording: Recording, satellites: int) -> dict[str, float]:
         "median": float(np.median(lengths)),
         "inside_99": float(np.mean(squares <= 9.21)),
         "protected": float(np.mean(lengths <= [each.protection for each in solutions])),
+        "protection": float(np.median([min(each.protection, 1e6) for each in solutions])),
         "coverage": len(solutions)
         / (len(solutions) + sum(each.refused.total() for each in outcomes)),
         **({"least_squares_rms": np.sqrt(2 * np.mean(free**2))} if len(free) else {}),
@@ -121,11 +152,25 @@ def run(seed: int, runs: int) -> dict[str, float]:
         for label, satellites in KEPT.items():
             for figure, value in scored(recording, satellites).items():
                 figures[f"{name}_{label}_{figure}"] = float(f"{value:.3g}")
+    cases = [
+        (name, label, data, range(seed, seed + runs)) for name in RECORDINGS for label in WRONG
+    ]
+    with workers() as pool:
+        for each in progress(pool.imap(_wrongly_drawn, cases), len(cases), "wrong routes"):
+            figures |= each
     return figures
 
 
+def _wrongly_drawn(case: tuple[str, str, Path, range]) -> dict[str, float]:
+    (name, label, data, seeds), (spoil, satellites) = case, WRONG[case[1]]
+    recording = load(name, data)
+    routes = [spoil(recording.routes[each % len(recording.routes)], each) for each in seeds]
+    found = scored(recording._replace(routes=routes), satellites)
+    return {f"{name}_{label}_{figure}": float(f"{value:.4g}") for figure, value in found.items()}
+
+
 def show(figures: dict[str, float]) -> None:
-    cases = ((name, label) for name in RECORDINGS for label in KEPT)
+    cases = ((name, label) for name in RECORDINGS for label in (*KEPT, *WRONG))
     rows = (
         (*case, *(figures.get("_".join((*case, each)), "") for each in FIGURES)) for case in cases
     )

@@ -45,6 +45,7 @@ class Coupling:
 
     Attributes:
         coupled: those whose load depends on another's angle.
+        learnt_inertia: for each, the size of the fitted terms that vary with pose and speed.
     """
 
     def __init__(self, config: FaultConfig, names: tuple[str, ...]) -> None:
@@ -62,6 +63,8 @@ class Coupling:
         )
         self._sizes = rows[kept, 3] - 1j * rows[kept, 4]
         self._lost = needed[kept].sum(axis=1) > self._needed.sum(axis=1)
+        learnt = (rows[kept, 0] != ALL) & (rows[kept, 1] != NO_SPEED) & self._waves.any(axis=1)
+        self.learnt_inertia = (learnt * np.abs(self._sizes)) @ self._acts
         self.coupled = ((self._acts.T @ np.abs(self._waves)) * (1 - np.eye(len(names)))).any(axis=1)
 
     def __bool__(self) -> bool:

@@ -16,7 +16,8 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_fault.coupling import NO_SPEED, Term
 
 MOST_TERMS, MOST_WINDOWS, WINDOWS_PER_TERM, FASTEST_WAVE = 60, 2000, 15, 2
-SIGNIFICANT, NEGLIGIBLE, WORTHWHILE = 50.0, 2e-3, 0.8
+SIGNIFICANT, NEGLIGIBLE, WORTHWHILE = 25.0, 2e-3, 0.8
+PLAINNESS = 0.8
 _Shape = tuple[int, int, tuple[int, ...]]
 
 
@@ -53,8 +54,9 @@ def fitted_terms(
 
     def solved(shapes: Sequence[_Shape]) -> tuple[Vector, float]:
         matrix = np.hstack([own, *(unit_torques(motion, joint, each) for each in shapes)])
-        sizes = np.linalg.norm(matrix, axis=0) + 1e-30
-        values = np.linalg.lstsq(matrix / sizes, effort, rcond=1e-9)[0] / sizes
+        sizes = np.linalg.norm(matrix, axis=0)
+        scales = np.divide(1, sizes, out=0 * sizes, where=sizes > 0)
+        values = np.linalg.lstsq(matrix * scales, effort, rcond=1e-9)[0] * scales
         return values, float(np.sum((effort - matrix @ values) ** 2))
 
     shapes = _pursued(motion, joint, effort, own)
@@ -95,7 +97,9 @@ def _pursued(motion: Motion, joint: int, effort: Vector, own: Matrix) -> list[_S
         gains = (along * np.linalg.solve(squares, along)).sum(axis=(1, 2))
         if not (tried and _counts(left @ left, left @ left - gains.max(), effort)):
             break
-        chosen.append(tried[best := int(gains.argmax())])
+        # Of terms that explain about as much, the plainest is the likeliest to hold elsewhere.
+        best = int((gains * PLAINNESS ** np.abs([each[2] for each in tried]).sum(axis=1)).argmax())
+        chosen.append(tried[best])
         directions = _orthonormal(columns[best].T)
         basis, columns = np.hstack([basis, directions]), _beside(columns, directions)
         new = list(_neighbours(chosen[-1], turning, moving))

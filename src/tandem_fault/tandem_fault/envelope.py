@@ -45,17 +45,22 @@ class Envelope:
         (self._middle, self._reach), self._axes = rows[whole, :SIDE_HEAD].T, axes[whole]
         self._inside_at, self._outside_at = math.nan, -math.inf
 
-    def outside(self, t: Vector, speeds: Matrix, angles: Matrix) -> NDArray[np.bool_]:
-        """At each time. A moment's excursion, such as a sensor's jump, does not count."""
+    def outside(
+        self, t: Vector, speeds: Matrix, angles: Matrix
+    ) -> tuple[NDArray[np.bool_], Vector]:
+        """Whether at each time, and by what share of the reach.
+
+        A moment's excursion, such as a sensor's jump, does not count.
+        """
         if not len(self._axes):
-            return np.zeros(len(t), bool)
+            return np.zeros(len(t), bool), 0 * t
         values = np.hstack([speeds, angles])
-        beyond = np.abs(np.nan_to_num(values) @ self._axes.T - self._middle) > self._reach
-        beyond &= np.isnan(values) @ np.abs(self._axes.T) == 0
+        shares = np.abs(np.nan_to_num(values) @ self._axes.T - self._middle) / self._reach
+        beyond = ((shares - 1) * (np.isnan(values) @ np.abs(self._axes.T) == 0)).max(axis=1).clip(0)
         since = t[0] if math.isnan(self._inside_at) else self._inside_at
-        inside_at = np.maximum.accumulate(np.where(beyond.any(axis=1), since, t))
+        inside_at = np.maximum.accumulate(np.where(beyond > 0, since, t))
         outside_at = np.maximum.accumulate(
             np.where(t - inside_at > TIME_TO_LEAVE, t, self._outside_at)
         )
         self._inside_at, self._outside_at = inside_at[-1], outside_at[-1]
-        return np.asarray(t - outside_at < TIME_TO_RETURN)
+        return t - outside_at < TIME_TO_RETURN, beyond

@@ -16,6 +16,7 @@ from tandem_fault.wheels import SPEED, Wheels
 
 FAULT, LEVEL = bank.FAULT, bank.LEVEL
 LOAD, WIDER_OUTSIDE, LOAD_OUTSIDE = Step._fields.index("load"), 0.5, 0.2
+UNSEEN_INERTIA = 0.15
 
 
 class Estimates(NamedTuple):
@@ -48,11 +49,17 @@ class Group:
         self._wheels = Wheels([drives[i] for i in self._rolling], forward[self._rolling])
 
     def _slack(self, samples: Samples, steps: NDArray[np.float64]) -> Matrix:
-        outside = self._envelope.outside(
+        outside, beyond = self._envelope.outside(
             samples.t, steps[:, :, SPEED].T / self._gears, samples.position
         )
         self.outside, loads = bool(outside[-1]), np.nan_to_num(np.abs(steps[:, :, LOAD]))
-        slack: Matrix = outside * (WIDER_OUTSIDE * self._thresholds + LOAD_OUTSIDE * loads)
+        slack: Matrix = outside * (
+            WIDER_OUTSIDE * self._thresholds + LOAD_OUTSIDE * beyond.clip(0, 1) * loads
+        )
+        if (learnt := self._stepper.coupling.learnt_inertia / self._gears).any():
+            # A fit sees few fast moves, and its error grows with the square of the speed.
+            squares = np.nansum((steps[:, :, SPEED].T / self._gears) ** 2 * (learnt > 0), axis=1)
+            slack += UNSEEN_INERTIA * np.outer(learnt, squares)
         if len(self._rolling) > 1:
             excuses = self._wheels.excuses(steps[self._rolling])
             # What is then left of a residual has the noise of two wheels.

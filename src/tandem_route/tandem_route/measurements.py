@@ -9,7 +9,7 @@ from tandem_core.arrays import Matrix, Vector
 from tandem_route.bank import DISTANCE, SPEED, Bank
 from tandem_route.config import RouteConfig, SignalsConfig
 from tandem_route.gnss.sightings import Sightings
-from tandem_route.motion import CLOCK, DRIFT, LEFT, SHIFT, SYSTEM_BIASES, UP
+from tandem_route.motion import CLOCK, DRIFT, LEFT, SHIFT, SYSTEM_BIASES, UP, line_errors
 from tandem_route.route import UNKNOWN, Array, Route, upward
 
 # Each guess is tried at these sigmas along the route, with these weights.
@@ -100,8 +100,12 @@ def expect(
     of_range[:, :, SHIFT] = -line @ axes.transpose(0, 2, 1)
 
     speed = np.hypot(states[:, SPEED], bank.sigma(SPEED))[:, None]
-    sway = config.motion.wobble + config.motion.sway * speed
-    climb = sway + UNKNOWN_CLIMB * speed * (route.heights == UNKNOWN)
+    sway = config.motion.wobble + line_errors(bank, config)[1][:, None] * speed
+    climb = (
+        config.motion.wobble
+        + config.motion.sway * speed
+        + UNKNOWN_CLIMB * speed * (route.heights == UNKNOWN)
+    )
     bends = (
         np.sqrt(NODE_WEIGHTS)[:, None]
         * (closing - forward[:, None])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tandem_core.arrays import Vector
 from tandem_route.bank import DISTANCE, SPEED, Bank
 from tandem_route.config import RouteConfig
 from tandem_route.route import ELLIPSOID, SEA_LEVEL, UNKNOWN, Route
@@ -24,6 +25,30 @@ REVERSING, REVERSING_COST = 0.3, 0.2
 # A route may be exact, or misplaced by these sigmas. The chance of the first goes by its heights.
 MISPLACED, MISPLACED_HEIGHT, UNKNOWN_HEIGHT = 4.0, 50.0, 1000.0
 EXACT_CHANCES = {ELLIPSOID: 0.95, SEA_LEVEL: 0.05, UNKNOWN: 0.0}
+# Or it may be roughly drawn. A guess of that kind is always kept, with at least this chance.
+ROUGH, ROUGH_CHANCE, ROUGH_GUESSES = 2, 0.01, 2
+ROUGH_LATERAL, ROUGH_SWAY, ROUGH_REACH = 5.0, 0.15, 40.0
+
+
+def line_errors(bank: Bank, config: RouteConfig) -> tuple[Vector, Vector]:
+    """For each guess, the sigmas of its distance from the line (m), and of its angle to it."""
+    rough = bank.kinds & ROUGH > 0
+    return np.hypot(config.route.lateral_error, ROUGH_LATERAL * rough), np.hypot(
+        config.motion.sway, ROUGH_SWAY * rough
+    )
+
+
+def allow_for_roughness(bank: Bank) -> None:
+    """A line that has been good so far may be badly drawn from here on."""
+    weights, rough = bank.weights, bank.kinds & ROUGH > 0
+    if weights[rough].sum() > ROUGH_CHANCE / 10:
+        return
+    bank.keep(~rough)
+    count, likely = len(bank), np.argsort(-bank.log_weights)[:ROUGH_GUESSES]
+    bank.keep(np.append(np.arange(count), likely))
+    bank.kinds[count:] |= ROUGH
+    bank.log_weights[count:] += np.log(ROUGH_CHANCE)
+    bank.covariances[count:, [DISTANCE, LEFT], [DISTANCE, LEFT]] += ROUGH_LATERAL**2
 
 
 def first_guesses(route: Route, config: RouteConfig, at_start: bool) -> Bank:
@@ -52,14 +77,14 @@ def predict(bank: Bank, route: Route, config: RouteConfig, dt: float) -> None:
     states, size = bank.states, bank.states.shape[1]
     travelled = dt * np.hypot(states[:, SPEED], np.minimum(bank.sigma(SPEED), 1.0))
     fading, variances = np.ones_like(states), np.zeros_like(states)
-    fading[:, LEFT], fading[:, UP] = np.exp(-travelled / [[LATERAL_REACH], [HEIGHT_REACH]])
+    lateral, sway = line_errors(bank, config)
+    reach = np.where(bank.kinds & ROUGH, ROUGH_REACH, LATERAL_REACH)
+    fading[:, LEFT], fading[:, UP] = np.exp(-travelled / reach), np.exp(-travelled / HEIGHT_REACH)
     fading[:, FIRST_SATELLITE:] = np.exp(-dt / SATELLITE_TIME)
-    variances[:, [LEFT, UP]] = np.square([config.route.lateral_error, config.route.height_error])
+    variances[:, LEFT], variances[:, UP] = lateral**2, config.route.height_error**2
     variances[:, FIRST_SATELLITE:] = 1.0
     variances *= 1 - fading**2
-    variances[:, DISTANCE] = (
-        config.motion.sway**2 * travelled * 10
-    )  # a bend is cut, or a lane changed
+    variances[:, DISTANCE] = sway**2 * travelled * 10  # a bend is cut, or a lane changed
     variances[:, DATUM] = UNKNOWN_SLOPE**2 * travelled * (route.heights == UNKNOWN)
     variances[:, CLOCK], variances[:, WHEEL] = config.clock.noise * dt, 1e-8 * dt
 

@@ -71,6 +71,8 @@ class Tracker:
             fitting = trusted.sum() >= min(len(trusted), 2) + (len(trusted) > 8)
         motion.confine(bank, route, END_MARGIN)
         bank.reduce()
+        if not config.route.surveyed:
+            motion.allow_for_roughness(bank)
 
         solution = solve(t, bank, route, config.route.lateral_error, config.integrity_risk)
         used, rejected = (tuple(seen.names[each].tolist()) for each in (trusted, ~trusted))
@@ -95,6 +97,12 @@ class Tracker:
             status = Status.OFF_ROUTE if self._watch.off_by else Status.AMBIGUOUS
             covariance = solution.covariance + np.diag([miss**2, miss**2, 0.0])
             return solution._replace(status=status, covariance=covariance, protection=math.inf)
+        if self._watch.doubt > solution.protection:  # it may have left, or never been on the route
+            miss = self._watch.miss
+            covariance = solution.covariance + np.diag([miss**2, miss**2, 0.0]) / 2
+            solution = solution._replace(covariance=covariance, protection=self._watch.doubt)
+        if self._watch.unproven:
+            return solution._replace(status=Status.AMBIGUOUS)
         return solution._replace(status=Status.HOLDOVER) if len(solution.used) < 2 else solution
 
     def _fuse_wheel(self, t: float, say: float) -> None:

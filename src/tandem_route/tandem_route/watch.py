@@ -6,11 +6,12 @@ import numpy as np
 
 from tandem_core.arrays import Vector
 from tandem_route.config import RouteConfig
-from tandem_route.free_fix import least_squares
+from tandem_route.free_fix import FreeFix, least_squares
 from tandem_route.gnss.sightings import Sightings
 from tandem_route.route import Route, upward
 
 PERIOD, PATIENCE, SIGMAS, LEAST_SPARE = 0.9, 5.0, 4.0, 0.7
+DIFFERENT, USELESS, HEIGHT_SIGMA = 1.5, 300.0, 10.0
 
 
 class Watch:
@@ -18,11 +19,14 @@ class Watch:
 
     Attributes:
         off_by: how far from the route the vehicle is, or zero if it is not known to have left.
+        miss, doubt: how far away the ranges alone put it, and might put it; zero if they agree.
+        unproven: whether they have put it off the route from the start.
     """
 
     def __init__(self, route: Route, config: RouteConfig) -> None:
         self._route, self._config, self.off_by = route, config, 0.0
         self._checked_at, self._since = -math.inf, dict[str, float]()
+        self.miss, self.doubt, self.unproven, self._proven = 0.0, 0.0, False, False
 
     def lost(self, t: float, seen: Sightings, position: Vector, sigma: float, fitting: bool) -> str:
         """Why the route is to be searched anew, if it is. `sigma` is that of `position`."""
@@ -30,6 +34,9 @@ class Watch:
             return ""
         self._checked_at, limit = t, self._config.route.off_route
         free = least_squares(seen, position, self._config.signals)
+        self._compare(
+            free or least_squares(seen, position, self._config.signals, HEIGHT_SIGMA), position
+        )
         if free is None or free.spare < LEAST_SPARE or not np.isfinite(free.position).all():
             if not self._lasts("misfit", t, not fitting):
                 return ""
@@ -52,6 +59,15 @@ class Watch:
             self._since, self.off_by = {}, 0.0
             return reason
         return ""
+
+    def _compare(self, free: FreeFix | None, position: Vector) -> None:
+        if free is None or not (np.isfinite(free.position).all() and free.sigma < USELESS):
+            return
+        miss = float(np.linalg.norm(np.cross(free.position - position, upward(position))))
+        self.miss = miss * (miss > DIFFERENT * free.sigma)
+        self.doubt = self.miss and miss + SIGMAS * free.sigma
+        self.unproven = not self._proven and self.miss > self._config.route.off_route
+        self._proven = not self.unproven
 
     def _lasts(self, what: str, t: float, holds: bool | np.bool_) -> bool:
         if not holds:
