@@ -2,9 +2,11 @@
 
 One search, with one budget and the same flights, tunes each of them. Its cost is the cross-track
 error, with a penalty on busy commands and on a slower flight. Both then fly other seeds, on the
-fusion filter's estimate, and are scored against the truth.
+fusion filter's estimate, and are scored against the truth. All is done twice: with an
+autopilot that gives way to the wind, and with one that integrates its error of velocity.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -13,6 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_bench.figures import show as show
+from tandem_bench.search import ELITE as ELITE
+from tandem_bench.search import GENERATIONS as GENERATIONS
+from tandem_bench.search import POPULATION as POPULATION
+from tandem_bench.search import cheapest
 from tandem_control.follower import config as follower
 from tandem_control.follower.follower import Follower
 from tandem_control.follower.legs import Leg
@@ -21,7 +27,6 @@ from tandem_control.follower.rules import Action, Rule, Rulebook
 from tandem_core.arrays import Vec3, Vector
 from tandem_core.records import Command, Odometry
 from tandem_core.rotations import compose, from_rotvec, unrotate
-from tandem_core.terminal import progress
 from tandem_core.vectors import ZERO, add, take
 from tandem_fusion import config as fusion
 from tandem_fusion.estimator import Estimator
@@ -32,10 +37,10 @@ from tandem_sim.gusts.flight import ORIGIN, PERIOD, TRUTH, Flight
 from tandem_sim.noise import sensor_error
 from tandem_sim.tethered import hexacopter
 
-RUNS = 50
+RUNS, AUTOPILOT_INTEGRAL = 20, 1.0
 TARGETS = (40, 0, 5, 55, 30, 10, 10, 45, 10, -10, 15, 5)
 RATE, LONGEST, SETTLING = 20, 120.0, 3.0
-GENERATIONS, POPULATION, ELITE, TRAINING_SEEDS = 15, 16, 4, range(10**6, 10**6 + 3)
+TRAINING_SEEDS = range(10**6, 10**6 + 3)
 BUSY_COST, USUAL_TIME = 0.01, 60.0
 """Metres of error that one m/s² of change in the command is worth."""
 ERRORS = np.repeat([0.015, 0.02, 0.003], 3)
@@ -107,14 +112,18 @@ def _distance(leg: Leg, position: Vec3) -> float:
     return math.hypot(left, max(-to_go, to_go - leg.length, 0.0))
 
 
-def flown(settings: Settings, seed: int, fused: bool = True) -> Outcome:
-    """Without rules, the follower is its PID alone."""
+def flown(settings: Settings, seed: int, fused: bool = True, integral: float = 0.0) -> Outcome:
+    """Without rules, the follower is its PID alone. `integral` is the autopilot's."""
     config = follower.make_config({"waypoints": TARGETS} | settings)
     plain = Rulebook({}, 0.0, (Rule("linear", {}, Action()),))
     pilot = Follower(
         config, read_rules(find_shipped(config.rules, "rules")) if config.rules else plain
     )
-    flight, offsets, orders = Flight(simulator.make_config({"seed": seed}), 1.0), [], []
+    flight, offsets, orders = (
+        Flight(simulator.make_config({"seed": seed, "integral": integral}), 1.0),
+        [],
+        [],
+    )
     for estimate in itertools.islice(
         (_fused if fused else _perturbed)(flight, seed), round(LONGEST * RATE)
     ):
@@ -138,38 +147,36 @@ def flown(settings: Settings, seed: int, fused: bool = True) -> Outcome:
     )
 
 
-def _cost(settings: Settings) -> float:
+def _cost(settings: Settings, integral: float) -> float:
     error, _, time, activity, _ = np.mean(
-        [flown(settings, seed, False) for seed in TRAINING_SEEDS], axis=0
+        [flown(settings, seed, False, integral) for seed in TRAINING_SEEDS], axis=0
     )
     return float((error + BUSY_COST * activity) * max(time / USUAL_TIME, 1.0))
 
 
-def tuned(name: str, pool: Any) -> Settings:
-    """By the cross-entropy method, on the logarithms of the values."""
-    (settings, start), random = SEARCHED[name], np.random.default_rng(0)
-    centre, spread, tried = np.log(start), np.full(len(start), 0.7), list[tuple[float, Vector]]()
-    for _ in progress(range(GENERATIONS), GENERATIONS, f"tuning {name}"):
-        batch = random.normal(centre, spread, (POPULATION, len(start)))
-        costs = pool.map(_cost, [settings(np.exp(each)) for each in batch])
-        tried = sorted([*tried, *zip(costs, batch, strict=True)], key=lambda each: each[0])[:ELITE]
-        best = np.array([each for _, each in tried])
-        centre, spread = best.mean(axis=0), 0.8 * spread + 0.2 * best.std(axis=0)
-    return settings(np.exp(tried[0][1]))
+def tuned(name: str, pool: Any, integral: float = 0.0) -> Settings:
+    (settings, start), cost = SEARCHED[name], functools.partial(_cost, integral=integral)
+    return settings(cheapest(lambda batch: pool.map(cost, map(settings, batch)), start, name))
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    figures: dict[str, float] = {}
     with workers() as pool:
-        rivals = {name: tuned(name, pool) for name in SEARCHED}
-        rivals |= {"defaults": {}, "no_rules": rivals["situational"] | {"rules": ""}}
-        rivals["no_wind"] = rivals["situational"] | {"wind.drift": 0}
-        for name, settings in rivals.items():
-            outcomes = pool.map(flown, [settings] * runs, range(seed, seed + runs))
-            means = Outcome(*np.mean(outcomes, axis=0))._asdict()
-            figures |= {f"{name}_{figure}": value for figure, value in means.items()}
-            found = {key: v for key, v in settings.items() if isinstance(v, float)}
-            figures |= {f"{name}_{key}": v for key, v in found.items() if name in SEARCHED}
+        figures = _compared(pool, range(seed, seed + runs), 0.0)
+        integrating = _compared(pool, range(seed, seed + runs), AUTOPILOT_INTEGRAL)
+    return figures | {f"integrating_{name}": value for name, value in integrating.items()}
+
+
+def _compared(pool: Any, seeds: range, integral: float) -> dict[str, float]:
+    figures: dict[str, float] = {}
+    rivals = {name: tuned(name, pool, integral) for name in SEARCHED}
+    rivals |= {"defaults": {}, "no_rules": rivals["situational"] | {"rules": ""}}
+    rivals["no_wind"] = rivals["situational"] | {"wind.drift": 0}
+    for name, settings in rivals.items():
+        outcomes = pool.map(functools.partial(flown, settings, integral=integral), seeds)
+        means = Outcome(*np.mean(outcomes, axis=0))._asdict()
+        figures |= {f"{name}_{figure}": value for figure, value in means.items()}
+        found = {key: v for key, v in settings.items() if isinstance(v, float)}
+        figures |= {f"{name}_{key}": v for key, v in found.items() if name in SEARCHED}
     for figure in ("cross_track", "time", "activity"):
         figures[f"{figure}_vs_pid"] = figures[f"situational_{figure}"] / figures[f"pid_{figure}"]
     for name in ("defaults", "no_rules", "no_wind"):

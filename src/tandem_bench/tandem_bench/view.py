@@ -30,7 +30,7 @@ from tandem_sim.simulation import Simulation
 from tandem_view.config import make_config
 from tandem_view.viewer import Viewer
 
-RUNS, RATE, FRAMES, SHORTEST_BAND = 5, 30, 300, 100
+RUNS, RATE, FRAMES, SHORTEST_BAND = 10, 30, 300, 100
 MOUNT = Pose((0.0, 0.0, 1.3), BODY_FROM_OPTICAL)
 LEANING = Motion(40, forward=((3, 0), (20, 18)), sideways=((10, 0), (25, 4)), rotor_drag=0.2)
 
@@ -128,6 +128,9 @@ def run(seed: int, runs: int) -> dict[str, float]:
         "roll_deg": math.degrees(to_rpy(true)[0]),
         "verticals": len(found[""]),
         **{f"worst_vertical_{name}deg": max(map(abs, each)) for name, each in found.items()},
+        "rms_vertical_fused_by_defaults_deg": np.sqrt(
+            np.mean(np.square(found["fused_by_defaults_"]))
+        ),
         **_costs(frame, true),
         **(_live(frame, true) if importlib.util.find_spec("rclpy") else {}),
     }

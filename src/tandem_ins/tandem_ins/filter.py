@@ -9,7 +9,7 @@ import numpy as np
 
 from tandem_core import kalman
 from tandem_core.arrays import Matrix, Quat, Vector
-from tandem_core.geodesy import TangentFrame
+from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame
 from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_rotvec
 from tandem_core.status import Verdict
 from tandem_core.vectors import put, take
@@ -19,12 +19,14 @@ from tandem_ins.journal import Correction, Entry, Journal, Prediction
 from tandem_ins.kinds import Role
 from tandem_ins.layout import Layout
 from tandem_ins.model import StateModel
-from tandem_ins.states import ATTITUDE, KINEMATIC, POSITION, VELOCITY, attitude
+from tandem_ins.states import ACCEL_BIAS, ATTITUDE, KINEMATIC, POSITION, VELOCITY, attitude
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
 
 OUTSIDE_GATE = "outside the gate"
+FREE_TO_TILT = "free to tilt"
+"""In `memory`, unless wheels tie the vehicle's attitude to its motion."""
 LONGEST_COUNTED_STEP = 1.0
 _YAW, _VAGUE_YAW = ATTITUDE + 2, 0.05
 _UPWARD = [POSITION + 2, VELOCITY + 2]
@@ -166,6 +168,8 @@ class Filter:
                 self.note(Correction(innovation, jacobian, information, gain_rows))
             if before is not None:
                 self._keep_yaw_unseen(self.state[:ATTITUDE] - before)
+            if not self.yaw_known and FREE_TO_TILT in self.memory:
+                self._keep_tilt_in_body(float(innovation @ gain_rows[:, _YAW]))
         else:
             step = min(t - tested_at, LONGEST_COUNTED_STEP) if failing_for else 1e-9
             self.health[channel] = Health(fused_at, t, failing_for + step, miss)
@@ -188,6 +192,18 @@ class Filter:
         rows = np.eye(ATTITUDE, len(self.state))
         rows[:, _YAW] = -moved[1], moved[0], 0.0, -moved[4], moved[3], 0.0
         self.transform(POSITION, rows)
+
+    def _keep_tilt_in_body(self, turned: float) -> None:
+        """A tilt looks like a bias of the accelerometer, in the body's axes, until the body turns.
+
+        So that part of its error turns with a corrected yaw, which would else pass for such a turn.
+        """
+        rows, (east, north, _) = (
+            np.eye(2, len(self.state), ATTITUDE),
+            as_matrix(attitude(self.state)),
+        )
+        rows[:, ACCEL_BIAS : ACCEL_BIAS + 3] = -turned / STANDARD_GRAVITY * np.array([east, north])
+        self.transform(ATTITUDE, rows)
 
     def unaided_for(self, t: float, *channels: str) -> float:
         """Seconds since any of these channels was fused."""

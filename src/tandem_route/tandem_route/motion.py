@@ -26,7 +26,7 @@ REVERSING, REVERSING_COST = 0.3, 0.2
 MISPLACED, MISPLACED_HEIGHT, UNKNOWN_HEIGHT = 4.0, 50.0, 1000.0
 EXACT_CHANCES = {ELLIPSOID: 0.95, SEA_LEVEL: 0.05, UNKNOWN: 0.0}
 # Or it may be roughly drawn. A guess of that kind is always kept, with at least this chance.
-ROUGH, ROUGH_CHANCE, ROUGH_GUESSES = 2, 0.01, 2
+ROUGH, ROUGH_CHANCE, ROUGHEST_ODDS, ROUGH_GUESSES = 2, 0.01, 0.02, 2
 ROUGH_LATERAL, ROUGH_SWAY, ROUGH_REACH = 5.0, 0.15, 40.0
 
 
@@ -36,6 +36,14 @@ def line_errors(bank: Bank, config: RouteConfig) -> tuple[Vector, Vector]:
     return np.hypot(config.route.lateral_error, ROUGH_LATERAL * rough), np.hypot(
         config.motion.sway, ROUGH_SWAY * rough
     )
+
+
+def limit_roughness(bank: Bank) -> None:
+    """A rough guess explains reflections too, so it widens the bounds but never leads."""
+    rough = bank.kinds & ROUGH > 0
+    if rough.any() and not rough.all():
+        own, others = (np.logaddexp.reduce(bank.log_weights[each]) for each in (rough, ~rough))
+        bank.log_weights[rough] -= max(own - others - np.log(ROUGHEST_ODDS), 0.0)
 
 
 def allow_for_roughness(bank: Bank) -> None:

@@ -13,7 +13,7 @@ from tandem_route.gnss.orbits import LIGHT_SPEED
 from tandem_route.gnss.sightings import Sightings
 from tandem_route.measurements import NODES, Expectation, expect
 from tandem_route.motion import CLOCK, DRIFT, FIRST_SATELLITE
-from tandem_route.route import Route
+from tandem_route.route import UNKNOWN, Route
 from tandem_route.solution import Solution, Status, solve
 from tandem_route.update import update
 from tandem_route.watch import Watch
@@ -66,10 +66,12 @@ class Tracker:
             expected = expect(bank, *arguments)
             if self._follow_clock(expected):
                 expected = expect(bank, *arguments)
-            weights = update(bank, expected, say * (1.0 if expected.ranges > 1 else LONE_SAY))
+            lone = expected.ranges <= 1 + (route.heights == UNKNOWN)
+            weights = update(bank, expected, say * (LONE_SAY if lone else 1.0))
             trusted = weights[bank.log_weights.argmax(), : expected.ranges] > 0.1
             fitting = trusted.sum() >= min(len(trusted), 2) + (len(trusted) > 8)
         motion.confine(bank, route, END_MARGIN)
+        motion.limit_roughness(bank)
         bank.reduce()
         if not config.route.surveyed:
             motion.allow_for_roughness(bank)

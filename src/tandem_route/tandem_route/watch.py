@@ -8,10 +8,11 @@ from tandem_core.arrays import Vector
 from tandem_route.config import RouteConfig
 from tandem_route.free_fix import FreeFix, least_squares
 from tandem_route.gnss.sightings import Sightings
-from tandem_route.route import Route, upward
+from tandem_route.route import ELLIPSOID, SEA_LEVEL, UNKNOWN, Route, upward
 
 PERIOD, PATIENCE, SIGMAS, LEAST_SPARE = 0.9, 5.0, 4.0, 0.7
-DIFFERENT, USELESS, HEIGHT_SIGMA = 1.5, 300.0, 10.0
+DIFFERENT, CLEARLY, USELESS, LONGEST_DOUBT = 1.5, 2.5, 300.0, 60.0
+HEIGHT_SIGMAS = {ELLIPSOID: 5.0, SEA_LEVEL: 50.0, UNKNOWN: math.inf}
 
 
 class Watch:
@@ -27,6 +28,7 @@ class Watch:
         self._route, self._config, self.off_by = route, config, 0.0
         self._checked_at, self._since = -math.inf, dict[str, float]()
         self.miss, self.doubt, self.unproven, self._proven = 0.0, 0.0, False, False
+        self._clear_at, self._clear_doubt = -math.inf, 0.0
 
     def lost(self, t: float, seen: Sightings, position: Vector, sigma: float, fitting: bool) -> str:
         """Why the route is to be searched anew, if it is. `sigma` is that of `position`."""
@@ -34,9 +36,10 @@ class Watch:
             return ""
         self._checked_at, limit = t, self._config.route.off_route
         free = least_squares(seen, position, self._config.signals)
-        self._compare(
-            free or least_squares(seen, position, self._config.signals, HEIGHT_SIGMA), position
-        )
+        aided, height_sigma = None, HEIGHT_SIGMAS[self._route.heights]
+        if free is None or free.spare < LEAST_SPARE:
+            aided = least_squares(seen, position, self._config.signals, height_sigma)
+        self._compare(t, aided or free, position)
         if free is None or free.spare < LEAST_SPARE or not np.isfinite(free.position).all():
             if not self._lasts("misfit", t, not fitting):
                 return ""
@@ -60,12 +63,17 @@ class Watch:
             return reason
         return ""
 
-    def _compare(self, free: FreeFix | None, position: Vector) -> None:
+    def _compare(self, t: float, free: FreeFix | None, position: Vector) -> None:
         if free is None or not (np.isfinite(free.position).all() and free.sigma < USELESS):
+            self.doubt *= t - self._clear_at < LONGEST_DOUBT
+            self.unproven &= self.doubt > 0
             return
         miss = float(np.linalg.norm(np.cross(free.position - position, upward(position))))
         self.miss = miss * (miss > DIFFERENT * free.sigma)
         self.doubt = self.miss and miss + SIGMAS * free.sigma
+        if miss > CLEARLY * free.sigma:
+            self._clear_at, self._clear_doubt = t, self.doubt
+        self.doubt = max(self.doubt, self._clear_doubt * (t - self._clear_at < PATIENCE))
         self.unproven = not self._proven and self.miss > self._config.route.off_route
         self._proven = not self.unproven
 

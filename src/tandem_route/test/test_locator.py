@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from support.rinex import simulated
 from tandem_bench import route as bench
+from tandem_bench import streets
 from tandem_core.geodesy import ecef_from_geodetic
 from tandem_route import motion
 from tandem_route.bank import DISTANCE
@@ -239,3 +240,23 @@ def test_the_paper_s_filter_meets_its_claim_and_fails_with_a_real_clock():
     )
     assert Story(world | perfect, paper).rms(60) < 3
     assert Story(world | {"receiver.clock_error": 0}, paper).rms(60) > 20
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("metres", "satellites"), [(80, 30), (15, 30), (80, 4)])
+def test_a_start_off_the_route_is_protected_from_the_first_epoch(metres, satellites):
+    world = {"duration": 30, "receiver.range_noise": 1.5, "sky.blockages": [0, 99, satellites]}
+    story = Story(world | {"vehicle.detours": [0, 99, metres]})
+    assert story.protected()
+    if metres > 50:
+        assert Status.TRACKING not in story.statuses(2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("satellites", [30, 3])
+def test_a_route_that_was_clicked_on_a_map_is_protected(satellites):
+    drawn = streets.clicked(Route(Points(np.reshape(LOOP, (-1, 3)))), 1, sigma=5)
+    points = [(*drawn.place(each)[:2], 0) for each in drawn.distances]
+    world = TOWN | {"sky.blockages": [0, 999, satellites]}
+    story = Story(world, {"route.points": np.ravel(points).tolist()})
+    assert (story.protected(), story.rms(20) < 15) == (True, True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tandem_core import rotations
 from tandem_core.arrays import Quat, Vec3
-from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, tangent_frame
+from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, normal_gravity, tangent_frame
 from tandem_core.records import GnssVelocity, Placement
 from tandem_core.vectors import UP, ZERO, add, norm, put, scale, subtract, take
 from tandem_fusion.aiding import gnss_velocity
@@ -19,17 +19,18 @@ from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import STANDARD, Sensor, Suite
 from tandem_ins import increments
 from tandem_ins.bank import HYPOTHESIS_SIGMA, KNOWN_BELOW, YAWS, YawBank
-from tandem_ins.filter import Filter
+from tandem_ins.filter import FREE_TO_TILT, Filter
 from tandem_ins.kinds import Role
 from tandem_ins.layout import Layout
 from tandem_ins.model import StateModel
-from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
+from tandem_ins.states import ACCEL_BIAS, ATTITUDE, POSITION, VELOCITY
 
 LEVELLING_TIME = 0.5
 WAIT_FOR_FIX = 3.0
 WAIT_FOR_RECEIVER, WAIT_FOR_ALTITUDE = 1.2, 1.5
 """A receiver that is silent for so long is taken to be absent; one without a height, to stay so."""
 UNKNOWN_SPEED_SIGMA = 30.0
+STANDING, CALIBRATED, GRAVITY_DOUBT = 0.5, 0.07, 0.002
 # With no fix, only gravity and the Earth's rate need a place, and they hardly care which.
 SOMEWHERE = (45.0, 0.0, 0.0)
 
@@ -145,6 +146,12 @@ def make_bank(
     sigma[POSITION + 2] = 0.0 if start.flat else position_sigma
     sigma[VELOCITY : VELOCITY + 3] = speed_sigma
     sigma[ATTITUDE : ATTITUDE + 3] = attitude_sigma
+    if start.place and config.inertial and not start.flat and norm(velocity) < STANDING:
+        force, _ = _sensed_force(start.t, imu, mounting, None)
+        excess = norm(force) - normal_gravity(start.place)
+        sigma[ACCEL_BIAS : ACCEL_BIAS + 3] *= bias_share(
+            excess, _scatter(start.t, imu), config.imu.accel_bias
+        )
     filters, layout = [], layout or Layout(model)
     for attitude in attitudes:
         state = model.mean.copy()
@@ -152,10 +159,33 @@ def make_bank(
         put(state, VELOCITY, velocity)
         put(state, ATTITUDE, rotations.to_rotvec(attitude))
         filters.append(Filter(state, np.diag(sigma**2), layout=layout))
+        if config.inertial and config.vehicle != "ground":
+            filters[-1].memory[FREE_TO_TILT] = True
         if start.flat:
             filters[-1].memory[NO_HEIGHT] = True
     filters[0].yaw_known = attitude_sigma[2] < KNOWN_BELOW
     return YawBank(filters)
+
+
+def bias_share(excess: float, noise: float, prior: float) -> float:
+    """By what the `prior` of an accelerometer's bias shrinks, if it overstates g by `excess`.
+
+    Half of all accelerometers are taken to be calibrated. One that gets gravity right probably is.
+    """
+    if not (prior and math.isfinite(noise)):
+        return 1.0
+    shares = np.array([CALIBRATED**2, 2 - CALIBRATED**2])
+    variances = shares * prior**2 + noise**2
+    evidence = np.diff(excess**2 / variances + np.log(variances))[0] / 2
+    calibrated = (1 + math.tanh(evidence / 2)) / 2
+    return min(math.sqrt(shares @ [calibrated, 1 - calibrated]), 1.0)
+
+
+def _scatter(t: float, imu: increments.ImuBuffer) -> float:
+    """Of the mean force before t."""
+    begin = max(t - 2 * LEVELLING_TIME, float(imu.samples[0, 0]))
+    count = max(len(imu.since(begin)), 1)
+    return math.hypot(increments.unrest(imu.samples, begin, t)[1] / math.sqrt(count), GRAVITY_DOUBT)
 
 
 def _motion(start: Start, waiting: Sequence[Event]) -> tuple[Vec3, float, Vec3 | None]:

@@ -14,6 +14,9 @@ class GustsConfig:
     gust_time: float = parameter(3.0, "For which a gust lasts.", "s", low=0.1, high=100)
     delay: float = parameter(0.1, "From a command to the autopilot.", "s", low=0, high=2)
     gnss_noise: float = sigma(0.03, "white position noise, at 10 Hz", "m")
+    integral: float = parameter(
+        0.0, "The autopilot's, of its velocity error.", "1/s", low=0, high=2
+    )
 
 
 make_config = config_maker(GustsConfig)

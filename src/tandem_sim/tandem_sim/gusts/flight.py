@@ -1,7 +1,7 @@
 """The paper's hexacopter under an autopilot that holds a velocity, with RTK and two antennas.
 
-It starts in a hover at the origin. Like Gazebo's, its autopilot flies on the truth and has no
-integrator, so wind makes it drift.
+It starts in a hover at the origin. Like Gazebo's, its autopilot flies on the truth and by default
+has no integrator, so wind makes it drift.
 """
 
 import math
@@ -57,7 +57,7 @@ class Flight:
         self.state[THRUSTS : THRUSTS + 6] = hexacopter.MASS * GRAVITY / 6
         direction = self._weather.uniform(0, math.tau)
         self._mean = config.wind * math.cos(direction), config.wind * math.sin(direction), 0.0
-        self._gust, self.wind = ZERO, self._mean
+        self._gust, self._owed, self.wind = ZERO, ZERO, self._mean
         self._bias = self._noise.normal(0, np.repeat([GYRO_BIAS, ACCEL_BIAS], 3))
         self._queue, self._command, self._yaw = deque[Command](maxlen=1000), Command(t, ""), 0.0
 
@@ -82,7 +82,10 @@ class Flight:
         )
         self.t, self._steps = self.t + PERIOD, self._steps + 1
         self._yaw += self._command.angular[2] * PERIOD
-        return _fly(self.state, self._command.linear, self._yaw, self.wind)
+        miss = subtract(self._command.linear, take(self.state, VELOCITY))
+        if norm(miss) < MOST_ACCELERATION / hexacopter.VELOCITY_GAIN:
+            self._owed = add_scaled(self._owed, miss, self._config.integral * PERIOD)
+        return _fly(self.state, add(self._command.linear, self._owed), self._yaw, self.wind)
 
     def step(self) -> Iterator[tuple[str, Record]]:
         rate, force = self.advance()
