@@ -5,6 +5,7 @@
     quantity: effort
     setpoint: 1.0  # N
     limits: [-3.0, 3.0]
-    proportional: {gain: 1.5, sections: [0.04, 0.04, 1.0, 3.0]}
-    integral: {gain: 1.0, sections: [0.04, 0.3, 0.5, 10.0]}  # gentle within the sensor's noise
-    derivative: {gain: 0.12}
+    # Curves gain nothing on this plant; see docs/fuzzy-pid.md for how to give them.
+    proportional: {gain: 2.0}
+    integral: {gain: 35.0}
+    derivative: {gain: 0.25}

@@ -104,7 +104,7 @@ def _cost(world: Settings, settings: Settings) -> float:
 
 
 def _rivals(pool: Any, seeds: range, label: str) -> dict[str, float]:
-    world, figures = WORLDS[label], {}
+    world, figures = WORLDS[label], dict[str, float]()
 
     def costs(settings: Callable[[Vector], Settings], batch: list[Vector]) -> list[float]:
         return list(pool.map(functools.partial(_cost, world), map(settings, batch)))

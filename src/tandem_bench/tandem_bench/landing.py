@@ -115,7 +115,7 @@ def run(seed: int, runs: int) -> dict[str, float]:
         say(f"real decks are left out: {data} is absent, and TANDEM_RECORDINGS names its place")
     with workers() as pool:
         results = list(progress(pool.imap(_announced, cases), len(cases), "decks"))
-    figures = {}
+    figures: dict[str, float] = {}
     for name in dict.fromkeys(case[0] for case in cases):
         rows = np.vstack(
             [each for case, each in zip(cases, results, strict=True) if case[0] == name]

@@ -92,10 +92,11 @@ def _pursued(motion: Motion, joint: int, effort: Vector, own: Matrix) -> list[_S
         added /= np.linalg.norm(added, axis=(1, 2), keepdims=True) + 1e-30
         tried, columns = tried + new, np.concatenate([columns, _beside(added, basis)])
         left = _beside(effort, basis)
+        unexplained = float(left @ left)
         along = (columns @ left)[:, :, None]
         squares = columns @ columns.transpose(0, 2, 1) + 1e-6 * np.eye(2)
         gains = (along * np.linalg.solve(squares, along)).sum(axis=(1, 2))
-        if not (tried and _counts(left @ left, left @ left - gains.max(), effort)):
+        if not (tried and _counts(unexplained, unexplained - gains.max(), effort)):
             break
         # Of terms that explain about as much, the plainest is the likeliest to hold elsewhere.
         best = int((gains * PLAINNESS ** np.abs([each[2] for each in tried]).sum(axis=1)).argmax())

@@ -18,7 +18,7 @@ TIME_TO_LEAVE, TIME_TO_RETURN = 0.3, 2.0
 
 def sides(values: Matrix, least: float) -> Matrix:
     """Rows of a middle, a reach and an axis, from rows of values; columns of zeros are left out."""
-    used = values.any(axis=0)
+    used = np.asarray(values.any(axis=0))
     values = values[np.isfinite(values).all(axis=1)]
     if not (used.any() and len(values) > 1):
         return np.empty((0, SIDE_HEAD + len(used)))

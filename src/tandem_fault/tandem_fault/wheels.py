@@ -23,7 +23,7 @@ def forward_signs(speeds: Matrix) -> Vector:
     products = speeds.T @ speeds
     likeness = products[0] / (np.sqrt(products[0, 0] * np.diag(products)) + 1e-30)
     together = np.abs(likeness) > IN_STEP
-    return np.sign(likeness) * together * (together.sum() > 1)
+    return np.asarray(np.sign(likeness) * together * (together.sum() > 1))
 
 
 class Wheels:

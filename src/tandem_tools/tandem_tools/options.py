@@ -19,6 +19,7 @@ Mapping = Annotated[
     Optional[Path], typer.Option(metavar="FILE", help="The columns and units of CSV.")
 ]
 Vehicle = Annotated[Optional[str], typer.Option(help="generic, ground, multirotor or fixed_wing.")]
+Urdf = Annotated[Optional[Path], typer.Option(help="The robot's, for its masses.")]
 Params = Annotated[
     Optional[list[Path]], typer.Option(metavar="FILE", help="A ROS 2 parameter file.")
 ]

@@ -16,7 +16,7 @@ def fit(
     settings: options.Settings = None,
     topic: options.Topics = None,
     mapping: options.Mapping = None,
-    urdf: Annotated[Path | None, typer.Option(help="The robot's, for its masses.")] = None,
+    urdf: options.Urdf = None,
 ) -> None:
     """Fit the drive monitor's model and thresholds to healthy runs."""
     from tandem_tune.drives import fit_drives
