@@ -207,3 +207,10 @@ def test_each_track_is_read_as_published(tmp_path, write):
     assert_allclose(track.positions, np.c_[X, 0 * X, 0 * X], atol=2e-3)
     expected = [np.nan] * 4 if write in (gpx, nmea) else TURN.as_quat()
     assert_allclose(track.rotations[-1], expected, atol=1e-6)
+
+
+def test_an_axis_that_was_not_exported_is_not_taken_for_zero(tmp_path):
+    path = exports.plotjuggler(tmp_path)
+    path.write_text(path.read_text().replace("linear_acceleration/z", "other"))
+    with pytest.raises(InputError, match="lacks linear_acceleration/z"):
+        open_recording(path)

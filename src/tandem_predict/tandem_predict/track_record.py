@@ -22,6 +22,8 @@ TRIALS_KEPT, JUDGED_KEPT, LIMITS_KEPT = 240, 600, 4
 ERRORS_FOR_A_TRIAL, FEWEST_JUDGED, LEAST_CHANCE = 10, 15, 0.5
 PRIOR, PRIOR_WEIGHTS = np.array([1.0, -0.6]), np.array([30.0, 1.0])
 OWED_GAIN, OWED_KEPT, CAUTION = 0.1, 0.999, 0.025
+FIRST_OWED = -0.6
+"""A rare window is more likely a fluke of the forecast, and rare ones are slow to show that."""
 RUN_IN, SMOOTHED_BELOW, NOISE_MARGIN = 1.0, 0.15, 1.0
 
 
@@ -57,7 +59,7 @@ class Reliability:
     """
 
     def __init__(self, limits: LandingConfig) -> None:
-        self.limits, self.trials, self._fit, self._owed = limits, 0, PRIOR.copy(), 0.0
+        self.limits, self.trials, self._fit, self._owed = limits, 0, PRIOR.copy(), FIRST_OWED
         self._judged: deque[tuple[float, bool]] = deque(maxlen=JUDGED_KEPT)
         self._past: deque[Odds | None] = deque([None], maxlen=TRIALS_KEPT)
 
@@ -75,7 +77,7 @@ class Reliability:
             slack = 0.25 * (trial.ahead[1] - trial.ahead[0])
             during = (trial.ahead > span.start - slack) & (trial.ahead < span.end + slack)
             held = not rough(trial.motion[during], self.limits).any()
-            self._owed *= OWED_KEPT
+            self._owed = FIRST_OWED + OWED_KEPT * (self._owed - FIRST_OWED)
             if then and span.chance >= least:
                 self._owed += OWED_GAIN * (held - then.probability(span.chance) - CAUTION)
             self._judged.append((float(logit(span.chance)), held))

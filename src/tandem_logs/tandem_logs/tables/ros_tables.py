@@ -38,6 +38,7 @@ TYPES = {
 """With the fields that tell each, the most telling first."""
 UNSTATED = {"altitude": math.nan, "orientation_covariance/0": -1.0, "position_covariance_type": 2.0}
 """What a message holds where a table has no column; all else is zero."""
+WHOLE_VECTORS = "linear_acceleration", "magnetic_field"
 CODES = {"float64": "d", "float32": "f", "int8": "b", "uint8": "B", "uint16": "H"}
 STAMP, SECONDS, NANOSECONDS = "header/stamp", "header/stamp/sec", "header/stamp/nanosec"
 HEADER = STAMP, SECONDS, NANOSECONDS, "header/frame_id", "child_frame_id"
@@ -85,6 +86,11 @@ class RosTables(Recording):
                 raise InputError(
                     f"{sheet.path}: holds {topic.name}, as another file does; keep one"
                 )
+            for vector in WHOLE_VECTORS:
+                if 0 < len(absent := [a for a in "xyz" if f"{vector}/{a}" not in fields]) < 3:
+                    raise InputError(
+                        f"{sheet.path}: {topic.name} lacks {vector}/{absent[0]}; export it too"
+                    )
             rows = _rows(kind, fields, table.get("t"))
             if not len(rows):
                 self.damage.append(f"{sheet.path}: {topic.name} has no row with a time in seconds")
