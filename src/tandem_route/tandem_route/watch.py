@@ -11,7 +11,7 @@ from tandem_route.gnss.sightings import Sightings
 from tandem_route.route import ELLIPSOID, SEA_LEVEL, UNKNOWN, Route, upward
 
 PERIOD, PATIENCE, SIGMAS, LEAST_SPARE = 0.9, 5.0, 4.0, 0.7
-DIFFERENT, CLEARLY, USELESS, LONGEST_DOUBT = 1.5, 2.5, 300.0, 60.0
+DIFFERENT, CLEARLY, USELESS, LONGEST_DOUBT = 1.5, 2.0, 300.0, 60.0
 HEIGHT_SIGMAS = {ELLIPSOID: 5.0, SEA_LEVEL: 50.0, UNKNOWN: math.inf}
 
 
