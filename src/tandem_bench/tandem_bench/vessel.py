@@ -25,7 +25,7 @@ from tandem_sim.vessel import config as simulator
 from tandem_sim.vessel import hull
 from tandem_sim.vessel.simulation import Voyage
 
-RUNS = 8
+RUNS = 10
 RATE, DURATION, SCORED_FROM, EVERY = 20, 600.0, 240.0, 5
 HORIZONS = np.array([1.0, 2.0, 5.0])
 STEPS = (HORIZONS * RATE).astype(np.intp)
