@@ -10,9 +10,9 @@
   <exec_depend>tandem_msgs</exec_depend>
   <exec_depend>tandem_ros</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
-  <test_depend>python3-scipy</test_depend>
   <test_depend>tandem_sim</test_depend>
 
   <export>

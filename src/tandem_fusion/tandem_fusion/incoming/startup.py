@@ -146,7 +146,8 @@ def make_bank(
     sigma[POSITION + 2] = 0.0 if start.flat else position_sigma
     sigma[VELOCITY : VELOCITY + 3] = speed_sigma
     sigma[ATTITUDE : ATTITUDE + 3] = attitude_sigma
-    if start.place and config.inertial and not start.flat and norm(velocity) < STANDING:
+    standing = config.inertial and not start.flat and norm(velocity) < STANDING
+    if start.place and standing and start.t > imu.samples[0, 0]:
         force, _ = _sensed_force(start.t, imu, mounting, None)
         excess = norm(force) - normal_gravity(start.place)
         sigma[ACCEL_BIAS : ACCEL_BIAS + 3] *= bias_share(
