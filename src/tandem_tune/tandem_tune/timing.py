@@ -38,11 +38,12 @@ def _spelt(delays: Vector) -> Values:
 
 
 def determined(findings: list[Finding], given: Values) -> list[Finding]:
-    """Without any delay so vague that the filter, which learns it as it runs, does as well."""
+    """Without the delays, if all are so vague that the filter does as well by learning them."""
     told = [each for each in findings if each.name in NAMES and each.value is not None]
     vague = [each for each in told if _is_vague(each, given)]
-    if len(vague) < len(told) and not _apart(told):
-        return findings  # the vague one takes the other's value
+    # To move only one would set the two apart. But it takes a sure one to call the IMU late.
+    if len(vague) < len(told) and not (_apart(told) and any(each.value < 0 for each in vague)):
+        return findings
     text = "the data tell it only to ±{:.0f} ms, and the filter learns it as it runs"
     return [
         Finding(each.name, None, text.format(1e3 * each.sigma), each.sigma)

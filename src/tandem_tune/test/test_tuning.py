@@ -141,8 +141,14 @@ def test_only_a_vague_delay_is_drawn_towards_the_default(found, sigma, written):
 
 @pytest.mark.parametrize(
     ("of_fixes", "written"),
-    [((-0.12, 0.025), None), ((0.06, 0.025), 0.09), ((0.02, 0.005), 0.02), ((0.4, 0.025), 0.4)],
-    ids=["vague", "like the velocity's", "sure", "far from the default"],
+    [
+        ((-0.12, 0.025), None),
+        ((0.03, 0.02), pytest.approx(0.026, abs=0.004)),
+        ((0.06, 0.025), 0.09),
+        ((0.02, 0.005), 0.02),
+        ((0.4, 0.025), 0.4),
+    ],
+    ids=["vague and negative", "vague", "like the velocity's", "sure", "far from the default"],
 )
 def test_a_delay_is_written_only_if_the_data_determine_it(of_fixes, written):
     found = [
