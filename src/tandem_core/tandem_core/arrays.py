@@ -4,7 +4,9 @@ Small vectors are tuples: Numba keeps them in registers, and plain Python handle
 times faster than three-element arrays.
 """
 
-from typing import Annotated
+import functools
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,3 +17,9 @@ Vector = Annotated[NDArray[np.float64], 1]
 Matrix = Annotated[NDArray[np.float64], 2]
 Table = dict[str, Vector]
 """Columns by name."""
+Named = TypeVar("Named", bound=tuple[Any, ...])
+
+
+def quick(kind: type[Named]) -> Callable[[tuple[Any, ...]], Named]:
+    """Makes that named tuple from a plain one with all its fields, in half the time."""
+    return functools.partial(tuple.__new__, kind)

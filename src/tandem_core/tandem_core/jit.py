@@ -24,6 +24,8 @@ WITHOUT_NUMBA = (
     "or set TANDEM_JIT=0 to do without"
 )
 
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 _failures: list[str] = []
 _bodies: dict[Callable[..., Any], Callable[..., Any]] = {}
 _registered: set[Callable[..., Any]] = set()
@@ -100,7 +102,7 @@ def _compiled(function: Callable[..., Any]) -> Any:
     numba = _import_numba()
     hints = typing.get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
-    dispatcher = numba.njit(function, error_model="numpy")
+    dispatcher = numba.njit(function, **OPTIONS)
     try:
         dispatcher._cache = _cache_class()(function)
     except RuntimeError:  # no folder is writable, so every start compiles
@@ -149,7 +151,7 @@ def _prepare_to_compile() -> None:
     if not _registered:
         print("tandem: compiling with Numba; later starts use the cache", file=sys.stderr)
     for function in _bodies.keys() - _registered:
-        options = {"error_model": "numpy", "no_cpython_wrapper": True}
+        options = OPTIONS | {"no_cpython_wrapper": True}
         overload(function, strict=False, jit_options=options)(_choose(_bodies[function]))
         _registered.add(function)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import compiled_as, jitable
-from tandem_core.linalg import add_product, product, symmetrise, transposed
+from tandem_core.linalg import add_product, add_row, product, symmetrise, transposed
 
 
 def _scale_states_loops(covariance: Matrix, factors: Vector, noise: Vector) -> None:
@@ -100,7 +100,7 @@ def joseph_update(
     add_product(covariance, transposed(projected), gain_rows, -1.0)  # now P (I - K H)ᵀ
     remainder = product(jacobian, covariance)
     for i in range(len(variance)):
-        remainder[i] -= variance[i] * gain_rows[i]
+        add_row(remainder[i], gain_rows[i], -variance[i])
     add_product(covariance, transposed(gain_rows), remainder, -1.0)
     symmetrise(covariance)
 

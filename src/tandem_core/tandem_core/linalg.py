@@ -6,7 +6,7 @@ Jacobians. Each product here is one NumPy call in plain Python and zero-skipping
 
 import numpy as np
 
-from tandem_core.arrays import Matrix
+from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import compiled_as
 
 
@@ -23,6 +23,17 @@ def _add_product_loops(total: Matrix, a: Matrix, b: Matrix, factor: float) -> No
 def add_product(total: Matrix, a: Matrix, b: Matrix, factor: float) -> None:
     """total += factor * a @ b."""
     total += (factor * a) @ b
+
+
+def _add_row_loops(total: Vector, row: Vector, factor: float) -> None:
+    for i in range(len(total)):
+        total[i] += factor * row[i]
+
+
+@compiled_as(_add_row_loops)
+def add_row(total: Vector, row: Vector, factor: float) -> None:
+    """total += factor * row. Numba takes seconds to compile an assignment to a slice."""
+    total += factor * row
 
 
 def _product_loops(a: Matrix, b: Matrix) -> Matrix:

@@ -104,7 +104,7 @@ def wrap(angle: float) -> float:
 
 
 def as_matrix(q: Quat) -> Matrix:
-    return np.array([rotate(q, axis) for axis in AXES]).T
+    return np.array(rotate(q, AXES[0]) + rotate(q, AXES[1]) + rotate(q, UP)).reshape(3, 3).T
 
 
 def from_matrix(matrix: Matrix) -> Quat:

@@ -12,7 +12,7 @@ from tandem_core.frames import FrameTree, Pose
 from tandem_core.geodesy import STANDARD_GRAVITY, Geodetic, TangentFrame, to_geodetic
 from tandem_core.records import Aiding, Imu, Placement, Record, Sourced, Transforms
 from tandem_core.status import Level, Notice, SensorStatus, Verdict
-from tandem_core.vectors import ZERO, add, norm, scale, take
+from tandem_core.vectors import ZERO, add, scale
 from tandem_core.world import turned_frame
 from tandem_fusion.aiding.common import Earth
 from tandem_fusion.aiding.standstill import at_rest
@@ -43,6 +43,7 @@ FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
 BRIDGED_AFTER, LONGEST_BRIDGE = 0.25, 30.0
 BRIDGED = "the IMU fell silent while the vehicle rested, and it is taken to have stayed so"
 LEVEL = 0.0, 0.0, STANDARD_GRAVITY
+_MEASUREMENTS = Aiding | Sourced
 
 
 class Estimator:
@@ -198,7 +199,7 @@ class Estimator:
                 self._follow_jump(since_jump)
         elif isinstance(record, Transforms):
             self._add_transforms(record)
-        elif not isinstance(record, Aiding | Sourced):
+        elif not isinstance(record, _MEASUREMENTS):
             return
         elif self._pace:
             self._push_paced(record, self._pace)
@@ -345,9 +346,9 @@ class Estimator:
         self._end_run()
 
     def _step(self, sample: Imu) -> None:
-        t, period = sample.t, 1 / self.config.output.rate
+        t, period = sample.t, 1 / self.intake.config.output.rate
         self._next_output = max(self._next_output + period, t + 0.6 * period)
-        if not self._pace and sample is self._sample:
+        if t >= self._screen.due and not self._pace and sample is self._sample:
             self._inspect(sample)
             if not len(self._imu.samples):
                 return
@@ -361,7 +362,7 @@ class Estimator:
                 self._run = self.latest = None
                 self._announce(Reset(t, "the estimate ran away, so the filter starts again"))
                 return
-            self.intake.speed = norm(take(state, VELOCITY))
+            self.intake.speed = math.hypot(*state[VELOCITY : VELOCITY + 3].tolist())
             run.take_snapshot()
             self._publish_filter(run.timeline)
         estimate = self.latest = self._estimate(run, t)
@@ -369,7 +370,7 @@ class Estimator:
             listener.on_estimate(estimate)
 
     def _estimate(self, run: Run, t: float) -> Estimate:
-        estimate = run.estimate(self._imu.samples, t, self.config.output.integrity_risk)
+        estimate = run.estimate(self._imu.samples, t, self.intake.config.output.integrity_risk)
         while self._followed:
             source, event = self._followed.popitem()
             if pose := run.timeline.mounting.base_by(source, event.record):
@@ -429,10 +430,11 @@ class Estimator:
             self._next_states = math.floor(timeline.t) + 1
             if self.latest and self.latest.yaw_known:
                 timeline.mounting.travelled += complex(*self.latest.velocity_body[:2])
-            self._priors = self._priors or ProcessModel(self.config)
-            view = nav.layout.fixed_view(nav.state, nav.covariance, self._priors)
+            self._priors, view = self._priors or ProcessModel(self.config), None
             for listener in self._listeners:
-                listener.on_states(timeline.t, *view)
+                if getattr(listener.on_states, "__func__", None) is not Listener.on_states:
+                    view = view or nav.layout.fixed_view(nav.state, nav.covariance, self._priors)
+                    listener.on_states(timeline.t, *view)
                 listener.on_filter(timeline.t, nav)
 
     def _announce(self, reset: Reset) -> None:

@@ -45,7 +45,7 @@ class Sensor(NamedTuple):
         ours = (e.kind for e in (*STANDARD.sensors, *STANDARD.ticked) if e.name == self.name)
         channels = tuple(Channel(name, name, (), ()) for name in self.channels)
         kind = next(ours, None) or Kind(self.name, self.record, self.fuse, channels)
-        return kind._replace(record=self.record, fuse=self.fuse)
+        return kind._replace(record=self.record, fuse=self.fuse, blind=False)
 
 
 def source_of(kind: Kind, topic: str = "", name: str = "") -> Sensor:

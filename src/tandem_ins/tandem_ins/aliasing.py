@@ -22,33 +22,27 @@ class Aliasing:
 
     def __init__(self) -> None:
         self.bands, self.t = np.zeros((2, 6)), -math.inf
-        self._notes: deque[tuple[float, list[tuple[float, float]]]] = deque(maxlen=MOST_KEPT)
+        self._notes: deque[tuple[float, ...]] = deque(maxlen=MOST_KEPT)
 
     def note(self, t: float) -> None:
-        self.t = t
-        self._notes.append(
-            (
-                t,
-                [
-                    (_flatness(each[:3], each[3:]), sum(each[:3]) / 3)
-                    for each in self.bands.tolist()
-                ],
-            )
-        )
+        self.t, (gyro, accel) = t, self.bands.tolist()
+        levels = sum(gyro[:3]) / 3, sum(accel[:3]) / 3
+        self._notes.appendleft((t, _flatness(gyro), _flatness(accel), *levels))
 
-    def shares(self, t: float, known_noise: tuple[float, float]) -> list[float]:
+    def shares(self, t: float, known_noise: tuple[float, float]) -> tuple[float, float]:
         """What is white of the gyro's and the accelerometer's vibration, beyond known noise."""
-        for noted_at, levels in reversed(self._notes):
+        for noted_at, gyro, accel, gyro_level, accel_level in self._notes:
             if noted_at <= t:
-                pairs = zip(levels, known_noise, strict=True)
-                return [
-                    flat and flat * max(1 - known**2 / level, 0.0) for (flat, level), known in pairs
-                ]
-        return [0.0, 0.0]
+                return (
+                    gyro and gyro * max(1 - known_noise[0] ** 2 / gyro_level, 0.0),
+                    accel and accel * max(1 - known_noise[1] ** 2 / accel_level, 0.0),
+                )
+        return 0.0, 0.0
 
 
-def _flatness(fast: list[float], slow: list[float]) -> float:
-    if not min(*fast, *slow) > 0:
+def _flatness(bands: list[float]) -> float:
+    fast, slow = bands[:3], bands[3:]
+    if not min(bands) > 0:
         return 0.0
     together = math.log(sum(slow) / sum(fast)) / FLAT_WITHIN
     worst = max(abs(math.log(b / a)) for a, b in zip(fast, slow, strict=True)) / AXIS_WITHIN

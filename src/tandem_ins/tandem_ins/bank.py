@@ -6,14 +6,16 @@ soon as the vehicle accelerates or drives.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tandem_core.arrays import Matrix
-from tandem_core.rotations import compose, from_rotvec, inverse, to_rotvec
-from tandem_core.vectors import put
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.geodesy import TangentFrame, earth_rate_in
+from tandem_core.rotations import compose, from_rotvec, inverse, to_rotvec, to_rpy
+from tandem_core.vectors import ZERO, put, subtract, take
 from tandem_ins.filter import Filter
-from tandem_ins.states import ATTITUDE, PUBLISHED, attitude
+from tandem_ins.states import ATTITUDE, POSITION, PUBLISHED, attitude
 
 HYPOTHESES = 6
 HYPOTHESIS_SIGMA = math.pi / HYPOTHESES
@@ -28,28 +30,78 @@ LEAD_TO_SWITCH = 1.0
 # Noise alone slowly parts the scores and narrows each yaw, so old evidence fades, per review.
 SCORE_KEPT = 0.995
 YAW_FADING = 0.01
-REVIEWS_TO_AGREE = 10
+REVIEWS_TO_AGREE = REVIEWS_TO_SLEEP = 10
 YAW = ATTITUDE + 2
 
 
+class _Sleeper(NamedTuple):
+    """How a rival differs from the leader."""
+
+    yaw: float
+    shift: Vec3
+    score: float
+    prior: float
+
+
 class YawBank:
-    """One or more filters, the most likely first."""
+    """One or more filters, the most likely first.
+
+    Rest tells nothing of yaw, so the rivals then sleep, and wake as turned copies of the leader.
+
+    Attributes:
+        leader: the first of `filters`, which leaves out those asleep.
+        heard: the sources that have been fused.
+        may_sleep: whether all of those are blind to yaw at rest.
+    """
 
     def __init__(self, filters: list[Filter], agreed_for: int = 0) -> None:
-        self.filters, self._agreed_for = filters, agreed_for
-
-    @property
-    def leader(self) -> Filter:
-        return self.filters[0]
+        self.filters, self.leader, self._agreed_for = filters, filters[0], agreed_for
+        self.heard, self.may_sleep, self._rested_for = frozenset[str](), True, 0
+        self._sleepers: tuple[_Sleeper, ...] = ()
+        self._rivalry, self._earth_rate = np.zeros(0), ZERO
 
     def copy(self) -> "YawBank":
-        return YawBank([hypothesis.copy() for hypothesis in self.filters], self._agreed_for)
+        twin = object.__new__(YawBank)
+        twin.__dict__ = self.__dict__.copy()
+        twin.filters = list(map(Filter.copy, self.filters))
+        twin.leader = twin.filters[0]
+        return twin
+
+    def hear(self, source: str, blind: bool) -> None:
+        """Call before a source's first reading."""
+        self.heard, self.may_sleep = self.heard | {source}, self.may_sleep and blind
+        self.wake()
+
+    def rest(self, frame: TangentFrame) -> None:
+        """Call at each review while the vehicle rests, and else `wake`."""
+        self._rested_for += 1
+        leader, *rivals = self.filters
+        due = self.may_sleep and self._rested_for > REVIEWS_TO_SLEEP and not self._agreed_for
+        # A smoother needs each hypothesis's own past.
+        if due and rivals and leader.journal is None:
+            self._rivalry = self._between([each.score + each.prior for each in self.filters])[1]
+            self._sleepers, self._earth_rate = (), earth_rate_in(frame)
+            for each in rivals:
+                turn = compose(attitude(each.state), inverse(attitude(leader.state)))
+                shift = subtract(take(each.state, POSITION), take(leader.state, POSITION))
+                self._sleepers += (
+                    _Sleeper(to_rpy(turn)[2], shift, each.score - leader.score, each.prior),
+                )
+            self.filters = [leader]
+
+    def wake(self) -> None:
+        for yaw, shift, score, prior in self._sleepers:
+            self.filters.append(rival := self.leader.turned(yaw, shift, self._earth_rate))
+            rival.score, rival.prior = self.leader.score + score, prior
+        self._sleepers, self._rested_for = (), 0
 
     def review(self, t: float = math.nan) -> None:
         """Rank the hypotheses; keep one once they agree, and search again if yaw is lost."""
         leader = self.leader
         if leader.yaw_lost:
             self._search()
+        elif self._sleepers:
+            _fade(leader)
         elif len(self.filters) > 1:
             self._rank()
             agreed = self.covariance()[YAW, YAW] < KNOWN_BELOW**2
@@ -65,6 +117,7 @@ class YawBank:
 
     def point(self, angle: float, sigma: float) -> None:
         """Turn by `angle`, on somebody's word. Rivals stay, if yaw was still sought."""
+        self.wake()
         leader = self.leader
         leader.turn(angle)
         leader.searches += 1
@@ -75,7 +128,10 @@ class YawBank:
 
     def covariance(self) -> Matrix:
         """Of the leader's PUBLISHED states, allowing that another hypothesis may be right."""
-        return self._spread([each.score + each.prior for each in self.filters])
+        if len(self.filters) > 1:
+            return self._spread([each.score + each.prior for each in self.filters])
+        own = self.leader.covariance[:PUBLISHED, :PUBLISHED]
+        return own + self._rivalry if self._sleepers else own.copy()
 
     def _proven(self) -> bool:
         """Whether the evidence would do without any head start."""
@@ -84,9 +140,16 @@ class YawBank:
         return bool(self._spread([e.score for e in self.filters])[YAW, YAW] < KNOWN_BELOW**2)
 
     def _spread(self, scores: list[float]) -> Matrix:
+        weights, between = self._between(scores)
+        blocks = np.array([other.covariance[:PUBLISHED, :PUBLISHED] for other in self.filters])
+        total: Matrix = between + (weights @ blocks.reshape(len(weights), -1)).reshape(
+            between.shape
+        )
+        return total
+
+    def _between(self, scores: list[float]) -> tuple[Vector, Matrix]:
+        """The hypotheses' weights, and the scatter of their states about the leader's."""
         leader = self.leader
-        if len(self.filters) == 1:
-            return leader.covariance[:PUBLISHED, :PUBLISHED].copy()
         weights = np.exp([TEMPERING * (score - scores[0]) for score in scores])
         weights /= weights.sum()
         offsets = np.array([other.state[:PUBLISHED] for other in self.filters])
@@ -94,10 +157,7 @@ class YawBank:
         undo = inverse(attitude(leader.state))
         for offset, other in zip(offsets, self.filters, strict=True):
             put(offset, ATTITUDE, to_rotvec(compose(attitude(other.state), undo)))
-        blocks = np.array([other.covariance[:PUBLISHED, :PUBLISHED] for other in self.filters])
-        within = (weights @ blocks.reshape(len(weights), -1)).reshape(PUBLISHED, PUBLISHED)
-        total: Matrix = within + (offsets.T * weights) @ offsets
-        return total
+        return weights, (offsets.T * weights) @ offsets
 
     def _rank(self) -> None:
         best = max(self.filters, key=lambda hypothesis: hypothesis.score + hypothesis.prior)
@@ -105,19 +165,25 @@ class YawBank:
         if best.score + best.prior > self.leader.score + self.leader.prior + LEAD_TO_SWITCH:
             self.filters.remove(best)
             self.filters.insert(0, best)
+            self.leader = best
         for hypothesis in self.filters:
             hypothesis.score = SCORE_KEPT * max(hypothesis.score - top, -LARGEST_DEFICIT)
-            if hypothesis.covariance[YAW, YAW] < HYPOTHESIS_SIGMA**2:
-                hypothesis.loosen({YAW: YAW_FADING})
+            _fade(hypothesis)
 
     def _search(self) -> None:
         leader = self.leader
-        self._agreed_for = 0
+        self._agreed_for, self._sleepers = 0, ()
         leader.yaw_lost = leader.yaw_known = False
         leader.prior, leader.searches = 0.0, leader.searches + 1
         tilt = np.sqrt(leader.covariance.diagonal()[ATTITUDE:YAW]).clip(0.1, HYPOTHESIS_SIGMA)
         leader.forget(ATTITUDE, (*tilt, HYPOTHESIS_SIGMA))
         self.filters = [leader.copy() for _ in YAWS]
+        self.leader = self.filters[0]
         for hypothesis, yaw in zip(self.filters, YAWS, strict=True):
             turned = compose(from_rotvec((0.0, 0.0, yaw)), attitude(leader.state))
             put(hypothesis.state, ATTITUDE, to_rotvec(turned))
+
+
+def _fade(hypothesis: Filter) -> None:
+    if hypothesis.covariance[YAW, YAW] < HYPOTHESIS_SIGMA**2:
+        hypothesis.loosen({YAW: YAW_FADING})

@@ -6,9 +6,12 @@ import numpy as np
 
 from tandem_core import kalman
 from tandem_core.arrays import Matrix, Vector
+from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.jit import kernel
 from tandem_core.linalg import product, transposed
-from tandem_ins.states import apply_error
+from tandem_core.rotations import unrotate
+from tandem_core.vectors import AXES, put, scale
+from tandem_ins.states import ACCEL_BIAS, ATTITUDE, apply_error, attitude
 
 
 @kernel
@@ -24,7 +27,9 @@ def correct(
 
     Returns that distance, log det S, the innovations' sigmas, S⁻¹ and Kᵀ.
     """
-    variance = sigma * sigma
+    variance, spread = np.empty(len(sigma)), np.empty(len(sigma))
+    for i in range(len(sigma)):
+        variance[i] = sigma[i] * sigma[i]
     projected, total = kalman.innovation_covariance(covariance, jacobian, variance)
     information, log_determinant = kalman.invert(total)
     distance = kalman.squared_distance(innovation, information)
@@ -32,7 +37,6 @@ def correct(
     if distance <= limit:
         apply_error(state, product(innovation.reshape(1, -1), gain_rows)[0])
         kalman.joseph_update(covariance, jacobian, variance, projected, gain_rows)
-    spread = np.empty(len(sigma))
     for i in range(len(sigma)):
         spread[i] = math.sqrt(abs(total[i, i]))
     return float(distance), log_determinant, spread, information, gain_rows
@@ -50,3 +54,17 @@ def transform(covariance: Matrix, start: int, rows: Matrix, added: Vector) -> No
         for j in range(len(rows)):
             covariance[start + i, start + j] = (corner[i, j] + corner[j, i]) / 2
         covariance[start + i, start + i] += added[i]
+
+
+@kernel
+def tilt_in_body(state: Vector, turned: float) -> Matrix:
+    """Rows for `transform` that turn, by that yaw, the part of the tilt's error that is a bias."""
+    rows = np.zeros((2, len(state)))
+    for i in range(2):
+        rows[i, ATTITUDE + i] = 1.0
+        put(
+            rows[i],
+            ACCEL_BIAS,
+            scale(unrotate(attitude(state), AXES[i]), -turned / STANDARD_GRAVITY),
+        )
+    return rows

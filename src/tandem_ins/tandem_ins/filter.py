@@ -8,18 +8,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_core import kalman
-from tandem_core.arrays import Matrix, Quat, Vector
-from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame
-from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_rotvec
+from tandem_core.arrays import Matrix, Quat, Vec3, Vector, quick
+from tandem_core.geodesy import TangentFrame
+from tandem_core.rotations import as_matrix, compose, from_rotvec, rotate, to_rotvec, unrotate
 from tandem_core.status import Verdict
-from tandem_core.vectors import put, take
-from tandem_ins.correction import correct, transform
+from tandem_core.vectors import ZERO, put, subtract, take
+from tandem_ins.correction import correct, tilt_in_body, transform
 from tandem_ins.increments import DURATION
 from tandem_ins.journal import Correction, Entry, Journal, Prediction
 from tandem_ins.kinds import Role
 from tandem_ins.layout import Layout
 from tandem_ins.model import StateModel
-from tandem_ins.states import ACCEL_BIAS, ATTITUDE, KINEMATIC, POSITION, VELOCITY, attitude
+from tandem_ins.states import (
+    ATTITUDE,
+    GYRO_BIAS,
+    KINEMATIC,
+    POSITION,
+    VELOCITY,
+    attitude,
+)
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
@@ -46,7 +53,7 @@ class Health(NamedTuple):
     """The last innovation, if that was rejected."""
 
 
-UNTRIED = Health()
+UNTRIED, _health, _verdict = Health(), quick(Health), quick(Verdict)
 
 
 class Reset(NamedTuple):
@@ -144,43 +151,36 @@ class Filter:
             veto: a reason to reject it whatever the test says.
             in_body: whether it would read the same, were the whole world turned about the vertical.
         """
-        vague = in_body and self.covariance.item(_YAW, _YAW) > _VAGUE_YAW**2
-        before = self.state[:ATTITUDE].copy() if vague else None
         innovation, jacobian = measurement
-        limit = _gate(gate, len(sigma))
-        arguments = self.state, self.covariance, innovation, jacobian, np.array(sigma)
+        state, covariance, limit = self.state, self.covariance, _gate(gate, len(sigma))
+        vague = in_body and covariance.item(_YAW, _YAW) > _VAGUE_YAW**2
+        before, sigmas = state[:ATTITUDE].copy() if vague else None, np.array(sigma)
         distance, log_determinant, spread, information, gain_rows = correct(
-            *arguments, -1.0 if veto else limit
+            state, covariance, innovation, jacobian, sigmas, -1.0 if veto else limit
         )
         passed = distance <= limit and not veto
         if scored and math.isfinite(log_determinant):
             self.score -= ((distance if passed else limit) + log_determinant) / 2
         if not (passed or veto) and distance <= limit * widening**2:
-            self.covariance[_VERTICAL if len(sigma) == 1 else _HORIZONTAL] *= 2 * distance / limit
-            passed, (*_, information, gain_rows) = True, correct(*arguments, math.inf)
-            limit *= widening**2
+            covariance[_VERTICAL if len(sigma) == 1 else _HORIZONTAL] *= 2 * distance / limit
+            *_, information, gain_rows = correct(state, covariance, *measurement, sigmas, math.inf)
+            passed, limit = True, limit * widening**2
 
-        fused_at, tested_at, failing_for, _ = self.health.get(channel, UNTRIED)
         miss = tuple(innovation.tolist())
         if passed:
-            self.health[channel] = Health(t, t, 0.0)
+            self.health[channel] = _health((t, t, 0.0, ()))
             if self.journal is not None:
                 self.note(Correction(innovation, jacobian, information, gain_rows))
             if before is not None:
-                self._keep_yaw_unseen(self.state[:ATTITUDE] - before)
+                self._keep_yaw_unseen(state[:ATTITUDE] - before)
             if not self.yaw_known and FREE_TO_TILT in self.memory:
-                self._keep_tilt_in_body(float(innovation @ gain_rows[:, _YAW]))
+                self._keep_tilt_in_body(float(innovation.dot(gain_rows[:, _YAW])))
         else:
+            fused_at, tested_at, failing_for, _ = self.health.get(channel, UNTRIED)
             step = min(t - tested_at, LONGEST_COUNTED_STEP) if failing_for else 1e-9
             self.health[channel] = Health(fused_at, t, failing_for + step, miss)
-        verdict = Verdict(
-            t,
-            channel,
-            miss,
-            tuple(spread.tolist()),
-            distance / limit,
-            "" if passed else veto or OUTSIDE_GATE,
-        )
+        reason = "" if passed else veto or OUTSIDE_GATE
+        verdict = _verdict((t, channel, miss, tuple(spread.tolist()), distance / limit, reason))
         self.verdicts.append(verdict)
         return verdict
 
@@ -198,12 +198,7 @@ class Filter:
 
         So that part of its error turns with a corrected yaw, which would else pass for such a turn.
         """
-        rows, (east, north, _) = (
-            np.eye(2, len(self.state), ATTITUDE),
-            as_matrix(attitude(self.state)),
-        )
-        rows[:, ACCEL_BIAS : ACCEL_BIAS + 3] = -turned / STANDARD_GRAVITY * np.array([east, north])
-        self.transform(ATTITUDE, rows)
+        self.transform(ATTITUDE, tilt_in_body(self.state, turned))
 
     def unaided_for(self, t: float, *channels: str) -> float:
         """Seconds since any of these channels was fused."""
@@ -211,11 +206,10 @@ class Filter:
 
     def unheld_for(self, t: float, *roles: Role, besides: str = "") -> float:
         """Seconds since any channel that holds one of these was fused, but for that one."""
-        latest, health, holding = -math.inf, self.health, self.layout.holding
-        for role in roles:
-            for channel in holding[role]:
-                if channel in health and health[channel][0] > latest and channel != besides:
-                    latest = health[channel].fused_at
+        latest, health = -math.inf, self.health
+        for channel in self.layout.holders(roles):
+            if channel in health and health[channel][0] > latest and channel != besides:
+                latest = health[channel][0]
         return t - latest
 
     def credit(self, channel: str, t: float) -> None:
@@ -270,7 +264,7 @@ class Filter:
 
         `added` is the variance that each gains.
         """
-        transform(self.covariance, start, rows, np.array(added or [0.0] * len(rows)))
+        transform(self.covariance, start, rows, np.array(added) if added else np.zeros(len(rows)))
         if self.journal is not None:
             self.note(Prediction(rows, np.ones(len(self.state)), start))
 
@@ -281,6 +275,17 @@ class Filter:
         put(self.state, ATTITUDE, to_rotvec(compose(rotation, attitude(self.state))))
         rows[:3, VELOCITY:ATTITUDE] = rows[3:, ATTITUDE:KINEMATIC] = as_matrix(rotation)
         self.transform(VELOCITY, rows)
+
+    def turned(self, angle: float, shift: Vec3, earth_rate: Vec3) -> "Filter":
+        """What it would be, had it rested at a yaw larger by `angle`, and `shift` away."""
+        twin, sensed = self.copy(), unrotate(attitude(self.state), earth_rate)
+        twin.turn(angle)
+        twin.state[:VELOCITY] += shift
+        twin._keep_yaw_unseen(np.array(shift + ZERO))
+        twin.state[GYRO_BIAS : GYRO_BIAS + 3] += subtract(
+            sensed, unrotate(attitude(twin.state), earth_rate)
+        )
+        return twin
 
     def announce_reset(self, t: float, reason: str) -> None:
         self.resets = (*self.resets[-7:], Reset(t, reason))

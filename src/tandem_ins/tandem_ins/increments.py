@@ -47,10 +47,11 @@ class ImuBuffer:
         self._move_to_new_rows(np.empty((0, 7)))
 
     def append(self, sample: Imu) -> None:
+        t, _, (p, q, r), (x, y, z), _ = sample
         if self._count == len(self._rows):
-            self._move_to_new_rows(self.since(sample.t - self._span))
+            self._move_to_new_rows(self.since(t - self._span))
         # Packing bytes is three times as fast as NumPy's conversion of a tuple.
-        _ROW.pack_into(self._bytes, _ROW.size * self._count, sample.t, *sample.gyro, *sample.accel)
+        _ROW.pack_into(self._bytes, _ROW.size * self._count, t, p, q, r, x, y, z)
         self._count += 1
 
     @property

@@ -76,6 +76,8 @@ class Kind(NamedTuple):
         averaged: the field that is averaged when records come at over 10 Hz.
         thinned: whether such records are passed over instead.
         place: gets a record, the settings and the configuration; gives any place on Earth.
+        blind: whether, at rest, only its first reading can show the yaw, and none of its states
+            turns with it. While all sources are, the search for yaw costs nothing at rest.
     """
 
     name: str
@@ -90,6 +92,7 @@ class Kind(NamedTuple):
     averaged: str = ""
     thinned: bool = False
     place: Callable[[Any, Any, Any], tuple[float, float, float] | None] | None = None
+    blind: bool = False
 
     def channels_of(self, source: str) -> list[Channel]:
         """As that source has them."""

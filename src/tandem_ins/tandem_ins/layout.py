@@ -1,5 +1,6 @@
 """Hands out states as sources ask for them, so that a filter is no larger than its robot needs."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -19,6 +20,7 @@ class Layout:
         model: for all the states handed out so far.
         blocks: the address and the block under each name, such as gnss2_fix_error.
         holding: the channels that hold each role, among the sources that have joined.
+        holders: gives those of a tuple of roles.
         rising: the states that move with the height, and by how much.
     """
 
@@ -28,6 +30,7 @@ class Layout:
         self.blocks: dict[str, tuple[int, Block]] = {}
         self.holding: dict[Role, list[str]] = defaultdict(list)
         self.rising: dict[int, float] = {}
+        self.holders = functools.cache(self._holders)
         self._fixed = False
         for block in pinned:
             self.add(block.name, block)
@@ -42,6 +45,9 @@ class Layout:
         if block.rise:
             self.rising[start] = block.rise
         return start
+
+    def _holders(self, roles: tuple[Role, ...]) -> list[str]:
+        return [channel for role in roles for channel in self.holding[role]]
 
     def remodel(self, model: StateModel) -> None:
         for start, block in self.blocks.values():
@@ -60,7 +66,8 @@ class Layout:
                 ours += range(start, start + block.size)
                 theirs += range(states.ADDRESSES[name], states.ADDRESSES[name] + block.size)
         mean, spread = priors.mean.copy(), np.diag(priors.sigma**2)
-        mean[theirs], spread[np.ix_(theirs, theirs)] = state[ours], covariance[np.ix_(ours, ours)]
+        here, there = np.array(ours), np.array(theirs)
+        mean[there], spread[there[:, None], there] = state[here], covariance[here][:, here]
         return mean, spread
 
 
@@ -79,7 +86,7 @@ class Source:
     ) -> None:
         """It joins the `layout`."""
         self.name, self.settings, self.say = name, getattr(config, name), say
-        self._kind, self._layout, self.at = kind, layout, dict[str, int]()
+        self.kind, self._layout, self.at = kind, layout, dict[str, int]()
         self._blocks = {each.name: each for each in kind.states(self.settings, config)}
         self.channels = tuple(each.name for each in kind.channels_of(name))
         for block in self._blocks.values():
@@ -88,6 +95,7 @@ class Source:
         for label, channel in zip(self.channels, kind.channels, strict=True):
             for role in channel.roles:
                 layout.holding[role] += [label] * (label not in layout.holding[role])
+        layout.holders.cache_clear()
 
     def claim(self, nav: Any, name: str) -> int:
         """The address of a block that is `on_demand`. It may replace the filter's arrays."""
@@ -98,4 +106,4 @@ class Source:
         return self.at[name]
 
     def _label(self, block: Block) -> str:
-        return block.name if block.shared else self._kind.label(self.name, block.name)
+        return block.name if block.shared else self.kind.label(self.name, block.name)

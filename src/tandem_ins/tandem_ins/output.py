@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from tandem_core import geodesy
-from tandem_core.arrays import Matrix, Quat, Vec3, Vector
+from tandem_core.arrays import Matrix, Quat, Vec3, Vector, quick
 from tandem_core.frames import Pose
 from tandem_core.jit import jitable, kernel
 from tandem_core.linalg import product, transposed
@@ -34,6 +34,8 @@ from tandem_ins.odom import POSITION as ODOM_XYZ
 from tandem_ins.protection import major_sigma, multipliers
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
 from tandem_ins.strapdown import acceleration, advance, body_rate, corrected_angle
+
+_estimate = quick(column.Estimate)
 
 
 class Mounted(Protocol):
@@ -93,25 +95,26 @@ class Extrapolator:
     def estimate(
         self, snapshot: Snapshot, samples: Matrix, t: float, risk: float
     ) -> column.Estimate:
-        since, self._previous = min(self._previous, t), t
-        map_frame, in_map = self.map_frame, snapshot.in_map
+        start, state, covariance, yaw_known, disputed, in_map = snapshot
+        since, self._previous = self._previous if self._previous < t else t, t
+        map_frame, on_earth = self.map_frame, covariance
         if in_map:
-            map_frame = Pose(*self._frame).then(in_map.pose)[:]
+            map_frame, covariance = Pose(*self._frame).then(in_map.pose)[:], in_map.covariance
         values, covariance = _extrapolate(
-            snapshot.state,
-            in_map.covariance if in_map else snapshot.covariance,
-            snapshot.covariance if self.located or not in_map else in_map.covariance,
+            state,
+            covariance,
+            on_earth if self.located else covariance,
             samples,
-            (snapshot.t, since, t),
+            (start, since, t),
             self._frame,
             map_frame or self._frame,
             self._mounting.imu.rotation,
             self._mounting.base_arm,
             self._odom,
-            multipliers(risk) + snapshot.disputed,
+            multipliers(risk) + disputed,
             self._inertial,
         )
-        known = (snapshot.yaw_known and map_frame) or (in_map and self.located)
+        known = (yaw_known and map_frame) or (in_map and self.located)
         values[column.YAW_KNOWN] = 1.0 if known else 0.0
         if map_frame is None:
             values[column.GEODETIC : column.YAW_KNOWN] = math.nan
@@ -120,7 +123,7 @@ class Extrapolator:
             put(values, column.SIGMA_ENU, take(np.sqrt(np.abs(covariance.diagonal())), 0))
         elif not self.has_height:
             values[column.GEODETIC + 2] = math.nan
-        return column.Estimate(values, covariance)
+        return _estimate((values, covariance))
 
 
 @jitable
@@ -187,10 +190,11 @@ def _extrapolate(
         _put_position_row(jacobian[9 + i], enu_axis, arm_nav, at_imu, t - start + latency)
     spread = product(jacobian, transposed(product(jacobian, covariance)))
     if on_earth is not covariance:
-        spread[9:, :9], spread[:9, 9:] = 0.0, 0.0
         enu = product(jacobian, transposed(product(jacobian, on_earth)))
         for i in range(9, 12):
             put(spread[i], 9, take(enu[i], 9))
+            for j in range(9):
+                spread[i, j] = spread[j, i] = 0.0
 
     if since < t:
         angle = take(motion_between(samples, since, t, mounting), DELTA_ANGLE)

@@ -20,9 +20,9 @@ GAP_FORCE_SIGMA = 1.0
 
 
 def _wander_loops(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vector, Vector]:
-    decay, noise = np.ones(len(density)), np.empty(len(density))
+    decay, noise = np.empty(len(density)), np.empty(len(density))
     for i in range(len(density)):
-        noise[i] = density[i] * dt
+        decay[i], noise[i] = 1.0, density[i] * dt
         if decay_rate[i] > 0.0:
             decay[i] = math.exp(-decay_rate[i] * dt)
             noise[i] = density[i] * (1 - decay[i] ** 2) / (2 * decay_rate[i])

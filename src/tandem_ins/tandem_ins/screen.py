@@ -46,16 +46,16 @@ class ImuWatch:
     """
 
     def __init__(self) -> None:
-        self.trouble, self.t, self._looked_at = "", -math.inf, -math.inf
+        self.trouble, self.t, self.looked_at = "", -math.inf, -math.inf
         self._limits, self._usual, self.lively = LEAST_LIMITS.copy(), np.zeros(6), np.zeros(6)
         self.doubt, self._straight = (math.nan, np.zeros(6)), False
 
     def look(self, samples: Matrix, t: float) -> bool:
         """Returns whether it found trouble."""
-        before = self._looked_at
+        before = self.looked_at
         if t - before < PERIOD:
             return False
-        self._looked_at = t
+        self.looked_at = t
         since, flat, was_noisy = _straight_since(samples, t - 2 * WINDOW)
         going_on, self._straight = self._straight, False
         if t - since >= SHORTEST_LINE and (was_noisy or (going_on and since <= before)):
@@ -63,7 +63,7 @@ class ImuWatch:
             self.doubt = before if going_on else since, np.maximum(self.lively, LEAST_LIVELY)
         else:
             shares = _survey(samples, t, t - before, self._limits, self._usual, self.lively)
-            if not shares.any() or since < t - WINDOW:
+            if not any(shares.tolist()) or since < t - WINDOW:
                 return False
             self.trouble = SATURATED.format(AXES[int(shares.argmax())])
             self.doubt = max(before, t - WINDOW), CLIPPED_SHARE * shares * self._limits
@@ -72,11 +72,11 @@ class ImuWatch:
 
 
 class Screen:
-    """Fills `buffer`, and says what it doubts."""
+    """Fills `buffer`, and says what it doubts. `look` has nothing to do before the time `due`."""
 
     def __init__(self, buffer: ImuBuffer) -> None:
         self.buffer, self.watch, self._news = buffer, ImuWatch(), ""
-        self.lost = LostSamples(buffer)
+        self.lost, self.due = LostSamples(buffer), -math.inf
         self._last: Imu | None = None
         self._held: Imu | None = None
         self._rail: tuple[float, Vector, Vector] | None = None
@@ -96,8 +96,11 @@ class Screen:
             self.buffer.doubts.add(last.t, sample.t, likely)
         elif type(sample) is Clipped:
             self.buffer.doubts.add(last.t, sample.t, _clipped_sigma(sample))
-            self._news = self._news or SATURATED.format("IMU")
-        elif self._jumped(last, sample):
+            self._tell(self._news or SATURATED.format("IMU"))
+        elif (
+            math.dist(last.gyro, sample.gyro) >= LEAST_JUMPS[0]
+            or math.dist(last.accel, sample.accel) >= LEAST_JUMPS[1]
+        ) and self._jumped(last, sample):
             self._held = sample
             return False
         return self._take(sample)
@@ -122,9 +125,13 @@ class Screen:
             self._news = self.watch.trouble
             self.buffer.doubts.add(self.watch.doubt[0], t, self.watch.doubt[1])
         news, self._news = self._news, ""
+        self.due = min(seen.t + aliasing.PERIOD, self.watch.looked_at + PERIOD) - 1e-6
         if news and news != WILD:
             self.watch.trouble, self.watch.t = news, t
         return news
+
+    def _tell(self, news: str) -> None:
+        self._news, self.due = news, -math.inf
 
     def _take(self, sample: Imu) -> bool:
         last, self._last = self._last, sample
@@ -135,8 +142,6 @@ class Screen:
 
     def _jumped(self, last: Imu, sample: Imu) -> bool:
         turn, push = math.dist(last.gyro, sample.gyro), math.dist(last.accel, sample.accel)
-        if turn < LEAST_JUMPS[0] and push < LEAST_JUMPS[1]:
-            return False
         if sample.t > self._jumps_until:
             steps = np.diff(self.buffer.since(sample.t - WINDOW)[:, 1:], axis=0)
             usual = np.sqrt((steps**2).reshape(-1, 2, 3).sum(axis=(0, 2)) / max(len(steps), 1))
@@ -149,7 +154,7 @@ class Screen:
         jump = np.abs(thrown - before) / np.repeat(np.maximum(self._jumps, LEAST_JUMPS), 3)
         moved = jump > 0.5
         if (np.abs(after - before) < BACK_WITHIN * np.abs(thrown - before))[moved].all():
-            self._news = WILD
+            self._tell(WILD)
             return self.add(sample)
         moved &= np.repeat(self._jumps, 3) > 1e-6  # a simulator without noise may well step
         if (railed := moved & (after == thrown) & (np.abs(thrown) >= LEAST_LIMITS)).any():
@@ -168,7 +173,7 @@ class Screen:
         if not railed.any() or sample.t - since > LONGEST_RAIL:
             self._rail = None
             return sample
-        self._news = SATURATED.format(AXES[int(railed.argmax())])
+        self._tell(SATURATED.format(AXES[int(railed.argmax())]))
         self.buffer.doubts.add(last.t, sample.t, CLIPPED_SHARE * railed * np.abs(readings - usual))
         mended = np.where(railed, usual, readings)
         return sample._replace(gyro=take(mended, 0), accel=take(mended, 3))

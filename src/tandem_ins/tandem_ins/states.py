@@ -15,6 +15,7 @@ import itertools
 
 from tandem_core.arrays import Quat, Vec3, Vector
 from tandem_core.jit import jitable
+from tandem_core.linalg import add_row
 from tandem_core.rotations import compose, from_rotvec, to_rotvec
 from tandem_core.vectors import put, take
 
@@ -82,5 +83,5 @@ def pair(state: Vector, start: int) -> Vec3:
 def apply_error(state: Vector, error: Vector) -> None:
     """Move `state` by `error`, in place."""
     corrected = compose(from_rotvec(take(error, ATTITUDE)), attitude(state))
-    state += error
+    add_row(state, error, 1.0)
     put(state, ATTITUDE, to_rotvec(corrected))

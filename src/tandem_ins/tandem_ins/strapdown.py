@@ -11,9 +11,20 @@ import numpy as np
 
 from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Vec3, Vector
-from tandem_core.jit import jitable
+from tandem_core.jit import jitable, kernel
 from tandem_core.rotations import compose, from_rotvec, rotate, to_rotvec, unrotate
-from tandem_core.vectors import AXES, add, add_scaled, cross, multiply, put, scale, subtract, take
+from tandem_core.vectors import (
+    AXES,
+    add,
+    add_scaled,
+    cross,
+    multiply,
+    norm,
+    put,
+    scale,
+    subtract,
+    take,
+)
 from tandem_ins import states
 from tandem_ins.increments import (
     DELTA_ANGLE,
@@ -62,6 +73,13 @@ def acceleration(state: Vector, increment: Vector) -> Vec3:
     """The recent acceleration in navigation axes, good enough to bridge a latency."""
     force = rotate(states.attitude(state), body_force(state, increment))
     return force[0], force[1], force[2] - geodesy.STANDARD_GRAVITY
+
+
+@kernel
+def manoeuvring(state: Vector, increment: Vector) -> tuple[float, float, float]:
+    """The sizes of the recent turn rate, acceleration, and horizontal acceleration."""
+    east, north, up = acceleration(state, increment)
+    return norm(body_rate(state, increment)), norm((east, north, up)), norm((east, north, 0.0))
 
 
 @jitable

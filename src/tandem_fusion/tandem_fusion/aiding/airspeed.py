@@ -75,4 +75,14 @@ def _blocks(settings: AirspeedConfig, config: FusionConfig) -> list[Block]:
 
 _MEND = "check the pitot tube and its zero, or raise {name}.noise"
 _AIR = Channel("airspeed", "Airspeed", ("ahead", "left"), ("m/s",) * 2, mend=_MEND)
-KIND = Kind("airspeed", Airspeed, fuse, (_AIR,), AirspeedConfig, _blocks, problem, averaged="speed")
+KIND = Kind(
+    "airspeed",
+    Airspeed,
+    fuse,
+    (_AIR,),
+    AirspeedConfig,
+    _blocks,
+    problem,
+    averaged="speed",
+    blind=True,
+)

@@ -116,4 +116,5 @@ KIND = Kind(
     problem,
     _in_pascals,
     averaged="pressure",
+    blind=True,
 )

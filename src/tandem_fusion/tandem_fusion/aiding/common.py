@@ -1,5 +1,6 @@
 """What aiding modules share: their view of one instant, and the choice of a noise figure."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -65,8 +66,11 @@ def chosen_sigma(variance: float, configured: float, override: bool) -> float:
 def sigma_enu(record: Fix | GnssVelocity, config: GnssConfig | GnssVelocityConfig) -> list[float]:
     (east, north, up), factor = record.variance, config.stated_scale**2
     level, override = factor / (1 + getattr(config, "radial", False)), config.override_covariance
-    sigmas = [chosen_sigma(e * level, config.horizontal_noise, override) for e in (east, north)]
-    return [*sigmas, chosen_sigma(up * factor, config.vertical_noise, override)]
+    return [
+        chosen_sigma(east * level, config.horizontal_noise, override),
+        chosen_sigma(north * level, config.horizontal_noise, override),
+        chosen_sigma(up * factor, config.vertical_noise, override),
+    ]
 
 
 def split_sigma(sigma: float, white_share: float, floor: float, mode: str) -> tuple[float, float]:
@@ -74,6 +78,15 @@ def split_sigma(sigma: float, white_share: float, floor: float, mode: str) -> tu
     if mode != "coloured":
         return max(sigma, floor), 0.0
     return max(sigma * white_share, floor), sigma * math.sqrt(1 - white_share**2)
+
+
+@functools.lru_cache(maxsize=64)
+def split_sigmas(
+    east: float, north: float, up: float, white_share: float, floor: float, mode: str
+) -> tuple[Vec3, Vec3]:
+    """The white and the correlated sigmas. Most receivers state the same ones for long."""
+    x, y, z = (split_sigma(each, white_share, floor, mode) for each in (east, north, up))
+    return (x[0], y[0], z[0]), (x[1], y[1], z[1])
 
 
 def stated(variance: float) -> bool:

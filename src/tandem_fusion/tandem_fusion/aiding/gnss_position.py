@@ -28,7 +28,7 @@ from tandem_core.vectors import (
     take,
 )
 from tandem_fusion.aiding import shifts
-from tandem_fusion.aiding.common import WIDE, Epoch, locked_out, only, sigma_enu, split_sigma
+from tandem_fusion.aiding.common import WIDE, Epoch, locked_out, only, sigma_enu, split_sigmas
 from tandem_fusion.aiding.trust import (
     ON_PROBATION,
     barometer_holds,
@@ -114,9 +114,8 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     source, t = epoch.source, epoch.t
     config, (level, height), at = source.settings, source.channels, source.at["fix_error"]
     fix, sigma = _as_used(fix, config, epoch.config), sigma_enu(fix, config)
-    white, correlated = zip(
-        *(split_sigma(s, config.white_share, config.noise_floor, epoch.config.mode) for s in sigma),
-        strict=True,
+    white, correlated = split_sigmas(
+        *sigma, config.white_share, config.noise_floor, epoch.config.mode
     )
     first, arm = level not in nav.health, epoch.mounting.arm(fix.frame, config.position)
     if _notice_new_solution(nav, level, at, correlated[0]):
@@ -136,9 +135,9 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
         innovation, jacobian = linearise(nav.state, *model)
         rows, noise = only(used, (innovation[:2], jacobian[:2]), white[:2])
         coasting = nav.unheld_for(t, Role.PLACE, Role.VELOCITY)
-        before = shifts.position_before(nav, range(2))
+        before = shifts.level(nav)
         verdict = fuse_weighed(nav, level, epoch, rows, noise, config.gate, coasting)
-        shifts.follow(nav, epoch, verdict, range(2), before)
+        shifts.follow(nav, epoch, verdict, before, shifts.level(nav))
         _follow_dispute(nav, verdict, white[0])
 
     wanted = config.use_height and "z" in config.axes
@@ -150,11 +149,11 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
         innovation, jacobian = linearise(nav.state, *model)
         rows = innovation[2:], jacobian[2:]
         coasting = nav.unheld_for(t, Role.HEIGHT, Role.CLIMB, Role.PRESSURE)
-        error = innovation[2] + correlated[2] * nav.state[at + 2]
+        error = innovation.item(2) + correlated[2] * nav.state.item(at + 2)
         veto = _drifting(nav, error, sigma[2], config) if has_baro else ""
-        before = shifts.position_before(nav, range(2, 3))
+        before = shifts.height(nav)
         verdict = fuse_weighed(nav, height, epoch, rows, white[2:], config.gate, coasting, veto)
-        shifts.follow(nav, epoch, verdict, range(2, 3), before)
+        shifts.follow(nav, epoch, verdict, before, shifts.height(nav))
         _follow_dispute(nav, verdict, white[2])
 
 
@@ -162,6 +161,8 @@ def _other_antennas(nav: Filter, channel: str, arm: Vec3, t: float) -> list[Vec3
     arms: dict[str, Vec3] = nav.memory.get(ANTENNAS, {})
     if arms.get(channel) != arm:
         arms = nav.memory[ANTENNAS] = arms | {channel: arm}
+    if len(arms) == 1:
+        return []
     since = t - TOGETHER_WITHIN
     return [each for name, each in arms.items() if name != channel and nav.fused_since(name, since)]
 
@@ -190,7 +191,7 @@ def disputed_distance(nav: Filter, channel: str, t: float) -> float:
 
 def _drifting(nav: Filter, error: float, stated: float, config: GnssConfig) -> str:
     """A slow drift passes the gate step by step, so test all of the fix's error at once."""
-    allowed = math.sqrt(stated**2 + nav.covariance[states.POSITION + 2, states.POSITION + 2])
+    allowed = math.sqrt(stated**2 + shifts.height(nav)[1])
     return DRIFTING if abs(error) > DRIFT_GATE_SHARE * config.gate * allowed else ""
 
 
@@ -279,4 +280,6 @@ _LEVEL = Channel(
     HORIZONTAL, "GNSS position", ("east", "north"), ("m", "m"), (Role.PLACE,), _LEVEL_MEND
 )
 _HEIGHT = Channel(VERTICAL, "GNSS height", ("up",), ("m",), (Role.HEIGHT,), _HEIGHT_MEND)
-KIND = Kind("gnss", Fix, fuse, (_LEVEL, _HEIGHT), GnssConfig, _blocks, problem, place=_place)
+KIND = Kind(
+    "gnss", Fix, fuse, (_LEVEL, _HEIGHT), GnssConfig, _blocks, problem, place=_place, blind=True
+)

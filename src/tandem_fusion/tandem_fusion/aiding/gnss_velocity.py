@@ -11,7 +11,7 @@ from tandem_core.jit import kernel
 from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
-from tandem_fusion.aiding.common import Epoch, only, sigma_enu, split_sigma
+from tandem_fusion.aiding.common import Epoch, only, sigma_enu, split_sigmas
 from tandem_fusion.aiding.trust import fuse_weighed
 from tandem_fusion.config import FusionConfig, GnssVelocityConfig
 from tandem_ins import states
@@ -23,6 +23,7 @@ from tandem_ins.strapdown import (
     acceleration,
     body_force,
     body_rate,
+    manoeuvring,
     put_accel_terms,
     put_gyro_terms,
 )
@@ -82,16 +83,17 @@ def linearise(
 def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
     source, t = epoch.source, epoch.t
     config, (level, climb) = source.settings, source.channels
-    white, correlated = zip(
-        *(
-            split_sigma(sigma, config.white_share, config.noise_floor, epoch.config.mode)
-            for sigma in sigma_enu(record, config)
-        ),
-        strict=True,
+    east, north, up = sigma_enu(record, config)
+    white, correlated = split_sigmas(
+        east, north, up, config.white_share, config.noise_floor, epoch.config.mode
     )
     # A receiver's tracking loops trail behind a manoeuvre.
-    trailing = config.jitter * math.hypot(*acceleration(nav.state, epoch.increment))
-    white = tuple(math.hypot(sigma, trailing) for sigma in white)
+    trailing = config.jitter * manoeuvring(nav.state, epoch.increment)[1]
+    white = (
+        math.hypot(white[0], trailing),
+        math.hypot(white[1], trailing),
+        math.hypot(white[2], trailing),
+    )
     position = config.position or (epoch.config.gnss.position if source.name == KIND.name else ())
     arm = epoch.mounting.arm(record.frame, position)
     addresses = source.at["gnss_velocity_error"], source.at.get("gnss_velocity_bias", -1)
@@ -138,4 +140,5 @@ KIND = Kind(
     _blocks,
     problem,
     _in_enu,
+    blind=True,
 )

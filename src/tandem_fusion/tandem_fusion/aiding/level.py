@@ -21,6 +21,9 @@ from tandem_ins.states import ATTITUDE, VELOCITY, attitude
 CHANNEL, PERIOD, LEAST_CLIMB, TILT_MISSED_AFTER = "level", 0.95, 0.05, 3.0
 
 
+VERTICAL = Role.HEIGHT, Role.PRESSURE, Role.TERRAIN, Role.CLIMB
+
+
 @kernel
 def linearise(state: Vector) -> tuple[Vector, Matrix]:
     """Rows for the body's z axis along navigation x and y, and for the climb."""
@@ -36,11 +39,8 @@ def linearise(state: Vector) -> tuple[Vector, Matrix]:
 def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
     config, t = epoch.config, epoch.t
     tilt = not config.inertial and nav.unheld_for(t, Role.TILT) > TILT_MISSED_AFTER
-    climb = nav.elapsed > PERIOD and not (config.inertial and config.start.position)
-    climb = (
-        climb
-        and nav.unheld_for(t, Role.HEIGHT, Role.PRESSURE, Role.TERRAIN, Role.CLIMB) == math.inf
-    )
+    climb = nav.unheld_for(t, *VERTICAL) == math.inf and nav.elapsed > PERIOD
+    climb = climb and not (config.inertial and config.start.position)
     if climb and t - nav.memory.get(CHANNEL, -math.inf) < PERIOD:
         climb = False  # a slope lasts, so that more readings would say no more
     if climb:
@@ -51,4 +51,4 @@ def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
         nav.fuse(CHANNEL, t, *only((tilt, tilt, climb), linearise(nav.state), sigma), WIDE)
 
 
-KIND = Kind(CHANNEL, Tick, fuse, (Channel(CHANNEL, "Level ground", (), ()),))
+KIND = Kind(CHANNEL, Tick, fuse, (Channel(CHANNEL, "Level ground", (), ()),), blind=True)

@@ -122,5 +122,14 @@ _MEND = "move the magnetometer away from motors and cables, or check {name}.rpy"
 _FIELD = Channel(CHANNEL, "Magnetometer", ("x", "y", "z"), ("µT",) * 3, mend=_MEND)
 _CHANNELS = _FIELD, Channel(COMPASS, "Compass", (), ())
 KIND = Kind(
-    "mag", MagneticField, fuse, _CHANNELS, MagConfig, _blocks, problem, _in_tesla, averaged="field"
+    "mag",
+    MagneticField,
+    fuse,
+    _CHANNELS,
+    MagConfig,
+    _blocks,
+    problem,
+    _in_tesla,
+    averaged="field",
+    blind=True,
 )

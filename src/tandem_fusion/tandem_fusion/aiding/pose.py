@@ -197,9 +197,9 @@ def _test(
         moves = f"{distance:.1f} m and {math.degrees(turn):.0f}°"
         nav.announce_reset(t, f"the pose moved {moves} to that of {epoch.source.name}")
         rows, sigma = only(used, placement.rows_for(nav, epoch, reading, frame), reading.white)
-    before = shifts.position_before(nav, range(2))
+    before = shifts.level(nav)
     verdict = nav.fuse(channel, t, rows, sigma, config.gate, scored=True)
-    shifts.follow(nav, epoch, verdict, range(2), before)
+    shifts.follow(nav, epoch, verdict, before, shifts.level(nav))
     if verdict.reason:
         nav.memory[channel] = Dispute((), 0.0, distance)
         return False

@@ -76,4 +76,6 @@ def _blocks(settings: RangeConfig, config: object) -> list[Block]:
 
 _MEND = "check {name}.rpy, or raise {name}.terrain_roughness"
 _HEIGHT = Channel(CHANNEL, "Rangefinder", ("up",), ("m",), (Role.TERRAIN,), _MEND)
-KIND = Kind("range", Range, fuse, (_HEIGHT,), RangeConfig, _blocks, problem, averaged="distance")
+KIND = Kind(
+    "range", Range, fuse, (_HEIGHT,), RangeConfig, _blocks, problem, averaged="distance", blind=True
+)

@@ -83,4 +83,4 @@ def _blocks(settings: DragConfig, config: FusionConfig) -> list[Block]:
 
 _MEND = "check imu.rpy, or set drag.enabled to false"
 _FORCE = Channel(CHANNEL, "Rotor drag", ("x", "y"), ("m/s²",) * 2, mend=_MEND)
-KIND = Kind("drag", standstill.Tick, fuse, (_FORCE,), states=_blocks)
+KIND = Kind("drag", standstill.Tick, fuse, (_FORCE,), states=_blocks, blind=True)

@@ -5,83 +5,87 @@ the new, and its protection level covers the old too, until the source goes back
 """
 
 import math
-import operator
 from typing import NamedTuple
 
+from tandem_core.arrays import quick
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import Filter
 from tandem_ins.states import POSITION
 
 KEPT_FOR, UNBROKEN, JUMP_SIGMAS, PULL_SIGMAS, NAMED_AFTER = 120.0, 2.5, 4.0, 4.0, 1.0
+EAST, NORTH, UP = range(POSITION, POSITION + 3)
 JUMPED = (
     "its position jumped by far more than its covariance allows, as after a false RTK fix or a "
     "reflection; the protection level covers both places"
 )
-Values = tuple[float, ...]
+Place = tuple[complex, float]
+"""East plus i north, or else the height; and the sum of its variances."""
 
 
 class Shift(NamedTuple):
-    """Attributes:
-    miss, sigma: the last innovation if it was rejected, and the sigma of the last that was fused.
-    offset: the sum of the jumps.
-    unconfirmed: the last innovation, if it counted as a jump though it was fused.
-    pull, allowance: the sum of the corrections to the position, and the variance due to it.
+    """Distances are as in a `Place`.
+
+    Attributes:
+        miss, sigma: the last innovation if it was rejected, and the sigma of the last fused one.
+        offset: the sum of the jumps.
+        unconfirmed: the last innovation, if it counted as a jump though it was fused.
+        pull, allowance: the sum of the corrections to the position, and one axis's variance of it.
     """
 
     t: float
-    miss: Values
-    sigma: float
-    offset: Values
-    pull: Values
+    miss: complex
+    sigma: float = math.inf
+    offset: complex = 0j
+    pull: complex = 0j
     allowance: float = 0.0
     jumped_at: float = -math.inf
-    unconfirmed: Values = ()
+    unconfirmed: complex = 0j
 
 
-def position_before(nav: Filter, axes: range) -> tuple[Values, float]:
-    """What `follow` needs of the filter before the update."""
-    indices = [POSITION + axis for axis in axes]
-    return tuple(map(nav.state.item, indices)), sum(nav.covariance.item(i, i) for i in indices)
+_shift = quick(Shift)
 
 
-def follow(
-    nav: Filter, epoch: Epoch, verdict: Verdict, axes: range, before: tuple[Values, float]
-) -> None:
-    t, miss, key = epoch.t, verdict.innovation[: len(axes)], verdict.channel + "_shift"
-    none = (0.0,) * len(axes)
-    last: Shift = nav.memory.get(key) or Shift(-math.inf, miss, math.inf, none, none)
-    offset, jumped_at, least = last.offset, last.jumped_at, JUMP_SIGMAS * last.sigma
-    unconfirmed: Values = ()
-    if last.unconfirmed and sum(map(operator.mul, miss, last.unconfirmed)) < least**2 / 10:
-        offset = tuple(map(operator.sub, offset, last.unconfirmed))  # it was one stray reading
-    elif t - last.t > UNBROKEN:
-        if math.hypot(*last.miss) > least:  # it was never followed
-            offset = none
-    elif nav.yaw_known and math.dist(miss, last.miss) > least:
-        offset = tuple(map(operator.add, offset, map(operator.sub, miss, last.miss)))
-        offset, jumped_at = (offset if math.hypot(*offset) > least else none), t
-        unconfirmed = miss if any(offset) and not (verdict.reason or any(last.miss)) else ()
+def level(nav: Filter) -> Place:
+    state, covariance = nav.state.item, nav.covariance.item
+    return complex(state(EAST), state(NORTH)), covariance(EAST, EAST) + covariance(NORTH, NORTH)
+
+
+def height(nav: Filter) -> Place:
+    return nav.state.item(UP), nav.covariance.item(UP, UP)
+
+
+def follow(nav: Filter, epoch: Epoch, verdict: Verdict, before: Place, after: Place) -> None:
+    """A verdict of one row is of the height. The first two rows of any other are east and north."""
+    t, channel, innovation, sigmas, _, rejected = verdict
+    axes, key = min(len(sigmas), 2), channel + "_shift"
+    miss, last = complex(*innovation[:axes]), nav.memory.get(key)
+    then, last_miss, sigma, offset, pull, allowance, jumped_at, unconfirmed = last or Shift(
+        -math.inf, miss
+    )
+    least, doubtful, unconfirmed = JUMP_SIGMAS * sigma, unconfirmed, 0j
+    if doubtful and (miss * doubtful.conjugate()).real < least**2 / 10:
+        offset -= doubtful  # it was one stray reading
+    elif t - then > UNBROKEN:
+        if abs(last_miss) > least:  # it was never followed
+            offset = 0j
+    elif nav.yaw_known and abs(miss - last_miss) > least:
+        offset += miss - last_miss
+        offset, jumped_at = (offset if abs(offset) > least else 0j), t
+        unconfirmed = miss if offset and not (rejected or last_miss) else 0j
     if t - jumped_at > KEPT_FOR:
-        offset = none
-    elif any(offset) and t - jumped_at >= NAMED_AFTER and len(axes) > 1:
+        offset = 0j
+    elif offset and t - jumped_at >= NAMED_AFTER and axes > 1:
         epoch.source.say(JUMPED)
 
-    (place, variance), kept = position_before(nav, axes), math.exp((last.t - t) / KEPT_FOR)
-    pull, allowance, sigma = last.pull, last.allowance, last.sigma
-    if not verdict.reason and before[1] < 2 * variance:  # a larger step is a start or a return
-        pull = tuple(
-            kept * p + new - old for p, new, old in zip(pull, place, before[0], strict=True)
-        )
-        allowance, sigma = (
-            kept**2 * allowance + before[1] - variance,
-            max(verdict.sigma[: len(axes)]),
-        )
-    elif not verdict.reason and math.isinf(sigma) and last.t > -math.inf:
-        sigma = max(verdict.sigma[: len(axes)])
-    nav.memory[key] = Shift(
-        t, miss if verdict.reason else none, sigma, offset, pull, allowance, jumped_at, unconfirmed
-    )
+    if not rejected and before[1] < 2 * after[1]:  # a larger step is a start or a return
+        kept, sigma = math.exp((then - t) / KEPT_FOR), max(sigmas[:axes])
+        pull = kept * pull + after[0] - before[0]
+        allowance = kept * kept * allowance + (before[1] - after[1]) / axes
+    elif not rejected and math.isinf(sigma) and last:
+        sigma = max(sigmas[:axes])
+    miss = miss if rejected else 0j
+    nav.memory[key] = _shift((t, miss, sigma, offset, pull, allowance, jumped_at, unconfirmed))
 
 
 def forget(nav: Filter, *channels: str) -> None:
@@ -95,7 +99,7 @@ def distance(nav: Filter, channel: str, t: float) -> float:
     shift: Shift | None = nav.memory.get(channel + "_shift")
     if shift is None or t - shift.t > KEPT_FOR:
         return 0.0
-    pull = math.hypot(*shift.pull)
-    undue = pull > PULL_SIGMAS * math.sqrt(max(shift.allowance, 0.0) / len(shift.pull))
-    going_back = math.hypot(*shift.miss) * (t - shift.jumped_at < UNBROKEN)
-    return max(math.hypot(*shift.offset), pull * undue, going_back)
+    pull = abs(shift.pull)
+    undue = pull * pull > PULL_SIGMAS**2 * shift.allowance
+    going_back = abs(shift.miss) * (t - shift.jumped_at < UNBROKEN)
+    return max(abs(shift.offset), pull * undue, going_back)

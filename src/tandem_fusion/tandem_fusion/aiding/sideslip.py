@@ -86,4 +86,4 @@ def _blocks(settings: SideslipConfig, config: FusionConfig) -> Iterator[Block]:
 
 _MEND = "check imu.rpy; if the vehicle can move sideways, set sideslip.enabled to false"
 _SPEED = Channel(CHANNEL, "No sideslip", ("left", "up"), ("m/s",) * 2, mend=_MEND)
-KIND = Kind("sideslip", standstill.Tick, fuse, (_SPEED,), states=_blocks)
+KIND = Kind("sideslip", standstill.Tick, fuse, (_SPEED,), states=_blocks, blind=True)

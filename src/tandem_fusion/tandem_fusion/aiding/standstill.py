@@ -19,7 +19,7 @@ from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import UNTRIED, Filter
 from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, VELOCITY, attitude
-from tandem_ins.strapdown import acceleration, body_rate, put_gyro_terms
+from tandem_ins.strapdown import body_rate, manoeuvring, put_gyro_terms
 
 CHANNEL, TURN_CHANNEL = "standstill", "standstill_turn"
 RULED_OUT_AT = "standstill_ruled_out_at"
@@ -81,48 +81,50 @@ def parked(nav: Filter, t: float, at_least: float = PARKED_AFTER) -> bool:
 
 def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
     config, t = epoch.config.standstill, epoch.t
-    engine = ENGINE_MARGIN if parked(nav, t) else 1.0
+    engine, (gyro, accel) = ENGINE_MARGIN if parked(nav, t) else 1.0, tick
     quiet = (
-        tick.gyro_unrest < engine * config.max_gyro_vibration
-        and tick.accel_unrest < engine * config.max_accel_vibration
+        gyro < engine * config.max_gyro_vibration and accel < engine * config.max_accel_vibration
     )
+    if not quiet or _seen_moving(nav, epoch):
+        return
     # Creeping along is only a little louder than earlier stops. Unwatched, it must be as quiet.
     watched = nav.unheld_for(t, Role.PLACE, Role.ROLLING, Role.MOTION) < 1.2
     usual: Tick = nav.memory.get(CHANNEL, tick)
-    louder = max(now / (USUAL_MARGIN * then + 1e-4) for now, then in zip(tick, usual, strict=True))
-    if not quiet or (louder > 1 and not watched) or _seen_moving(nav, epoch):
+    louder = max(gyro / (USUAL_MARGIN * usual[0] + 1e-4), accel / (USUAL_MARGIN * usual[1] + 1e-4))
+    if louder > 1 and not watched:
         return
     noise = config.noise * min(max(louder, 1.0) ** 2, MOST_DOUBT)
     verdict = nav.fuse(CHANNEL, t, linearise_velocity(nav.state), [noise] * 3, config.gate)
     if not verdict.reason:
         if watched:
-            blend = (
-                then + (RISE if now > then else FALL) * (now - then)
-                for now, then in zip(tick, usual, strict=True)
-            )
-            nav.memory[CHANNEL] = Tick(*blend)
+            nav.memory[CHANNEL] = Tick(_following(usual[0], gyro), _following(usual[1], accel))
         sigma = max(tick.gyro_unrest / 2, RATE_SIGMA_FLOOR)
         rows = linearise_turn(nav.state, epoch.increment, epoch.frame)
         nav.fuse(TURN_CHANNEL, t, rows, [sigma] * 3, config.gate)
 
 
+def _following(usual: float, now: float) -> float:
+    return usual + (RISE if now > usual else FALL) * (now - usual)
+
+
 def _seen_moving(nav: Filter, epoch: Epoch) -> bool:
     config = epoch.config.standstill
+    if epoch.config.inertial and norm(take(nav.state, VELOCITY)) > config.max_speed:
+        return True
     if epoch.t - nav.memory.get(RULED_OUT_AT, -math.inf) < PARKED_AFTER:
         return True
     wheel_time, wheel = nav.memory.get(wheel_speed.CHANNEL, (-math.inf, 0.0))
     most_rate = MAX_BIAS if parked(nav, epoch.t) else MAX_RATE
-    turning = norm(body_rate(nav.state, epoch.increment)) > most_rate
+    rate, _, level_acceleration = manoeuvring(nav.state, epoch.increment)
+    turning = rate > most_rate
     if not epoch.config.inertial:  # only the wheels can tell rest then
         told = epoch.t - wheel_time < 1 and (epoch.config.imu.enabled or parked(nav, epoch.t, 0))
         return turning or not told or abs(wheel) > MAX_WHEEL_SPEED
     speed_variance = nav.covariance[VELOCITY, VELOCITY] + nav.covariance[VELOCITY + 1, VELOCITY + 1]
-    east, north, _ = acceleration(nav.state, epoch.increment)
     return bool(
         (epoch.t - wheel_time < 1 and abs(wheel) > MAX_WHEEL_SPEED)
-        or norm(take(nav.state, VELOCITY)) > config.max_speed
         or speed_variance > (2 * config.max_speed) ** 2
-        or math.hypot(east, north) > MAX_ACCELERATION
+        or level_acceleration > MAX_ACCELERATION
         or turning
         or any(_disputed(nav, epoch.t, role) for role in (Role.PLACE, Role.VELOCITY, Role.MOTION))
     )
@@ -138,4 +140,4 @@ _CHANNELS = (
     Channel(CHANNEL, "Standstill", ("east", "north", "up"), ("m/s",) * 3),
     Channel(TURN_CHANNEL, "No turn", (), ()),
 )
-KIND = Kind("standstill", Tick, fuse, _CHANNELS)
+KIND = Kind("standstill", Tick, fuse, _CHANNELS, blind=True)

@@ -15,6 +15,7 @@ import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tandem_core.arrays import quick
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
@@ -53,6 +54,10 @@ class Pull(NamedTuple):
     watched_for: float = 0.0
 
 
+_UNSCATTERED, _scatter, _pull = Scatter(), quick(Scatter), quick(Pull)
+_G_SQUARED = STANDARD_GRAVITY**2
+
+
 def barometer_holds(nav: Filter, epoch: Epoch) -> bool:
     return nav.unheld_for(epoch.t, Role.PRESSURE) < epoch.config.gnss.recovery_time
 
@@ -79,42 +84,40 @@ def fuse_weighed(
     veto: str = "",
 ) -> Verdict:
     """Fuse a horizontal pair or one vertical row, `coasting` seconds after the last aid to it."""
+    t, memory, adaptive = epoch.t, nav.memory, epoch.config.adaptive
     key, horizontal = channel + "_scatter", len(white_sigma) == 2
-    before = nav.memory.get(key) or Scatter()
-    force = math.hypot(*epoch.increment[MEAN_FORCE : MEAN_FORCE + 3].tolist()) / STANDARD_GRAVITY
-    strain = max(1.0, force**2) if epoch.config.adaptive else 1.0
-    coasting = max(coasting, epoch.t - nav.health.get(channel, UNTRIED).tested_at)
-    outvoted = not horizontal and barometer_holds(nav, epoch)
-    if outvoted and not veto and epoch.t < nav.memory.get(probation_key(epoch), -math.inf):
-        veto = ON_PROBATION
-    was = _level_velocity(nav) if horizontal else None
+    then, before, factor = memory.get(key, _UNSCATTERED)
+    x, y, z = epoch.increment[MEAN_FORCE : MEAN_FORCE + 3].tolist()
+    strain = (x * x + y * y + z * z) / _G_SQUARED
+    raised_by = factor * strain if adaptive and strain > 1 else factor
+    coasting = max(coasting, t - nav.health.get(channel, UNTRIED).tested_at)
+    widening = min(1 + coasting / WIDENING_TIME, MAX_WIDENING)
+    if horizontal:
+        outvoted, was = False, _level_velocity(nav)
+        sigma = [white_sigma[0] * raised_by, white_sigma[1] * raised_by]
+    else:
+        outvoted, sigma = barometer_holds(nav, epoch), [white_sigma[0] * raised_by]
+        if outvoted and not veto and t < memory.get(probation_key(epoch), -math.inf):
+            veto = ON_PROBATION
     verdict = nav.fuse(
-        channel,
-        epoch.t,
-        measurement,
-        [sigma * before.factor * strain for sigma in white_sigma],
-        gate,
-        scored=horizontal,
-        widening=min(1 + coasting / WIDENING_TIME, MAX_WIDENING),
-        veto=veto,
+        channel, t, measurement, sigma, gate, scored=horizontal, widening=widening, veto=veto
     )
-    failed = verdict.test_ratio > 1 or veto not in ("", ON_PROBATION)
+    _, _, miss, spread, test_ratio, rejected = verdict
+    failed = test_ratio > 1 or veto not in ("", ON_PROBATION)
     if outvoted and failed and nav.failing_for(channel) > SPIKE_TIME:
         probation = min(max(nav.failing_for(channel), SHORTEST_PROBATION), LONGEST_PROBATION)
-        nav.memory[probation_key(epoch)] = epoch.t + probation
-    if veto or not epoch.config.adaptive:
+        memory[probation_key(epoch)] = t + probation
+    if veto or not adaptive:
         return verdict
-    now = tuple(map(operator.truediv, verdict.innovation, verdict.sigma))
+    now = tuple(map(operator.truediv, miss, spread))
     if (largest := max(map(abs, now))) > CLIP:
         now = tuple(value * CLIP / largest for value in now)
-    factor, dt = before.factor, epoch.t - before.t
-    if dt < 2.5:
-        step = RISE_RATE * min(dt, 0.5)
-        scatter = math.dist(now, before.normalised) ** 2 / (2 * len(now))
-        factor = _nudged(factor, step * (scatter - 1), MAX_SCATTER)
-        if was and not verdict.reason:
-            _weigh_imu(nav, epoch.t, *was)
-    nav.memory[key] = Scatter(epoch.t, now, factor)
+    if t - then < 2.5:
+        excess = math.dist(now, before) ** 2 / (2 * len(now)) - 1
+        factor = _nudged(factor, RISE_RATE * min(t - then, 0.5) * excess, MAX_SCATTER)
+        if horizontal and not rejected:
+            _weigh_imu(nav, t, *was)
+    memory[key] = _scatter((t, now, factor))
     return verdict
 
 
@@ -134,7 +137,7 @@ def _weigh_imu(nav: Filter, t: float, velocity: complex, variance: float) -> Non
         rate = max(DOUBT_RATES[0] / (1 + last.watched_for / DOUBT_SETTLING_TIME), DOUBT_RATES[1])
         excess = min(abs(total) ** 2 / allowance, LARGEST_PULL) - TOLERATED_PULL
         nav.doubt = _nudged(nav.doubt, rate * dt * excess, MAX_DOUBT)
-    nav.memory["pull"] = Pull(t, total, allowance, last.watched_for + dt)
+    nav.memory["pull"] = _pull((t, total, allowance, last.watched_for + dt))
 
 
 def understatement(
@@ -184,4 +187,5 @@ def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
 
 
 def _nudged(factor: float, log_step: float, largest: float) -> float:
-    return min(max(1.0, factor * math.exp(log_step)), largest)
+    factor *= math.exp(log_step)
+    return 1.0 if not factor > 1.0 else factor if factor < largest else largest

@@ -175,4 +175,5 @@ KIND = Kind(
     _whole,
     (WheelSpeed,),
     "twist",
+    blind=True,
 )

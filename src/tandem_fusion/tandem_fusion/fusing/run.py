@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tandem_core.arrays import Matrix, Vector
+from tandem_core.arrays import Matrix, Vector, quick
 from tandem_core.frames import Pose
 from tandem_core.geodesy import Geodetic, TangentFrame
 from tandem_core.rotations import to_rpy
@@ -21,6 +21,8 @@ from tandem_ins.kinds import Role
 from tandem_ins.output import Extrapolator, Snapshot, seen_from
 from tandem_ins.smoother import smooth
 from tandem_ins.states import POSITION, VELOCITY
+
+_snapshot = quick(Snapshot)
 
 
 class Run:
@@ -82,7 +84,7 @@ class Run:
         """Call whenever the timeline has advanced."""
         t, bank = self.timeline.t, self.timeline.bank
         nav = bank.leader
-        level, height = _in_question(nav, Role.PLACE, t), _in_question(nav, Role.HEIGHT, t)
+        disputed = _in_question(nav, Role.PLACE, t), _in_question(nav, Role.HEIGHT, t)
         covariance, in_map = self._widened(nav.state, bank.covariance()), None
         if anchor := nav.memory.get(MAP):
             in_map = seen_from(
@@ -91,7 +93,7 @@ class Run:
             if not (self.located or nav.yaw_known):  # its rivals differ in the map too
                 in_map = in_map._replace(covariance=covariance)
         yaw_known = nav.yaw_known and self.timeline.mounting.forward_axis_known
-        self._snapshot = Snapshot(t, nav.state, covariance, yaw_known, (level, height), in_map)
+        self._snapshot = _snapshot((t, nav.state, covariance, yaw_known, disputed, in_map))
         self._extrapolator.has_height = NO_HEIGHT not in nav.memory
 
     def _widened(self, state: Vector, covariance: Matrix) -> Matrix:

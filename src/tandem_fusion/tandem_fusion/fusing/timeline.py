@@ -7,15 +7,17 @@ A late event rewinds to the tick before it, so the result does not depend on the
 import bisect
 import functools
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from tandem_core.arrays import Vector
+from tandem_core.arrays import Vector, quick
 from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame
 from tandem_core.status import Verdict
 from tandem_core.vectors import put
 from tandem_fusion.aiding.common import ON_EARTH, Earth, Epoch
+from tandem_fusion.aiding.standstill import CHANNEL as STANDSTILL
 from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest, parked
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing import separate
@@ -26,12 +28,13 @@ from tandem_ins.anchors import MAP
 from tandem_ins.bank import YawBank
 from tandem_ins.increments import ALIASED, MEAN_FORCE, ImuBuffer, increment_between, unrest
 from tandem_ins.journal import Mark
+from tandem_ins.kinds import Role
 from tandem_ins.layout import Source
 from tandem_ins.states import PUBLISHED
 
 TICK_RATE = 10
 TIDYING_PERIOD = 0.5
-_epoch = functools.partial(tuple.__new__, Epoch)
+_epoch, _stamp = quick(Epoch), operator.attrgetter("t")
 
 
 @dataclass(slots=True)
@@ -107,13 +110,18 @@ class Timeline:
         """Queue an event. One from before the start, or a repeat of another, is passed over."""
         if not event.source and type(event.record) is not Tick:
             event.source = self._suite.sensor_of[type(event.record)].name
-        key, index = self._key(event), len(self._events)
-        if index and event.t <= self._events[-1].t:
-            index = bisect.bisect_right(self._events, key, key=self._key)
-        if event.t < self._origin.t or (index and self._key(self._events[index - 1]) == key):
-            return
-        self._events.insert(index, event)
-        self._rewind(index)
+        t, events, order = event.t, self._events, self._order
+        index = bisect.bisect_right(events, t, key=_stamp)
+        while index and (other := events[index - 1]).t == t:
+            if other.source == event.source:
+                return
+            if order[other.source] < order[event.source]:
+                break
+            index -= 1
+        if t >= self._origin.t:
+            events.insert(index, event)
+            if index < self._fused:
+                self._rewind(index)
 
     def begin_anew(self) -> None:
         """Keep a change that was made to `bank`: no later event goes back before it."""
@@ -133,7 +141,7 @@ class Timeline:
     def advance(self, now: float, report: Callable[[Verdict], None]) -> bool:
         """Fuse all up to `now`, reporting each verdict once; returns whether there was any."""
         if (doubts := self._imu.doubts).news_from < math.inf:
-            self._rewind(bisect.bisect_right(self._events, doubts.news_from, key=lambda e: e.t))
+            self._rewind(bisect.bisect_right(self._events, doubts.news_from, key=_stamp))
             doubts.news_from = math.inf
         while self._next_tick / TICK_RATE <= now:
             t = self._next_tick / TICK_RATE
@@ -150,57 +158,70 @@ class Timeline:
             self._drop_before(now - self._config.history)
         return True
 
-    def _key(self, event: Event) -> tuple[float, int]:
-        return event.t, self._order[event.source]
-
     def _drop_before(self, t: float) -> None:
         """Make the last tick before `t` the origin."""
-        count = 0
-        for index, event in enumerate(self._events):
-            if event.t >= t:
-                break
-            if event.after is not None:
-                self._origin, count = event, index + 1
-        del self._events[:count]
-        self._fused -= count
+        count = bisect.bisect_left(self._events, t, key=_stamp)
+        while count and self._events[count - 1].after is None:
+            count -= 1
+        if count:
+            self._origin = self._events[count - 1]
+            del self._events[:count]
+            self._fused -= count
 
     def _fuse(self, event: Event, report: Callable[[Verdict], None]) -> None:
-        if event.increment is None or event.increment_start != self.t:
-            rotation = self.mounting.imu.rotation
-            event.increment = increment_between(self._imu.samples, self.t, event.t, rotation)
-            event.increment_start = self.t
-            if not self._inertial:
-                put(event.increment, MEAN_FORCE, (0.0, 0.0, STANDARD_GRAVITY))
-            elif self._config.adaptive:
-                event.increment[ALIASED:] = self._imu.aliasing.shares(event.t, self._known_noise)
+        start, t, bank, frame = self.t, event.t, self.bank, self.frame
+        increment, doubts, shaking = event.increment, self._imu.doubts, None
+        if increment is None or event.increment_start != start:
+            increment = event.increment = self._increment(start, t)
+            event.increment_start = start
         steps = self._steps.get(event.source)
         if steps is None:
             steps = self._steps[event.source] = self._join(event.source)
-        context = event.t, event.increment, self._config, self.mounting, self.frame, event.samples
-        epochs = [(fuse, _epoch((*context, source, self.earth))) for fuse, source in steps]
-        doubts, shaking = self._imu.doubts, None
-        if self.t < min(doubts.until, event.t):
-            shaking = doubts.variance(self.t, event.t)
-        for nav in self.bank.filters:
+        if event.source not in bank.heard:
+            one_antenna = len(self._layout.holding[Role.PLACE]) < 2
+            bank.hear(event.source, one_antenna and all(each.kind.blind for _, each in steps))
+        if start < doubts.until and start < t:
+            shaking = doubts.variance(start, t)
+        context, model = (t, increment, self._config, self.mounting, frame), self._layout.model
+        for nav in bank.filters:
             nav.verdicts = []
-            nav.grow()
-            if event.t > self.t:
-                nav.predict(event.increment, self.frame, self._layout.model, at_rest(nav, event.t))
-            if shaking is not None and shaking.any() and not parked(nav, event.t):
-                nav.shake(event.t, self.mounting.imu.rotation, shaking, event.t - self.t)
-            for fuse, epoch in epochs:
-                fuse(nav, event.record, epoch)
-        self.t = event.t
+            if len(nav.state) < len(model.mean):
+                nav.grow()
+            if t > start:
+                nav.predict(increment, frame, model, at_rest(nav, t))
+            if shaking is not None and shaking.any() and not parked(nav, t):
+                nav.shake(t, self.mounting.imu.rotation, shaking, t - start)
+            for fuse, source in steps:
+                fuse(nav, event.record, _epoch((*context, event.samples, source, self.earth)))
+        self.t = t
         if not event.reported:
             event.reported = True
-            for verdict in self.bank.leader.verdicts:
+            for verdict in bank.leader.verdicts:
                 report(verdict)
-        if type(event.record) is Tick:
-            self.bank.review(event.t)
-            for nav in self.bank.filters:
-                overrule(nav, event.t)
-                if nav.journal is not None:
-                    anchor = nav.memory.get(MAP)
-                    rows = nav.covariance[anchor.indices if anchor else list(range(PUBLISHED))]
-                    nav.note(Mark(event.t, nav.state.copy(), rows, anchor))
-            event.after = self.bank.copy()
+        if not event.source:
+            self._review(t)
+            event.after = bank.copy()
+
+    def _increment(self, start: float, end: float) -> Vector:
+        increment = increment_between(self._imu.samples, start, end, self.mounting.imu.rotation)
+        if not self._inertial:
+            put(increment, MEAN_FORCE, (0.0, 0.0, STANDARD_GRAVITY))
+        elif self._config.adaptive:
+            shares = self._imu.aliasing.shares(end, self._known_noise)
+            increment[ALIASED], increment[ALIASED + 1] = shares
+        return increment
+
+    def _review(self, t: float) -> None:
+        """What follows each tick."""
+        bank = self.bank
+        bank.review(t)
+        if not bank.leader.yaw_known and bank.leader.fused_since(STANDSTILL, t - 0.5 / TICK_RATE):
+            bank.rest(self.frame)
+        else:
+            bank.wake()
+        for nav in bank.filters:
+            overrule(nav, t)
+            if nav.journal is not None:
+                anchor = nav.memory.get(MAP)
+                rows = nav.covariance[anchor.indices if anchor else list(range(PUBLISHED))]
+                nav.note(Mark(t, nav.state.copy(), rows, anchor))

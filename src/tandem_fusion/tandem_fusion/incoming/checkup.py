@@ -107,7 +107,7 @@ class Checkup:
         self, t: float, config: FusionConfig, samples: Matrix, mounting: Mounting
     ) -> Iterator[Mend]:
         first, before, self._t = index_at(samples, self._t), self._t, t
-        mean, inverted = samples[first:].mean(axis=0), False
+        mean, inverted = np.add.reduce(samples[first:]) / (len(samples) - first), False
         up, force = unrotate(mounting.imu.rotation, UP), take(mean, ACCEL)
         if config.inertial and norm(force) > 1:
             up, inverted = scale(force, 1 / norm(force)), mounting.inverted
