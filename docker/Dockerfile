@@ -41,6 +41,8 @@ RUN export PIP_BREAK_SYSTEM_PACKAGES=1 PIP_NO_CACHE_DIR=1 PIP_CONSTRAINT=/tmp/co
     && pip install numba plotly pyulog \
     && rm -rf /var/lib/apt/lists/*
 
+# The build compiles the filters, and the image may run on another processor than it was built on.
+ENV NUMBA_CPU_NAME=generic
 COPY . .
 RUN source /opt/ros/jazzy/setup.bash \
     && colcon build --merge-install --packages-ignore tandem_bench \
@@ -50,9 +52,6 @@ RUN source /opt/ros/jazzy/setup.bash \
 
 USER tandem
 WORKDIR /home/tandem
-ENV NUMBA_CACHE_DIR=/home/tandem/.cache/numba
-RUN /opt/tandem/docker/entrypoint.sh python3 -c \
-    "import tandem_coop.pair, tandem_fault.bank, tandem_core.jit as jit; jit.compile_kernels()"
 
 STOPSIGNAL SIGINT
 ENTRYPOINT ["/opt/tandem/docker/entrypoint.sh"]

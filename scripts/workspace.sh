@@ -73,7 +73,7 @@ enter_environment() {
 }
 
 build_packages() (
-  say "building with colcon"
+  say "building with colcon, and compiling the filters"
   enter_environment
   cd "$root"
   if [ ! -d "$workspace/tf2_msgs" ] && ! python -c "import tf2_msgs" 2> /dev/null; then
@@ -85,11 +85,9 @@ build_packages() (
     --cmake-args "-DPython3_EXECUTABLE=$venv/bin/python" -DBUILD_TESTING=OFF
 )
 
-compile_kernels() (
-  say "compiling the filter"
+compile_bytecode() (
   enter_workspace
   python -m compileall -q "$workspace"/build/tandem_*/tandem_*/ > /dev/null
-  python -c "import tandem_coop.pair, tandem_fault.bank, tandem_gazebo.winch.winch, tandem_sim.arm.simulation, tandem_sim.vessel.simulation, tandem_sim.gusts.flight, tandem_sim.reel.reel, tandem_sim.tethered.mission, tandem_core.jit as jit; jit.compile_kernels()"
 )
 
 prepare_workspace() {
@@ -103,7 +101,7 @@ prepare_workspace() {
     find launch config src/tandem_gazebo/{bridge,models,worlds} -type f | sort |
       fingerprint - src/*/{package.xml,setup.*,CMakeLists.txt} src/*/{msg,srv}/* 2> /dev/null
   )" build_packages
-  step kernels "$(fingerprint "$workspace/build.done")" compile_kernels
+  step bytecode "$(fingerprint "$workspace/build.done")" compile_bytecode
   exec 9>&-
 }
 

@@ -10,6 +10,7 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>tandem_coop</exec_depend>
+  <exec_depend>tandem_core</exec_depend>
   <exec_depend>tandem_drivers</exec_depend>
   <exec_depend>tandem_fault</exec_depend>
   <exec_depend>tandem_fusion</exec_depend>

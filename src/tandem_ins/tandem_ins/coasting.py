@@ -15,7 +15,7 @@ from tandem_core.rotations import compose, from_rotvec, rotate, to_rotvec, unrot
 from tandem_core.vectors import AXES, add, add_scaled, cross, put, scale, take
 from tandem_ins import states
 from tandem_ins.increments import DELTA_ANGLE, DURATION, RATE_VIBRATION
-from tandem_ins.propagation import wander
+from tandem_ins.propagation import fade, wander
 from tandem_ins.states import ATTITUDE, GYRO_DRIFT, POSITION, VELOCITY, attitude
 from tandem_ins.strapdown import corrected_angle, put_gyro_terms
 
@@ -67,7 +67,7 @@ def propagate(
     dt = float(increment[DURATION])
     leading = transition(state, increment, coast(state, increment))
     decay, noise = wander(decay_rate, density, dt)
-    state *= decay
+    fade(state, decay)
     kalman.predict(covariance, leading, decay, noise)
     rot = attitude(state)
     for i in range(3):

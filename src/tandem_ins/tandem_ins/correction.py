@@ -8,7 +8,7 @@ from tandem_core import kalman
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.jit import kernel
-from tandem_core.linalg import product, transposed
+from tandem_core.linalg import add_row, product, transposed
 from tandem_core.rotations import unrotate
 from tandem_core.vectors import AXES, put, scale
 from tandem_ins.states import ACCEL_BIAS, ATTITUDE, apply_error, attitude
@@ -35,7 +35,10 @@ def correct(
     distance = kalman.squared_distance(innovation, information)
     gain_rows = product(information, projected)
     if distance <= limit:
-        apply_error(state, product(innovation.reshape(1, -1), gain_rows)[0])
+        error = np.zeros(len(state))
+        for i in range(len(sigma)):
+            add_row(error, gain_rows[i], innovation[i])
+        apply_error(state, error)
         kalman.joseph_update(covariance, jacobian, variance, projected, gain_rows)
     for i in range(len(sigma)):
         spread[i] = math.sqrt(abs(total[i, i]))

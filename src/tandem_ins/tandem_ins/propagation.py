@@ -36,6 +36,16 @@ def wander(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vector, Vect
     return np.exp(-rate * dt), density * -np.expm1(-2 * rate * dt) / (2 * rate)
 
 
+def _fade_loops(state: Vector, decay: Vector) -> None:
+    for i in range(len(state)):
+        state[i] *= decay[i]
+
+
+@compiled_as(_fade_loops)
+def fade(state: Vector, decay: Vector) -> None:
+    state *= decay
+
+
 @jitable
 def _body_variance(
     increment: Vector, noise: Vec3, vibration: Vec3, signal: float, gap_sigma: float, sensor: int
@@ -68,7 +78,7 @@ def propagate(
         for row in range(ATTITUDE):
             leading[row, ATTITUDE + 2] = 0.0
     decay, noise = wander(decay_rate, density, dt)
-    state *= decay
+    fade(state, decay)
     kalman.predict(covariance, leading, decay, noise)
 
     rate, accel_size = norm(body_rate(state, increment)), norm(acceleration(state, increment))

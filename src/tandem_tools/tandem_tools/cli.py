@@ -16,6 +16,7 @@ from tandem_core.signals import stop_at
 from tandem_core.terminal import say
 from tandem_tools.commands.bench import bench
 from tandem_tools.commands.check import check
+from tandem_tools.commands.compile import compile_command
 from tandem_tools.commands.decode import decode
 from tandem_tools.commands.demo import demo
 from tandem_tools.commands.design import design
@@ -44,7 +45,7 @@ app = typer.Typer(
 
 for command in (
     *(replay, tune, migrate, report_command, check, decode, predict, route, fit, design, fuzzy),
-    *(up, play, record, demo, bench),
+    *(up, play, record, demo, compile_command, bench),
 ):
     app.command(command.__module__.rpartition(".")[2])(command)
 
