@@ -1,4 +1,4 @@
-"""The tethered system in a real Gazebo, where there is one."""
+"""The systems in a real Gazebo, where there is one."""
 
 import math
 import os
@@ -17,11 +17,13 @@ from nav_msgs.msg import Odometry
 
 from support.gazebo import system
 from support.live import position, stamp
+from tandem_core.rotations import to_rpy
 from tandem_ros.children import running
-from tandem_ros.system import apply_settings
+from tandem_ros.system import apply_file, apply_settings
 
 pytestmark = pytest.mark.ros
 ROBOTS = "rover", "drone"
+ENGINE = {"world.render_engine": os.environ.get("TANDEM_RENDER_ENGINE", "ogre2")}
 
 
 def control(request):
@@ -30,11 +32,25 @@ def control(request):
     assert b"true" in subprocess.check_output([*command, "--req", request])
 
 
-def test_they_fly_and_drive_stop_when_stale_and_ride_out_a_pause_and_a_reset(
-    robot, repository, monkeypatch
-):
+@pytest.fixture(autouse=True)
+def own_transport(monkeypatch):
     monkeypatch.setenv("GZ_IP", "127.0.0.1")
     monkeypatch.setenv("GZ_PARTITION", f"tandem_test_{os.getpid()}")
+
+
+def test_two_antennas_give_the_yaw_of_a_drone_that_never_moves(robot, repository):
+    nodes = [node for node in system(repository, "harbour") if node.name != "pilot"]
+    nodes = apply_file(nodes, repository / "config/sensors/gazebo_rtk.yaml")
+    robot.listen("/drone/odometry/global", Odometry)
+    heard = robot.heard["/drone/odometry/global"]
+    with running(apply_settings(nodes, ENGINE)):
+        robot.wait_for(lambda: heard and stamp(heard[-1]) > stamp(heard[0]) + 10, timeout=100)
+    turn, variance = heard[-1].pose.pose.orientation, heard[-1].pose.covariance[35]
+    assert math.degrees(to_rpy((turn.x, turn.y, turn.z, turn.w))[2]) == pytest.approx(140, abs=3)
+    assert math.degrees(math.sqrt(variance)) < 3
+
+
+def test_they_fly_and_drive_stop_when_stale_and_ride_out_a_pause_and_a_reset(robot, repository):
     for topic in (f"/{r}/{kind}" for r in ROBOTS for kind in ("ground_truth", "odometry/aircraft")):
         robot.listen(topic, Odometry)
     rover, drone = (robot.heard[f"/{name}/ground_truth"] for name in ROBOTS)
@@ -57,8 +73,7 @@ def test_they_fly_and_drive_stop_when_stale_and_ride_out_a_pause_and_a_reset(
         service, request = "/rover/navigator/change_state", Transition(id=transition)
         assert robot.call(ChangeState, service, transition=request).success
 
-    engine = {"world.render_engine": os.environ.get("TANDEM_RENDER_ENGINE", "ogre2")}
-    with running(apply_settings(system(repository, "apron"), engine)) as processes:
+    with running(apply_settings(system(repository, "apron"), ENGINE)) as processes:
         check_on_the_way()
 
         control("pause: true")

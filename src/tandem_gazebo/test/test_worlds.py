@@ -187,8 +187,10 @@ def test_each_bridged_topic_is_one_of_gazebo_s_with_its_type_and_direction(name)
     for plugin in (plugin for each in models_in(name) for plugin in each.iter("plugin")):
         if known := PLUGINS.get(plugin.get("name").rpartition(":")[2]):
             offered["/" + "/".join(map(plugin.findtext, known[0])).lstrip("/")] = known[1:]
-    for entry in bridged(name):
+    entries = bridged(name) + bridged("rtk") * (name == "harbour")
+    for entry in entries:
         kind, direction = offered[entry["gz_topic_name"]]
         assert (entry["gz_type_name"], entry["direction"]) == (f"gz.msgs.{kind}", direction)
         assert entry["ros_type_name"].endswith("/msg/" + ROS_TYPES.get(kind, kind))
-    assert sensed.keys() <= {entry["gz_topic_name"] for entry in bridged(name)}
+    unheard = sensed.keys() - {entry["gz_topic_name"] for entry in entries}
+    assert unheard == ({"/drone/rtk_front", "/drone/rtk_rear"} if name == "apron" else set())
