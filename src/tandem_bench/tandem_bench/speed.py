@@ -1,4 +1,4 @@
-"""Replay against pyins, and the node against one that does nothing, side by side in one run."""
+"""Replay against pyins, and the node against two that do nothing, side by side in one run."""
 
 import importlib.util
 import os
@@ -75,7 +75,7 @@ def _simulated_drive(folder: Path, seed: int) -> Path:
 
 
 def _node_figures(seed: int) -> dict[str, float | str]:
-    say("loading the node beside an empty one")
+    say("loading the node beside its floor and an empty one")
     usual = measure_load(seed, NODE_SECONDS, with_empty_node=True)
     say("loading the node without Numba")
     plain = measure_load(seed, NODE_SECONDS, environment={"TANDEM_JIT": "0"})
@@ -83,6 +83,8 @@ def _node_figures(seed: int) -> dict[str, float | str]:
     long = measure_load(seed, 10 * NODE_SECONDS, speed=LONG_RUN_SPEED)
     return {
         "node_cpu_pct": usual.cpu_pct,
+        "floor_cpu_pct": usual.floor_cpu_pct,
+        "node_cpu_vs_floor": usual.cpu_pct / usual.floor_cpu_pct,
         "empty_node_cpu_pct": usual.empty_cpu_pct,
         "node_cpu_vs_empty_node": usual.cpu_pct / usual.empty_cpu_pct,
         "dropped_imu_samples": usual.dropped,

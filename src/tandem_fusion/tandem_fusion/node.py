@@ -68,6 +68,7 @@ class FusionNode(EstimatorNode[Any], Listener):
         wanted = self.config.output.services
         self._localiser = LocaliserServices(self, self, self.SERVES_NAV2) if wanted else None
         self._next_status, self._status_wanted = -math.inf, False
+        self._next_count, self._wanted = -math.inf, set[str]()
         self.create_service(SetDatum, "~/set_datum", self._serve_set_datum)
         self.begin(self.config.autostart)
 
@@ -175,16 +176,21 @@ class FusionNode(EstimatorNode[Any], Listener):
                 self.outputs[FIX_IN_WORLD].publish(encode.encode(each, self.stamp(each.t)))
 
     def on_estimate(self, estimate: Estimate) -> None:
-        estimate = self._stack.shown(estimate)
+        estimate, self.published = self._stack.shown(estimate), True
         if self.estimator.datum and estimate.located:
             self._memory.keep(estimate.t, self.estimator.datum, estimate.geodetic)
         config, stamp = self.estimator.config, self.stamp(estimate.t)
         for topic, data in output_messages(estimate, stamp, config):
             self.outputs[topic].publish(data)
-        if self.outputs[ACCELERATION].get_subscription_count():
+        if not 0 < self._next_count - estimate.t <= STATUS_PERIOD:
+            self._next_count = estimate.t + STATUS_PERIOD
+            self._wanted = {
+                e for e in (ACCELERATION, ON_EARTH) if self.outputs[e].get_subscription_count()
+            }
+        if ACCELERATION in self._wanted:
             for data in self._stack.acceleration(estimate, stamp):
                 self.outputs[ACCELERATION].publish(data)
-        if self.outputs[ON_EARTH].get_subscription_count() and estimate.located:
+        if ON_EARTH in self._wanted and estimate.located:
             the_map = self.estimator.map_frame
             assert the_map
             self.outputs[ON_EARTH].publish(

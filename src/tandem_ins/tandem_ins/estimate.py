@@ -33,7 +33,7 @@ class Estimate(NamedTuple):
 
     @property
     def t(self) -> float:
-        return float(self.values[0])
+        return self.values.item(0)
 
     @property
     def located(self) -> bool:
@@ -87,5 +87,5 @@ class Estimate(NamedTuple):
         return self._replace(values=values)
 
     def _pose(self, position: int, rotation: int) -> Pose:
-        x, y, z, w = self.values[rotation : rotation + 4].tolist()
-        return Pose(take(self.values, position), (x, y, z, w))
+        values = self.values.tolist()
+        return Pose(tuple(values[position : position + 3]), tuple(values[rotation : rotation + 4]))

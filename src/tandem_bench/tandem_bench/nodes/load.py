@@ -14,6 +14,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
+from tandem_bench.nodes.floor import PREFIX
 from tandem_core.errors import InputError
 from tandem_fusion.outgoing.messages import GLOBAL
 from tandem_fusion.sensors import IMU_TOPIC
@@ -54,6 +55,7 @@ class Load(NamedTuple):
     latency_median_ms: float
     latency_p99_ms: float
     memory_mb: float
+    floor_cpu_pct: float = math.nan
 
 
 class Probe(Node):
@@ -63,6 +65,9 @@ class Probe(Node):
         self.received: dict[bytes, float] = {}
         self.accepted = 0
         self.create_subscription(Odometry, GLOBAL, self._on_output, qos.PLAYBACK, raw=True)
+        self.create_subscription(
+            Odometry, PREFIX + GLOBAL, lambda data: None, qos.PLAYBACK, raw=True
+        )
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, qos.OUTPUT)
 
     def _on_output(self, data: bytes) -> None:
@@ -106,17 +111,18 @@ def measure_load(
     latency = [1e3 * (t - probe.sent[stamp]) for stamp, t in probe.received.items()]
     median, worst = np.percentile(latency, [50, 99]).tolist()
     dropped = len(probe.sent) - probe.accepted
-    empty = cpu[1] if with_empty_node else math.nan
-    return Load(cpu[0], empty, dropped, len(latency) / seconds, median, worst, memory)
+    empty, floor = cpu[1:] or (math.nan, math.nan)
+    return Load(cpu[0], empty, dropped, len(latency) / seconds, median, worst, memory, floor)
 
 
 @contextlib.contextmanager
 def beside_empty(
     node: SystemNode, topics: Sequence[str] | None, environment: Mapping[str, str] | None = None
 ) -> Iterator[list[psutil.Process]]:
-    """Runs the node and, unless `topics` is None, the empty one."""
-    command = [sys.executable, "-m", "tandem_bench.nodes.empty"]
-    empty = [] if topics is None else [subprocess.Popen([*command, *topics])]
+    """Runs the node and, unless `topics` is None, the empty one; without topics, the floor too."""
+    names = [] if topics is None else ["empty"] if topics else ["empty", "floor"]
+    commands = ([sys.executable, "-m", f"tandem_bench.nodes.{name}"] for name in names)
+    empty = [subprocess.Popen([*command, *(topics or ())]) for command in commands]
     try:
         with running([node], environment) as ours, ros([]):
             yield [psutil.Process(each.pid) for each in ours + empty]

@@ -5,8 +5,6 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from tandem_core.errors import InputError
 from tandem_core.records import Aiding, GyroOnly, Imu, Sourced
 from tandem_core.status import Level, Notice, SensorStatus
@@ -186,7 +184,7 @@ class Intake:
             return Event(t, record, source=sensor.name)
         if block and abs(record.t - block[0].t) > 2 * AVERAGING_TIME:
             block.clear()
-        if t == released or any(record.t == other.t for other in block[-4:]):
+        if t == released or record.t in [other.t for other in block[-4:]]:
             return None
         block.append(record)
         if t - released < AVERAGING_TIME + 1e-6 and len(block) < 1000:
@@ -194,7 +192,11 @@ class Intake:
         self._released[sensor.name], self._blocks[sensor.name] = t, []
         if len(block) == 1:
             return Event(t, record, source=sensor.name)
-        mean: Any = np.mean([getattr(each, sensor.averaged) for each in block], axis=0).tolist()
+        values, count = [getattr(each, sensor.averaged) for each in block], len(block)
+        if isinstance(values[0], tuple | list):
+            mean: Any = tuple(sum(axis) / count for axis in zip(*values, strict=True))
+        else:
+            mean = sum(values) / count
         mean_age = sum(record.t - each.t for each in block) / len(block)
-        fields: dict[str, Any] = {sensor.averaged: tuple(mean) if isinstance(mean, list) else mean}
+        fields: dict[str, Any] = {sensor.averaged: mean}
         return Event(t - mean_age, record._replace(**fields), len(block), source=sensor.name)

@@ -1,6 +1,7 @@
 """An estimate as the standard messages that the node publishes and a replay can write to a bag."""
 
 import math
+import operator
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,7 @@ from tandem_core.geodesy import TangentFrame
 from tandem_core.records import Odometry, Transform
 from tandem_core.rotations import as_matrix
 from tandem_fusion.config import FusionConfig
-from tandem_ins.estimate import ODOM_DRIFT, Estimate
+from tandem_ins.estimate import BODY_VELOCITY, GEODETIC, ODOM_DRIFT, Estimate
 from tandem_ins.foreign_odom import ForeignOdom
 from tandem_ins.increments import WINDOW
 from tandem_ins.odom_keeper import THE_MAP
@@ -19,35 +20,34 @@ from tandem_ros import encode
 GLOBAL, LOCAL, FILTERED_FIX = "odometry/global", "odometry/filtered", "gnss/filtered"
 ON_EARTH, EARTH_FRAME = "odometry/earth", "earth"
 OUTPUT_TYPES = {GLOBAL: encode.ODOMETRY, LOCAL: encode.ODOMETRY, FILTERED_FIX: encode.NAV_SAT_FIX}
+_IN_MAP, _ON_EARTH = (
+    operator.itemgetter(*(12 * row + column for row in block for column in block))
+    for block in (range(6), range(9, 12))
+)
+"""Blocks of an estimate's flattened covariance. Lists are quicker than arrays this small."""
 
 
 def output_messages(
     estimate: Estimate, stamp: encode.Stamp, config: FusionConfig
 ) -> Iterator[tuple[str, bytes]]:
     """(topic, data). Until there is a map, there is only the odom frame."""
-    frames, imu, covariance = config.frames, config.imu, estimate.covariance
-    twist = *estimate.velocity_body, *estimate.rate_body
-    spread = twist_covariance(estimate, config)
-    distance, duration = estimate.values[ODOM_DRIFT : ODOM_DRIFT + 2].tolist()
-    tilt = max(covariance[3, 3], covariance[4, 4])
-    yaw = min(imu.gyro_drift * duration, math.pi) ** 2
-    drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
-    base, in_map = config.output.base_frame or frames.base, covariance[:6, :6].ravel().tolist()
-    names = frames.odom, base
-    drift = in_map if estimate.mapped and THE_MAP in config.output.odom_follows else drift
-    yield (
-        LOCAL,
-        encode.odometry(stamp, names, _shown(estimate.odom_pose, config), drift, twist, spread),
-    )
-    if estimate.mapped:
-        names = frames.map, base
-        yield (
-            GLOBAL,
-            encode.odometry(stamp, names, _shown(estimate.map_pose, config), in_map, twist, spread),
-        )
+    frames, output = config.frames, config.output
+    values, covariance = estimate.values.tolist(), estimate.covariance.ravel().tolist()
+    twist, spread = values[BODY_VELOCITY:ODOM_DRIFT], _twist_covariance(covariance, config)
+    distance, duration = values[ODOM_DRIFT:]
+    base, in_map, mapped = output.base_frame or frames.base, _IN_MAP(covariance), estimate.mapped
+    drift = in_map
+    if not (mapped and THE_MAP in output.odom_follows):
+        tilt, yaw = max(in_map[21], in_map[28]), min(config.imu.gyro_drift * duration, math.pi) ** 2
+        drift = _diagonal(*[distance**2] * 3, tilt, tilt, yaw)
+    pose = _shown(estimate.odom_pose, config)
+    yield LOCAL, encode.odometry(stamp, (frames.odom, base), pose, drift, twist, spread)
+    if mapped:
+        pose = _shown(estimate.map_pose, config)
+        yield GLOBAL, encode.odometry(stamp, (frames.map, base), pose, in_map, twist, spread)
     if estimate.located:
-        enu = covariance[9:, 9:].ravel().tolist()
-        yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, estimate.geodetic, enu)
+        place = values[GEODETIC : GEODETIC + 3]
+        yield FILTERED_FIX, encode.nav_sat_fix(stamp, frames.base, 0, place, _ON_EARTH(covariance))
 
 
 def map_odometry(estimate: Estimate, config: FusionConfig) -> Odometry:
@@ -80,10 +80,15 @@ def topic_names(config: FusionConfig) -> dict[str, str]:
 
 def twist_covariance(estimate: Estimate, config: FusionConfig) -> list[float]:
     """36 values, row by row."""
+    return _twist_covariance(estimate.covariance.ravel().tolist(), config)
+
+
+def _twist_covariance(covariance: list[float], config: FusionConfig) -> list[float]:
     imu, bandwidth = config.imu, max(config.output.rate, 1 / WINDOW)
     matrix = _diagonal(0.0, 0.0, 0.0, *[imu.gyro_noise**2 * bandwidth + imu.gyro_drift**2] * 3)
     for row in range(3):
-        matrix[6 * row : 6 * row + 3] = estimate.covariance[6 + row, 6:9].tolist()
+        start = 12 * (6 + row) + 6
+        matrix[6 * row : 6 * row + 3] = covariance[start : start + 3]
     return matrix
 
 
