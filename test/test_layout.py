@@ -8,7 +8,7 @@ import xml.etree.ElementTree as ET
 
 import pytest
 
-from tandem_core import __version__
+from tandem_core import __version__, jit, precompile
 
 MOST_LINES = {"tandem_tools": 2500}
 KEYS = {"cv2": "opencv", "pymavlink": "pymavlink-pip", "pynmeagps": "pynmeagps-pip"}
@@ -111,3 +111,10 @@ def test_nothing_needs_the_benchmarks(needs):
 def test_no_package_outgrows_its_job(repository, needs):
     for package in needs:
         assert sources(repository, package).count("\n") < MOST_LINES.get(package, 7000), package
+
+
+@pytest.mark.skipif(not jit.ENABLED, reason="needs Numba")
+def test_every_kernel_compiles():
+    """One that does not would run as plain Python, and only be slow."""
+    precompile.main()
+    assert not jit.has_failed()

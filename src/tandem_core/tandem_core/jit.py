@@ -78,6 +78,10 @@ def compile_kernels() -> None:
         _compile(function)
 
 
+def has_failed() -> bool:
+    return bool(_failures)
+
+
 @functools.cache
 def _compile(function: Body) -> Any:
     """The function itself if Numba fails, for whatever reason. It is then not tried again."""

@@ -13,6 +13,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+import numpy as np
+
 Body = Callable[..., Any]
 
 
@@ -42,7 +44,7 @@ class Fingerprints(dict[Body, bytes]):
                 yield from self._parts(value, scope)
             elif isinstance(value, int | float | tuple):
                 yield value
-            elif hasattr(value, "tolist") and not isinstance(value, type):
+            elif isinstance(value, np.ndarray):
                 yield value.tolist()
             elif callable(value):
                 yield self[self._bodies[value]] if value in self._bodies else None

@@ -49,8 +49,13 @@ def restored(function: Body, code: bytes) -> Any:
 def _link(function: Body, body: Body) -> None:
     """Numba's `overload` would compile it to machine code, and again for each kind of caller."""
 
+    def left_out(count: int) -> tuple[Any, ...]:
+        defaults = body.__defaults__ or ()
+        return defaults[len(defaults) + count - body.__code__.co_argcount :]
+
     @functools.cache
-    def built(arguments: tuple[Any, ...]) -> Any:
+    def built(given: tuple[Any, ...]) -> Any:
+        arguments = given + tuple(map(numba.typeof, left_out(len(given))))
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.nrt = True
         flags.error_model = "numpy"
@@ -59,14 +64,21 @@ def _link(function: Body, body: Body) -> None:
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
         return compiler.compile_extra(_TYPING, _TARGET, body, arguments, None, flags, {}, library)
 
-    class Typing(AbstractTemplate):  # type: ignore[misc]
+    class Typing(AbstractTemplate):
         def generic(self, arguments: tuple[Any, ...], keywords: object) -> Any:
-            return built(tuple(map(types.unliteral, arguments))).signature
+            given = tuple(map(types.unliteral, arguments))
+            return built(given).signature.replace(args=given)
 
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         result = built(tuple(signature.args))
         context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, arguments)
+        defaults = [
+            context.get_constant_generic(builder, numba.typeof(each), each)
+            for each in left_out(len(arguments))
+        ]
+        return context.call_internal(
+            builder, result.fndesc, result.signature, [*arguments, *defaults]
+        )
 
     infer_global(function)(Typing)
     lower_builtin(function, types.VarArg(types.Any))(call)

@@ -22,7 +22,8 @@ def main() -> None:
                     with contextlib.suppress(ImportError):  # it cannot run here either
                         importlib.import_module(".".join((package, *parts)))
     jit.compile_kernels()
-    say("the filters are compiled")
+    if not jit.has_failed():
+        say("the filters are compiled")
 
 
 if __name__ == "__main__":

@@ -2,9 +2,10 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from tandem_core import jit
+from tandem_core import jit, kernel_cache
 
 CALLER = """
 import callee
@@ -22,8 +23,8 @@ from tandem_core.jit import jitable
 FACTOR = {}
 
 @jitable
-def helper(x):
-    return FACTOR * x
+def helper(x, offset=(1.0, 2.0), share=0.5):
+    return FACTOR * x + offset[0] - share * offset[1]
 """
 
 
@@ -63,3 +64,41 @@ def test_an_old_coverage_does_not_stop_numba(tmp_path):
         6.0,
         "tandem: compiling with Numba; later starts use the cache\n",
     )
+
+
+@pytest.mark.skipif(not jit.ENABLED, reason="needs Numba")
+def test_what_the_build_compiled_serves_a_user_with_a_cache_of_their_own(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(3.0))
+    build = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    subprocess.run([sys.executable, tmp_path / "caller.py"], env=build, check=True)
+    assert run_with(tmp_path, "nothing", "") == (6.0, "")
+    assert not (tmp_path / "cache").exists()
+
+
+def test_a_stale_or_torn_file_is_not_loaded(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert kernel_cache.save(run_with, b"here", b"now", b"machine\ncode")
+    assert kernel_cache.load(run_with, b"here", b"now") == b"machine\ncode"
+    assert kernel_cache.load(run_with, b"there", b"now") is None
+    assert kernel_cache.load(run_with, b"here", b"then") is None
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes()[:-1])
+    assert kernel_cache.load(run_with, b"here", b"now") is None
+
+
+@pytest.mark.parametrize(
+    "edited",
+    [
+        "def f(x: int) -> float: return sum(2 * each * TABLE[0] for each in x)",
+        "def f(x: float) -> float: return sum(3 * each * TABLE[0] for each in x)",
+        "TABLE[0] = 2",
+    ],
+)
+def test_an_edit_of_types_inner_code_or_a_table_changes_the_fingerprint(edited):
+    scope = {"TABLE": np.ones(1)}
+    exec("def f(x: float) -> float: return sum(2 * each * TABLE[0] for each in x)", scope)
+    before = kernel_cache.Fingerprints({})[scope["f"]]
+    assert before == kernel_cache.Fingerprints({})[scope["f"]]
+    exec(edited, scope)
+    assert before != kernel_cache.Fingerprints({})[scope["f"]]

@@ -180,7 +180,8 @@ class FusionNode(EstimatorNode[Any], Listener):
         if self.estimator.datum and estimate.located:
             self._memory.keep(estimate.t, self.estimator.datum, estimate.geodetic)
         config, stamp = self.estimator.config, self.stamp(estimate.t)
-        for topic, data in output_messages(estimate, stamp, config):
+        edges = self._stack.edges(estimate)  # first, since publishing leaves the caches cold
+        for topic, data in list(output_messages(estimate, stamp, config)):
             self.outputs[topic].publish(data)
         if not 0 < self._next_count - estimate.t <= STATUS_PERIOD:
             self._next_count = estimate.t + STATUS_PERIOD
@@ -199,7 +200,7 @@ class FusionNode(EstimatorNode[Any], Listener):
         self._stamp = divmod(
             stamp[0] * 10**9 + stamp[1] + round(config.output.tf_offset * 1e9), 10**9
         )
-        self._tf.publish(self._stamp, self._stack.edges(estimate) + self.more_edges(estimate))
+        self._tf.publish(self._stamp, edges + self.more_edges(estimate))
         if self._status_wanted and not 0 < self._next_status - estimate.t <= STATUS_PERIOD:
             self._next_status = estimate.t + STATUS_PERIOD
             self._publish_status(self.estimator, estimate, stamp)

@@ -16,7 +16,7 @@ class Naps:
     """It goes by the steady clock, so bursts, a fast bag or a backlog shorten the naps to none."""
 
     def __init__(self) -> None:
-        self._last, self._intervals = -math.inf, deque([0.0], maxlen=REMEMBERED)
+        self._last, self._intervals = math.inf, deque([0.0] * REMEMBERED, REMEMBERED)
 
     def end(self, began: float) -> float:
         """When to wake, after an output whose message was taken up at `began`."""
