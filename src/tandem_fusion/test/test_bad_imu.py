@@ -42,6 +42,19 @@ def test_a_wild_sample_in_an_outage_costs_nothing(column, value):
     assert "wild" in story.estimator.intake.inputs["imu"].last_reason
 
 
+def test_a_touchdown_within_one_sample_is_taken_up_from_the_fixes():
+    def drop(rows):
+        """It falls for 0.1 s, and is stopped at once."""
+        last = rows[:, 0].searchsorted(15)
+        rows[last - 10 : last, 6] -= 7.0
+        rows[last, 6] += 70.0
+
+    simulation = simulate(winding(20), RTK | {"imu.rate": 100})
+    story = Story(simulation, records=with_readings(simulation, drop))
+    assert "wild" in story.told
+    assert np.abs(story.error[story.during(15), 2]).max() < 0.15
+
+
 def test_a_knock_against_the_accelerometers_limit_is_named_and_survived():
     def knock(rows):
         rows[(rows[:, 0] >= 15) & (rows[:, 0] < 15.1), 6] = 157.0

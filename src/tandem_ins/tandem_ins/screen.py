@@ -27,6 +27,8 @@ STRAIGHT, NOISY = 5e-4, 4e-3
 """Second differences (rad/s, m/s²) that only rounding makes, and that a real accelerometer has."""
 LEAST_LIVELY, LIVELY_TIME = np.repeat([0.05, 0.5], 3), 120.0
 CLIPPED_FORCE, CLIPPED_SHARE, LEAST_CLIPPED_RATE = 10.0, 0.5, 4.0
+HARDEST_BLOW = 1.0
+"""m/s. A wild force may have been a real one, as of a touchdown, up to this change of speed."""
 IMPACT, IMPACT_SHARE = 70.0, 2.0
 """A clipped force over so many m/s² is a blow, of which most may have been cut off."""
 
@@ -155,6 +157,8 @@ class Screen:
         moved = jump > 0.5
         if (np.abs(after - before) < BACK_WITHIN * np.abs(thrown - before))[moved].all():
             self._tell(WILD)
+            blow = np.minimum(np.abs(thrown - before) / 2, HARDEST_BLOW / (sample.t - last.t))
+            self.buffer.doubts.add(last.t, sample.t, blow * np.repeat([0.0, 1.0], 3))
             return self.add(sample)
         moved &= np.repeat(self._jumps, 3) > 1e-6  # a simulator without noise may well step
         if (railed := moved & (after == thrown) & (np.abs(thrown) >= LEAST_LIMITS)).any():

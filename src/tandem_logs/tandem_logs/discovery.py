@@ -23,7 +23,8 @@ from tandem_logs.topics import NONE, candidates_for, topics_named
 from tandem_ros.decode import LAYOUTS, TF_TYPES, MalformedMessageError, decoder
 
 NEVER = (
-    "filter|fus(ed|ion)|ekf|ukf|truth|reference|/gt|odometry/(global|local|gps|aircraft|raw)|mavros"
+    "filter|fus(ed|ion)|ekf|ukf|truth|reference|/gt|odometry/(global|local|gps|earth|aircraft|raw)"
+    "|mavros"
     "|navsat|cmd|command|setpoint|goal|target|desired|initial|set_pose|predict|imu|gazebo|^/model/"
 )
 WHEELS = "wheel|encoder|controller|diff_?drive|^/odom$|odom_raw|raw_odom"

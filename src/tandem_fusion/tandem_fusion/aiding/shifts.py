@@ -13,7 +13,7 @@ from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import Filter
 from tandem_ins.states import POSITION
 
-KEPT_FOR, UNBROKEN, JUMP_SIGMAS, PULL_SIGMAS, NAMED_AFTER = 120.0, 2.5, 4.0, 4.0, 1.0
+KEPT_FOR, UNBROKEN, JUMP_SIGMAS, PULL_SIGMAS, NAMED_AFTER = 120.0, 2.5, 5.0, 4.0, 1.0
 EAST, NORTH, UP = range(POSITION, POSITION + 3)
 JUMPED = (
     "its position jumped by far more than its covariance allows, as after a false RTK fix or a "
