@@ -1,7 +1,7 @@
 """The predictor as a lifecycle node."""
 
-import functools
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from tandem_msgs.msg import LandingWindow
@@ -9,7 +9,7 @@ from tandem_msgs.msg import LandingWindow
 from tandem_core.links import SILENT_AFTER, link_report
 from tandem_core.records import PoseFix, Transform
 from tandem_core.rotations import from_rpy
-from tandem_core.status import Level, Notice, Report, SensorStatus
+from tandem_core.status import Level, Report
 from tandem_predict import health
 from tandem_predict.config import PredictorConfig, make_config
 from tandem_predict.landing import Window, next_window
@@ -17,7 +17,7 @@ from tandem_predict.predictor import Prediction, Predictor
 from tandem_predict.sources import INPUTS, Placer
 from tandem_ros import encode
 from tandem_ros.cdr import stamp_of
-from tandem_ros.lifecycle import EstimatorNode
+from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
 PATH, POSE, WINDOW, TF = "prediction/path", "prediction/pose", "prediction/landing_window", "/tf"
@@ -27,10 +27,10 @@ OUTPUTS = {
     WINDOW: "tandem_msgs/msg/LandingWindow",
     TF: encode.TF,
 }
-LATEST_STAMP, MOST_NOTICES = 2.0**31 - 100, 100
+LATEST_STAMP = 2.0**31 - 100
 
 
-class PredictorNode(EstimatorNode[PredictorConfig]):
+class PredictorNode(HelperNode[PredictorConfig]):
     """It follows the first input that speaks, and another only once that one has fallen silent."""
 
     RESETTING = "all that was learnt is forgotten"
@@ -40,16 +40,13 @@ class PredictorNode(EstimatorNode[PredictorConfig]):
         super().__init__("predictor", make_config, OUTPUTS, **options)
         self.begin(self.config.autostart)
 
-    def start(self) -> None:
-        self._placer, self._said = Placer(self.config), set[str]()
-        self._statuses = {name: SensorStatus(name) for name in INPUTS}
-        self.reset("")
-        for name, record in INPUTS.items():
-            self.listen(name, name, record, functools.partial(self._take, name), self._refuse)
-        self.get_logger().info("active")
+    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
+        return {name: (name, record) for name, record in INPUTS.items()}
 
-    def stop(self) -> None:
-        """It holds no files."""
+    def start(self) -> None:
+        self._placer = Placer(self.config)
+        super().start()
+        self.get_logger().info("active")
 
     def reset(self, reason: str) -> None:
         self.predictor, self._source, self._frame = Predictor(self.config), "", ""
@@ -72,52 +69,39 @@ class PredictorNode(EstimatorNode[PredictorConfig]):
 
     @property
     def _patience(self) -> float:
-        return max(
-            SILENT_AFTER, 3 * self.predictor.forecaster.step if self.predictor.forecaster else 0
-        )
+        forecaster = self.predictor.forecaster
+        return max(SILENT_AFTER, 3 * forecaster.step if forecaster else 0)
 
-    def _take(self, name: str, record: Any) -> None:
+    def take(self, name: str, record: Any) -> str:
         placed = self._placer.place(record) if 0 < record.t < LATEST_STAMP else "its stamp is zero"
         if isinstance(placed, str):
-            return self._refuse(name, placed)
+            return placed
         if self._source and (name, placed.frame) != (self._source, self._frame):
             if not abs(placed.t - self.predictor.t) > self._patience or self._rivals < 2:
                 self._rivals += 1
-                return self._refuse(
-                    name, f"it follows {self._source} in the frame {self._frame:.80}"
-                )
+                return f"it follows {self._source} in the frame {self._frame:.80}"
             self.reset("")
         if reason := self.predictor.push(placed.t, placed.position, placed.rotation):
-            return self._refuse(name, reason)
+            return reason
         self._source, self._frame, self._rivals = name, placed.frame, 0
-        self._statuses[name].accept(placed.t)
         if not 0 <= placed.t - self._published < 0.9 / self.config.output.rate:
             self._prediction = self.predictor.predict()
             if self._prediction:
                 self._published = placed.t
                 self._publish(placed.t, self._prediction)
-        return None
-
-    def _refuse(self, name: str, reason: str) -> None:
-        self._statuses[name].reject(math.nan, reason)
-        if name + reason not in self._said and len(self._said) < MOST_NOTICES:
-            self._said.add(name + reason)
-            self.on_notice(Notice(math.nan, Level.WARN, name, f"a message went unused: {reason}"))
+        return ""
 
     def _window(self) -> Window | None:
-        if not (self._prediction and self.predictor.forecaster):
+        if not (self._prediction and (forecaster := self.predictor.forecaster)):
             return None
-        return next_window(
-            self._prediction, self.predictor.forecaster.past_errors, self.config.landing
-        )
+        return next_window(self._prediction, forecaster.past_errors, self.config.landing)
 
     def _publish(self, t: float, prediction: Prediction) -> None:
         config, stamp, frame = self.config, self.stamp(t), self._frame
         then = t + min(config.look_ahead, config.horizon)
         position, rotation, covariance = prediction.at(then - prediction.t)
-        self.outputs[POSE].publish(
-            encode.encode(PoseFix(then, frame, position, rotation, covariance))
-        )
+        pose = PoseFix(then, frame, position, rotation, covariance)
+        self.outputs[POSE].publish(encode.encode(pose))
         if config.output.frame and frame not in ("", config.output.frame):
             edge = Transform(frame, config.output.frame, position, rotation)
             self.outputs[TF].publish(encode.transforms(stamp, [edge]))
