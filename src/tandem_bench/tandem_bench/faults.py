@@ -7,8 +7,8 @@ from tandem_bench.campaign import trial
 from tandem_bench.campaign.faults import FAULTS
 from tandem_bench.campaign.subjects import SUBJECTS
 from tandem_bench.figures import show as show
-from tandem_core.terminal import progress, say
-from tandem_replay.workers import workers
+from tandem_core.terminal import say
+from tandem_replay.workers import spread
 
 RUNS, FUSION_WEIGHT = 1040, 5
 
@@ -32,10 +32,7 @@ def _share(outcomes: list[trial.Outcome]) -> float:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    with workers() as pool:
-        outcomes = list(
-            progress(pool.imap(trial.run, *zip(*plan(seed, runs), strict=True)), runs, "faults")
-        )
+    outcomes = spread(trial.run, *zip(*plan(seed, runs), strict=True), doing="faults")
     for each in outcomes:
         misleading = each.misleading and FAULTS[each.fault].covered
         flaws = {"crash": each.crashes, "not finite": each.non_finite}

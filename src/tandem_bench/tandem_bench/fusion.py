@@ -11,12 +11,12 @@ import numpy as np
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.parameter_files import Values, read_parameters
 from tandem_core.records import Pressure, Record
-from tandem_core.terminal import print_table, progress
+from tandem_core.terminal import print_table
 from tandem_fusion.config import make_config
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Collector
 from tandem_ins.estimate import SIGMA_ENU
-from tandem_replay.workers import workers
+from tandem_replay.workers import spread
 from tandem_ros.system import shipped_config
 from tandem_sim import config as simulator
 from tandem_sim.simulation import Simulation
@@ -74,7 +74,7 @@ def one_run(seed: int) -> dict[str, tuple[float, float, float]]:
     records: list[Record] = list(simulation.records())
     start, results = known_start(simulation), {}
 
-    def spread(rows: Matrix) -> tuple[float, float, float]:
+    def scored(rows: Matrix) -> tuple[float, float, float]:
         error: Vector = rows[:, 3] - simulation.truth(rows[:, 0])[:, 3]
         claimed = np.mean(rows[:, SIGMA_ENU + 2] ** 2)
         return float(error.var()), float(np.mean(error**2)), float(claimed)
@@ -87,17 +87,16 @@ def one_run(seed: int) -> dict[str, tuple[float, float, float]]:
             if scheme.baro or type(record) is not Pressure:
                 estimator.push(record)
         estimator.finish()
-        results[name] = spread(np.array([each.values for each in collector.estimates]))
+        results[name] = scored(np.array([each.values for each in collector.estimates]))
         if smoothing:
-            results[f"{name}_smoothed"] = spread(
+            results[f"{name}_smoothed"] = scored(
                 np.array([each.values for each in collector.smoothed])
             )
     return results
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    with workers() as pool:
-        results = list(progress(pool.imap(one_run, range(seed, seed + runs)), runs, "flying"))
+    results = spread(one_run, range(seed, seed + runs), doing="flying")
     figures: dict[str, float] = {"runs": runs}
     for name, scheme in (SCHEMES | SMOOTHED).items():
         variance, mean_square, claimed = np.array([result[name] for result in results]).T

@@ -15,11 +15,11 @@ from scipy.spatial.transform import Rotation
 
 from tandem_bench import motion
 from tandem_core.arrays import Matrix, Vector
-from tandem_core.terminal import print_table, progress, say
+from tandem_core.terminal import print_table, say
 from tandem_predict.config import make_config
 from tandem_predict.landing import next_window
 from tandem_predict.predictor import Predictor
-from tandem_replay.workers import workers
+from tandem_replay.workers import spread
 from tandem_sim.vessel import config as simulator
 from tandem_sim.vessel.simulation import Voyage
 
@@ -50,16 +50,11 @@ def broad_sea(rate: float, seed: int, duration: float = DURATION) -> Deck:
     return Deck(t, true, random.normal(true, [0.005, 0.001, 0.001]))
 
 
-def _buoy(data: Path) -> Deck:
-    track = motion.TRACKS["buoy"](data)
+def _recorded(name: str, data: Path, heaves: bool) -> Deck:
+    track = motion.TRACKS[name](data)
     angles = np.radians(track.positions[:, :2] - track.positions[:, :2].mean(axis=0))
-    return Deck(track.t, *[np.insert(angles, 0, 0.0, axis=1)] * 2)
-
-
-def _ship(data: Path) -> Deck:
-    track = motion.TRACKS["ship_attitude"](data)
-    angles = np.radians(track.positions[:, :2] - track.positions[:, :2].mean(axis=0))
-    return Deck(track.t, *[np.column_stack([track.positions[:, 2], angles])] * 2)
+    rows = np.insert(angles, 0, track.positions[:, 2] if heaves else 0.0, axis=1)
+    return Deck(track.t, rows, rows)
 
 
 SEAS: dict[str, Callable[[int], Deck]] = {
@@ -68,7 +63,10 @@ SEAS: dict[str, Callable[[int], Deck]] = {
     "broad_sea_10_hz": functools.partial(broad_sea, 10),
     "broad_sea_2_hz": functools.partial(broad_sea, 2),
 }
-RECORDED = {"buoy": _buoy, "ship": _ship}
+RECORDED = {
+    "buoy": functools.partial(_recorded, "buoy", heaves=False),
+    "ship": functools.partial(_recorded, "ship_attitude", heaves=True),
+}
 
 
 def announced(deck: Deck, calm_share: float) -> Matrix:
@@ -113,8 +111,7 @@ def run(seed: int, runs: int) -> dict[str, float]:
         cases += [(name, data, share) for name in RECORDED for share in CALM_SHARES]
     else:
         say(f"real decks are left out: {data} is absent, and TANDEM_RECORDINGS names its place")
-    with workers() as pool:
-        results = list(progress(pool.imap(_announced, cases), len(cases), "decks"))
+    results = spread(_announced, cases, doing="decks")
     figures: dict[str, float] = {}
     for name in dict.fromkeys(case[0] for case in cases):
         rows = np.vstack(

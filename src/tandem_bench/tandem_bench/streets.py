@@ -20,7 +20,7 @@ from tandem_core.terminal import print_table, progress
 from tandem_logs.streams import Decoder
 from tandem_replay.route.run import locate
 from tandem_replay.route.sources import Item, read_source
-from tandem_replay.workers import workers
+from tandem_replay.workers import spread
 from tandem_route.config import make_config
 from tandem_route.files.reading import read_points
 from tandem_route.gnss.orbits import WEEK, Almanac
@@ -155,9 +155,8 @@ def run(seed: int, runs: int) -> dict[str, float]:
     cases = [
         (name, label, data, range(seed, seed + runs)) for name in RECORDINGS for label in WRONG
     ]
-    with workers() as pool:
-        for each in progress(pool.imap(_wrongly_drawn, cases), len(cases), "wrong routes"):
-            figures |= each
+    for each in spread(_wrongly_drawn, cases, doing="wrong routes"):
+        figures |= each
     return figures
 
 

@@ -21,10 +21,10 @@ from tandem_coop.topics import IN_AIRCRAFT, on_drone, on_rover
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.parameter_files import Values, read_parameters
 from tandem_core.records import Odometry
-from tandem_core.terminal import print_table, progress
+from tandem_core.terminal import print_table
 from tandem_fusion.listener import Listener
 from tandem_ins import states
-from tandem_replay.workers import workers
+from tandem_replay.workers import spread
 from tandem_ros.system import shipped_config
 from tandem_sim.tethered import config as simulator
 from tandem_sim.tethered import rover as true_rover
@@ -178,8 +178,7 @@ def one_run(seed: int) -> Figures:
 
 def run(seed: int, runs: int) -> Figures:
     """Means over the seeds; a `max_error` is the largest of any."""
-    with workers() as pool:
-        results = list(progress(pool.imap(one_run, range(seed, seed + runs)), runs, "flying"))
+    results = spread(one_run, range(seed, seed + runs), doing="flying")
     figures: Figures = {"runs": runs}
     for name in results[0]:
         combine = np.max if "max_error" in name else np.mean

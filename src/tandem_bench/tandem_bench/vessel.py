@@ -13,14 +13,13 @@ from scipy.spatial.transform import Rotation
 
 from tandem_bench.figures import show as show
 from tandem_core.arrays import Matrix
-from tandem_core.terminal import progress
 from tandem_predict import hankel
 from tandem_predict.config import make_config
 from tandem_predict.landing import next_window
 from tandem_predict.predictor import Predictor
 from tandem_replay.prediction import baselines
 from tandem_replay.prediction.scores import placed, within_95
-from tandem_replay.workers import workers
+from tandem_replay.workers import spread
 from tandem_sim.vessel import config as simulator
 from tandem_sim.vessel import hull
 from tandem_sim.vessel.simulation import Voyage
@@ -38,8 +37,7 @@ Figures = dict[str, float]
 def run(seed: int, runs: int) -> Figures:
     figures = _paper_figures(seed)
     cases = [(seed + index, abrupt) for abrupt in (False, True) for index in range(runs)]
-    with workers() as pool:
-        results = list(progress(pool.imap(scored_voyage, cases), len(cases), "voyages"))
+    results = spread(scored_voyage, cases, doing="voyages")
     figures |= summed(results[:runs], "") | summed(results[runs:], "abrupt_") | _timing(seed)
     return {name: float(f"{value:.3g}") for name, value in figures.items() if np.isfinite(value)}
 

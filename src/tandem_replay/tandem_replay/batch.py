@@ -4,9 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tandem_core.errors import InputError
-from tandem_core.terminal import print_table, progress
+from tandem_core.terminal import print_table
 from tandem_replay.run_folder import RunFolder
-from tandem_replay.workers import workers
+from tandem_replay.workers import spread
 
 Job = Callable[[Path, Path], RunFolder]
 """Replays a recording into a folder."""
@@ -27,12 +27,11 @@ def _outcome(job: Job, recording: Path, out: Path) -> tuple[bool, str]:
 
 def replay_all(recordings: list[Path], out: Path, job: Job) -> bool:
     """One that fails does not stop the others. Returns whether all gave a result."""
-    count, paths = len(recordings), [each.absolute() for each in recordings]
+    paths = [each.absolute() for each in recordings]
     folders = [out / each.name for each in paths]
     if out.resolve() == paths[0].parent.resolve():
         raise InputError(f"--out {out}: holds the recordings; choose a new folder")
-    with workers() as pool:
-        results = pool.imap(_outcome, [job] * count, paths, [each.absolute() for each in folders])
-        outcomes = list(progress(results, count))
+    jobs, outs = [job] * len(paths), [each.absolute() for each in folders]
+    outcomes = spread(_outcome, jobs, paths, outs, doing="replaying")
     print_table(("results", "outcome"), ((a, b[1]) for a, b in zip(folders, outcomes, strict=True)))
     return all(succeeded for succeeded, _ in outcomes)

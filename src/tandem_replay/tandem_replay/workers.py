@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from tandem_core.errors import InputError
 from tandem_core.signals import stop_at
+from tandem_core.terminal import progress
 
 Result = TypeVar("Result")
 CLUSTER, SECONDS_TO_CONNECT = "TANDEM_CLUSTER", 10
@@ -59,6 +60,12 @@ def workers() -> Iterator[Workers]:
             if isinstance(error, BrokenProcessPool):
                 raise InputError("a worker process died, perhaps for lack of memory") from None
             raise
+
+
+def spread(function: Callable[..., Result], *arguments: Sequence[Any], doing: str) -> list[Result]:
+    """One `map` on workers of its own, under a progress bar that says what it is `doing`."""
+    with workers() as pool:
+        return list(progress(pool.imap(function, *arguments), len(arguments[0]), doing))
 
 
 def _client(address: str) -> Any:
