@@ -34,12 +34,11 @@ class ReplayJob(NamedTuple):
         run = (method_named("drives") if self.drives else method_for(order)).run(order, out)
         if self.phases > 1:
             plain = self._replace(report=False, export=[], phases=1)
-            add_pooled(
-                run,
-                self.withhold,
-                self.phases,
-                lambda later, folder: plain._replace(withhold=later).run(log, folder, shown),
-            )
+
+            def replay(withhold: str, folder: Path) -> RunFolder:
+                return plain._replace(withhold=withhold).run(log, folder, shown)
+
+            add_pooled(run, self.withhold, self.phases, replay)
         return run
 
     def run_unwatched(self, log: Path, out: Path) -> RunFolder:

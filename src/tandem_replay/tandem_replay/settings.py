@@ -47,14 +47,11 @@ def _section(path: Path, name: str) -> parameter_files.Values:
     sections = parameter_files.read_sections(path)
     named = [each for each in sections if each.endswith("/" + name) and "*" not in each]
     node = named[0] if len(named) == 1 else "/" + name
-    chosen = [
-        values for pattern, values in sections.items() if parameter_files.matches(pattern, node)
-    ]
+    chosen = [each for pattern, each in sections.items() if parameter_files.matches(pattern, node)]
     if len(named) > 1 or (not chosen and len(sections) > 1):
         raise InputError(f"{path}: cannot tell which of {', '.join(sections)} is meant; keep one")
-    return parameter_files.without_ros_own(
-        {k: v for each in chosen or sections.values() for k, v in each.items()}
-    )
+    merged = {k: v for each in chosen or sections.values() for k, v in each.items()}
+    return parameter_files.without_ros_own(merged)
 
 
 def fusion_values(path: Path) -> parameter_files.Values:

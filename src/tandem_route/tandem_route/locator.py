@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tandem_core.records import NavigationWords, WheelSpeed
+from tandem_core.records import NavigationWords, RawEpoch, WheelSpeed
 from tandem_core.stamps import Strays
 from tandem_route.config import RouteConfig
 from tandem_route.gnss.orbits import Almanac
@@ -18,6 +18,11 @@ from tandem_route.route import Route
 from tandem_route.solution import Solution
 from tandem_route.tracker import Tracker
 
+INPUTS: dict[str, tuple[str, type]] = {
+    "observations": ("gnss/observations", RawEpoch),
+    "subframes": ("gnss/subframes", NavigationWords),
+    "wheel": ("wheel/odometry", WheelSpeed),
+}
 SHORTEST_STEP, FASTEST_WHEEL, OLDEST_WHEEL = 0.005, 200.0, 0.25
 MOST_SATELLITES, LOYALTY, SAME_SYSTEM = 48, 6.0, 20.0
 TOO_LOW = "below signals.min_elevation"

@@ -8,7 +8,7 @@ from typing import Any
 from tandem_msgs.msg import RouteProgress
 
 from tandem_core.links import SILENT_AFTER
-from tandem_core.records import NavigationWords, RawEpoch, WheelSpeed
+from tandem_core.records import RawEpoch
 from tandem_core.status import Level, Notice, Report
 from tandem_ros import encode
 from tandem_ros.helper import HelperNode
@@ -19,14 +19,9 @@ from tandem_route.files.reading import load_route
 from tandem_route.gnss.orbits import Almanac
 from tandem_route.gnss.rinex_navigation import read_navigation
 from tandem_route.gnss.signals import from_ublox
-from tandem_route.locator import Locator
+from tandem_route.locator import INPUTS, Locator
 from tandem_route.solution import Solution, Status
 
-INPUTS: dict[str, tuple[str, type]] = {
-    "observations": ("gnss/observations", RawEpoch),
-    "subframes": ("gnss/subframes", NavigationWords),
-    "wheel": ("wheel/odometry", WheelSpeed),
-}
 FIX, ODOMETRY, PROGRESS = "route/fix", "route/odometry", "route/progress"
 OUTPUTS = {
     FIX: encode.NAV_SAT_FIX,

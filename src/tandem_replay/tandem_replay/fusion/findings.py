@@ -54,11 +54,8 @@ def gravest_first(found: Iterable[Finding]) -> list[Finding]:
 
 def outages(run: RunFolder, rejected_too: bool = True) -> list[tuple[float, float]]:
     """Stretches in which the filter ran but fused no fix, or else in which none came."""
-    kinds = run.summary["parameters"].items()
-    receivers = [
-        "gnss",
-        *(key[:-5] for key, kind in kinds if (key[-5:], kind) == (".kind", "gnss")),
-    ]
+    kinds = {key[:-5]: v for key, v in run.summary["parameters"].items() if key.endswith(".kind")}
+    receivers = ["gnss", *(name for name, kind in kinds.items() if kind == "gnss")]
     tables = list(filter(None, (run.table(f"innovations/{name}_position") for name in receivers)))
     if not tables or not (states := run.table("states")):
         return []
@@ -150,17 +147,11 @@ def _direction_of_travel(run: RunFolder) -> Iterator[Finding]:
     states, summary = run.table("states"), run.summary
     if summary["parameters"]["vehicle"] != "ground" or summary.get("prediction", "imu") != "imu":
         return
-    since = max(
-        (each["t"] or 0.0 for each in summary["resets"] if "mended" in each["reason"]), default=0.0
-    )
-    sure = (states["sigma_attitude_z"] < 0.2) & (states["t"] > since)
-    columns = [
-        states[f"{name}_{axis}"][sure] for name in ("attitude", "velocity") for axis in "xyz"
-    ]
-    body = [
-        unrotate(from_rotvec((a, b, c)), (u, v, w))
-        for a, b, c, u, v, w in zip(*columns, strict=True)
-    ]
+    mended = (each["t"] or 0.0 for each in summary["resets"] if "mended" in each["reason"])
+    sure = (states["sigma_attitude_z"] < 0.2) & (states["t"] > max(mended, default=0.0))
+    names = (f"{name}_{axis}" for name in ("attitude", "velocity") for axis in "xyz")
+    rows = zip(*(states[name][sure] for name in names), strict=True)
+    body = [unrotate(from_rotvec((a, b, c)), (u, v, w)) for a, b, c, u, v, w in rows]
     x, y, _ = np.sum(body, axis=0) if body else (0.0, 0.0, 0.0)
     if advice := travel_advice(complex(x, y), from_rpy(*summary["imu_rpy"])):
         yield "warn", advice

@@ -58,17 +58,15 @@ class Plots:
     ) -> draw.Figure:
         xaxis = {"title": {"text": "time (s)"}, "range": [0, float(self._t[-1])]}
         yaxis = {"title": {"text": unit}} | ({"range": [-limit, limit]} if limit else {})
-        return draw.Figure(
-            section, title, traces, {"xaxis": xaxis, "yaxis": yaxis, "shapes": self._shapes}
-        )
+        layout = {"xaxis": xaxis, "yaxis": yaxis, "shapes": self._shapes}
+        return draw.Figure(section, title, traces, layout)
 
     def _local(self, track: Matrix) -> tuple[Vector, Vector]:
         if not self._located:
             return np.empty(0), np.empty(0)
-        frame = tangent_frame(tuple(self._run.summary["datum"]))
-        rows = np.nan_to_num(
-            track[draw.thinned(len(track)), 1:], nan=self._run.summary["datum"][2]
-        ).tolist()
+        datum = self._run.summary["datum"]
+        frame = tangent_frame(tuple(datum))
+        rows = np.nan_to_num(track[draw.thinned(len(track)), 1:], nan=datum[2]).tolist()
         points = np.array([to_local(frame, tuple(row)) for row in rows]).reshape(-1, 3)
         return points[:, 0], points[:, 1]
 
@@ -77,9 +75,8 @@ class Plots:
         track = run.track("trajectory")
         t, (east, north) = track[draw.thinned(len(track)), 0], self._local(track)
         if not self._located:
-            t, east, north = (
-                self._trajectory[n][draw.thinned(len(self._t))] for n in ("t", "east", "north")
-            )
+            kept = draw.thinned(len(self._t))
+            t, east, north = (self._trajectory[name][kept] for name in ("t", "east", "north"))
         coasting = np.zeros(len(east), bool)
         for start, end in self._outages:
             coasting |= (t > start) & (t < end)
@@ -90,9 +87,8 @@ class Plots:
             draw.path("without GNSS", east, np.where(coasting, north, np.nan), draw.ORANGE),
             draw.dots("reference", *self._local(run.track("reference")), draw.INK, 1.5),
         ]
-        layout = draw.axes(
-            *(("east (m)", "north (m)") if self._located else ("x (m)", "y (m)")), scaleanchor="x"
-        )
+        titles = ("east (m)", "north (m)") if self._located else ("x (m)", "y (m)")
+        layout = draw.axes(*titles, scaleanchor="x")
         return draw.Figure("Track", "Track", [trace for trace in traces if any(trace["y"])], layout)
 
     def _height(self) -> draw.Figure:
@@ -107,9 +103,8 @@ class Plots:
             draw.line("estimate", self._t, self._trajectory["alt"], draw.BLUE),
             draw.line("reference", reference[:, 0] - self.start, reference[:, 3], draw.INK, 0.8),
         ]
-        return self.over_time(
-            "Track", "Height above the ellipsoid", "m", [t for t in traces if any(t["y"])]
-        )
+        drawn = [trace for trace in traces if any(trace["y"])]
+        return self.over_time("Track", "Height above the ellipsoid", "m", drawn)
 
     def _attitude(self) -> Iterator[draw.Figure]:
         kept, onboard = draw.thinned(len(self._t)), self._run.table("onboard_attitude")
@@ -119,9 +114,8 @@ class Plots:
         for axis, name in enumerate(("roll", "pitch", "yaw")):
             traces = [draw.angle("estimate", self._t[kept], angles[:, axis], draw.BLUE)]
             if onboard:
-                traces.insert(
-                    0, draw.angle("autopilot", onboard["t"] - self.start, onboard[name], draw.GREEN)
-                )
+                t = onboard["t"] - self.start
+                traces.insert(0, draw.angle("autopilot", t, onboard[name], draw.GREEN))
             yield self.over_time("Attitude", name.title(), "degrees", traces)
 
     def _errors(self) -> Iterator[draw.Figure]:
@@ -154,9 +148,8 @@ class Plots:
             for unit in dict.fromkeys(panel["units"]) if table else ():
                 named = enumerate(zip(panel["axes"], panel["units"], strict=True))
                 axes = {i: name for i, (name, its) in named if its == unit}
-                if axes := {
-                    i: n for i, n in axes.items() if table[f"sigma_{i}"].max() > UNUSED_SIGMA
-                }:
+                axes = {i: n for i, n in axes.items() if table[f"sigma_{i}"].max() > UNUSED_SIGMA}
+                if axes:
                     yield self._misses(escape(panel["title"]), unit, table, axes)
 
     def _misses(self, title: str, unit: str, table: Table, axes: dict[int, str]) -> draw.Figure:
@@ -172,15 +165,13 @@ class Plots:
             worst = misses[np.arange(len(t)), np.abs(misses).argmax(axis=1)][~fused]
             traces.append(draw.dots("rejected", t[~fused], worst, draw.RED, 5, symbol="x"))
         limit = 1.3 * max(np.percentile(np.abs(misses), 99.5), np.percentile(bound, 80))
-        return self.over_time(
-            "Innovations", title, unit, traces + draw.bounds(t, bound), float(limit)
-        )
+        traces += draw.bounds(t, bound)
+        return self.over_time("Innovations", title, unit, traces, float(limit))
 
     def _biases(self) -> Iterator[draw.Figure]:
         states = self._run.table("states")
-        without_gyro = (
-            self._run.summary.get("prediction") == "model"
-        )  # its states are the turn rate
+        # Without a gyro, the states of its bias hold the turn rate.
+        without_gyro = self._run.summary.get("prediction") == "model"
         for title, unit, lines in BIASES[without_gyro:] if states else ():
             sums: Sequence[Vector] = [
                 np.sum([states[n] for n in parts], axis=0) for parts in lines.values()

@@ -73,12 +73,10 @@ def replay(
         if smooth:
             estimator.finish()
     finally:
-        for level, texts in (
-            (Level.OK, [*bag.remarks, *remarks, *truth.remarks]),
-            (Level.WARN, bag.damage),
-        ):
-            for text in texts:
-                estimator.intake.say(level, "recording", text)
+        for text in (*bag.remarks, *remarks, *truth.remarks):
+            estimator.intake.say(Level.OK, "recording", text)
+        for text in bag.damage:
+            estimator.intake.say(Level.WARN, "recording", text)
         names = {name: topic.name for name, topic in topics.items()}
         robot.close(names)
         log.close(estimator, names)

@@ -27,9 +27,8 @@ def write_report(
     if scores:
         columns = [scores.horizons, *map(scores.rms, COLOURS), np.nanmean(scores.inside, axis=0)]
         rows = [[f"{value:.3g}" for value in row] for row in zip(*columns, strict=True)]
-        table = html_table(
-            "RMS error (m)", ("horizon (s)", *COLOURS, "inside the 95 % bound"), rows
-        )
+        header = "horizon (s)", *COLOURS, "inside the 95 % bound"
+        table = html_table("RMS error (m)", header, rows)
     page = Page("Tandem prediction", headlines, figures, table, {BY_HORIZON: NOTE}, (BY_HORIZON,))
     return page.write(file, summary_of(source, findings))
 
@@ -41,41 +40,30 @@ def _figures(track: Track, scores: Scores) -> list[draw.Figure]:
     def by_horizon(name: str, values: Any, colour: str, **style: Any) -> draw.Trace:
         return draw.path(name, horizons, values, colour, **style) | {"mode": "lines+markers"}
 
-    def over_time(title: str, *traces: draw.Trace, **more: Any) -> draw.Figure:
-        layout: dict[str, Any] = draw.axes("time (s)", "m", **more) | {"shapes": []}
-        return draw.Figure(f"{horizons[-1]:g} s ahead", title, list(traces), layout)
-
     errors = [by_horizon(name, scores.rms(name), colour) for name, colour in COLOURS.items()]
-    errors.append(
-        by_horizon("as claimed, median", np.median(scores.sigmas, axis=0), draw.BLUE, dash="dot")
-    )
-    seen, ahead = (
-        track.positions[draw.thinned(len(t))],
-        scores.predicted[draw.thinned(len(due)), -1],
-    )
+    claimed = np.median(scores.sigmas, axis=0)
+    errors.append(by_horizon("as claimed, median", claimed, draw.BLUE, dash="dot"))
+    seen = track.positions[draw.thinned(len(t))]
+    ahead = scores.predicted[draw.thinned(len(due)), -1]
     plan = [
         draw.path(name, xy[:, 0], xy[:, 1], colour, 1)
         for name, xy, colour in (("measured", seen, draw.INK), ("predicted", ahead, draw.BLUE))
     ]
     misses = np.linalg.norm(scores.errors[OURS][:, -1], axis=1)
     top = 2 * float(np.nanpercentile(misses, 99)) + 1e-6
+    sizes = (
+        draw.line("error", due, misses, draw.BLUE, 1),
+        draw.line("claimed RMS", due, scores.sigmas[:, -1], draw.ORANGE, 1),
+    )
+    heights = (
+        draw.line("measured", t, track.positions[:, 2], draw.INK, 1),
+        draw.line("predicted", due, scores.predicted[:, -1, 2], draw.BLUE, 1),
+    )
+    logarithmic = draw.axes("horizon (s)", "m", type="log", dtick="D2", tickformat="~r")
+    farthest = f"{horizons[-1]:g} s ahead"
     return [
-        draw.Figure(
-            BY_HORIZON,
-            "RMS error",
-            errors,
-            draw.axes("horizon (s)", "m", type="log", dtick="D2", tickformat="~r"),
-        ),
+        draw.Figure(BY_HORIZON, "RMS error", errors, logarithmic),
         draw.Figure(BY_HORIZON, "Track", plan, draw.axes("x (m)", "y (m)", scaleanchor="x")),
-        over_time(
-            "Error",
-            draw.line("error", due, misses, draw.BLUE, 1),
-            draw.line("claimed RMS", due, scores.sigmas[:, -1], draw.ORANGE, 1),
-            range=[0, top],
-        ),
-        over_time(
-            "Height",
-            draw.line("measured", t, track.positions[:, 2], draw.INK, 1),
-            draw.line("predicted", due, scores.predicted[:, -1, 2], draw.BLUE, 1),
-        ),
+        draw.over_time(farthest, "Error", "m", *sizes, range=[0, top]),
+        draw.over_time(farthest, "Height", "m", *heights),
     ]

@@ -1,5 +1,6 @@
 """`tandem predict`: a prediction from each pose of a track, and how they turned out."""
 
+import contextlib
 import math
 from collections import Counter
 from pathlib import Path
@@ -48,11 +49,8 @@ def predict(
         if each.exists() or out == report:
             raise InputError(f"{each} already exists; choose a new file, or delete that one")
     track = read_poses(path, topic, config, mapping)
-    writer = CsvWriter(out, FULL if full else PLAIN)
-    try:
+    with contextlib.closing(CsvWriter(out, FULL if full else PLAIN)) as writer:
         predictor, kept, remarks, outliers = follow(track, config, writer)
-    finally:
-        writer.close()
     scores = score(track.without(outliers), kept)
     found = [*findings(scores, predictor), *(("ok", text) for text in track.remarks + remarks)]
     print_findings(found)

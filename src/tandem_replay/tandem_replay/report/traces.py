@@ -34,6 +34,10 @@ def axes(x: str, y: str, **of_y: Any) -> dict[str, Any]:
     return {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}} | of_y}
 
 
+def over_time(section: str, title: str, unit: str, *traces: Trace, **of_y: Any) -> Figure:
+    return Figure(section, title, list(traces), axes("time (s)", unit, **of_y) | {"shapes": []})
+
+
 def _trace(name: str, x: Vector, y: Vector, **style: Any) -> Trace:
     values = [float(f"{value:.7g}") if math.isfinite(value) else None for value in y.tolist()]
     return {"name": name, "x": np.nan_to_num(x).round(3).tolist(), "y": values, **style}

@@ -47,9 +47,8 @@ def of_run(
     if math.hypot(east, north, up * (route.heights != UNKNOWN)) > NOTABLE_SHIFT:
         moved = f"{east:+.0f} m east, {north:+.0f} m north and {up:+.0f} m up"
         yield "ok", f"the signals put the whole route {moved} of where it is drawn"
-    used, rejected = (
-        sum(len(getattr(s, name)) for s in solutions) for name in ("used", "rejected")
-    )
+    used = sum(len(each.used) for each in solutions)
+    rejected = sum(len(each.rejected) for each in solutions)
     kind, last = "loop" if route.closed else "route", solutions[-1]
     first = next((each for each in solutions if each.status is Status.TRACKING), solutions[0])
     span = f"{first.distance:.0f} m to {last.distance:.0f} m"

@@ -1,7 +1,6 @@
 """The report of `tandem route`."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -37,13 +36,6 @@ def _figures(run: RunFolder) -> list[draw.Figure]:
         points = [to_local(frame, tuple(each))[:2] for each in places[draw.thinned(len(places))]]
         return np.reshape(points, (-1, 2)).T
 
-    def over_time(
-        section: str, title: str, unit: str, *traces: draw.Trace, **more: Any
-    ) -> draw.Figure:
-        return draw.Figure(
-            section, title, list(traces), draw.axes("time (s)", unit, **more) | {"shapes": []}
-        )
-
     ours, free, drawn = level(track), level(run.table("least_squares")), level(run.table("route"))
     reach = MARGIN + np.ptp(ours, axis=1).max() / 4
     near = (np.abs(free.T - ours.mean(axis=1)) < np.ptp(ours, axis=1) + reach).all(axis=1)
@@ -57,30 +49,20 @@ def _figures(run: RunFolder) -> list[draw.Figure]:
         draw.line("claimed RMS", t, np.hypot(track["sigma_e"], track["sigma_n"]), draw.BLUE, 1),
     ]
     if errors := run.reference_errors:
-        misses = np.hypot(errors.enu[:, 0], errors.enu[:, 1])
-        bounds.append(
-            draw.line("error", errors.t - track["t"][0], misses.clip(0.01), draw.GREEN, 1)
-        )
+        misses = np.hypot(errors.enu[:, 0], errors.enu[:, 1]).clip(0.01)
+        bounds.append(draw.line("error", errors.t - track["t"][0], misses, draw.GREEN, 1))
     counts = (
         draw.line("used", t, track["satellites"], draw.BLUE, 1),
         draw.line("rejected", t, track["rejected"], draw.RED, 1),
     )
+    distance = draw.line("distance", t, track["distance"], draw.BLUE)
+    speed = draw.line("speed", t, track["speed"], draw.BLUE)
+    to_scale = draw.axes("east (m)", "north (m)", scaleanchor="x")
+    logarithmic = {"type": "log", "tickformat": "~r"}
     return [
-        draw.Figure(
-            ON_THE_ROUTE, "From above", plan, draw.axes("east (m)", "north (m)", scaleanchor="x")
-        ),
-        over_time(
-            ON_THE_ROUTE,
-            "Distance along it",
-            "m",
-            draw.line("distance", t, track["distance"], draw.BLUE),
-        ),
-        over_time("How sure", "Horizontal uncertainty", "m", *bounds, type="log", tickformat="~r"),
-        over_time("How sure", "Satellites", "", *counts, rangemode="tozero"),
-        over_time(
-            "Motion",
-            "Speed along the route",
-            "m/s",
-            draw.line("speed", t, track["speed"], draw.BLUE),
-        ),
+        draw.Figure(ON_THE_ROUTE, "From above", plan, to_scale),
+        draw.over_time(ON_THE_ROUTE, "Distance along it", "m", distance),
+        draw.over_time("How sure", "Horizontal uncertainty", "m", *bounds, **logarithmic),
+        draw.over_time("How sure", "Satellites", "", *counts, rangemode="tozero"),
+        draw.over_time("Motion", "Speed along the route", "m/s", speed),
     ]

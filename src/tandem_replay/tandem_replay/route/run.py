@@ -53,18 +53,16 @@ def locate(items: Iterable[Item], locator: Locator) -> Outcome:
         if isinstance(item, WheelSpeed):
             locator.take_wheel(item)
             continue
-        solution = (
-            locator.take_epoch(*item)
-            if isinstance(item, Stamped)
-            else locator.take_sightings(*item, item.t)
-        )
+        if isinstance(item, Stamped):
+            solution = locator.take_epoch(*item)
+        else:
+            solution = locator.take_sightings(*item, item.t)
         if isinstance(solution, str) or (solutions and solution.t <= solutions[-1].t):
             refused[solution if isinstance(solution, str) else "time went back"] += 1
             continue
         solutions.append(solution)
-        fix = locator.seen and least_squares(
-            locator.seen, locator.route.at(np.array(solution.distance))
-        )
+        near = locator.route.at(np.array(solution.distance))
+        fix = locator.seen and least_squares(locator.seen, near)
         if fix and 6e6 < np.linalg.norm(fix.position) < 7e6:
             free.append((solution.t, *geodetic_from_ecef(take(fix.position, 0))))
     return Outcome(solutions, np.reshape(free, (-1, 4)), refused)
@@ -95,9 +93,8 @@ def run_route(
     locator = Locator(route, config, almanac, lambda text: notices.append(_dated(locator, text)))
     outcome = locate(items, locator)
     if not outcome.solutions:
-        raise InputError(
-            "\n".join([f"{source}: {findings.why_none(outcome.refused, locator)}", *remarks])
-        )
+        why = findings.why_none(outcome.refused, locator)
+        raise InputError("\n".join([f"{source}: {why}", *remarks]))
 
     prepare_folder(out)
     marks = np.linspace(0, route.length, min(MOST_ROUTE_POINTS, math.ceil(2 * route.length) + 1))
@@ -108,16 +105,13 @@ def run_route(
     write_csv(out / "route.csv", {"distance": 2, "lat": 8, "lon": 8, "alt": 2}, points)
     found = [*findings.of_run(outcome.solutions, outcome.refused, locator)]
     found += [("warn", text) for text in (*notices[:MOST_NOTICES], *remarks)]
+    shape = {"length": round(route.length, 1), "closed": route.closed, "heights": route.heights}
     summary: dict[str, Any] = {
         "format": FORMAT_VERSION,
         "kind": "route",
         "source": source.resolve().name,
         "first_output": outcome.solutions[0].t,
-        "route": {
-            "length": round(route.length, 1),
-            "closed": route.closed,
-            "heights": route.heights,
-        },
+        "route": shape,
         "findings": [{"level": level, "text": text} for level, text in found],
         "parameters": {name: value_of(config, name) for name in specs(config)},
     }

@@ -25,15 +25,11 @@ from tandem_route.gnss.rinex_observations import read_observations
 from tandem_route.gnss.sightings import LONGEST_RANGE, SHORTEST_RANGE, Sightings, of_rows
 from tandem_route.gnss.signals import Epoch, from_ublox
 from tandem_route.gnss.subframes import Subframes
+from tandem_route.locator import INPUTS as BAG_INPUTS
 
 CHUNK, LARGEST_TEXT = 1 << 16, 512 * 1024 * 1024
 RANGE_ROW, ODOMETRY_ROW = "pseudorange3", "odom3"
 SMARTLOC_SYSTEMS = {1: "G", 2: "S", 4: "R", 8: "E", 16: "J", 32: "C"}
-BAG_INPUTS = {
-    "observations": ("gnss/observations", RawEpoch),
-    "subframes": ("gnss/subframes", NavigationWords),
-    "wheel": ("wheel/odometry", WheelSpeed),
-}
 
 
 class Stamped(NamedTuple):

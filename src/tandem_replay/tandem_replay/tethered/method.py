@@ -41,9 +41,8 @@ class Tethered(Fusion):
     def report(self, run: RunFolder) -> Path:
         from tandem_replay.tethered.report import pair_page
 
-        return pair_page(_described(run), self.inputs(run)).write(
-            run.path / "report.html", run.summary
-        )
+        page = pair_page(_described(run), self.inputs(run))
+        return page.write(run.path / "report.html", run.summary)
 
     def inputs(self, run: RunFolder) -> dict[str, Any]:
         on_rover = run.document("rover").get("inputs", {})

@@ -58,10 +58,8 @@ def figures(run: RunFolder, plots: Plots) -> Iterator[draw.Figure]:
 def _from_winch(run: RunFolder, plots: Plots) -> Iterator[draw.Figure]:
     yield _with_tracks(run, WINCH, [], "east", "north")
     if rows := run.table("winch"):
-        colours = zip(
-            "xyz", ("east", "north", "up"), (draw.RED, draw.GREEN, draw.BLUE), strict=True
-        )
-        lines = [draw.line(name, rows["t"] - plots.start, rows[k], c) for k, name, c in colours]
+        axes = ("x", "east", draw.RED), ("y", "north", draw.GREEN), ("z", "up", draw.BLUE)
+        lines = [draw.line(name, rows["t"] - plots.start, rows[k], c) for k, name, c in axes]
         yield plots.over_time(WINCH, "The drone from the winch", "m", lines)
 
 
@@ -93,10 +91,8 @@ def _from_above(run: RunFolder) -> draw.Figure:
 def _with_tracks(run: RunFolder, section: str, traces: list[Any], x: str, y: str) -> draw.Figure:
     for robot in reversed(AXES):
         if track := run.table(robot):
-            kept = draw.thinned(len(track["t"]))
-            traces.append(
-                draw.path(robot, track["x"][kept], track["y"][kept], ROBOT_COLOURS[robot])
-            )
+            kept, colour = draw.thinned(len(track["t"])), ROBOT_COLOURS[robot]
+            traces.append(draw.path(robot, track["x"][kept], track["y"][kept], colour))
     layout = {
         "xaxis": {"title": {"text": f"{x} (m)"}, "zeroline": False},
         "yaxis": {"title": {"text": f"{y} (m)"}, "scaleanchor": "x", "zeroline": False},
@@ -114,8 +110,6 @@ def _compared(run: RunFolder, plots: Plots, robot: str, by_mode: dict[str, Score
         traces.append(claim | group | {"showlegend": not true and mode == own})
     title = f"The {robot}'s " + ("error" if true else f"distance from its {own} track")
     figure = plots.over_time(MODES, title, "m", traces)
-    top = max(
-        np.percentile(np.maximum(each.distance, each.claimed), 97) for each in by_mode.values()
-    )
-    figure.layout["yaxis"]["range"] = [0, 1.2 * float(top)]
+    tops = (np.percentile(np.maximum(each.distance, each.claimed), 97) for each in by_mode.values())
+    figure.layout["yaxis"]["range"] = [0, 1.2 * float(max(tops))]
     return figure

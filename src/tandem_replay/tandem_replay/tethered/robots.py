@@ -179,10 +179,8 @@ class TetheredRobots(Robot):
 
     def start(self, folder: Path, *listeners: Listener) -> None:
         rover, drone = self._rover, self.config
-        self._rover_log, self._drone_log = (
-            RoverLog(folder, drone.has_aircraft),
-            DroneLog(folder, drone),
-        )
+        self._rover_log = RoverLog(folder, drone.has_aircraft)
+        self._drone_log = DroneLog(folder, drone)
         modes = MODES if self._compare and drone.has_aircraft else ()
         self._comparison = Comparison(folder, rover, drone, modes)
         notify = self._rover_log.notices.append

@@ -14,10 +14,7 @@ from tandem_replay.settings import Tuning
 
 ROVER, DRONE = "/rover/navigator", "/drone/cooperative"
 Schemas = dict[str, Callable[[Values], object]]
-SCHEMAS: Schemas = {
-    ROVER: rover.make_config,
-    DRONE: drone.make_config,
-}
+SCHEMAS: Schemas = {ROVER: rover.make_config, DRONE: drone.make_config}
 BASE = "/rover/fusion"
 ANCHORS: dict[str, Schemas] = {
     drone.ROVER: {ROVER: rover.make_config},
@@ -35,9 +32,7 @@ def pair_configs(tuning: Tuning, found: str = drone.ROVER) -> tuple[Any, drone.C
     kinds = [each.get("anchor.type") for each in (*sections, tuning.options)]
     kind = str(next(filter(None, reversed(kinds)), found))
     schemas = ANCHORS.get(kind, {}) | {DRONE: drone.make_config}
-    values: dict[str, Values] = {node: {} for node in (ROVER, BASE)} | {
-        DRONE: {"anchor.type": kind}
-    }
+    values: dict[str, Values] = {ROVER: {}, BASE: {}, DRONE: {"anchor.type": kind}}
     for path in tuning.files:
         _add_file(values, path, schemas)
     anchor = next(iter(schemas))
