@@ -152,9 +152,8 @@ def alarm_figures(seed: int, runs: int) -> Figures:
     for kind in dict.fromkeys(each.kind for each in trials):
         own = [each for each in trials if each.kind == kind]
         figures[f"{kind}_delay_ms"] = 1e3 * np.median([each.delay for each in own])
-        figures[f"{kind}_luenberger_delay_ms"] = 1e3 * np.median(
-            [t.baseline_delays[best] for t in own]
-        )
+        their_delays = [each.baseline_delays[best] for each in own]
+        figures[f"{kind}_luenberger_delay_ms"] = 1e3 * np.median(their_delays)
         figures[f"{kind}_size_error_pct"] = 100 * np.median([each.size_error for each in own])
     return {name: float(value) for name, value in figures.items()}
 
@@ -166,9 +165,8 @@ def _trials(config: FaultConfig, limits: Matrix, seed: int, runs: int) -> Iterat
         joint, onset = int(random.integers(3)), round(random.uniform(1.5, 3.5), 3)
         size = random.uniform(least, most) * (random.choice([-1, 1]) if signed else 1)
         world = {"seed": int(random.integers(2**31)), "duration": onset + FAULT_SECONDS}
-        samples, truth = whole_run(
-            ROBOT | world | {f"faults.{kind}": [onset, 1e3, joint + 1, size]}
-        )
+        script = {f"faults.{kind}": [onset, 1e3, joint + 1, size]}
+        samples, truth = whole_run(ROBOT | world | script)
         estimates = (group := Group(config, samples.names)).observe(samples)
         t, faults = samples.t - samples.t[0] - onset, estimates.rows[:, :, bank.FAULT]
         named, own, rows = verdict.NAMES.index(name), faults[joint], estimates.rows[joint]

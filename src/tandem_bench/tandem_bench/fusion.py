@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tandem_core.arrays import Matrix, Vector
+from tandem_core.arrays import Vector
 from tandem_core.parameter_files import Values, read_parameters
 from tandem_core.records import Pressure, Record
 from tandem_core.terminal import print_table
 from tandem_fusion.config import make_config
 from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Collector
-from tandem_ins.estimate import SIGMA_ENU
+from tandem_ins.estimate import SIGMA_ENU, Estimate
 from tandem_replay.workers import spread
 from tandem_ros.system import shipped_config
 from tandem_sim import config as simulator
@@ -74,7 +74,8 @@ def one_run(seed: int) -> dict[str, tuple[float, float, float]]:
     records: list[Record] = list(simulation.records())
     start, results = known_start(simulation), {}
 
-    def scored(rows: Matrix) -> tuple[float, float, float]:
+    def scored(estimates: list[Estimate]) -> tuple[float, float, float]:
+        rows = np.array([each.values for each in estimates])
         error: Vector = rows[:, 3] - simulation.truth(rows[:, 0])[:, 3]
         claimed = np.mean(rows[:, SIGMA_ENU + 2] ** 2)
         return float(error.var()), float(np.mean(error**2)), float(claimed)
@@ -87,11 +88,9 @@ def one_run(seed: int) -> dict[str, tuple[float, float, float]]:
             if scheme.baro or type(record) is not Pressure:
                 estimator.push(record)
         estimator.finish()
-        results[name] = scored(np.array([each.values for each in collector.estimates]))
+        results[name] = scored(collector.estimates)
         if smoothing:
-            results[f"{name}_smoothed"] = scored(
-                np.array([each.values for each in collector.smoothed])
-            )
+            results[f"{name}_smoothed"] = scored(collector.smoothed)
     return results
 
 
@@ -109,15 +108,11 @@ def run(seed: int, runs: int) -> dict[str, float]:
 
 
 def show(figures: dict[str, float]) -> None:
-    print(
-        f"Height error in metres, {figures['runs']} runs of the paper's flight from a known start"
-    )
+    runs = figures["runs"]
+    print(f"Height error in metres, {runs} runs of the paper's flight from a known start")
+    kinds = "std", "rms", "sigma"
     rows = [
-        (
-            scheme.title,
-            scheme.paper or "",
-            *(figures[f"height_{kind}_{name}"] for kind in ("std", "rms", "sigma")),
-        )
+        (scheme.title, scheme.paper or "", *(figures[f"height_{kind}_{name}"] for kind in kinds))
         for name, scheme in (SCHEMES | SMOOTHED).items()
     ]
     print_table(("scheme", "paper", "median std", "pooled RMS", "claimed sigma"), rows)

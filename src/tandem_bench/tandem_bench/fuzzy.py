@@ -125,9 +125,8 @@ def run(seed: int, runs: int) -> dict[str, float]:
     for name, (loop, curve, paper) in WORKED.items():
         gain, sections = (1.0, curve) if isinstance(curve, tuple) else (curve, ())
         formula = steady_error(loop, Sections(*sections) if sections else gain)
-        simulated = simulated_error(
-            loop, {"proportional.gain": gain, "proportional.sections": sections}
-        )
+        settings: Settings = {"proportional.gain": gain, "proportional.sections": sections}
+        simulated = simulated_error(loop, settings)
         figures |= {f"{name}_paper": paper, f"{name}_formula": formula}
         figures[f"{name}_simulated"] = simulated
         misses += [abs(formula - paper), abs(simulated - paper)]

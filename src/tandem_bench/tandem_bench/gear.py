@@ -91,9 +91,8 @@ def _draw(scene: Scene, aircraft: Aircraft, seed: int) -> tuple[Vec3, Scan]:
 
 def run(seed: int, runs: int) -> dict[str, float]:
     with workers() as pool:
-        results = pool.map(
-            cold_starts, list(SCENES.values()), [range(seed, seed + runs)] * len(SCENES)
-        )
+        seeds = range(seed, seed + runs)
+        results = pool.map(cold_starts, list(SCENES.values()), [seeds] * len(SCENES))
     return {"runs": runs} | {
         f"{name}_{scene}": value
         for scene, figures in zip(SCENES, results, strict=True)

@@ -74,15 +74,12 @@ def announced(deck: Deck, calm_share: float) -> Matrix:
     sizes = np.abs(np.column_stack([np.gradient(deck.true[:, 0], deck.t), deck.true[:, 1:]]))
     limits = np.maximum(np.quantile(sizes, calm_share, axis=0), 1e-3)
     names = "landing.heave_rate", "landing.roll", "landing.pitch"
-    config, calm = (
-        make_config(dict(zip(names, limits.tolist(), strict=True))),
-        (sizes <= limits).min(axis=1),
-    )
+    config = make_config(dict(zip(names, limits.tolist(), strict=True)))
+    calm = (sizes <= limits).min(axis=1)
     rotations = Rotation.from_euler("xy", deck.measured[:, 1:]).as_quat().tolist()
     predictor, asked_at, rows = Predictor(config), -np.inf, []
-    for t, heave, rotation in zip(
-        deck.t.tolist(), deck.measured[:, 0].tolist(), rotations, strict=True
-    ):
+    heaves = deck.measured[:, 0].tolist()
+    for t, heave, rotation in zip(deck.t.tolist(), heaves, rotations, strict=True):
         predictor.push(t, (0.0, 0.0, heave), tuple(rotation))
         if t < asked_at + ASKED_EVERY - 1e-3 or t > deck.t[-1] - config.horizon:
             continue
@@ -97,9 +94,8 @@ def announced(deck: Deck, calm_share: float) -> Matrix:
 
 def _announced(case: tuple[str, int | Path, float]) -> Matrix:
     name, source, calm_share = case
-    return announced(
-        RECORDED[name](source) if isinstance(source, Path) else SEAS[name](source), calm_share
-    )
+    deck = RECORDED[name](source) if isinstance(source, Path) else SEAS[name](source)
+    return announced(deck, calm_share)
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
@@ -114,20 +110,15 @@ def run(seed: int, runs: int) -> dict[str, float]:
     results = spread(_announced, cases, doing="decks")
     figures: dict[str, float] = {}
     for name in dict.fromkeys(case[0] for case in cases):
-        rows = np.vstack(
-            [each for case, each in zip(cases, results, strict=True) if case[0] == name]
-        )
+        own = [each for case, each in zip(cases, results, strict=True) if case[0] == name]
+        rows = np.vstack(own)
         values = *np.nanmean(rows, axis=0), np.isfinite(rows[:, 0]).mean()
-        figures |= {
-            f"{name}_{key}": round(float(value), 3)
-            for key, value in zip(FIGURES, values, strict=True)
-        }
+        for key, value in zip(FIGURES, values, strict=True):
+            figures[f"{name}_{key}"] = round(float(value), 3)
     return figures
 
 
 def show(figures: dict[str, float]) -> None:
     names = [name for name in SEAS | RECORDED if f"{name}_held" in figures]
-    print_table(
-        ("deck", *FIGURES),
-        [(name, *(figures[f"{name}_{key}"] for key in FIGURES)) for name in names],
-    )
+    rows = [(name, *(figures[f"{name}_{key}"] for key in FIGURES)) for name in names]
+    print_table(("deck", *FIGURES), rows)

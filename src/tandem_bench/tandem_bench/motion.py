@@ -46,9 +46,8 @@ def _ship(data: Path, attitude: bool) -> Track:
     lines = (line.partition("*")[0].split(",") for line in path.read_text().splitlines())
     roll, pitch, _, down = np.array([w[2:] for w in lines if w[1:2] == ["23"]], float).T
     with path.open("rb") as file:
-        fixes = np.array(
-            [(o["lon"], o["lat"]) for o in Decoder().objects(file) if o["type"] == "fix"]
-        )
+        found = [each for each in Decoder().objects(file) if each["type"] == "fix"]
+    fixes = np.array([(each["lon"], each["lat"]) for each in found])
     level = (fixes - fixes[0]) * [np.cos(np.radians(fixes[0, 1])), 1] * 111_200
     level = np.column_stack([roll, pitch]) if attitude else level[: len(down)]
     return _track(np.arange(len(level), dtype=float), np.column_stack([level, -down[: len(level)]]))

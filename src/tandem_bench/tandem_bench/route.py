@@ -64,9 +64,8 @@ def paper_errors(noise: PaperConfig, rate: int, seed: int, duration: float = DUR
     random, t = np.random.default_rng(seed), np.arange(round(2 * duration * rate) + 1) / (2 * rate)
     vehicle = _on_meridian(t)
     ahead = (vehicle[1] - vehicle[0]) / np.linalg.norm(vehicle[1] - vehicle[0])
-    orbit = sky.Sky(
-        sky.passing_over(vehicle[0], (ahead + vehicle[0] / RADIUS)[None] / 2**0.5), random
-    )
+    direction = (ahead + vehicle[0] / RADIUS)[None] / 2**0.5
+    orbit = sky.Sky(sky.passing_over(vehicle[0], direction), random)
     satellite = sky.spun(orbit.inertial(t[:, None])[:, 0], -t)
     ranges = np.linalg.norm(satellite - vehicle, axis=1)
     velocity, rates = (np.gradient(each, t[1], axis=0) for each in (satellite, ranges))

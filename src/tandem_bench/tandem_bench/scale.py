@@ -26,9 +26,8 @@ RATES = {"imu.rate": 400, "gnss.rate": 10, "baro.rate": 50, "mag.rate": 10}
 
 def write_drive(bag: Path, duration: float, seed: int) -> None:
     world = simulator.make_config(simulator.CONSUMER_SENSORS | RATES | {"seed": seed})
-    write_simulation(
-        bag, Simulation(world, random_drive(np.random.default_rng(seed), duration, 10))
-    )
+    motion = random_drive(np.random.default_rng(seed), duration, 10)
+    write_simulation(bag, Simulation(world, motion))
 
 
 def write_simulation(bag: Path, simulation: Simulation) -> Path:
@@ -59,9 +58,8 @@ def run(seed: int, runs: int) -> dict[str, float]:
             list(pool.map(write_drive, bags, DURATIONS.values(), [seed] * len(bags)))
         _replayed(bags[0], Path(scratch, "warm"))
         for bag in bags:
-            costs = np.median(
-                [_replayed(bag, bag.with_suffix(f".{n}")) for n in range(runs)], axis=0
-            )
+            repeats = [_replayed(bag, bag.with_suffix(f".{n}")) for n in range(runs)]
+            costs = np.median(repeats, axis=0)
             keys = (f"{bag.name}_{key}" for key in ("seconds", "peak_mb", "report_mb"))
             figures.update(zip(keys, costs, strict=True))
     for ratio, key in (("time_ratio", "seconds"), ("memory_ratio", "peak_mb")):

@@ -92,18 +92,16 @@ def _fused(flight: Flight, seed: int) -> Iterator[Odometry | None]:
 
 def _perturbed(flight: Flight, seed: int) -> Iterator[Odometry | None]:
     shape, certain = (round(LONGEST * RATE) + 1, 9), np.zeros((6, 6))
-    for error in ERRORS * sensor_error(
-        np.random.default_rng(seed), shape, RATE, drift=1, drift_time=0.5
-    ):
+    errors = sensor_error(np.random.default_rng(seed), shape, RATE, drift=1, drift_time=0.5)
+    for error in ERRORS * errors:
         for _ in range(round(1 / (RATE * PERIOD))):
             flight.advance()
         state = flight.state
         rotation = compose(from_rotvec(take(error, 6)), hexacopter.attitude(state))
         velocity = unrotate(rotation, add(take(state, hexacopter.VELOCITY), take(error, 3)))
         position = add(take(state, hexacopter.POSITION), take(error, 0))
-        yield Odometry(
-            flight.t, "map", "", position, rotation, certain, (*velocity, *ZERO), certain
-        )
+        twist = *velocity, *ZERO
+        yield Odometry(flight.t, "map", "", position, rotation, certain, twist, certain)
 
 
 def _distance(leg: Leg, position: Vec3) -> float:
@@ -116,25 +114,18 @@ def flown(settings: Settings, seed: int, fused: bool = True, integral: float = 0
     """Without rules, the follower is its PID alone. `integral` is the autopilot's."""
     config = follower.make_config({"waypoints": TARGETS} | settings)
     plain = Rulebook({}, 0.0, (Rule("linear", {}, Action()),))
-    pilot = Follower(
-        config, read_rules(find_shipped(config.rules, "rules")) if config.rules else plain
-    )
-    flight, offsets, orders = (
-        Flight(simulator.make_config({"seed": seed, "integral": integral}), 1.0),
-        [],
-        [],
-    )
-    for estimate in itertools.islice(
-        (_fused if fused else _perturbed)(flight, seed), round(LONGEST * RATE)
-    ):
+    book = read_rules(find_shipped(config.rules, "rules")) if config.rules else plain
+    pilot, offsets, orders = Follower(config, book), [], []
+    flight = Flight(simulator.make_config({"seed": seed, "integral": integral}), 1.0)
+    estimates = (_fused if fused else _perturbed)(flight, seed)
+    for estimate in itertools.islice(estimates, round(LONGEST * RATE)):
         if estimate is None or flight.t < 1.0 + SETTLING:
             continue
         orders.append(order := pilot.step(estimate))
         flight.obey(Command(flight.t, "map", order.velocity, (0.0, 0.0, order.turn_rate)))
         if near := pilot.legs[max(pilot.index - 1, 0) : pilot.index + 1]:
-            offsets.append(
-                min(_distance(leg, take(flight.state, hexacopter.POSITION)) for leg in near)
-            )
+            position = take(flight.state, hexacopter.POSITION)
+            offsets.append(min(_distance(leg, position) for leg in near))
         if pilot.arrived:
             break
     changes = RATE * np.diff([order.velocity for order in orders], axis=0)
@@ -148,9 +139,8 @@ def flown(settings: Settings, seed: int, fused: bool = True, integral: float = 0
 
 
 def _cost(settings: Settings, integral: float) -> float:
-    error, _, time, activity, _ = np.mean(
-        [flown(settings, seed, False, integral) for seed in TRAINING_SEEDS], axis=0
-    )
+    outcomes = [flown(settings, seed, False, integral) for seed in TRAINING_SEEDS]
+    error, _, time, activity, _ = np.mean(outcomes, axis=0)
     return float((error + BUSY_COST * activity) * max(time / USUAL_TIME, 1.0))
 
 

@@ -62,13 +62,17 @@ def tuned(merit: Callable[[dict[str, Any]], float]) -> dict[str, Any]:
     return best
 
 
+def _inside(point: Any, area: Sequence[float]) -> bool:
+    return bool((point >= area[:2]).all() and (point <= area[2:]).all())
+
+
 def _detections(sighted: Sighted, when: datetime.datetime, settings: dict[str, Any]) -> set[Any]:
     found, area = set(), settings["area"]
     for ray, sigma in zip(sighted.centroids, sighted.sigmas, strict=True):
         distance = (settings["objects.height"] - sighted.origin[2]) / min(ray[2], -1e-3)
         point, onto = (sighted.origin + distance * ray)[:2], np.eye(3)[:2]
         onto[:, 2] = -ray[:2] / min(ray[2], -1e-3)
-        if (point >= area[:2]).all() and (point <= area[2:]).all():
+        if _inside(point, area):
             covariance = (settings["noise"] / 2 * sigma * distance) ** 2 * onto @ onto.T
             model = LinearGaussian(4, POSITION, covariance)
             found.add(Detection(point, timestamp=when, measurement_model=model))
@@ -77,15 +81,13 @@ def _detections(sighted: Sighted, when: datetime.datetime, settings: dict[str, A
 
 def followed(frames: Sequence[Any], settings: dict[str, Any]) -> list[Matrix]:
     """As `tracking.followed`."""
-    predictor = KalmanPredictor(
-        CombinedLinearGaussianTransitionModel([ConstantVelocity(settings["agility"])] * 2)
-    )
+    motion = ConstantVelocity(settings["agility"])
+    predictor = KalmanPredictor(CombinedLinearGaussianTransitionModel([motion] * 2))
     updater = KalmanUpdater(LinearGaussian(4, POSITION, np.eye(2)))
     hypothesiser = DistanceHypothesiser(predictor, updater, Mahalanobis(), settings["gate"])
     associator = _Associator(hypothesiser)
-    deleter, hasty = (
-        UpdateTimeDeleter(datetime.timedelta(seconds=s)) for s in (settings["patience"], 0.1)
-    )
+    deleter = UpdateTimeDeleter(datetime.timedelta(seconds=settings["patience"]))
+    hasty = UpdateTimeDeleter(datetime.timedelta(seconds=0.1))
     prior = GaussianState(np.zeros(4), np.diag([0, 1.5, 0, 1.5]) ** 2)
     initiator = MultiMeasurementInitiator(
         prior, hasty, associator, updater, min_points=settings["points"]
@@ -101,9 +103,7 @@ def followed(frames: Sequence[Any], settings: dict[str, Any]) -> list[Matrix]:
             tracks -= deleter.delete_tracks(tracks)
             tracks |= initiator.initiate(left, when)
         places = {track: np.ravel(track.state_vector)[::2] for track in tracks}
-        tracks = {
-            t for t, at in places.items() if (at >= area[:2]).all() and (at <= area[2:]).all()
-        }
+        tracks = {track for track, at in places.items() if _inside(at, area)}
         rows = [
             (ids.setdefault(t.id, len(ids)), *places[t], settings["objects.height"]) for t in tracks
         ]

@@ -60,9 +60,8 @@ def load(name: str, data: Path) -> Recording:
         truth[:, 0] += week * WEEK
         lines = [truth[:, 1:]]
     else:
-        file, reference = (
-            folder / f"car_berlin_smartloc/Berlin_Potsdamer_Platz_{n}.txt" for n in ("Input", "GT")
-        )
+        file = folder / "car_berlin_smartloc/Berlin_Potsdamer_Platz_Input.txt"
+        reference = folder / "car_berlin_smartloc/Berlin_Potsdamer_Platz_GT.txt"
         lines = [read_points(reference).places]
         truth = np.column_stack([np.loadtxt(reference, usecols=1), lines[0]])
     items = read_source(file, almanac, tuple(truth[0, 1:]), [])
@@ -99,9 +98,8 @@ def displaced(route: Route, seed: int) -> Route:
     random = np.random.default_rng(seed)
     shift = random.uniform(10, 100) * np.exp(1j * random.uniform(0, math.tau))
     frames = (tangent_frame(route.place(each)) for each in route.distances.tolist())
-    return Route(
-        Points(np.array([to_geodetic(each, (shift.real, shift.imag, 0.0)) for each in frames]))
-    )
+    places = [to_geodetic(each, (shift.real, shift.imag, 0.0)) for each in frames]
+    return Route(Points(np.array(places)))
 
 
 WRONG: dict[str, tuple[Callable[[Route, int], Route], int]] = {
@@ -121,10 +119,8 @@ def misses(track: Matrix, truth: Matrix) -> Matrix:
 def scored(recording: Recording, satellites: int) -> dict[str, float]:
     """Horizontal errors (m) at every epoch, from the very first."""
     config = make_config({"signals.max_satellites": satellites})
-    outcomes = [
-        locate(recording.items, Locator(each, config, recording.almanac))
-        for each in recording.routes
-    ]
+    locators = (Locator(each, config, recording.almanac) for each in recording.routes)
+    outcomes = [locate(recording.items, each) for each in locators]
     solutions = [each for outcome in outcomes for each in outcome.solutions]
     errors = misses(np.array([(each.t, *each.place) for each in solutions]), recording.truth)
     covariances = np.array([each.covariance[:2, :2] for each in solutions])
@@ -152,9 +148,8 @@ def run(seed: int, runs: int) -> dict[str, float]:
         for label, satellites in KEPT.items():
             for figure, value in scored(recording, satellites).items():
                 figures[f"{name}_{label}_{figure}"] = float(f"{value:.3g}")
-    cases = [
-        (name, label, data, range(seed, seed + runs)) for name in RECORDINGS for label in WRONG
-    ]
+    seeds = range(seed, seed + runs)
+    cases = [(name, label, data, seeds) for name in RECORDINGS for label in WRONG]
     for each in spread(_wrongly_drawn, cases, doing="wrong routes"):
         figures |= each
     return figures

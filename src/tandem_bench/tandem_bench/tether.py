@@ -132,9 +132,8 @@ class Flight(Listener):
 
     def calibration_errors(self, start: float) -> Figures:
         mission, begin = self.mission, self.mission.config.start_time + start
-        t, air, ground = map(
-            np.array, zip(*(each for each in self._states if each[0] >= begin), strict=True)
-        )
+        scored = [each for each in self._states if each[0] >= begin]
+        t, air, ground = map(np.array, zip(*scored, strict=True))
         true = mission.truth.rover[self._rows(t)]
         radii = true[:, true_rover.ROLLING_SPEED :][:, :4] / true[:, true_rover.SPIN :][:, :4]
         nominal = self.pair.rover.config.wheels.radius
@@ -170,9 +169,8 @@ def one_run(seed: int) -> Figures:
             errors = flight.errors(robot, *case.scored)
             figures |= {f"{robot}_{name}{suffix}": each.mean() for name, each in errors.items()}
             figures[f"{robot}_max_error{suffix}"] = errors["mean_error"].max()
-        figures |= {
-            name + suffix: error for name, error in flight.calibration_errors(SCORED_FROM).items()
-        }
+        for name, error in flight.calibration_errors(SCORED_FROM).items():
+            figures[name + suffix] = error
     return figures | anchors.one_run(seed)
 
 
@@ -200,9 +198,8 @@ def show(figures: Figures) -> None:
             for name, (unit, paper, alone) in QUANTITIES.items()
         ],
     )
-    names = [
-        f"{r}_{kind}" for r in ("ground", "aerial") for kind in ("mean_error", "max_error", "nees")
-    ]
+    kinds = "mean_error", "max_error", "nees"
+    names = [f"{robot}_{kind}" for robot in ("ground", "aerial") for kind in kinds]
     print()
     rows = [(case.title, *(figures[n + suffix] for n in names)) for suffix, case in CASES.items()]
     print_table(("", *names), rows)
@@ -213,7 +210,6 @@ def show(figures: Figures) -> None:
         "_from_winch": "from the winch",
         "_independent": "without the tether",
     }
-    kinds = "mean_error", "max_error", "nees"
     rows = [
         (f"{title}, {part}", *(figures[f"aerial_{kind}_{name}{suffix}"] for kind in kinds))
         for name, (title, _) in anchors.CASES.items()

@@ -37,6 +37,7 @@ CORRIDOR_CAMERAS = (
 HEAD_RADIUS, PEOPLE = 0.15, {"objects.height": 1.76, "objects.height_sigma": 0.1}
 TUNED_ON, COMPARED_ON = slice(500, 600), slice(1000, 1400)
 LIDAR_SIGMA, LIDAR_MISSES, LIDAR_CLUTTER, LIDAR_FRAMES = 0.08, 0.1, 0.2, 200
+ROOMS = {"two_cameras": {}, "with_lidar": {"lidar": True}, "no_colour": {"coloured": False}}
 Settings = dict[str, Any]
 
 
@@ -76,9 +77,8 @@ def room(settings: Settings, lidar: bool = False, coloured: bool = True) -> list
     world = scene.Scene(simulator.make_config(settings))
     truths = (np.column_stack([np.arange(len(each)), each]) for each in world.centres)
     sensors: list[FixedCamera | FixedLidar] = [*scene.CAMERAS, *[scene.LIDAR] * lidar]
-    return observed(
-        truths, sensors, scene.RADIUS, world.colours if coloured else None, world.config
-    )
+    colours = world.colours if coloured else None
+    return observed(truths, sensors, scene.RADIUS, colours, world.config)
 
 
 def _people(name: str, data: Path) -> list[Matrix]:
@@ -97,16 +97,8 @@ def pointed(
         seen = random.normal(truth[random.random(len(truth)) > LIDAR_MISSES, 1:3], sigma)
         points = np.vstack([seen, random.uniform(low, high, (random.poisson(LIDAR_CLUTTER), 2))])
         centroids, sigmas = np.insert(points, 2, 0.5, axis=1), np.full(len(points), LIDAR_SIGMA)
-        sighted = Sighted(
-            1000 + index / rate,
-            "map",
-            "lidar",
-            False,
-            (0, 0, 0.5),
-            centroids,
-            sigmas,
-            points[:, :0],
-        )
+        t, origin, features = 1000 + index / rate, (0, 0, 0.5), points[:, :0]
+        sighted = Sighted(t, "map", "lidar", False, origin, centroids, sigmas, features)
         frames.append(Frame(truth, [sighted]))
     return frames
 
@@ -122,9 +114,8 @@ def crowd(name: str, data: Path, seed: int) -> tuple[list[Frame], Settings]:
     truths = _people(name, data)
     places = np.vstack(truths)[:, 1:3]
     area = *places.min(axis=0), *places.max(axis=0)
-    frames = observed(
-        truths, CORRIDOR_CAMERAS, HEAD_RADIUS, None, simulator.make_config({"seed": seed})
-    )
+    config = simulator.make_config({"seed": seed})
+    frames = observed(truths, CORRIDOR_CAMERAS, HEAD_RADIUS, None, config)
     return frames, PEOPLE | {"area": area}
 
 
@@ -150,9 +141,8 @@ def scored(frames: Sequence[Frame], found: Sequence[Matrix]) -> dict[str, float]
         level, whole = np.hypot(offsets[..., 0], offsets[..., 1]), np.linalg.norm(offsets, axis=2)
         ids = (each[:, 0].astype(int).tolist() for each in (truth, tracks))
         accumulator.update(*ids, np.where(level <= MATCH_RADIUS, whole, np.nan))
-    summary = (
-        motmetrics.metrics.create().compute(accumulator, metrics=["mota", "num_switches"]).iloc[0]
-    )
+    metrics = motmetrics.metrics.create()
+    summary = metrics.compute(accumulator, metrics=["mota", "num_switches"]).iloc[0]
     errors = 100 * accumulator.mot_events["D"].dropna().to_numpy()
     return {
         "mota": summary["mota"],
@@ -164,12 +154,8 @@ def scored(frames: Sequence[Frame], found: Sequence[Matrix]) -> dict[str, float]
 
 def _room_figures(seed: int) -> dict[str, float]:
     figures: dict[str, float] = {}
-    for name, (lidar, coloured) in {
-        "two_cameras": (0, 1),
-        "with_lidar": (1, 1),
-        "no_colour": (0, 0),
-    }.items():
-        frames = room({"seed": seed}, bool(lidar), bool(coloured))
+    for name, equipment in ROOMS.items():
+        frames = room({"seed": seed}, **equipment)
         for prefix, method in (("", "assignment"), ("paper_method_", "paper")):
             result = scored(frames, followed(frames, {"method": method}))
             figures |= {f"{prefix}{figure}_{name}": value for figure, value in result.items()}
@@ -181,9 +167,8 @@ def _timed(
 ) -> dict[str, float]:
     started = time.process_time()
     found = track(frames, settings)
-    return {"ms_per_frame": 1e3 * (time.process_time() - started) / len(frames)} | scored(
-        frames, found
-    )
+    seconds = time.process_time() - started
+    return {"ms_per_frame": 1e3 * seconds / len(frames)} | scored(frames, found)
 
 
 def _crowd_figures(case: tuple[str, Path, int]) -> dict[str, float]:

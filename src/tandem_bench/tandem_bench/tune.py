@@ -50,9 +50,8 @@ def faulty_log(
     `receiver` is about the sigma of a fix (m). It limits how well the fixes' delay can be told.
     """
     random = np.random.default_rng(seed)
-    gyro, accel, gnss, velocity, baro = np.array(
-        [4e-4, 4e-3, receiver, 0.1, 0.5]
-    ) * 3 ** random.uniform(-0.8, 0.8, 5)
+    usual = np.array([4e-4, 4e-3, receiver, 0.1, 0.5])
+    gyro, accel, gnss, velocity, baro = usual * 3 ** random.uniform(-0.8, 0.8, 5)
     posture = random.normal([random.integers(4) * math.pi / 2, 0, random.uniform(-3, 3)], 0.04)
     truth: Values = {
         "imu.rpy": tuple(posture),
@@ -71,12 +70,10 @@ def faulty_log(
         **{"imu.gyro_noise": gyro * rate**0.5, "imu.accel_noise": accel * rate**0.5},
         **{"imu.gyro_bias": 0.005, "imu.accel_bias": 0.05},
         **{"gnss.bias": 0, "gnss.error": 0.95 * gnss, "gnss.noise": 0.312 * gnss},
-        **{"gnss.error_time": truth["gnss.correlation_time"]},
-        **{
-            "gnss.velocity_bias": 0,
-            "gnss.velocity_error": 0.6 * velocity,
-            "gnss.velocity_noise": 0.8 * velocity,
-        },
+        "gnss.error_time": truth["gnss.correlation_time"],
+        "gnss.velocity_bias": 0,
+        "gnss.velocity_error": 0.6 * velocity,
+        "gnss.velocity_noise": 0.8 * velocity,
     }
     delays = {Fix: truth["gnss.delay"], GnssVelocity: truth["gnss_velocity.delay"]}
 
@@ -85,9 +82,8 @@ def faulty_log(
             return record._replace(t=record.t + delays[type(record)], variance=ZERO)
         return record
 
-    records = Simulation(
-        simulator.make_config(world), random_drive(random, duration, duration / 10)
-    ).records()
+    motion = random_drive(random, duration, duration / 10)
+    records = Simulation(simulator.make_config(world), motion).records()
     kept = (spoilt(each) for each in records if not isinstance(each, Transforms))
     return gathered(f"drive {seed}", kept, make_config(GROUND), []), truth
 
@@ -95,11 +91,8 @@ def faulty_log(
 def errors(found: Values, truth: Values) -> dict[str, float]:
     ours, true = make_config(GROUND | found), make_config(GROUND | truth)
     turn = compose(from_rpy(*ours.imu.rpy or ZERO), inverse(from_rpy(*true.imu.rpy)))
-    delays = (
-        value_of(ours, name) - ours.imu.delay - value_of(true, name)
-        for name in truth
-        if "delay" in name
-    )
+    timed = [name for name in truth if "delay" in name]
+    delays = (value_of(ours, name) - ours.imu.delay - value_of(true, name) for name in timed)
     levels = [name for name in truth if name.endswith(("noise", "time"))]
     return {
         "delay_error_ms": 1e3 * max(map(abs, delays)),
@@ -140,21 +133,18 @@ def real(case: Path, pool: Workers) -> dict[str, float]:
 def run(seed: int, runs: int) -> dict[str, float]:
     cases = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "cases")
     with workers() as pool:
-        results = [
-            _simulated(each, pool) for each in progress(range(seed, seed + runs), runs, "drives")
-        ]
+        seeds = progress(range(seed, seed + runs), runs, "drives")
+        results = [_simulated(each, pool) for each in seeds]
         figures = {name: max(each[name] for each in results) for name in results[0]}
-        figures["noise_error_pct"] = max(
-            v for name, v in figures.items() if name.endswith("noise_error_pct")
-        )
+        of_noise = [name for name in figures if name.endswith("noise_error_pct")]
+        figures["noise_error_pct"] = max(figures[name] for name in of_noise)
         figures["delay_error_ms_plain_receiver"] = _simulated(seed, pool, PLAIN)["delay_error_ms"]
         if cases.is_dir():
             for name in progress(CASES, len(CASES), "cases"):
                 figures |= real(cases / name, pool)
             figures["worst_real_ratio"] = max(figures[f"{name}_ratio"] for name in CASES)
-            figures["best_flight_ratio"] = min(
-                figures[f"{name}_ratio"] for name in CASES if "car" not in name
-            )
+            flights = [name for name in CASES if "car" not in name]
+            figures["best_flight_ratio"] = min(figures[f"{name}_ratio"] for name in flights)
         else:
             say(f"the real cases are left out: {cases} is absent; set TANDEM_RECORDINGS")
     return {name: float(f"{value:.3g}") for name, value in figures.items()}

@@ -53,12 +53,11 @@ def one_step_errors(outputs: Matrix) -> Matrix:
 
 def _paper_figures(seed: int) -> Figures:
     voyage = Voyage(simulator.make_config({"seed": seed, "duration": DURATION}))
+    with_noise = float(np.median(one_step_errors(voyage.measured)))
     return {
         "paper_one_step_error": one_step_errors(voyage.states).max(),
         "paper_one_step_error_from_poses": one_step_errors(voyage.states[:, :6]).max(),
-        "paper_one_step_error_with_noise_median": float(
-            np.median(one_step_errors(voyage.measured))
-        ),
+        "paper_one_step_error_with_noise_median": with_noise,
     }
 
 
@@ -69,9 +68,8 @@ def _poses(voyage: Voyage) -> list[tuple[Any, ...]]:
 
 
 def scored_voyage(case: tuple[int, bool], refit: int = AR_REFIT) -> dict[str, Any]:
-    voyage = Voyage(
-        simulator.make_config({"seed": case[0], "abrupt": case[1], "duration": DURATION})
-    )
+    seed, abrupt = case
+    voyage = Voyage(simulator.make_config({"seed": seed, "abrupt": abrupt, "duration": DURATION}))
     rows = np.arange(round(SCORED_FROM * RATE), len(voyage.t) - STEPS[-1], EVERY)
     true = voyage.states[rows[:, None] + STEPS, :3]
     track = voyage.measured[:, :3]
@@ -79,9 +77,8 @@ def scored_voyage(case: tuple[int, bool], refit: int = AR_REFIT) -> dict[str, An
     config, predictions, windows = make_config(), (list[Any](), list[Any]()), list[Any]()
     predictors = Predictor(config), Predictor(config)
     for row, (t, position, rotation) in enumerate(_poses(voyage)):
-        for predictor, kept, attitude in zip(
-            predictors, predictions, (rotation, None), strict=True
-        ):
+        attitudes = rotation, None
+        for predictor, kept, attitude in zip(predictors, predictions, attitudes, strict=True):
             predictor.push(t, position, attitude)
             if row in scored:
                 kept.append(predictor.predict())
@@ -101,9 +98,8 @@ def scored_voyage(case: tuple[int, bool], refit: int = AR_REFIT) -> dict[str, An
     since = voyage.t[rows] - voyage.orders[voyage.orders[:, 0].searchsorted(voyage.t[rows]) - 1, 0]
     squares = {name: (np.array(each) - true) ** 2 for name, each in candidates.items()}
     limits = [config.landing.heave_rate, config.landing.roll, config.landing.pitch]
-    deck = np.column_stack(
-        [np.gradient(voyage.states[:, 2], voyage.t), voyage.states[:, hull.ANGLES :][:, :2]]
-    )
+    heave_rate = np.gradient(voyage.states[:, 2], voyage.t)
+    deck = np.column_stack([heave_rate, voyage.states[:, hull.ANGLES :][:, :2]])
     calm = (np.abs(deck) <= limits).min(axis=1)
     return {
         "all": {name: each.mean(axis=1) for name, each in squares.items()},
@@ -141,10 +137,8 @@ def summed(results: list[dict[str, Any]], prefix: str) -> Figures:
         figures[f"position_only_error_vs_{other}"] = worst("position_only", other)
         figures[f"after_orders_error_vs_{other}"] = worst("ours", other, "after_orders")
     for horizon, (x, y, z) in zip(HORIZONS, squares("all", "ours"), strict=True):
-        figures |= {
-            f"horizontal_error_{horizon:g}s": np.sqrt(x + y),
-            f"heave_error_{horizon:g}s": np.sqrt(z),
-        }
+        figures[f"horizontal_error_{horizon:g}s"] = np.sqrt(x + y)
+        figures[f"heave_error_{horizon:g}s"] = np.sqrt(z)
     inside = np.mean([each["inside"] for each in results], axis=0)
     figures["coverage_95"] = inside[np.abs(inside - 0.95).argmax()]
     if windows := [window for each in results for window in each["windows"]]:

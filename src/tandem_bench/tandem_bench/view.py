@@ -49,9 +49,8 @@ def attitudes(seed: int, told: bool = True) -> tuple[Quat, Quat]:
 
 def picture(lens: Lens, attitude: Quat) -> Picture:
     pixels = interior.rendered(lens, compose(attitude, MOUNT.rotation))
-    return Picture(
-        1.0, lens.frame, "bgr8", pixels.tobytes(), lens.width, lens.height, 3 * lens.width
-    )
+    size = lens.width, lens.height, 3 * lens.width
+    return Picture(1.0, lens.frame, "bgr8", pixels.tobytes(), *size)
 
 
 def viewer(lens: Lens, attitude: Quat, **settings: object) -> Viewer:
@@ -72,9 +71,8 @@ def leanings(pixels: Any) -> list[float]:
         widths, sums = np.bincount(rows), np.bincount(rows, columns)
         whole = np.flatnonzero(widths >= 0.85 * np.median(widths[rows]))[5:-5]
         if len(whole) >= SHORTEST_BAND * len(pixels) / 720:
-            found.append(
-                math.degrees(math.atan(np.polyfit(whole, sums[whole] / widths[whole], 1)[0]))
-            )
+            slope = np.polyfit(whole, sums[whole] / widths[whole], 1)[0]
+            found.append(math.degrees(math.atan(slope)))
     return found
 
 

@@ -78,9 +78,8 @@ def _saturated(stream: Stream, blow: Blow) -> Iterator[Item]:
 
     def cut(record: Any, blow: Blow) -> Any:
         if isinstance(record, Imu):
-            return record._replace(
-                accel=(*record.accel[:2], 19.6 * math.copysign(1, math.sin(40 * record.t)))
-            )
+            jolt = 19.6 * math.copysign(1, math.sin(40 * record.t))
+            return record._replace(accel=(*record.accel[:2], jolt))
         return _readings(record, lambda value: min(max(value, -blow.size), blow.size))
 
     return _each(cut)(stream, blow)

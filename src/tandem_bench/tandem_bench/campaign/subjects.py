@@ -57,9 +57,8 @@ INDOORS: Values = {**_OTHERS, "gnss.rate": 0, "amcl.rate": 2}
 def simulation(vehicle: str, seed: int, sensors: Values | None = None) -> Simulation:
     rates = {"baro.rate": 10, "mag.rate": 10, "wheel.rate": 10 * (vehicle == "ground")}
     world = simulator.CONSUMER_SENSORS | rates | {"seed": seed} | (sensors or {})
-    return Simulation(
-        simulator.make_config(world), dataclasses.replace(MOTIONS[vehicle], duration=LONG)
-    )
+    motion = dataclasses.replace(MOTIONS[vehicle], duration=LONG)
+    return Simulation(simulator.make_config(world), motion)
 
 
 def _vehicle(vehicle: str, sensors: Values, seed: int) -> Arrivals:

@@ -81,9 +81,8 @@ def _play(
         if subject.vehicle and (estimate := rig.node.estimator.latest) and estimate is not last:
             last, t = estimate, item.true_stamp + estimate.t - item.record.t
             if trusted and estimate.mapped:
-                played.estimates.append(
-                    (t, *estimate.map_pose.translation, *estimate.protection_levels)
-                )
+                position, levels = estimate.map_pose.translation, estimate.protection_levels
+                played.estimates.append((t, *position, *levels))
     diagnose_until(max(end, stream[-1].t) + 1)
     return played
 
@@ -121,9 +120,8 @@ def _due(subject: Subject, key: str, blow: Blow, victim: Any) -> bool:
     if blow.end - blow.start < fault.named_from[0] or blow.size < fault.named_from[1]:
         return False
     if key in ("stuck", "saturated"):
-        return bool(subject.vehicle) and isinstance(
-            victim, (Imu, *NEVER_CONSTANT[: 4 * (key == "stuck")])
-        )
+        watched = (Imu, *NEVER_CONSTANT[:4]) if key == "stuck" else (Imu,)
+        return bool(subject.vehicle) and isinstance(victim, watched)
     if fault.system_wide:
         return bool(subject.ordered)
     return (
@@ -144,9 +142,8 @@ def run(name: str, key: str, seed: int) -> Outcome:
         for item in stream
         if start < item.t < start + 1 and isinstance(item.record, fault.record or tuple)
     }
-    duration, size = (
-        math.exp(random.uniform(*np.log(each))) for each in (fault.durations, fault.sizes)
-    )
+    duration = math.exp(random.uniform(*np.log(fault.durations)))
+    size = math.exp(random.uniform(*np.log(fault.sizes)))
     blow = Blow(str(random.choice(sorted(victims))), start, start + duration, size, random)
     description = (
         f"{name}: {key} of {blow.name} at {start - first:.1f} s, "
