@@ -139,9 +139,8 @@ class ColumnLog(Recording):
                 self._rows[topic], self.counts[topic] = (name, rows), len(rows)
         if not self.counts:
             raise InputError(f"{path}: holds no readings of an IMU or of any other sensor")
-        track = np.vstack(
-            [_stack(table, TRACK, alt=table.get("onboard_alt", math.nan)) for table in tables]
-        )
+        tracks = [_stack(table, TRACK, alt=table.get("onboard_alt", math.nan)) for table in tables]
+        track = np.vstack(tracks)
         attitude = np.vstack([_stack(table, ATTITUDE) for table in tables])
         attitude[:, 2:] = -attitude[:, 2:] + [0, math.pi / 2]
         attitude[:, 3] = (attitude[:, 3] + math.pi) % math.tau - math.pi

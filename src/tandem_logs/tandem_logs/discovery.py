@@ -69,11 +69,8 @@ def find_sources(
     receivers = _receivers(recording, free, found)
     if not listed:
         _list([*receivers, *_others(recording, free, config, found)], found)
-    for name in (IMU, "gnss"):
-        typed = LAYOUTS[records.Imu if name == IMU else records.Fix]
-        present = (
-            any(t.type in typed for t in free) if name == IMU else candidates_for(free, name)[0]
-        )
+    has_imu = any(topic.type in LAYOUTS[records.Imu] for topic in free)
+    for name, present in ((IMU, has_imu), ("gnss", candidates_for(free, "gnss")[0])):
         if found.given.get(name) == NONE or not (name in found.given or present):
             found.values[f"{name}.enabled"] = False
     return found
@@ -98,12 +95,10 @@ def _receivers(recording: Recording, free: list[Topic], found: Found) -> Iterato
     every, best = candidates_for(free, "gnss")
     if not every or found.given.get("gnss") == NONE:
         return iter(())
-    named = [
-        t for t in recording.counts if t.name == "/" + found.given.get("gnss", "?").lstrip("/")
-    ]
-    ranked = list(
-        dict.fromkeys([*(t for t in named if t.type in LAYOUTS[records.Fix]), *best, *every])
-    )
+    asked = "/" + found.given.get("gnss", "?").lstrip("/")
+    named = [t for t in recording.counts if t.name == asked]
+    usable = [t for t in named if t.type in LAYOUTS[records.Fix]]
+    ranked = list(dict.fromkeys([*usable, *best, *every]))
     fixes = _first(recording, dict.fromkeys(ranked, records.Fix), lambda fix: not problem(fix))
     if not fixes and not named and _has_other_aids(free):
         found.given["gnss"] = NONE
@@ -159,19 +154,15 @@ def _others(
     for topic, first in firsts.items():
         kind, name = kinds[topic], topic.name.lower()
         child = first.frame if kind == "twist" else first.child
-        if (
-            kind == "odometry"
-            and first.frame == config.frames.map
-            and re.search(HINTS["pose"], name)
-        ):
+        on_map = first.frame == config.frames.map
+        if kind == "odometry" and on_map and re.search(HINTS["pose"], name):
             kind = "pose"
         mounted = child != config.frames.base and tree.lookup(config.frames.base, child)
-        in_map = "PoseWithCovariance" in topic.type and first.frame == config.frames.map
+        in_map = "PoseWithCovariance" in topic.type and on_map
         sure = re.search(HINTS[kind], name) or (mounted if kind != "pose" else in_map)
         if sure and not re.search(CAPTURE, name):
-            clear.append(
-                _Candidate(kind, topic, f"{kind} {first.frame if kind == 'pose' else child}")
-            )
+            sensor = f"{kind} {first.frame if kind == 'pose' else child}"
+            clear.append(_Candidate(kind, topic, sensor))
         else:
             doubtful.append(topic)
     taken = [each for each in clear if not any(_rivals(each, other) for other in clear)]
@@ -236,9 +227,8 @@ def _first(
 def _static_tree(recording: Recording) -> FrameTree:
     tree, edges = FrameTree(), list[records.Transform]()
     static = (t for t in recording.counts if t.type in TF_TYPES and t.name.endswith("/tf_static"))
-    _first(
-        recording, dict.fromkeys(static, records.Transforms), lambda e: edges.extend(e.transforms)
-    )
+    kinds = dict.fromkeys(static, records.Transforms)
+    _first(recording, kinds, lambda each: edges.extend(each.transforms))
     for edge in edges:
         tree.add(edge)
     return tree

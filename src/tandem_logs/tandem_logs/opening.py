@@ -110,9 +110,8 @@ def is_table(path: Path) -> bool:
 def is_recording(path: Path) -> bool:
     """Whether it is a bag or a flight log, among whatever else a folder holds."""
     if path.is_dir():
-        return any(each.suffix.lower() in SUFFIXES for each in path.iterdir()) or bool(
-            oxts_folder(path)
-        )
+        holds_bag = any(each.suffix.lower() in SUFFIXES for each in path.iterdir())
+        return holds_bag or bool(oxts_folder(path))
     if path.suffix.lower() == ".log":  # the name of much else
         with contextlib.suppress(InputError):
             return _head(path).startswith(DATAFLASH_MARKS)

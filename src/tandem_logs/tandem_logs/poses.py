@@ -41,9 +41,8 @@ def read_poses(
     rows, remarks = _rows(path, topic, Placer(config), mapping)
     sound = np.isfinite(rows[:, :4]).all(axis=1)
     if not sound.all():
-        remarks.append(
-            f"{np.count_nonzero(~sound)} rows without a time or a whole position were left out"
-        )
+        lost = np.count_nonzero(~sound)
+        remarks.append(f"{lost} rows without a time or a whole position were left out")
     rows = rows[sound][one_pass(rows[sound, 0], remarks)]
     steps = np.diff(np.unique(rows[:, 0]))
     if not len(steps):
@@ -98,10 +97,8 @@ def _from_recording(recording: Recording, name: str, placer: Placer) -> tuple[Ma
         except MalformedMessageError as error:
             placed = str(error)
         rows.append([np.nan] * 8 if isinstance(placed, str) or placed.t <= 0 else _row(placed))
-    origin = [f"x, y and z are east, north and up of {list(placer.datum)}"] * (
-        kinds[topic.type] is Fix
-    )
-    return np.reshape(rows, (-1, 8)), recording.damage + origin
+    origin = [f"x, y and z are east, north and up of {list(placer.datum)}"]
+    return np.reshape(rows, (-1, 8)), recording.damage + origin * (kinds[topic.type] is Fix)
 
 
 def _row(placed: Placement) -> list[float]:

@@ -53,9 +53,8 @@ def _described(reading: Any) -> tuple[str, dict[str, Any]]:
         case Observations():
             signals = fields.pop("signals")
             return "observations", fields | signals
-    return {Velocity: "velocity", Baseline: "heading", Sample: "imu"}.get(
-        type(reading), "subframe"
-    ), fields
+    kinds = {Velocity: "velocity", Baseline: "heading", Sample: "imu"}
+    return kinds.get(type(reading), "subframe"), fields
 
 
 def _iso(utc: float) -> str | None:

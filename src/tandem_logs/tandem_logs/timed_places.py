@@ -28,11 +28,8 @@ def read_gpx(path: Path) -> Matrix:
     for number, point in enumerate(points, 1):
         time, height = ((point.findtext(name) or "").strip() for name in ("time", "ele"))
         try:
-            place = (
-                cells.number(each, ".")
-                for each in (point.get("lat", ""), point.get("lon", ""), height)
-            )
-            rows.append([cells.seconds(time), *place])
+            place = point.get("lat", ""), point.get("lon", ""), height
+            rows.append([cells.seconds(time), *(cells.number(each, ".") for each in place)])
         except ValueError as error:
             raise InputError(f"{path}, point {number}: cannot read {str(error)!r:.60}") from None
     if all(math.isnan(row[0]) for row in rows):

@@ -44,16 +44,7 @@ class Scratch:
         """The folder of its topmost files with those suffixes; None if it has none."""
         try:
             with zipfile.ZipFile(path) as archive:
-                names = {
-                    each: Path(each.filename.replace("\\", "/")) for each in archive.infolist()
-                }
-                kept = {
-                    k: v
-                    for k, v in names.items()
-                    if v.suffix.lower() in suffixes and v.name[0] != "."
-                }
-                top = min((len(name.parts) for name in kept.values()), default=0)
-                kept = {k: v for k, v in kept.items() if len(v.parts) == top}
+                kept = _topmost(archive, suffixes)
                 if len(kept) > MOST_FILES or sum(each.file_size for each in kept) > MOST_ZIPPED:
                     raise InputError(f"{path}: holds over {MOST_FILES} tables or 1 GiB; unpack it")
                 if len({name.name for name in kept.values()}) < len(kept):
@@ -61,13 +52,7 @@ class Scratch:
                 for member, name in kept.items():
                     with archive.open(member) as source:
                         _copy(source, self.file(f"{path.name}/{name.name}"), member.file_size)
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            RuntimeError,
-            EOFError,
-            NotImplementedError,
-        ) as error:
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
             raise InputError(f"{path}: is an archive that cannot be unpacked: {error}") from None
         return self.file(path.name) if kept else None
 
@@ -78,6 +63,13 @@ def unpacked_message(data: bytes) -> bytes:
         return bytes(zstd.ZstdDecompressor().decompress(data, LONGEST_MESSAGE))
     except zstd.ZstdError:
         return b""
+
+
+def _topmost(archive: zipfile.ZipFile, suffixes: tuple[str, ...]) -> dict[zipfile.ZipInfo, Path]:
+    names = {each: Path(each.filename.replace("\\", "/")) for each in archive.infolist()}
+    kept = {k: v for k, v in names.items() if v.suffix.lower() in suffixes and v.name[0] != "."}
+    top = min((len(name.parts) for name in kept.values()), default=0)
+    return {member: name for member, name in kept.items() if len(name.parts) == top}
 
 
 def _copy(source: Any, target: Path, most: int) -> int:

@@ -48,10 +48,8 @@ class Bag(Recording):
             if indexed:
                 try:
                     with _reader(part) as reader:
-                        wanted = {
-                            c.id: _topic(c) for c in reader.connections if _topic(c) in topics
-                        }
-                        chosen = [each for each in reader.connections if each.id in wanted]
+                        chosen = [each for each in reader.connections if _topic(each) in topics]
+                        wanted = {each.id: _topic(each) for each in chosen}
                         for connection, last, data in reader.messages(chosen) if chosen else ():
                             yield wanted[connection.id], last, bytes(data)
                     continue

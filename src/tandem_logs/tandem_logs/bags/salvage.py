@@ -119,7 +119,6 @@ def _sqlite(path: Path) -> Iterator[Message]:
         database.execute("PRAGMA writable_schema=ON")  # opens a file shorter than its header says
         rows = database.execute("SELECT id, name, type FROM topics")
         topics = {number: Topic(name, kind) for number, name, kind in rows}
-        for number, recorded, data in database.execute(
-            "SELECT topic_id, timestamp, data FROM messages"
-        ):
+        messages = database.execute("SELECT topic_id, timestamp, data FROM messages")
+        for number, recorded, data in messages:
             yield topics[number], int(recorded), data or b""

@@ -18,10 +18,9 @@ from tandem_fusion.sensors import IMU
 from tandem_logs.columns import ColumnLog, from_frd
 
 MAX_BYTES, HIGHEST_GEOID = 2 * 1024**3, 120.0
-MAV_VEHICLES = {1: "fixed_wing", 10: "ground"} | dict.fromkeys(
-    (2, 13, 14, 15, 29, 35), "multirotor"
-)
-"""By MAV_TYPE."""
+MULTIROTORS = 2, 13, 14, 15, 29, 35
+MAV_VEHICLES = {1: "fixed_wing", 10: "ground"} | dict.fromkeys(MULTIROTORS, "multirotor")
+"""By MAV_TYPE. A VTOL changes class in flight, so it stays generic."""
 
 
 @contextlib.contextmanager

@@ -29,7 +29,6 @@ TOPICS = (
     *("vehicle_attitude", "vehicle_global_position"),
     "airspeed",
 )
-# By MAV_TYPE. A VTOL changes class in flight, so it stays generic.
 USUAL_DELAY_MS, RANGE = 110.0, "distance_sensor"
 
 
@@ -44,9 +43,8 @@ def read_ulog(path: Path) -> ColumnLog:
         if log.file_corruption:
             print("some of its messages are corrupt")
     absent = {"t": np.empty(0)}
-    imu, air, mag, blended, receiver, attitude, position, pitot = (
-        topics.get(n, absent) for n in TOPICS
-    )
+    logged = (topics.get(name, absent) for name in TOPICS)
+    imu, air, mag, blended, receiver, attitude, position, pitot = logged
     gnss = _gnss(receiver if blended is absent else blended)
     # Until version 1.8 the magnetometer and the barometer came with the IMU.
     field = vector(MAG, _axes("magnetometer_ga"), 1e-4)

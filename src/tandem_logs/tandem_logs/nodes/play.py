@@ -78,9 +78,8 @@ def play(
     for text in bag.damage:
         say(f"warning: {text}")
     with ros([]):
-        player = Player(
-            Node("player"), {names[topic]: kind for topic, kind in types.items()}, clock_rate
-        )
+        published = {names[topic]: kind for topic, kind in types.items()}
+        player = Player(Node("player"), published, clock_rate)
         if wait and not player.wait_for_subscriber(awaited, wait):
             say(f"warning: nothing subscribed within {wait:g} s; playing anyway")
         while True:

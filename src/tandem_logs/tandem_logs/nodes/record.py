@@ -46,13 +46,11 @@ class Recorder(Node):
                 continue
             if publishers := self.get_publishers_info_by_topic(topic):
                 self._seen.add(topic)
-                offered = {
-                    (e.qos_profile.durability, e.qos_profile.reliability) for e in publishers
-                }
+                profiles = (each.qos_profile for each in publishers)
+                offered = {(each.durability, each.reliability) for each in profiles}
                 latched = offered == {(qos.TF_STATIC.durability, qos.TF_STATIC.reliability)}
-                self._subscribe(
-                    topic, publishers[0].topic_type, latched or topic.endswith("tf_static")
-                )
+                latched |= topic.endswith("tf_static")
+                self._subscribe(topic, publishers[0].topic_type, latched)
 
     def _subscribe(self, topic: str, kind: str, latched: bool) -> None:
         if message_class(kind) and self._defined(kind):

@@ -49,9 +49,8 @@ def settle_units(reading: Reading, imu_time: float | None, fast: bool = False) -
         reading.unitless.remove("t")
         changed["t"] = unit
     if "t" in reading.unitless:
-        assumed["t"] = _time_unit(
-            table["t"], fast or GYRO[0] in table or ACCEL[0] in table, imu_time
-        )
+        inertial = fast or GYRO[0] in table or ACCEL[0] in table
+        assumed["t"] = _time_unit(table["t"], inertial, imu_time)
     for name in reading.unitless:
         first = next(iter(QUANTITIES[name].units)).split()[0]
         unit = assumed.get(name, first)

@@ -22,9 +22,8 @@ def oxts_folder(path: Path) -> Path | None:
     """Given a drive's folder, its oxts, or the data in that."""
     for each in (path / "oxts", path, *[path.parent] * (path.name == "data")):
         if (each / "data").is_dir() and any((each / "data").glob("0*.txt")):
-            return (
-                each if each.name.lower() == "oxts" or (each / "timestamps.txt").exists() else None
-            )
+            is_kitti = each.name.lower() == "oxts" or (each / "timestamps.txt").exists()
+            return each if is_kitti else None
     return None
 
 

@@ -56,9 +56,8 @@ class _Export(NamedTuple):
 def phone_parts(files: list[Path], remarks: list[str]) -> Parts:
     """Empty unless the files are such an export."""
     named = {letters(each.stem): each for each in files}
-    inertial = (
-        n for n in named if re.fullmatch("gyroscope.*|accelerometer.*|totalacceleration", n)
-    )
+    pattern = "gyroscope.*|accelerometer.*|totalacceleration"
+    inertial = (name for name in named if re.fullmatch(pattern, name))
     headers = {letters(h) for n in inertial if (s := _sheet(named[n])) for h in s.names}
     logger = "secondselapsed" in headers
     if not (logger or ("times" in headers and headers & {"xrads", "gyroscopexrads", "xms2"})):

@@ -86,10 +86,8 @@ def _from_kitti(sheet: Sheet) -> tuple[Matrix, list[str]]:
     table = sheet.read({str(index): [index] for index in range(KITTI_WIDTH)})
     poses = np.column_stack(list(table.values())).reshape(-1, 3, 4)
     turns = poses[:, :, :3]
-    if (
-        not np.allclose(turns @ turns.transpose(0, 2, 1), np.eye(3), atol=0.01)
-        or (np.linalg.det(turns) < 0).any()
-    ):
+    orthogonal = np.allclose(turns @ turns.transpose(0, 2, 1), np.eye(3), atol=0.01)
+    if not orthogonal or (np.linalg.det(turns) < 0).any():
         raise InputError(f"{path}: has 12 columns and no header, but not KITTI's poses; {MEND}")
     rows = (sheet.lines - sheet.lines[0]).astype(int) if sheet.damage else np.arange(len(poses))
     t = frame_times(next(filter(Path.is_file, places), None), rows[-1] + 1, remarks)[rows]
@@ -98,12 +96,8 @@ def _from_kitti(sheet: Sheet) -> tuple[Matrix, list[str]]:
 
 
 def read_pose_table(path: Path, placer: Placer, given: TableMapping) -> tuple[Matrix, list[str]]:
-    mapped = {
-        letters(each)
-        for at in given.layout.columns.values()
-        for each in at
-        if isinstance(each, str)
-    }
+    columns = given.layout.columns.values()
+    mapped = {letters(each) for parts in columns for each in parts if isinstance(each, str)}
 
     def is_name(cell: str) -> bool:
         return bool(_kind(cell) or recognise(cell) or letters(cell) in mapped)

@@ -79,9 +79,8 @@ class RosTables(Recording):
         self.damage += sheet.damage
         for prefix, (kind, columns) in groups.items():
             name = prefix or re.sub(r"\W", "_", sheet.path.stem).replace("_slash_", "/")
-            fields = {
-                k: table[sheet.names[n]] for k, n in columns.items() if sheet.names[n] in table
-            }
+            headers = {field: sheet.names[n] for field, n in columns.items()}
+            fields = {field: table[each] for field, each in headers.items() if each in table}
             if (topic := Topic("/" + name.strip("/"), kind)) in self._streams:
                 raise InputError(
                     f"{sheet.path}: holds {topic.name}, as another file does; keep one"
@@ -167,17 +166,14 @@ def _groups(names: list[str]) -> dict[str, tuple[str, dict[str, int]]]:
 
     for kind, needed in TYPES.items():
         for path in list(paths):
-            endings = (
-                each for each in _spellings(needed[0])[::-1] if f"/{path}".endswith(f"/{each}")
-            )
+            spellings = _spellings(needed[0])[::-1]
+            endings = (each for each in spellings if f"/{path}".endswith(f"/{each}"))
             options = [(path[: -len(each)], columns(kind, path[: -len(each)])) for each in endings]
             if options := [each for each in options if each[1].keys() >= {*needed}]:
                 prefix, found = max(options, key=lambda each: len(each[1]))
                 header = names[paths[path]].strip("/ ").replace(".", "/")
-                groups[header[: len(prefix)] if header.lower().startswith(prefix) else prefix] = (
-                    kind,
-                    found,
-                )
+                topic = header[: len(prefix)] if header.lower().startswith(prefix) else prefix
+                groups[topic] = kind, found
                 paths = {k: v for k, v in paths.items() if v not in found.values()}
     return groups
 
