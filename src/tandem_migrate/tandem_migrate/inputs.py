@@ -58,10 +58,8 @@ def inputs_of(filters: Mapping[str, Original]) -> list[Input]:
     found: dict[tuple[str, str], Input] = {}
     for world, node in filters.items():
         for kind, key in _read_by(node):
-            mask, usable = (
-                node.mask(f"{key}_config"),
-                PLANAR if node.flag("two_d_mode") else {*AXES},
-            )
+            mask = node.mask(f"{key}_config")
+            usable = PLANAR if node.flag("two_d_mode") else {*AXES}
             pose, twist, acceleration = (
                 set(itertools.compress(AXES, mask[start:])) & carried & usable
                 for start, carried in zip((0, 6, 12), CARRIED[kind], strict=True)
@@ -87,11 +85,8 @@ def _read_by(node: Original) -> Iterator[tuple[str, str]]:
         read += [(kind, key) for key in itertools.takewhile(node.values.__contains__, keys)]
     for key in {found[0] for name in node.values if (found := re.match(INPUT, name))}:
         if all(key != each for _, each in read):
-            _drop(
-                node,
-                key,
-                "it was never read: inputs need a topic, and numbers from 0 without a gap",
-            )
+            why = "it was never read: inputs need a topic, and numbers from 0 without a gap"
+            _drop(node, key, why)
     return iter(read)
 
 

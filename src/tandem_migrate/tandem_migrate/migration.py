@@ -63,12 +63,8 @@ def migrate(
     account += [f"note: {text}" for text in dict.fromkeys(n for each in drafts for n in each.notes)]
     lines = [comment(f"For Tandem's fusion node, from {', '.join(each.name for each in paths)}.")]
     for draft in drafts:
-        lines += [
-            f"{draft.namespace * (len(drafts) > 1)}/**:",
-            "  ros__parameters:",
-            *_lines(draft),
-            "",
-        ]
+        pattern = f"{draft.namespace * (len(drafts) > 1)}/**:"
+        lines += [pattern, "  ros__parameters:", *_lines(draft), ""]
     return Migration("\n".join([*lines, *map(comment, account), ""]), account)
 
 
@@ -105,11 +101,8 @@ def _drafted(nodes: list[Original], settings: Values, files: str) -> Draft:
 def _lines(draft: Draft) -> Iterator[str]:
     """By group, unused sources last. ROS refuses an empty list, but not empty text."""
     groups = list(dict.fromkeys(name.rpartition(".")[0] for name in draft.values))
-    unused = {
-        each
-        for each in groups
-        if f"{each}.topic" not in draft.values and f"{each}.enabled" in draft.values
-    }
+    switched = (each for each in groups if f"{each}.enabled" in draft.values)
+    unused = {each for each in switched if f"{each}.topic" not in draft.values}
     for group in sorted(groups, key=unused.__contains__):
         yield from [""] * (bool(group) and group not in unused)
         for name, value in draft.values.items():
@@ -122,6 +115,5 @@ def _account(node: Original) -> Iterator[str]:
     yield f"{node.pattern if node.name in node.pattern else node.name}:"
     width = min(max(map(len, node.values), default=0), 44)
     for key in node.values:
-        yield f"  {key:{width}.200}  {node.fates[key].verb}: {node.fates[key].text}".replace(
-            ": as ", " as ", 1
-        )
+        verb, text = node.fates[key]
+        yield f"  {key:{width}.200}  {verb}: {text}".replace(": as ", " as ", 1)

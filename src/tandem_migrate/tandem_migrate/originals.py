@@ -78,10 +78,8 @@ class Original:
         return [self._truth(key, each) for each in [*given, False, False, False][:15]]
 
     def error(self, key: str, text: str) -> InputError:
-        path = [each.path for each in self.sections if key in each.values] or [
-            self.sections[0].path
-        ]
-        return InputError(f"{path[-1]}: {key} of {self.pattern} {text}")
+        having = (each for each in reversed(self.sections) if key in each.values)
+        return InputError(f"{next(having, self.sections[0]).path}: {key} of {self.pattern} {text}")
 
     def _record(self, key: str, fate: Fate) -> None:
         if key in self.values:
@@ -151,9 +149,8 @@ def _applies(section: Section, node: Section) -> bool:
     """Files without node names are one node each, if each has inputs or a datum's settings."""
     whole = f"{INPUT}|{OF_NAVSAT}"
     if section.pattern.endswith("*") and section is not node and holds(section.values, whole):
-        if holds(section.values, INPUT) == (
-            "navsat" in node.pattern or holds(node.values, OF_NAVSAT)
-        ):
+        for_navsat = "navsat" in node.pattern or holds(node.values, OF_NAVSAT)
+        if holds(section.values, INPUT) == for_navsat:
             return False
         if section.pattern == node.pattern:
             worlds = {

@@ -13,6 +13,7 @@ from tandem_migrate.reading import SUBSTITUTION
 
 FRAMES = {"map_frame": "map", "odom_frame": "odom", "base_link_frame": "base"}
 EDGES = {"map": "map_to_odom", "odom": "odom_to_base"}
+TIMINGS = {"frequency": "output.rate", "transform_time_offset": "output.tf_offset"}
 SLOWEST, FASTEST, LONGEST_HISTORY = 0.5, 1000.0, 30.0
 
 
@@ -69,18 +70,14 @@ def _add_timing(draft: Draft) -> None:
     offset = max(node.number("transform_time_offset") for node in nodes)
     draft.set("output.tf_offset", offset, "was transform_time_offset")
     for node in nodes:
-        for key, name in (
-            ("frequency", "output.rate"),
-            ("transform_time_offset", "output.tf_offset"),
-        ):
+        for key, name in TIMINGS.items():
             if node.number(key) == draft.values[name]:
                 node.kept(key, name)
             else:
                 node.changed(key, f"{name} is {draft.values[name]:g}, for both frames")
         history = min(abs(node.number("history_length")), LONGEST_HISTORY)
-        if node.flag("smooth_lagged_data") and history > draft.values.get(
-            "history", FusionConfig().history
-        ):
+        longest = draft.values.get("history", FusionConfig().history)
+        if node.flag("smooth_lagged_data") and history > longest:
             draft.keep("history", history, node, "history_length")
 
 
@@ -129,9 +126,8 @@ def _add_earth(draft: Draft, navsat: Original) -> None:
         if not on_earth(datum[0], datum[1], 0.0):
             raise navsat.error("datum", "must be a latitude, a longitude and a heading")
         draft.set("datum", (*datum[:2], 0.0), "the third number is a height here")
-        draft.set(
-            "datum_yaw", round(wrap(datum[2] + turn), 9), "the datum's heading, plus both angles"
-        )
+        yaw = round(wrap(datum[2] + turn), 9)
+        draft.set("datum_yaw", yaw, "the datum's heading, plus both angles")
         navsat.changed("datum", "datum, and its heading datum_yaw")
         navsat.changed("wait_for_datum", "datum is given")
     else:

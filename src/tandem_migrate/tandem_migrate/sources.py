@@ -91,9 +91,8 @@ class _Sources:
                 each.kept("", "imu.topic" if each is first else f"{name}.topic")
                 each.changed("_config", "; ".join(uses))
             else:
-                each.dropped(
-                    uses[0] if uses else "a change of tilt says nothing that a gyro does not"
-                )
+                why = uses[0] if uses else "a change of tilt says nothing that a gyro does not"
+                each.dropped(why)
 
     def add_other(self, each: Input) -> None:
         draft, topic = self._draft, each.topic.lower()
@@ -133,9 +132,8 @@ class _Sources:
             draft.set("output.odom_follows", (THE_MAP,), comment)
         elif self._follows:
             words = tuple(f"{name}.{axis}" for axis, name in self._follows.items())
-            draft.set(
-                "output.odom_follows", words, "these were absolute; without it, odom is smoother"
-            )
+            comment = "these were absolute; without it, odom is smoother"
+            draft.set("output.odom_follows", words, comment)
         if not draft.values.get("imu.use_acceleration") and draft.values["vehicle"] != "ground":
             if any(axes & TILT for each in inputs for axes in each.absolute.values()):
                 draft.set("level.tilt", ANY_TILT, "roll and pitch are measured, and may be large")
@@ -152,17 +150,13 @@ class _Sources:
         flat = all(node.flag("two_d_mode") for node, _ in imu.origins)
         whole = imu.acceleration >= (LINEAR & PLANAR if flat else LINEAR)
         gravity = any(node.flag(key + suffix) for node, key in imu.origins)
-        why = "was not fused on all axes" if not whole else "may have had gravity taken out"
+        imu.changed(suffix, "gravity stays in, and imu.use_acceleration needs it there")
         if whole and gravity:
             draft.set("imu.use_acceleration", True, "from the mask")
-        else:
-            draft.set("imu.use_acceleration", False, f"it {why}; true is better, if it is sound")
-        imu.changed(suffix, "gravity stays in, and imu.use_acceleration needs it there")
-        return "the gyro predicts, on all axes, " + (
-            "with the accelerometer"
-            if whole and gravity
-            else f"without the accelerometer, which {why}"
-        )
+            return "the gyro predicts, on all axes, with the accelerometer"
+        why = "may have had gravity taken out" if whole else "was not fused on all axes"
+        draft.set("imu.use_acceleration", False, f"it {why}; true is better, if it is sound")
+        return f"the gyro predicts, on all axes, without the accelerometer, which {why}"
 
     def _add_orientation(self, imu: Input, first: bool) -> str:
         """Returns the name of the source, if it makes one."""
@@ -170,21 +164,15 @@ class _Sources:
         absolute = imu.absolute["odom"] | imu.absolute["map"]
         tilts = not all(node.flag(f"{key}_differential") for node, key in imu.origins)
         axes = absolute | (imu.pose & ({"roll", "pitch", "yaw"} if tilts else {"yaw"}))
-        aligned = (
-            first
-            and navsat
-            and not (navsat.flag("use_odometry_yaw") or navsat.flag("wait_for_datum"))
-        )
+        otherwise = "use_odometry_yaw", "wait_for_datum"
+        aligned = first and navsat and not any(map(navsat.flag, otherwise))
         if not (axes or aligned):
             return ""
         name = "orientation" if first else self._list(imu, "orientation", axes, "_pose")
         if first:
             draft.set("imu.use_orientation", True)
-            draft.set(
-                "orientation.axes",
-                in_order(axes | ({"yaw"} if aligned else set())),
-                "from the mask",
-            )
+            fused = axes | {"yaw"} if aligned else axes
+            draft.set("orientation.axes", in_order(fused), "from the mask")
             self._gate(imu, name, "_pose")
         if "yaw" in absolute:
             draft.set(f"{name}.yaw", "absolute", "neither differential nor relative")
@@ -208,9 +196,8 @@ class _Sources:
         self._draft.set(f"{name}.use", part[1:], "fusing both would count it twice")
         for axis in (axis for axis in FOLLOWED if axis in each.absolute["odom"]):
             self._follows.setdefault(axis, name)
-        each.changed(
-            "_config", f"{name}.axes" + ", and output.odom_follows" * bool(each.absolute["odom"])
-        )
+        followed = ", and output.odom_follows" if each.absolute["odom"] else ""
+        each.changed("_config", f"{name}.axes{followed}")
         return name
 
     def _list(self, each: Input, kind: str, axes: set[str], part: str, name: str = "") -> str:

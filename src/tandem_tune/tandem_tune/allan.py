@@ -54,9 +54,8 @@ def standstills(log: Log) -> list[tuple[float, float]]:
 def _stays(log: Log, start: float, end: float) -> bool:
     """An IMU cannot tell rest from a steady cruise."""
     places = [each[2:4] for each in log.of_kind(Fix) if start <= each.t <= end]
-    return not places or 1e5 * math.dist(places[0], places[-1]) < WANDER + STILL_SPEED * (
-        end - start
-    )
+    allowed = WANDER + STILL_SPEED * (end - start)
+    return not places or 1e5 * math.dist(places[0], places[-1]) < allowed
 
 
 def curve(logs: Sequence[Log]) -> Curve | None:
@@ -84,13 +83,10 @@ def white_noise_in_motion(logs: Sequence[Log]) -> list[Finding]:
     for name, axes in SENSORS.items():
         densities = np.sqrt(np.reshape(rows, (-1, 3, 6))[:, :, axes].mean(axis=2)) + 1e-12
         white = densities[densities.max(axis=1) < WHITE_WITHIN * densities.min(axis=1), 0]
-        if (
-            len(white) >= max(FEWEST_CLUSTERS, len(rows) / 10)
-            and 1e-9 < white.min() > white.max() / WHITE_WITHIN
-        ):
-            findings.append(
-                Finding(f"imu.{name}_noise", np.median(white), "Allan deviation in smooth motion")
-            )
+        enough = len(white) >= max(FEWEST_CLUSTERS, len(rows) / 10)
+        if enough and 1e-9 < white.min() > white.max() / WHITE_WITHIN:
+            text = "Allan deviation in smooth motion"
+            findings.append(Finding(f"imu.{name}_noise", np.median(white), text))
         else:
             findings.append(Finding(f"imu.{name}_noise", None, f"it needs {SHORTEST} s at rest"))
     return findings

@@ -33,9 +33,8 @@ def _readings(log: Log, trial: Trial, values: Values) -> tuple[Vector, Matrix, S
     records = [quirks.in_standard_units(each, config) for each in log.of_kind(MagneticField)]
     rows = np.array([(each.t, *each.field) for each in records if isinstance(each, MagneticField)])
     rows = rows[np.unique(rows[:, 0] // PERIOD, return_index=True)[1]]
-    rows = rows[
-        (rows[:, 0] > track[0, 0] + LONGEST_DELAY) & (rows[:, 0] < track[-1, 0] - LONGEST_DELAY)
-    ]
+    start, end = track[0, 0] + LONGEST_DELAY, track[-1, 0] - LONGEST_DELAY
+    rows = rows[(rows[:, 0] > start) & (rows[:, 0] < end)]
     facing = Rotation.from_quat(track[:, 1:5]) * Rotation.from_quat(trial.compass)
     return rows[:, 0], rows[:, 1:] / MICROTESLA, Slerp(track[:, 0], facing)
 
@@ -69,22 +68,15 @@ def found(logs: Sequence[Log], trials: list[Trial], values: Values) -> list[Find
     # The offset's errors cancel those of the matrix and the field, but for what tilting shows.
     tilt = math.sqrt(attitudes(t).inv().apply([0, 0, 1]).var(axis=0).sum())
     timed, left = sigmas[15] < 0.02, max(2.0, spread, tilt * sigmas[5])
+    offset = tuple(MICROTESLA * x[3:6])
+    noise = MICROTESLA * min(max(spread, DISTURBANCE) * ALIKE_SAMPLES**0.5, 100)
+    declination_sigma = min(max(spread / math.hypot(x[0], x[1]), SUREST_DECLINATION), 1.0)
     return [
-        Finding(
-            "mag.offset", tuple(MICROTESLA * x[3:6]), text + "; its z needs more tilting" * vague
-        ),
+        Finding("mag.offset", offset, text + "; its z needs more tilting" * vague),
         Finding("mag.matrix", tuple(matrix.clip(-5, 5).ravel()), text),
         Finding("mag.bias", MICROTESLA * left, "what the calibration leaves"),
-        Finding(
-            "mag.noise",
-            MICROTESLA * min(max(spread, DISTURBANCE) * ALIKE_SAMPLES**0.5, 100),
-            "what it leaves, which lasts for seconds",
-        ),
+        Finding("mag.noise", noise, "what it leaves, which lasts for seconds"),
         Finding("mag.declination", math.atan2(x[0], x[1]), "of the fitted field, at this place"),
-        Finding(
-            "mag.declination_sigma",
-            min(max(spread / math.hypot(x[0], x[1]), SUREST_DECLINATION), 1.0),
-            "within about 100 km of this place",
-        ),
+        Finding("mag.declination_sigma", declination_sigma, "within about 100 km of this place"),
         Finding("mag.delay", x[15] if timed else None, text if timed else "it turns too slowly"),
     ]

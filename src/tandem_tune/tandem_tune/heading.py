@@ -30,9 +30,8 @@ def _speeds(log: Log) -> tuple[Vector, Vector]:
         frame = tangent_frame(fixes[0][2:5])
         t, east, north = np.array([(each.t, *to_local(frame, each[2:5])[:2]) for each in fixes]).T
         steps = np.maximum(np.diff(t), 1e-3)
-        return np.append(t[0], t[1:] - steps / 2), np.append(
-            0.0, np.hypot(np.diff(east), np.diff(north)) / steps
-        )
+        speeds = np.hypot(np.diff(east), np.diff(north)) / steps
+        return np.append(t[0], t[1:] - steps / 2), np.append(0.0, speeds)
     t, speeds = np.array(rows).T
     return t, speeds
 
@@ -62,7 +61,6 @@ def travel(logs: list[Log], upright: Quat) -> tuple[float, float]:
     blocks = np.array([each.sum() for each in np.array_split(products, BLOCKS)])
     total = blocks.sum()
     across = (blocks * total.conjugate()).imag / (abs(total) ** 2 + 1e-30)
-    weak = (np.abs(blocks) > 0.05 * abs(total)).sum() < 3 or abs(total) < 0.3 * np.abs(
-        products
-    ).sum()
+    telling = (np.abs(blocks) > 0.05 * abs(total)).sum()
+    weak = telling < 3 or abs(total) < 0.3 * np.abs(products).sum()
     return float(np.angle(total)), math.inf if weak else math.sqrt(np.sum(across**2))

@@ -104,14 +104,12 @@ def scoring(
     of_log = kept * slopes[:, 1].clip(-1, 1) / steps[:, None]
     pulls = of_miss * trust * normalised + of_log * (1 - trust * normalised**2)
 
-    scatter = np.array([np.bincount(blocks, each * live).var() for each in pulls]) * (
-        blocks.max(initial=0) + 1
-    )
+    count = blocks.max(initial=0) + 1
+    scatter = np.array([np.bincount(blocks, each * live).var() for each in pulls]) * count
     expected = (of_miss**2 * trust + 2 * of_log**2) @ live
     telling = expected >= np.median(expected)
-    overstated = float(
-        np.clip(np.median(scatter[telling] / (expected[telling] + 1e-12)), 1, MOST_OVERSTATED)
-    )
+    ratio = np.median(scatter[telling] / (expected[telling] + 1e-12))
+    overstated = float(np.clip(ratio, 1, MOST_OVERSTATED))
     weights = np.where(withheld, WITHHELD_WEIGHT, 1 / overstated)
     information = (of_miss * trust * weights) @ of_miss.T + 2 * (of_log * weights) @ of_log.T
     return pulls @ weights, information, overstated

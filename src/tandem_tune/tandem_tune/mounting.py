@@ -25,9 +25,8 @@ NO_YAW = "which way it faces cannot be told; add any yaw"
 
 
 def spelt(rotation: Quat) -> tuple[float, ...]:
-    return tuple(
-        round(math.pi if abs(angle) > 3.14155 else angle, 4) + 0.0 for angle in to_rpy(rotation)
-    )
+    angles = (math.pi if abs(angle) > 3.14155 else angle for angle in to_rpy(rotation))
+    return tuple(round(angle, 4) + 0.0 for angle in angles)
 
 
 def check_alike(logs: Sequence[Log]) -> None:
@@ -57,15 +56,11 @@ def found(logs: Sequence[Log], values: Values, trial: Trial, run: Runner) -> Fin
         yaw = 0.0 if sigma > 2 * SQUARE else square if abs(yaw - square) < SQUARE else yaw
         rotation = _turned(upright, yaw)
         text = "up is from gravity; " + (NO_YAW if sigma > 2 * SQUARE else "forward, from motion")
-    if (
-        config.sideslip.enabled
-        and sigma <= 2 * SQUARE
-        and (refined := _refined(rotation, values, run))
-    ):
+    refinable = config.sideslip.enabled and sigma <= 2 * SQUARE
+    if refinable and (refined := _refined(rotation, values, run)):
         change = norm(to_rotvec(compose(inverse(rotation), refined[0])))
-        if (
-            given is None or change > max(3 * refined[1], 2 * NOTABLE)
-        ) and change < SQUARE + 3 * sigma:
+        notable = given is None or change > max(3 * refined[1], 2 * NOTABLE)
+        if notable and change < SQUARE + 3 * sigma:
             text = f"from gravity and the direction of travel, ±{math.degrees(refined[1]):.1f}°"
             return Finding(NAME, spelt(refined[0]), text)
     if given or any(spelt(rotation)):

@@ -23,11 +23,10 @@ FIXED = {"adaptive": False, "imu.latency": 0.0, "gnss_velocity.lag": 0.0}
 MOST_ROUNDS, MOST_RUNS, SMALL_GAIN, LARGEST_STEP, VAGUE = 7, 85, 1.5, 1.0, 0.4
 """Steps and sigmas are in sigmas of the prior."""
 SIZES = {
-    **{"gnss.horizontal_noise": "gnss_position", "gnss.vertical_noise": "gnss_height"},
-    **{
-        "gnss_velocity.horizontal_noise": "gnss_velocity",
-        "gnss_velocity.vertical_noise": "gnss_climb",
-    },
+    "gnss.horizontal_noise": "gnss_position",
+    "gnss.vertical_noise": "gnss_height",
+    "gnss_velocity.horizontal_noise": "gnss_velocity",
+    "gnss_velocity.vertical_noise": "gnss_climb",
     "baro.noise": "baro",
 }
 """Those whose defaults may be far off, with the channel whose scatter gives a first guess."""
@@ -53,9 +52,8 @@ class Knob(NamedTuple):
         if self.name.endswith("share"):  # the odds of white to correlated noise
             odds = self.start / math.sqrt(1.0001 - self.start**2) * math.exp(x * self.prior)
             return odds / math.hypot(1, odds)
-        moved = (
-            self.start * math.exp(x * self.prior) if self.factor else self.start + x * self.prior
-        )
+        change = x * self.prior
+        moved = self.start * math.exp(change) if self.factor else self.start + change
         return min(max(moved, spec.low), spec.high)
 
     @property
@@ -107,9 +105,8 @@ def _first_guess(knob: Knob, trial: Trial) -> float:
 def _settings(knobs: Sequence[Knob], x: Vector) -> Values:
     values: dict[str, Any] = {}
     for knob, at in zip(knobs, x.tolist(), strict=True):
-        values[knob.name] = (
-            knob.value(at) if knob.axis is None else (*values.get(knob.name, ()), knob.value(at))
-        )
+        value = knob.value(at)
+        values[knob.name] = value if knob.axis is None else (*values.get(knob.name, ()), value)
     return values
 
 
@@ -129,9 +126,8 @@ def found(logs: Sequence[Log], values: Values, run: Runner) -> list[Finding]:
 
     (base,), runs = tried([x]), 0
     for index, knob in enumerate(knobs):
-        if (
-            knob.spec and not knob.factor
-        ):  # a listed source's delay, which no state gives a guess at
+        # A listed source's delay, which no state gives a guess at.
+        if knob.spec and not knob.factor:
             points = [x + np.eye(len(x))[index] * each for each in ROUGH_DELAYS]
             results = tried(points)
             best = int(np.argmin([likelihood.cost(each, base) for each in results]))
@@ -179,15 +175,12 @@ def _findings(knobs: list[Knob], x: Vector, sigmas: Vector) -> Iterator[Finding]
     moved = arm & (np.abs(x) > 3 * sigmas)
     values = _settings(knobs, np.where(arm, x * moved, x))
     for knob, sigma, known in zip(knobs, sigmas.tolist(), told, strict=True):
-        spread = (
-            f"{sigma * knob.prior:.0%}" if knob.factor else f"{1e3 * sigma * knob.prior:.0f} ms"
-        )
+        error = sigma * knob.prior
+        spread = f"{error:.0%}" if knob.factor else f"{1e3 * sigma * knob.prior:.0f} ms"
         if knob.axis is None and not known:
             yield Finding(knob.name, None, FLAT)
         elif knob.axis is None:
-            yield Finding(
-                knob.name, values[knob.name], f"by likelihood, ±{spread}", sigma * knob.prior
-            )
+            yield Finding(knob.name, values[knob.name], f"by likelihood, ±{spread}", error)
     if not arm.any():
         return
     spreads = ", ".join(f"{knobs[-1].prior * each:.2f}" for each in sigmas[arm])

@@ -64,14 +64,12 @@ def _comparison(checks: dict[str, tuple[Check, str]]) -> Iterator[Figure]:
         held = np.unique(seconds)
         rms = np.sqrt(np.bincount(seconds, misses**2)[held] / np.bincount(seconds)[held])
         growth.append(path(name, held + 0.5, rms, colour))
-        honesty.append(
-            path(name, claimed, (squares < -2 * np.log1p(-claimed[:, None])).mean(axis=1), colour)
-        )
+        inside = (squares < -2 * np.log1p(-claimed[:, None])).mean(axis=1)
+        honesty.append(path(name, claimed, inside, colour))
     layout = axes("time without GNSS (s)", "m RMS", rangemode="tozero")
     yield Figure(HELD_BACK, "Horizontal error", growth, layout)
-    yield Figure(
-        HELD_BACK, "Fixes inside each bound", honesty, axes("claimed share", "share found")
-    )
+    layout = axes("claimed share", "share found")
+    yield Figure(HELD_BACK, "Fixes inside each bound", honesty, layout)
 
 
 def _allan(curve: allan.Curve) -> Iterator[Figure]:

@@ -32,9 +32,8 @@ def first_guess(values: Values, run: Runner) -> Values:
 
 
 def _spelt(delays: Vector) -> Values:
-    return dict(zip(NAMES, delays.clip(-LONGEST, 2 * LONGEST).tolist(), strict=True)) | {
-        "imu.delay": 0.0
-    }
+    clipped = delays.clip(-LONGEST, 2 * LONGEST).tolist()
+    return dict(zip(NAMES, clipped, strict=True)) | {"imu.delay": 0.0}
 
 
 def determined(findings: list[Finding], given: Values) -> list[Finding]:

@@ -72,9 +72,8 @@ class _Collector(Listener):
 
     def on_verdict(self, verdict: Verdict) -> None:
         if verdict.innovation:
-            self.innovations[verdict.channel].append(
-                (verdict.t, *verdict.innovation, *verdict.sigma)
-            )
+            row = verdict.t, *verdict.innovation, *verdict.sigma
+            self.innovations[verdict.channel].append(row)
 
     def on_states(self, t: float, state: Vector, covariance: Matrix) -> None:
         self.state, self.sigmas = state.copy(), np.sqrt(np.abs(covariance.diagonal()))
@@ -90,9 +89,8 @@ class _Collector(Listener):
             fix = fixes.pop()
             if ahead > -0.2:
                 arm = _antenna(estimator.mounting, fix.frame, gnss.position)
-                antenna = add_scaled(
-                    add(position, rotate(rotation, arm)), estimate.velocity_map, ahead
-                )
+                antenna = add(position, rotate(rotation, arm))
+                antenna = add_scaled(antenna, estimate.velocity_map, ahead)
                 measured = to_local(the_map, (fix.lat, fix.lon, fix.alt))
                 sigmas = map(math.hypot, estimate.sigma_enu[:2], sigma_enu(fix, gnss))
                 east, north, up = subtract(measured, antenna)
@@ -107,12 +105,8 @@ def _antenna(mounting: Mounting, frame: str, given: tuple[float, ...]) -> Vec3:
 def as_gathered(values: Values) -> Values:
     """The parameters under which a `Log` is run."""
     mended = {name: False for name in values if name.endswith(".mend_stamps")}
-    return (
-        values
-        | mended
-        | QUICK
-        | {"imu.gyro_unit": "rad/s", "imu.accel_unit": "m/s2", "imu.accel_negated": False}
-    )
+    in_si = {"imu.gyro_unit": "rad/s", "imu.accel_unit": "m/s2", "imu.accel_negated": False}
+    return values | mended | QUICK | in_si
 
 
 def run(log: Log, values: Values, outages: Vector) -> Trial:
@@ -132,6 +126,7 @@ def run(log: Log, values: Values, outages: Vector) -> Trial:
         estimator.push(each)
     mounting, sensors = estimator.mounting, estimator.suite.sensors
     antenna = next((each.frame for each in log.of_kind(Fix)), "")
+    compass = next((each.frame for each in log.of_kind(MagneticField)), "")
     if not (mounting and len(seen.state)):
         raise InputError(f"{log.name}: the filter does not start, since {estimator.waiting_for}")
     placed = estimator.tree.lookup(config.frames.base, log.imu_frame)
@@ -142,9 +137,7 @@ def run(log: Log, values: Values, outages: Vector) -> Trial:
         seen.state,
         seen.sigmas,
         (mounting.imu.rotation, _antenna(mounting, antenna, config.gnss.position)),
-        mounting.rotation(
-            next((each.frame for each in log.of_kind(MagneticField)), ""), config.mag.rpy
-        ),
+        mounting.rotation(compass, config.mag.rpy),
         bool(config.imu.rpy) or placed not in (None, Pose()),
         estimator.reset_count,
         tuple(name for each in sensors if each.name in config.sources for name in each.channels),

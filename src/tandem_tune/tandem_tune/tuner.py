@@ -66,9 +66,8 @@ def tune(logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str],
         sensing += compass.found(fitted, trials, values)
     say("fitting the noise")
     fitted = list(map(trial.oriented, fitted, trials))
-    run = trial.runner(
-        pool, fitted, [outages(log.span[0] + SHORTEST, log.span[1], FIT_PERIOD) for log in fitted]
-    )
+    schedules = [outages(log.span[0] + SHORTEST, log.span[1], FIT_PERIOD) for log in fitted]
+    run = trial.runner(pool, fitted, schedules)
     fit = timing.determined(noise.found(fitted, values | values_of(sensing), run), given)
     sensing += timing.settled(fit, given)
     say("checking on data that was not fitted")
@@ -83,10 +82,9 @@ def _by_likelihood(
     if len(spans) < len(logs):
         return Outcome([], None)
     meets = [start + min(FITTED_SHARE * (end - start), LONGEST_FIT) for start, end in spans]
-    earlier = [log.between(-math.inf, t) for log, t in zip(logs, meets, strict=True)]
-    later = [
-        log.between(t - SETTLING, t + LONGEST_CHECK) for log, t in zip(logs, meets, strict=True)
-    ]
+    cuts = list(zip(logs, meets, strict=True))
+    earlier = [log.between(-math.inf, t) for log, t in cuts]
+    later = [log.between(t - SETTLING, t + LONGEST_CHECK) for log, t in cuts]
     say("fitting the delays and the noise")
     findings = noise.found(earlier, given, trial.runner(pool, earlier, [NO_OUTAGES] * len(logs)))
     say("checking on data that was not fitted")

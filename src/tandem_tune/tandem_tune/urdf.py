@@ -54,27 +54,21 @@ class Urdf:
     def terms(self, names: Sequence[str]) -> list[Term]:
         """For the joints `names`. Each joint's constant inertia is left to the fit."""
         sums: dict[tuple[int, int, tuple[int, ...]], complex] = {}
-        chains = {
-            link: self._chain(link)
-            for link, each in self._links.items()
-            if each.find("inertial") is not None
-        }
+        massive = (link for link, each in self._links.items() if each.find("inertial") is not None)
+        chains = {link: self._chain(link) for link in massive}
         for link, chain in chains.items():
             turning = [names.index(name) for name in map(_turning, chain) if name in names]
             if len(turning) > MOST_IN_A_CHAIN:
                 raise InputError(
                     f"{self._path}: name at most {MOST_IN_A_CHAIN} joints of one chain in joints"
                 )
-            for first, second, values in (
-                self._energies(self._links[link], chain, [names[i] for i in turning])
-                if turning
-                else ()
-            ):
-                pair = (
-                    (first, second)
-                    if first == NO_SPEED
-                    else sorted((turning[first], turning[second]))
-                )
+            if not turning:
+                continue
+            energies = self._energies(self._links[link], chain, [names[i] for i in turning])
+            for first, second, values in energies:
+                pair = [first, second]
+                if first != NO_SPEED:
+                    pair = sorted((turning[first], turning[second]))
                 for own, size in _waves(values, len(turning)):
                     waves = dict(zip(turning, own, strict=True))
                     key = pair[0], pair[1], tuple(waves.get(i, 0) for i in range(len(names)))
@@ -83,9 +77,8 @@ class Urdf:
             raise InputError(
                 f"{self._path}: no link with a mass turns on a joint named {' or '.join(names)}"
             )
-        return _notable(
-            [Term(ALL, k, m, z.real, -z.imag, waves) for (k, m, waves), z in sums.items()]
-        )
+        terms = [Term(ALL, k, m, z.real, -z.imag, waves) for (k, m, waves), z in sums.items()]
+        return _notable(terms)
 
     def _chain(self, link: str | None) -> list[Element]:
         """The joints from the root to it."""
@@ -109,9 +102,8 @@ class Urdf:
                 axis, column = self._numbers(joint, "axis", "xyz", "1 0 0"), turning.index(name)
                 axis /= np.linalg.norm(axis) or 1
                 turn = place.turn @ Rotation.from_rotvec(np.outer(grid[column], axis)).as_matrix()
-                place = _Place(
-                    turn, place.origin, (*place.axes, (column, place.origin, turn @ axis))
-                )
+                axes = *place.axes, (column, place.origin, turn @ axis)
+                place = _Place(turn, place.origin, axes)
         (body, *_) = link.findall("inertial")
         turn, centre, axes = self._moved(place, body)
         (mass,) = self._numbers(body, "mass", "value", "0")
@@ -121,11 +113,8 @@ class Urdf:
         motions = [
             (i, np.cross(axis, centre - at), (axis[:, None] @ turn)[:, 0]) for i, at, axis in axes
         ]
-        for (i, shift, spin), (
-            j,
-            other_shift,
-            other_spin,
-        ) in itertools.combinations_with_replacement(motions, 2):
+        pairs = itertools.combinations_with_replacement(motions, 2)
+        for (i, shift, spin), (j, other_shift, other_spin) in pairs:
             shared = (mass * shift * other_shift + spin @ inertia * other_spin).sum(axis=1)
             yield i, j, shared / (1 + (i == j))
 
@@ -170,10 +159,8 @@ def _notable(terms: list[Term]) -> list[Term]:
     acts = np.array(
         [[bool(n) or i in (t.first, t.second) for i, n in enumerate(t.waves)] for t in terms]
     )
-    weights, kept = (
-        np.array([[each.first == NO_SPEED] for each in terms]),
-        np.zeros(len(terms), bool),
-    )
+    weights = np.array([[each.first == NO_SPEED] for each in terms])
+    kept = np.zeros(len(terms), bool)
     for kind in (weights, ~weights):
         felt = sizes * acts * kind
         kept |= (felt > np.maximum(NEGLIGIBLE * felt.max(axis=0), 1e-12)).any(axis=1)

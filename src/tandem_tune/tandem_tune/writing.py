@@ -16,9 +16,8 @@ def rounded(finding: Finding) -> Finding:
     if finding.value is None:
         return finding
     if isinstance(finding.value, tuple):
-        return finding._replace(
-            value=tuple(float(f"{each:.{DIGITS + 1}g}") for each in finding.value)
-        )
+        parts = (float(f"{each:.{DIGITS + 1}g}") for each in finding.value)
+        return finding._replace(value=tuple(parts))
     return finding._replace(value=float(f"{finding.value:.{DIGITS}g}"))
 
 
