@@ -56,8 +56,7 @@ def _truth(simulation: Simulation) -> Arrivals:
     attitude = motion.attitude(t)
     twist = np.hstack([attitude.inv().apply(motion.position(t, ZERO, 1)), motion.inertial(t)[0]])
     stamps, exact = t + simulation.config.start_time, np.zeros((6, 6))
-    for stamp, position, rotation, speeds in zip(
-        stamps, motion.position(t), attitude.as_quat(), twist, strict=True
-    ):
+    rows = zip(stamps, motion.position(t), attitude.as_quat(), twist, strict=True)
+    for stamp, position, rotation, speeds in rows:
         truth = Odometry(stamp, TRUTH_FRAME, BASE, position, rotation, exact, speeds, exact)
         yield stamp, TRUTH_TOPIC, truth

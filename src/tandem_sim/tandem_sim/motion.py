@@ -48,9 +48,8 @@ class Motion:
     @cached_property
     def _track(self) -> CubicSpline:
         t = np.arange(-1, self.duration + 1, 0.02)
-        level = (eased(self.forward, t) + 1j * eased(self.sideways, t)) * np.exp(
-            1j * eased(self.yaw, t)
-        )
+        level = eased(self.forward, t) + 1j * eased(self.sideways, t)
+        level *= np.exp(1j * eased(self.yaw, t))
         climb = (eased(self.height, t + STEP) - eased(self.height, t - STEP)) / (2 * STEP)
         track = CubicSpline(t, np.column_stack([level.real, level.imag, climb])).antiderivative()
         track.c[-1] += np.array([0.0, 0.0, self.height[0][1]]) - track(0.0)
@@ -61,11 +60,8 @@ class Motion:
         heading = Rotation.from_rotvec(np.outer(eased(self.yaw, t), [0.0, 0.0, 1.0]))
         if self.rotor_drag is None:
             return heading
-        thrust = (
-            self._track(t, 2)
-            + self.rotor_drag * self._track(t, 1)
-            + [0, 0, geodesy.STANDARD_GRAVITY]
-        )
+        drag = self.rotor_drag * self._track(t, 1)
+        thrust = self._track(t, 2) + drag + [0, 0, geodesy.STANDARD_GRAVITY]
         thrust /= np.linalg.norm(thrust, axis=1, keepdims=True)
         tilt = np.column_stack([-thrust[:, 1], thrust[:, 0], np.zeros(len(t)), 1 + thrust[:, 2]])
         return Rotation.from_quat(tilt) * heading
@@ -86,10 +82,8 @@ class Motion:
 
     def rot_frame_from_enu(self, geodetic: Matrix) -> Rotation:
         frame = geodesy.tangent_frame(self.origin)
-        places = geodetic.tolist()
-        return Rotation.from_quat(
-            [geodesy.rot_frame_from_enu(frame, (a, b, c)) for a, b, c in places]
-        )
+        turns = [geodesy.rot_frame_from_enu(frame, (a, b, c)) for a, b, c in geodetic.tolist()]
+        return Rotation.from_quat(turns)
 
     def inertial(self, t: Vector, arm: Vec3 = ZERO) -> tuple[Matrix, Matrix]:
         """Angular rate and specific force at `arm`, in body axes, on the turning Earth."""

@@ -54,13 +54,11 @@ class PlaybackNode(Node):
             first = list(itertools.islice(spoken, 2))  # the rest is worked out by then
             time.sleep(min(max(begin_at - time.time(), 0.0), config.wait + TIME_TO_PREPARE))
             self.get_logger().info(f"playing at {config.speed:g}x")
-            self._player.play(
-                (
-                    (t, topic, each if isinstance(each, bytes) else encode.encode(each))
-                    for t, topic, each in itertools.chain(first, spoken)
-                ),
-                config.speed,
+            messages = (
+                (t, topic, each if isinstance(each, bytes) else encode.encode(each))
+                for t, topic, each in itertools.chain(first, spoken)
             )
+            self._player.play(messages, config.speed)
         finally:
             self._devices.close()
 

@@ -135,9 +135,8 @@ class Simulation:
 
     def _imu(self, t: Vector, random: np.random.Generator) -> Arrivals:
         imu, shape = self.config.imu, (len(t), 3)
-        gyro, accel = map(
-            self._imu_rotation.inv().apply, self.motion.inertial(t, _vec3(imu.position))
-        )
+        in_body = self.motion.inertial(t, _vec3(imu.position))
+        gyro, accel = map(self._imu_rotation.inv().apply, in_body)
         errors = imu.gyro_bias, imu.gyro_drift, imu.gyro_drift_time, imu.gyro_noise
         gyro += sensor_error(random, shape, imu.rate, *errors)
         errors = imu.accel_bias, imu.accel_drift, imu.accel_drift_time, imu.accel_noise
@@ -168,10 +167,8 @@ class Simulation:
             arrival = stamp + gnss.latency
             yield arrival, sensed.Fix(stamp, frame, lat, lon, alt, variance)
             if gnss.velocity:
-                yield (
-                    arrival,
-                    sensed.GnssVelocity(stamp, frame, (east, north, up), speed_variance),
-                )
+                enu = east, north, up
+                yield arrival, sensed.GnssVelocity(stamp, frame, enu, speed_variance)
 
     def _baro(self, t: Vector, random: np.random.Generator) -> Arrivals:
         baro = self.config.baro
@@ -217,10 +214,8 @@ class Simulation:
         variance = wheel.noise**2
         for stamp, ahead, left, turn in self._rows(t, np.where(abs(true) > 1e-3, read, 0.0)):
             if wheel.twist:
-                twist, variances = (
-                    (ahead, left, *ZERO, turn),
-                    (variance, variance, *UNMEASURED, variance),
-                )
+                twist = ahead, left, *ZERO, turn
+                variances = variance, variance, *UNMEASURED, variance
                 yield stamp, sensed.WheelTwist(stamp, BASE, twist, variances)
             else:
                 yield stamp, sensed.WheelSpeed(stamp, BASE, ahead, variance)
@@ -232,9 +227,8 @@ class Simulation:
 
     def _lidar(self, t: Vector, random: np.random.Generator) -> Arrivals:
         model, unknown = self.config.lidar, np.zeros((6, 6))
-        for stamp, x, y, z, qx, qy, qz, qw in self._rows(
-            t, aids.odometry(model, self.motion, t, random), model.outages
-        ):
+        read = aids.odometry(model, self.motion, t, random)
+        for stamp, x, y, z, qx, qy, qz, qw in self._rows(t, read, model.outages):
             placed = (x, y, z), (qx, qy, qz, qw), unknown
             record = sensed.Odometry(
                 stamp, "lidar_odom", "lidar_link", *placed, ZERO + ZERO, unknown
@@ -245,23 +239,17 @@ class Simulation:
         model = self.config.amcl
         level = model.noise**2 + model.error**2
         variance = level, level, *ZERO, level * aids.ANGLE_PER_METRE**2
-        for stamp, x, y, yaw in self._rows(
-            t, aids.poses(model, self.motion, t, random), model.outages
-        ):
+        read = aids.poses(model, self.motion, t, random)
+        for stamp, x, y, yaw in self._rows(t, read, model.outages):
             pose = (x, y, 0.0), from_rpy(0.0, 0.0, yaw)
-            yield (
-                stamp,
-                sensed.Sourced(
-                    stamp, "amcl", sensed.Placement(stamp, model.frame, "", *pose, variance)
-                ),
-            )
+            record = sensed.Placement(stamp, model.frame, "", *pose, variance)
+            yield stamp, sensed.Sourced(stamp, "amcl", record)
 
     def _doppler_log(self, t: Vector, random: np.random.Generator) -> Arrivals:
         model = self.config.dvl
         variance = (model.noise**2,) * 3 + UNMEASURED
-        for stamp, *speeds in self._rows(
-            t, aids.speeds(model, self.motion, t, random), model.outages
-        ):
+        read = aids.speeds(model, self.motion, t, random)
+        for stamp, *speeds in self._rows(t, read, model.outages):
             record = sensed.Velocity(stamp, "dvl_link", (*speeds, *ZERO), variance)
             yield stamp, sensed.Sourced(stamp, "dvl", record)
 

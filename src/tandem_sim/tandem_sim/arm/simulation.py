@@ -86,13 +86,11 @@ class Arm:
         if self.config.motion == "paper":
             sines: Matrix = AMPLITUDES * np.sin(np.outer(t, FREQUENCIES))
             return sines[:, : len(self._knots)]
-        spans = (np.searchsorted(knots[:, 0], t[[0, -1]], side="right") for knots in self._knots)
-        return np.column_stack(
-            [
-                eased(knots[first - 1 : last + 1].tolist(), t)
-                for knots, (first, last) in zip(self._knots, spans, strict=True)
-            ]
-        )
+        goals = []
+        for knots in self._knots:
+            first, last = np.searchsorted(knots[:, 0], t[[0, -1]], side="right")
+            goals.append(eased(knots[first - 1 : last + 1].tolist(), t))
+        return np.column_stack(goals)
 
     def _plan(self, t: Vector) -> list[Matrix]:
         def scripted(script: tuple[float, ...], growing: bool = False) -> Matrix:
@@ -104,11 +102,8 @@ class Arm:
 
         faults = self.config.faults
         error = scripted(faults.angle_jump) + scripted(faults.angle_drift, growing=True)
-        return [
-            self._goals(t),
-            *map(scripted, (faults.friction, faults.load, faults.resistance)),
-            error,
-        ]
+        sizes = map(scripted, (faults.friction, faults.load, faults.resistance))
+        return [self._goals(t), *sizes, error]
 
 
 def _random_knots(random: np.random.Generator, duration: float, reach: float) -> Matrix:
@@ -117,9 +112,8 @@ def _random_knots(random: np.random.Generator, duration: float, reach: float) ->
     while knots[-1][0] <= duration + 1:
         t, angle = knots[-1]
         goal = angle if random.uniform() < 0.25 else random.uniform(-reach, reach)
-        knots.append(
-            (t + 0.5 + abs(goal - angle) * random.uniform(0.6, 2) + random.uniform(), goal)
-        )
+        end = t + 0.5 + abs(goal - angle) * random.uniform(0.6, 2) + random.uniform()
+        knots.append((end, goal))
     return np.array(knots)
 
 

@@ -44,9 +44,8 @@ class Journey:
         for start, end, pace in np.reshape(vehicle.paces, (-1, 3)):
             speed[(fine >= start) & (fine < end)] = pace
         self._along = vehicle.start + STEP * np.cumsum(gaussian_filter1d(speed, EASING / STEP))
-        self._aside = gaussian_filter1d(
-            scripted_offset(fine, vehicle.detours, 1)[:, 0], EASING / STEP
-        )
+        detours = scripted_offset(fine, vehicle.detours, 1)[:, 0]
+        self._aside = gaussian_filter1d(detours, EASING / STEP)
         if not np.array_equal(corners[0], corners[-1]):
             self._along = self._along.clip(CORNER, self._marks[-1] - CORNER)
 
@@ -57,27 +56,20 @@ class Journey:
         self._axes = _enu(self.positions[0])
         azimuth, elevation = np.reshape(config.sky.directions, (-1, 2)).T
         level = np.cos(elevation)
-        directions = np.column_stack(
-            [level * np.sin(azimuth), level * np.cos(azimuth), np.sin(elevation)]
-        )
+        east, north = level * np.sin(azimuth), level * np.cos(azimuth)
+        directions = np.column_stack([east, north, np.sin(elevation)])
         given = sky.passing_over(self.positions[0], directions @ self._axes)
-        self.sky = sky.Sky(
-            given if len(given) else sky.whole_constellation(self._random), self._random
-        )
+        orbits = given if len(given) else sky.whole_constellation(self._random)
+        self.sky = sky.Sky(orbits, self._random)
 
     def _at(self, t: Vector) -> Matrix:
         """It rounds the corners."""
         along = np.interp(t, self._fine, self._along)[:, None] + np.linspace(-CORNER, CORNER, 13)
-        places = np.column_stack(
-            [
-                np.interp(along % self._marks[-1], self._marks, each).mean(axis=1)
-                for each in self._points.T
-            ]
-        )
-        positions = np.array([ecef_from_geodetic(take(each, 0)) for each in places])
-        moved: Matrix = positions + np.outer(
-            np.interp(t, self._fine, self._aside), _enu(positions[0])[0]
-        )
+        along %= self._marks[-1]
+        means = [np.interp(along, self._marks, each).mean(axis=1) for each in self._points.T]
+        positions = np.array([ecef_from_geodetic(take(each, 0)) for each in np.column_stack(means)])
+        aside = np.interp(t, self._fine, self._aside)
+        moved: Matrix = positions + np.outer(aside, _enu(positions[0])[0])
         return moved
 
     def _paths(self, t: Vector) -> tuple[Matrix, Matrix]:
@@ -88,9 +80,8 @@ class Journey:
             lengths = np.linalg.norm(lines, axis=2)
         lead, rate = self.sky.clocks.T
         up = sky.spun(np.tile(self._axes[2], (len(t), 1)), t)[:, None]
-        return lengths - LIGHT_SPEED * (lead + rate * t[:, None]), (lines * up).sum(
-            axis=2
-        ) / lengths
+        sines = (lines * up).sum(axis=2) / lengths
+        return lengths - LIGHT_SPEED * (lead + rate * t[:, None]), sines
 
     def _clock(self) -> tuple[Vector, Vector]:
         """The receiver's lead and its rate, in m and m/s."""
@@ -100,10 +91,8 @@ class Journey:
         rate = LIGHT_SPEED * random.normal(0, model.clock_error) / 1000 + np.cumsum(kicks)
         gains = dt * (rate - kicks / 2) + np.sqrt(model.clock_wander * dt**3 / 12) * second
         lead = np.cumsum(gains + np.sqrt(model.clock_noise * dt) * third)
-        stepped = (
-            random.normal(0, model.clock_error)
-            + scripted_offset(self.t, model.clock_steps, 1)[:, 0]
-        )
+        steps = scripted_offset(self.t, model.clock_steps, 1)[:, 0]
+        stepped = random.normal(0, model.clock_error) + steps
         return lead + LIGHT_SPEED * stepped, rate
 
     def arrivals(self) -> Iterator[tuple[float, str, Raw | WheelSpeed | Fix]]:
@@ -115,6 +104,11 @@ class Journey:
         ranges = random.normal(ranges, model.range_noise)
         rates = random.normal(rates, model.rate_noise)
         wheel = random.normal(config.vehicle.wheel_scale * self.speeds, 0.05)
+        same = dict.fromkeys(("system", "signal", "channel", "lock_time"), 0) | {
+            "phase": np.nan,
+            "pseudorange_sigma": model.range_noise,
+            "doppler_sigma": model.rate_noise / WAVELENGTH,
+        }
         for row, now in enumerate(t.tolist()):
             stamp = config.start_time + now
             seen = np.flatnonzero(sines[row] > np.sin(config.sky.mask))
@@ -123,24 +117,14 @@ class Journey:
             extra = np.zeros(len(seen))
             for start, end, which, metres in np.reshape(config.sky.reflections, (-1, 4)):
                 extra += metres * (start <= now < end) * (np.arange(len(seen)) + 1 == which)
-            same = dict.fromkeys(("system", "signal", "channel", "lock_time"), 0) | {
-                "phase": np.nan
-            }
-            same |= {
-                "pseudorange_sigma": model.range_noise,
-                "doppler_sigma": model.rate_noise / WAVELENGTH,
-            }
             signals = {name: [value] * len(seen) for name, value in same.items()} | {
                 "satellite": (seen + 1).tolist(),
                 "pseudorange": (ranges[row, seen] + extra).tolist(),
                 "doppler": (-rates[row, seen] / WAVELENGTH).tolist(),
                 "cn0": np.where(extra, REFLECTED_STRENGTH, STRENGTH).tolist(),
             }
-            yield (
-                stamp,
-                TRUTH,
-                Fix(stamp, ANTENNA, *geodetic_from_ecef(take(self.positions[row], 0))),
-            )
+            place = geodetic_from_ecef(take(self.positions[row], 0))
+            yield stamp, TRUTH, Fix(stamp, ANTENNA, *place)
             if config.vehicle.wheel:
                 yield stamp, WHEEL, WheelSpeed(stamp, "base_link", float(wheel[row]))
             second = sky.REFERENCE + now + lead[row] / LIGHT_SPEED

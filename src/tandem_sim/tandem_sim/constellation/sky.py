@@ -39,31 +39,23 @@ class Sky:
 
     def subframes(self) -> Iterator[tuple[int, tuple[int, ...]]]:
         """Each satellite's number with its first three subframes, as UBX-RXM-SFRBX has them."""
-        for number, ((node, tilt, angle), (lead, rate)) in enumerate(
-            zip(self.orbits, self.clocks, strict=True), 1
-        ):
+        satellites = zip(self.orbits, self.clocks, strict=True)
+        for number, ((node, tilt, angle), (lead, rate)) in enumerate(satellites, 1):
             turns = [
                 round(math.remainder(each, math.tau) / math.pi * 2**31)
                 for each in (node + SPIN * REFERENCE, tilt, angle)
             ]
             clock = (round(rate * 2**43), 16), (round(lead * 2**31), 22)
+            root, reference = (round(RADIUS**0.5 * 2**19), 32), (REFERENCE // 16, 16)
             bodies = (
-                [(WEEK, 10), (0, 110), (1, 8), (REFERENCE // 16, 16), (0, 8), *clock],
-                [
-                    (1, 8),
-                    (0, 32),
-                    (turns[2], 32),
-                    (0, 64),
-                    (round(RADIUS**0.5 * 2**19), 32),
-                    (REFERENCE // 16, 16),
-                ],
+                [(WEEK, 10), (0, 110), (1, 8), reference, (0, 8), *clock],
+                [(1, 8), (0, 32), (turns[2], 32), (0, 64), root, reference],
                 [(0, 16), (turns[0], 32), (0, 16), (turns[1], 32), (0, 72), (1, 8)],
             )
             for kind, body in enumerate(bodies, 1):
                 fields = [(0x8B, 8), (0, 35), (kind, 3), (0, 2), *body]
-                bits = "".join(f"{value % 2**width:0{width}b}" for value, width in fields).ljust(
-                    240, "0"
-                )
+                bits = "".join(f"{value % 2**width:0{width}b}" for value, width in fields)
+                bits = bits.ljust(240, "0")
                 yield number, tuple(int(bits[at : at + 24], 2) << 6 for at in range(0, 240, 24))
 
 
@@ -79,9 +71,8 @@ def whole_constellation(random: np.random.Generator) -> Matrix:
 def passing_over(place: Vector, directions: Matrix) -> Matrix:
     """Orbits that are seen from an Earth-fixed `place` along these unit vectors, heading north."""
     along = directions @ place
-    x, y, z = (
-        place + (np.sqrt(along**2 + RADIUS**2 - place @ place) - along)[:, None] * directions
-    ).T
+    distances = np.sqrt(along**2 + RADIUS**2 - place @ place) - along
+    x, y, z = (place + distances[:, None] * directions).T
     tilt = np.clip(np.abs(np.arcsin(z / RADIUS)) + 0.02, TILT, math.pi / 2)
     angle = np.arcsin(z / RADIUS / np.sin(tilt))
     node = np.arctan2(y, x) - np.arctan2(np.sin(angle) * np.cos(tilt), np.cos(angle))

@@ -73,13 +73,11 @@ class Flight:
             self._command = self._queue.popleft()
         if self._steps % STEPS_PER_FIX == 0:
             fading = math.exp(-STEPS_PER_FIX * PERIOD / self._config.gust_time)
-            x, y, z = self._weather.normal(
-                0, self._config.gusts * math.sqrt(1 - fading**2), 3
-            ).tolist()
+            sigma = self._config.gusts * math.sqrt(1 - fading**2)
+            x, y, z = self._weather.normal(0, sigma, 3).tolist()
             self._gust = add_scaled((x, y, VERTICAL_SHARE * z), self._gust, fading)
-        self.wind = add_scaled(
-            self.wind, subtract(add(self._mean, self._gust), self.wind), PERIOD / GUST_ONSET
-        )
+        change = subtract(add(self._mean, self._gust), self.wind)
+        self.wind = add_scaled(self.wind, change, PERIOD / GUST_ONSET)
         self.t, self._steps = self.t + PERIOD, self._steps + 1
         self._yaw += self._command.angular[2] * PERIOD
         miss = subtract(self._command.linear, take(self.state, VELOCITY))
@@ -102,8 +100,6 @@ class Flight:
         velocity = add_scaled(take(self.state, VELOCITY), take(errors, 3), SPEED_NOISE)
         yield TOPICS[Fix], Fix(t, BASE, *place, (sigma**2,) * 3, 2)
         yield TOPICS[GnssVelocity], GnssVelocity(t, BASE, velocity, (SPEED_NOISE**2,) * 3)
-        yield (
-            TOPICS[Heading],
-            Heading(t, BASE, yaw + HEADING_NOISE * errors.item(6), HEADING_NOISE**2),
-        )
+        yaw += HEADING_NOISE * errors.item(6)
+        yield TOPICS[Heading], Heading(t, BASE, yaw, HEADING_NOISE**2)
         yield TRUTH, Fix(t, BASE, *to_geodetic(FRAME, position))

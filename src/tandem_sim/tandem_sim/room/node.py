@@ -14,9 +14,8 @@ class RoomNode(PlaybackNode):
     def __init__(self) -> None:
         super().__init__("room", make_config)
         self._scene = Scene(self.config)
-        self.offer(
-            {topic: encode.message_type(kind) for topic, kind in self._scene.types().items()}
-        )
+        types = self._scene.types()
+        self.offer({topic: encode.message_type(kind) for topic, kind in types.items()})
 
     def arrivals(self, config: RoomConfig) -> Arrivals:
         return self._scene.arrivals()

@@ -48,17 +48,13 @@ class Scene:
         edges = tuple(Transform("map", each.name, *each.pose) for each in (*CAMERAS, LIDAR))
         yield config.start_time, "/tf_static", Transforms(config.start_time, edges)
         working = outside(self.t, config.outages)
-        for t, centres, both in zip(
-            (self.t + config.start_time).tolist(), self.centres, working, strict=True
-        ):
+        stamps = (self.t + config.start_time).tolist()
+        for t, centres, both in zip(stamps, self.centres, working, strict=True):
             for camera in CAMERAS if both else CAMERAS[:1]:
                 yield t, f"{camera.name}/camera_info", camera.lens(t)
                 if config.images:
-                    yield (
-                        t,
-                        f"{camera.name}/image",
-                        camera.picture(t, centres, RADIUS, self.colours),
-                    )
+                    picture = camera.picture(t, centres, RADIUS, self.colours)
+                    yield t, f"{camera.name}/image", picture
                 else:
                     pixels, _ = camera.detect(centres, RADIUS, self.colours, config, random)
                     yield t, f"{camera.name}/detections", Spots(t, camera.name, pixels)

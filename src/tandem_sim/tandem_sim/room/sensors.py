@@ -54,25 +54,14 @@ class FixedCamera(NamedTuple):
         covered = ((radii[:, None] + radii - apart) / (2 * radii[:, None] + 1e-9)).clip(0, 1)
         covered *= radii > radii[:, None]
         pixels = pixels + SHIFT * radii[:, None] * (away * (covered / apart)[..., None]).sum(axis=1)
-        seen = (
-            (covered.sum(axis=1) < 0.5)
-            & (radii > 0)
-            & (np.abs(pixels - CENTRE) < CENTRE).all(axis=1)
-        )
+        in_view = (radii > 0) & (np.abs(pixels - CENTRE) < CENTRE).all(axis=1)
+        seen = in_view & (covered.sum(axis=1) < 0.5)
         seen &= random.random(len(seen)) >= config.missed
         false = random.poisson(config.clutter)
-        pixels = np.vstack(
-            [
-                random.normal(pixels[seen], config.pixel_noise),
-                2 * CENTRE * random.random((false, 2)),
-            ]
-        )
-        colours = np.vstack(
-            [
-                random.normal(colours[seen], COLOUR_NOISE),
-                random.random((false, colours.shape[1])) / 2,
-            ]
-        )
+        pixels = random.normal(pixels[seen], config.pixel_noise)
+        pixels = np.vstack([pixels, 2 * CENTRE * random.random((false, 2))])
+        colours = random.normal(colours[seen], COLOUR_NOISE)
+        colours = np.vstack([colours, random.random((false, colours.shape[1])) / 2])
         order = random.permutation(len(pixels))
         return pixels[order], colours[order]
 

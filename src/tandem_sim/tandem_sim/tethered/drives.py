@@ -40,8 +40,5 @@ def readings(
     voltage = RESISTANCE * mean + INDUCTANCE * np.diff(ends, axis=0) / dt
     voltage += TORQUE_CONSTANT * np.diff(angles[edges], axis=0) / dt
     counts = np.rint(angles[rows] / math.tau * COUNTS_PER_TURN)
-    return (
-        counts * math.tau / COUNTS_PER_TURN / GEAR,
-        random.normal(ends[:-1], CURRENT_NOISE),
-        voltage,
-    )
+    read = counts * math.tau / COUNTS_PER_TURN / GEAR
+    return read, random.normal(ends[:-1], CURRENT_NOISE), voltage

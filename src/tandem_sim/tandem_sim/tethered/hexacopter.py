@@ -45,9 +45,8 @@ def control(
     push = add_scaled(push, subtract(velocity, take(state, VELOCITY)), VELOCITY_GAIN)
     push, rot = add_scaled(push, UP, gravity), attitude(state)
     wanted = rotations.compose(rotations.aligning(UP, push), rotations.from_rotvec((0.0, 0.0, yaw)))
-    turn = scale(
-        rotations.to_rotvec(rotations.compose(rotations.inverse(rot), wanted)), ATTITUDE_GAIN
-    )
+    miss = rotations.compose(rotations.inverse(rot), wanted)
+    turn = scale(rotations.to_rotvec(miss), ATTITUDE_GAIN)
     torque = multiply(INERTIA, add_scaled(turn, take(state, RATE), -RATE_GAIN))
     return MASS * dot(push, rotations.rotate(rot, UP)), torque
 
@@ -63,9 +62,8 @@ def step(
         (x, y), spin = ROTORS[i], 1.0 - 2 * (i % 2)
         share = (thrust + spin * wanted[2] / TORQUE_PER_THRUST) / 6
         share += (wanted[0] * y - wanted[1] * x) / (3 * ARM**2)
-        state[THRUSTS + i] += (
-            (max(0.0, min(share, MAX_THRUST)) - state[THRUSTS + i]) * dt / ROTOR_LAG
-        )
+        share = max(0.0, min(share, MAX_THRUST))
+        state[THRUSTS + i] += (share - state[THRUSTS + i]) * dt / ROTOR_LAG
         lift = float(state[THRUSTS + i])
         force = add_scaled(force, UP, lift)
         torque = add_scaled(torque, (y, -x, spin * TORQUE_PER_THRUST), lift)
@@ -81,8 +79,5 @@ def step(
     p, q, r = subtract(torque, cross(rate, multiply(INERTIA, rate)))
     rate = add_scaled(rate, (p / INERTIA[0], q / INERTIA[1], r / INERTIA[2]), dt)
     put(state, RATE, rate)
-    put(
-        state,
-        ATTITUDE,
-        rotations.to_rotvec(rotations.compose(rot, rotations.from_rotvec(scale(rate, dt)))),
-    )
+    turned = rotations.compose(rot, rotations.from_rotvec(scale(rate, dt)))
+    put(state, ATTITUDE, rotations.to_rotvec(turned))

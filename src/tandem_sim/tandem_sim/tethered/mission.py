@@ -80,12 +80,10 @@ class Mission:
     def arrivals(self) -> Arrivals:
         config, topics = self.config, self.types
         wheeled = config.anchor == "rover"
+        lidar = self._scans if config.lidar.output == "scans" else self._fixes
         sensors = [
             (config.rover.imu_rate, self._rover_imu),
-            (
-                config.lidar.rate * wheeled,
-                self._scans if config.lidar.output == "scans" else self._fixes,
-            ),
+            (config.lidar.rate * wheeled, lidar),
             (config.rover.encoder_rate * wheeled, self._encoders),
             (config.tether.rate, self._tether),
             (config.gnss.rate, self._gnss),
@@ -134,9 +132,8 @@ class Mission:
         truth = self.truth
         to_body = truth.rover_attitude(rows).inv()
         gyro = (to_body * truth.rover_attitude(rows + 1)).as_rotvec() * RATE
-        accel = truth.rover[rows, rover.ACCELERATION :][:, :3] + to_body.apply(
-            [0, 0, truth.gravity]
-        )
+        gravity = to_body.apply([0, 0, truth.gravity])
+        accel = truth.rover[rows, rover.ACCELERATION :][:, :3] + gravity
         if self.config.anchor == "boat":
             accel = to_body.apply(boat.specific_force(truth, rows))
         return self._imu(0, rows, gyro + to_body.apply(self._earth_rate), accel, random)
@@ -145,9 +142,8 @@ class Mission:
         state, to_body = self.truth.drone[rows], self.truth.drone_attitude(rows).inv()
         gyro = state[:, hexacopter.RATE :][:, :3] + to_body.apply(self._earth_rate)
         coriolis = 2 * np.cross(self._earth_rate, state[:, hexacopter.VELOCITY :][:, :3])
-        return self._imu(
-            1, rows, gyro, state[:, hexacopter.FORCE :] + to_body.apply(coriolis), random
-        )
+        accel = state[:, hexacopter.FORCE :] + to_body.apply(coriolis)
+        return self._imu(1, rows, gyro, accel, random)
 
     def _encoders(self, rows: Rows, random: Random) -> Arrivals:
         model, spin = self.config.rover, self.truth.rover[:, rover.SPIN : rover.STEERING]
@@ -194,10 +190,8 @@ class Mission:
         errors = 0.0, model.gnss_error, boat.GNSS_ERROR_TIME, model.gnss_error / 4
         antenna += sensor_error(random, antenna.shape, boat.GNSS_RATE, *errors)
         velocity = random.normal(velocity, boat.VELOCITY_NOISE)
-        seen, sigmas = (
-            outside(rows / RATE, model.gnss_outages),
-            (model.gnss_error, boat.VELOCITY_NOISE),
-        )
+        seen = outside(rows / RATE, model.gnss_outages)
+        sigmas = model.gnss_error, boat.VELOCITY_NOISE
         columns = (self._to_enu.apply(each[seen]) for each in (antenna, velocity))
         return self._receiver("rover", boat.ANTENNA, self._stamped(rows[seen], *columns), *sigmas)
 
@@ -207,11 +201,8 @@ class Mission:
         for t, place, speeds in rows:
             fix = records.Fix(t, frame, *to_geodetic(self._frame, place), (sigma**2,) * 3)
             yield t, f"/{robot}/gnss/fix", fix
-            yield (
-                t,
-                f"/{robot}/gnss/vel",
-                records.GnssVelocity(t, frame, speeds, (speed_sigma**2,) * 3),
-            )
+            velocity = records.GnssVelocity(t, frame, speeds, (speed_sigma**2,) * 3)
+            yield t, f"/{robot}/gnss/vel", velocity
 
     def _fixes(self, rows: Rows, random: Random) -> Arrivals:
         model = self.config.lidar
@@ -232,9 +223,8 @@ class Mission:
         for row in rows[outside(rows / RATE, model.outages)].tolist():
             start, end = self.truth.rover[[row, row + round(period * RATE)], :3]
             x, y, yaw = (start + np.outer(turn, end - start)).T
-            origins = np.column_stack([x, y]) + LIDAR_POSITION[0] * np.column_stack(
-                [np.cos(yaw), np.sin(yaw)]
-            )
+            ahead = np.column_stack([np.cos(yaw), np.sin(yaw)])
+            origins = np.column_stack([x, y]) + LIDAR_POSITION[0] * ahead
             ranges = apron.ranges(row / RATE, origins, yaw + 2 * np.pi * turn - np.pi)
             ranges += random.normal(0, model.noise, model.beams)
             ranges[ranges > model.max_range] = np.inf
@@ -284,17 +274,9 @@ class Mission:
         attitude = self.truth.drone_attitude(rows)
         rover_twist = np.insert(ground[:, rover.TWIST : rover.SPIN], [2, 2, 2], 0.0, axis=1)
         twist = np.hstack([attitude.inv().apply(air[:, 3:6]), air[:, hexacopter.RATE :][:, :3]])
-        columns = (
-            boat.places(self.truth, rows),
-            self.truth.rover_attitude(rows).as_quat(),
-            rover_twist,
-        )
-        for t, *values in self._stamped(rows, *columns, air[:, :3], attitude.as_quat(), twist):
-            for base, (position, rotation, speeds) in (
-                (ROVER_BASE, values[:3]),
-                (DRONE_BASE, values[3:]),
-            ):
-                truth = records.Odometry(
-                    t, AIRCRAFT, base, position, rotation, exact, speeds, exact
-                )
+        on_ground = boat.places(self.truth, rows), self.truth.rover_attitude(rows).as_quat()
+        in_air = air[:, :3], attitude.as_quat()
+        for t, *values in self._stamped(rows, *on_ground, rover_twist, *in_air, twist):
+            for base, (*pose, speeds) in ((ROVER_BASE, values[:3]), (DRONE_BASE, values[3:])):
+                truth = records.Odometry(t, AIRCRAFT, base, pose[0], pose[1], exact, speeds, exact)
                 yield t, f"/{base.partition('/')[0]}/ground_truth", truth

@@ -32,9 +32,8 @@ class Voyage:
         self.orders = manoeuvres.orders(config.manoeuvre, config.duration + 2, random)
         substeps = math.ceil(1 / config.rate / LONGEST_STEP - 1e-9)
         first, last = -round(SETTLING_TIME * config.rate), round(config.duration * config.rate)
-        halves = np.arange(2 * first * substeps, 2 * last * substeps + 1) / (
-            2 * substeps * config.rate
-        )
+        per_second = 2 * substeps * config.rate
+        halves = np.arange(2 * first * substeps, 2 * last * substeps + 1) / per_second
         state = np.zeros(hull.SIZE)
         state[hull.VELOCITY] = CRUISING_SPEED
         states = _run(state, halves, manoeuvres.controls(self.orders, halves, config.abrupt), sea)
