@@ -43,11 +43,8 @@ def cable_shapes(nav: Filter, now: float, frame_from_stand: Pose = Pose()) -> It
     cable: tether.Cable | None = nav.memory.get(tether.CABLE)
     if cable and now - cable.t < STALE_AFTER:
         values, base = cable_states.values_of(nav.state, cable)[0], take(cable.stance.pose, 0)
-        points = [
-            frame_from_stand.then(
-                Pose(add(base, tether_model.point_at(share, values, cable.rig, cable.sweep)))
-            ).translation
-            for share in np.linspace(0, 1, CABLE_POINTS).tolist()
-        ]
+        shares = np.linspace(0, 1, CABLE_POINTS).tolist()
+        along = (tether_model.point_at(each, values, cable.rig, cable.sweep) for each in shares)
+        points = [frame_from_stand.then(Pose(add(base, each))).translation for each in along]
         colour = TAUT if nav.fused_since(tether.CHANNEL, now - STALE_AFTER / 2) else DOUBTED
         yield Shape("cable", "line", colour, (0.04, 0.0, 0.0), points=points)

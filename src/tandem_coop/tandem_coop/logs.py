@@ -103,10 +103,8 @@ class DroneLog(Listener):
         if verdict.reason not in tether.TROUBLES:
             return
         last = self._troubles[-1] if self._troubles else {}
-        if (
-            last.get("reason") == verdict.reason
-            and 0 <= verdict.t - last["end"] < SAME_TROUBLE_WITHIN
-        ):
+        same = last.get("reason") == verdict.reason
+        if same and 0 <= verdict.t - last["end"] < SAME_TROUBLE_WITHIN:
             last["end"] = verdict.t
         else:
             self._troubles.append({"start": verdict.t, "end": verdict.t, "reason": verdict.reason})

@@ -14,8 +14,8 @@ FLAT_VARIANCE = 1e-4
 """Claimed for the height, roll and pitch of a rover on the apron."""
 
 
-def placement_problem(record: PoseFix | Odometry) -> str:
-    if math.hypot(*record.position) < FARTHEST and abs(math.hypot(*record.rotation) - 1) < 0.05:
+def placement_problem(record: PoseFix | Odometry, farthest: float = FARTHEST) -> str:
+    if math.hypot(*record.position) < farthest and abs(math.hypot(*record.rotation) - 1) < 0.05:
         return ""
     return "the position is not a number, or the orientation not a unit quaternion"
 

@@ -141,6 +141,5 @@ def _jumped(last: Odometry, now: Odometry) -> bool:
     expected = add_scaled(last.position, travel, dt / 2)
     turned = compose(last.rotation, from_rotvec(scale(take(before + after, 3), dt / 2)))
     yaw = to_rotvec(compose(now.rotation, inverse(turned)))[2]
-    return (
-        math.dist(expected, now.position) > JUMP or abs(yaw) > YAW_JUMP or now.frame != last.frame
-    )
+    moved = math.dist(expected, now.position) > JUMP
+    return moved or abs(yaw) > YAW_JUMP or now.frame != last.frame

@@ -97,9 +97,8 @@ class DriverNode(Node):
         values |= {"frames": str(framer.frames), "bad checksums": str(framer.corrupt)}
         values |= {"baud": str(link.baud)} if link.serial else {}
         unused = [Report("parameters", Level.WARN, t, {}) for t in self._parameter_set.unused_files]
-        self._diagnostics.publish(
-            [Report("link", *self._health(), values), *self.reports(), *unused]
-        )
+        reports = [Report("link", *self._health(), values), *self.reports(), *unused]
+        self._diagnostics.publish(reports)
         self._corrupt = framer.corrupt
 
     def _health(self) -> tuple[Level, str]:

@@ -74,9 +74,8 @@ def open_port(address: Address, baud: int) -> Port:
         stream = socket.create_connection(address[1:], CONNECT_TIMEOUT)
         stream.setblocking(False)
         return Port(stream)
-    listener = socket.socket(
-        socket.AF_INET6 if ":" in address.place else socket.AF_INET, socket.SOCK_DGRAM
-    )
+    family = socket.AF_INET6 if ":" in address.place else socket.AF_INET
+    listener = socket.socket(family, socket.SOCK_DGRAM)
     try:
         listener.bind(address[1:])
     except OSError:

@@ -73,10 +73,8 @@ class Stream:
         if untimed and self.parser.STEADY:
             batch = [each for each in batch if not math.isnan(each.device_time)]
             times = self._metronome.times(len(untimed), now) or ()
-            batch += [
-                Timed(each.reading, t, now, COUNTED)
-                for each, t in zip(untimed, times, strict=False)
-            ]
+            counted = zip(untimed, times, strict=False)
+            batch += [Timed(each.reading, t, now, COUNTED) for each, t in counted]
         return [stamped for run in _unbroken(batch) for stamped in self._on_host_time(run)]
 
     def _on_host_time(self, batch: list[Timed]) -> list[tuple[float, Any]]:

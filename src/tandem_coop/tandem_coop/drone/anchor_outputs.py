@@ -56,10 +56,8 @@ def anchor_outputs(
     covariance, apart = estimate.covariance[:6, :6].copy(), to_map @ apart
     covariance[:3], covariance[:, :3] = 0.0, 0.0
     covariance[:3, :3] = apart @ nav.covariance @ apart.T
-    winch, (position, rotation) = (
-        pose.then(Pose(outlet)).translation,
-        estimate.map_pose,
-    )
+    winch = pose.then(Pose(outlet)).translation
+    position, rotation = estimate.map_pose
     carried = unrotate(rotation, rotate(map_from_stand.rotation, stance.velocity))
     twist = *subtract(estimate.velocity_body, carried), *estimate.rate_body
     spread = np.reshape(twist_covariance(estimate, config), (6, 6))

@@ -12,6 +12,7 @@ import numpy as np
 
 from tandem_coop.drone import stand
 from tandem_coop.drone.states import blocks
+from tandem_coop.pose_fixes import placement_problem
 from tandem_core.arrays import Vec3, Vector
 from tandem_core.frames import Pose
 from tandem_core.records import Odometry
@@ -51,13 +52,10 @@ def on_earth(nav: Filter) -> bool:
 
 
 def problem(record: Odometry) -> str:
-    if not (
-        math.hypot(*record.position) < FARTHEST and abs(math.hypot(*record.rotation) - 1) < 0.05
-    ):
-        return "the position is not a number, or the orientation not a unit quaternion"
-    return (
-        "" if math.hypot(*record.twist) < MAX_SPEED else f"the twist is not below {MAX_SPEED:.0f}"
-    )
+    if reason := placement_problem(record, FARTHEST):
+        return reason
+    slow = math.hypot(*record.twist) < MAX_SPEED
+    return "" if slow else f"the twist is not below {MAX_SPEED:.0f}"
 
 
 def take(nav: Filter, record: Odometry, epoch: Epoch) -> None:
@@ -77,10 +75,8 @@ def _report(record: Odometry, epoch: Epoch) -> Report:
     variance = record.covariance.diagonal()
     if record.frame == EARTH_FRAME:
         nav_from_earth = Pose(*epoch.frame).inverse()
-        pose, axes = (
-            nav_from_earth.then(pose),
-            np.kron(np.eye(2), as_matrix(nav_from_earth.rotation)),
-        )
+        pose = nav_from_earth.then(pose)
+        axes = np.kron(np.eye(2), as_matrix(nav_from_earth.rotation))
         with np.errstate(all="ignore"):
             variance = np.sum(axes @ record.covariance * axes, axis=1)
     usual = [settings.noise] * 3 + [settings.angle_noise] * 3

@@ -150,10 +150,8 @@ def let_swing(nav: Filter, cable: Cable, config: Any) -> None:
     if math.isnan(cable.reading[ZENITH]):  # the lean would hide the swing at the winch
         miss, noise = complex(*innovation[3:]), config.hook.angle_noise
     else:
-        miss, noise = (
-            complex(*(met.miss[1:] @ met.axes[1:])[:2]) / length,
-            config.tether.angle_noise,
-        )
+        miss = complex(*(met.miss[1:] @ met.axes[1:])[:2]) / length
+        noise = config.tether.angle_noise
     rate = swing.frequency(length, values_of(still, cable)[0][TENSION], config.tether.mass)
     swing.advance(nav, at, cable.t, rate, miss, noise)
 
@@ -235,9 +233,8 @@ def _as_foreseen(state: Vector, cable: Cable, config: Any) -> Rows:
     turn *= MOST_SURPRISE / max(math.hypot(*turn), MOST_SURPRISE)
     pointing = outward * math.cos(azimuth), outward * math.sin(azimuth), math.cos(zenith)
     x, y, z = subtract(pointing, unrotate(from_rpy(*cable.stance.pose[3:]), take(turn, 0)))
-    expected = np.array(
-        [length * shorter, tension, math.atan2(math.hypot(x, y), z), math.atan2(y, x)]
-    )
+    angles = math.atan2(math.hypot(x, y), z), math.atan2(y, x)
+    expected = np.array([length * shorter, tension, *angles])
     rows = linearise(state, cable._replace(reading=expected), config)
     rows.innovation[:3] = rows.met.axes @ (met.miss @ met.axes)
     rows.innovation[3:] = measured.innovation[3:]
@@ -261,11 +258,9 @@ def _allow_for_curves(nav: Filter, cable: Cable, rows: Rows) -> None:
         lean = slice(cable.at["lean"], cable.at["lean"] + 2)
         by_place = jacobian[1:3].copy()
         by_place[:, lean] = by_place[:, WIND] = jacobian[:, WIND] = 0.0
-        unsure = (
-            np.sum(by_place @ covariance * by_place),
-            length**2 * covariance[lean, lean].trace(),
-        )
-        sag += min(unsure) / (2 * length)
+        of_place = np.sum(by_place @ covariance * by_place)
+        of_lean = length**2 * covariance[lean, lean].trace()
+        sag += min(of_place, of_lean) / (2 * length)
     if cable.has_angles and (swung := nav.memory.get(swing.SWING)):
         sag += length * (swung.sigma**2 + swung.flutter**2) / 2
         rows.noise[1:3, 1:3] += (length * swung.flutter) ** 2 * np.eye(2)

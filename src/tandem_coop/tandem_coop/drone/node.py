@@ -50,10 +50,8 @@ class CooperativeNode(FusionNode):
     def reports(self) -> list[Report]:
         asked = (self.outputs[each].get_subscription_count() for each in (FROM_WINCH, ANCHOR_POSE))
         self._more.winch_wanted = any(asked)
-        return [
-            *super().reports(),
-            health.report(self.estimator, self.inputs, self.config.cooperation),
-        ]
+        reports = super().reports()
+        return [*reports, health.report(self.estimator, self.inputs, self.config.cooperation)]
 
     def more_edges(self, estimate: Estimate) -> list[Transform]:
         for topic, record in self._more.following(self.estimator, estimate):

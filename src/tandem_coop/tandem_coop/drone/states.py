@@ -39,24 +39,14 @@ CALM_WIND_WALK, SLIP_WALK = 0.05, 1e-3
 def blocks(settings: object, config: CooperativeConfig) -> Iterator[Block]:
     """The pair's kinds share them. They keep the addresses that its kernels are compiled with."""
     rover, tether = config.rover_odometry, config.tether
+    bias, offset = rover.gyro_bias, tether.length_offset
     for address, block in (
         (ANCHOR, Block("stand", 8, 0.0)),
         (ROVER, Block("rover", 3, 0.0)),
         (ROVER_SCALE, Block("rover_scale", 1, rover.scale, walk=rover.scale / 200)),
         (ROVER_SLIP, Block("rover_slip", 1, rover.slip, 200.0)),
-        (
-            ROVER_GYRO_BIAS,
-            Block("rover_gyro_bias", 1, rover.gyro_bias, walk=rover.gyro_bias / 1000),
-        ),
-        (
-            CABLE_LENGTH,
-            Block(
-                "cable_length",
-                1,
-                tether.length_offset,
-                walk=min(tether.length_offset / 50, SLIP_WALK),
-            ),
-        ),
+        (ROVER_GYRO_BIAS, Block("rover_gyro_bias", 1, bias, walk=bias / 1000)),
+        (CABLE_LENGTH, Block("cable_length", 1, offset, walk=min(offset / 50, SLIP_WALK))),
         (CABLE_MASS, Block("cable_mass", 1, tether.mass_error)),
         (WINCH_TILT, Block("winch_tilt", 2, tether.angle_offset, 300.0)),
         (WIND_LOAD, Block("wind_load", 2, tether.wind**2, walk=CALM_WIND_WALK)),

@@ -176,10 +176,8 @@ def _forget_wind(nav: Filter, epoch: Epoch) -> None:
 
 
 def _test(nav: Filter, cable: Cable, config: Any) -> None:
-    t, (innovation, jacobian, noise, met) = (
-        cable.t,
-        cable_states.about_best_shape(nav, cable, config),
-    )
+    t = cable.t
+    innovation, jacobian, noise, met = cable_states.about_best_shape(nav, cable, config)
     root = np.linalg.cholesky(noise)
     if config.cooperation == "mutual":
         in_aircraft = (met.axes.T @ each[:3] for each in (innovation, jacobian, root))
@@ -216,10 +214,8 @@ def _recover(nav: Filter, epoch: Epoch, cable: Cable) -> None:
         return
     if failing_for >= config.tether.recovery_time:  # perhaps the wind got up at once
         cable_states.forget_wind(nav, cable.at["gust"], config.tether)
-    miss, overdue = (
-        cable_states.linearise(nav.state, cable, config).met.miss,
-        failing_for >= PATIENCE,
-    )
+    miss = cable_states.linearise(nav.state, cable, config).met.miss
+    overdue = failing_for >= PATIENCE
     out_of_reach = miss[0] < -max(1.0, 0.05 * cable.reading[0])
     on_probation = epoch.t - failing_for < nav.memory.get(SIGHTED_AT, -math.inf) + PROBATION
     misfit_for = max(failing_for, nav.memory.get(MISFITS, 0) * SHORTEST_INTERVAL)

@@ -95,10 +95,8 @@ def _leaving(values: Vector, rot_level_from_anchor: Quat) -> Vec3:
 @jitable
 def _followed(share: float, values: Vector, rig: Rig, sweep: Sweep) -> tuple[Vec3, Vec3]:
     """As `point_at`, and the tangent there."""
-    turn, piece = (
-        from_rpy(values[ROLL], values[PITCH], values[YAW]),
-        share * values[LENGTH] / PIECES,
-    )
+    turn = from_rpy(values[ROLL], values[PITCH], values[YAW])
+    piece = share * values[LENGTH] / PIECES
     point, pull = rotate(turn, rig[0]), scale(_leaving(values, turn), values[TENSION])
     wind, (foot, top, accel) = _wind(values[WIND_X], values[WIND_Y]), sweep
     mass, shear = rig[2] * (1 + values[MASS]), values[SHEAR] if len(values) > SHEAR else 0.0
@@ -201,11 +199,8 @@ def _meet(
         moved, turned = _followed(1.0, values, rig, sweep)
         values[k] = value
         if k in (WIND_X, WIND_Y):
-            put(
-                bends[k - WIND_X],
-                0,
-                rotate(from_level, add_scaled(scale(add(moved, start), 0.5), level, -1.0)),
-            )
+            bend = add_scaled(scale(add(moved, start), 0.5), level, -1.0)
+            put(bends[k - WIND_X], 0, rotate(from_level, bend))
         put(moves[k], 0, rotate(from_level, scale(subtract(moved, start), 1 / step)))
         turn = rotate(heading, scale(subtract(turned, first), 1 / step))
         for i in range(3):

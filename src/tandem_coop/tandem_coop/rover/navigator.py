@@ -143,10 +143,8 @@ class Navigator:
         self._notify(self.last_reset)
 
     def _take_imu(self, sample: Imu) -> str:
-        if not (
-            math.hypot(*sample.gyro) < intake.MAX_RATE
-            and math.hypot(*sample.accel) < intake.MAX_FORCE
-        ):
+        rate, force = math.hypot(*sample.gyro), math.hypot(*sample.accel)
+        if not (rate < intake.MAX_RATE and force < intake.MAX_FORCE):
             return intake.NOT_PHYSICAL
         if abs(sample.t - self.t) > OLDEST_FIX:
             return UNTIMELY
@@ -229,9 +227,8 @@ class Navigator:
         joint = self._joint.better_than(own, drift)
         self.source = "joint" if joint else "own"
         if best := joint or (None if own is None else (nav.pose, own)):
-            self._publish(
-                topics.IN_AIRCRAFT, self._odometry(frames.aircraft, best[0], best[1], *twist)
-            )
+            placed = self._odometry(frames.aircraft, best[0], best[1], *twist)
+            self._publish(topics.IN_AIRCRAFT, placed)
 
     def _odometry(
         self, frame: str, pose: Vec3, covariance: Matrix, twist: Vec3, twist_covariance: Matrix
@@ -263,9 +260,8 @@ class Navigator:
         found = finder.locate(rays, prior if self.located else None, search)
         if isinstance(found, str):
             return found
-        return self._take_fix(
-            pose_fix(scan.t, config.frames.aircraft, found.pose, found.covariance)
-        )
+        fix = pose_fix(scan.t, config.frames.aircraft, found.pose, found.covariance)
+        return self._take_fix(fix)
 
     def _take_fix(self, fix: PoseFix) -> str:
         if reason := self._fix_problem(fix):
@@ -276,9 +272,8 @@ class Navigator:
         if self.located:
             ratio, innovation = nav.correct(pose, covariance, age)
             reason = OUTSIDE_GATE if ratio > 1 else ""
-            self.fixes.record(
-                Verdict(fix.t, topics.GEAR_FIX, take(innovation, 0), (), ratio, reason)
-            )
+            verdict = Verdict(fix.t, topics.GEAR_FIX, take(innovation, 0), (), ratio, reason)
+            self.fixes.record(verdict)
             if ratio > 1:
                 self._failing_since = min(self._failing_since, fix.t)
                 if fix.t - self._failing_since < self.config.lidar.recovery_time:
@@ -308,6 +303,6 @@ class Navigator:
         return pose_fixes.problem(fix) or self._untimely(fix.t)
 
     def _untimely(self, t: float) -> str:
-        return (
-            NOT_STARTED if math.isnan(self.t) else UNTIMELY if abs(self.t - t) > OLDEST_FIX else ""
-        )
+        if math.isnan(self.t):
+            return NOT_STARTED
+        return UNTIMELY if abs(self.t - t) > OLDEST_FIX else ""

@@ -31,11 +31,8 @@ class WheelReading(NamedTuple):
 def wheel_names(config: WheelsConfig) -> tuple[str, ...]:
     """A differential drive's two stand for the front ones too."""
     rear = config.rear_left, config.rear_right
-    return (
-        (*rear, *rear)
-        if config.steering == DIFFERENTIAL
-        else (config.front_left, config.front_right, *rear)
-    )
+    front = rear if config.steering == DIFFERENTIAL else (config.front_left, config.front_right)
+    return *front, *rear
 
 
 def _steering_names(config: WheelsConfig) -> tuple[str, ...]:
@@ -112,8 +109,5 @@ def read_wheels(
     trusted = list(map(operator.and_, sound, near))
     if 2 * sum(trusted) <= sum(sound):  # with no majority there is no telling which are wrong
         trusted = sound
-    vx, vy = (
-        sum(v for v, ok in zip(each, trusted, strict=True) if ok) / sum(trusted)
-        for each in (forward, leftward)
-    )
+    vx, vy = (sum(itertools.compress(each, trusted)) / sum(trusted) for each in (forward, leftward))
     return WheelReading(np.array(rates), np.array(steering), tuple(trusted), (vx, vy))

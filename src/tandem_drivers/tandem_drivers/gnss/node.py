@@ -56,9 +56,8 @@ class GnssNode(DriverNode):
         t += self._utc_lead if self.config.stamp_with_utc and abs(self._utc_lead) < 1 else 0.0
         match reading:
             case Solution(fix_type, lat, lon, alt, sigma, utc, satellites, age):
-                self.send(
-                    FIX, records.Fix(t, frame, lat, lon, alt, _squared(sigma), fix_type.status)
-                )
+                fix = records.Fix(t, frame, lat, lon, alt, _squared(sigma), fix_type.status)
+                self.send(FIX, fix)
                 status = {"satellites": satellites, "correction_age": age, "utc": utc}
                 self._offer(STATUS, t, GnssStatus, fix_type=fix_type.name, **status)
             case Velocity((east, north, up), sigma):
@@ -80,9 +79,8 @@ class GnssNode(DriverNode):
         values |= {"type": solution.fix_type.name, "satellites": str(solution.satellites)}
         values |= {"sigma": f"{solution.sigma[0]:.2f}", "UTC minus stamp": f"{self._utc_lead:.3f}"}
         trouble = self._trouble(solution)
-        return [
-            Report("fix", Level.WARN if trouble else Level.OK, trouble or values["type"], values)
-        ]
+        level = Level.WARN if trouble else Level.OK
+        return [Report("fix", level, trouble or values["type"], values)]
 
     def _trouble(self, solution: Solution) -> str:
         if solution.fix_type.status < 0:

@@ -63,14 +63,12 @@ class Ubx:
         if frame[2:4] == RAWX and len(payload) >= 16 and len(payload) == 16 + 32 * payload[11]:
             # Its time is the receiver's own, which runs some milliseconds off that of the fixes.
             raw = _observations(payload)
-            yield Timed(
-                raw, raw.time_of_week if 0 <= raw.time_of_week <= WEEK else math.nan, arrival, "raw"
-            )
+            time = raw.time_of_week if 0 <= raw.time_of_week <= WEEK else math.nan
+            yield Timed(raw, time, arrival, "raw")
         elif frame[2:4] == SFRBX and len(payload) >= 8 and len(payload) == 8 + 4 * payload[4]:
             words = struct.unpack_from(f"<{payload[4]}I", payload, 8)
-            yield Timed(
-                readings.Subframe(payload[0], payload[1], payload[2], words), math.nan, arrival
-            )
+            subframe = readings.Subframe(payload[0], payload[1], payload[2], words)
+            yield Timed(subframe, math.nan, arrival)
         elif frame[2] == NAV and frame[3] in MESSAGES:
             yield from self._navigation(frame, arrival)
 
@@ -154,9 +152,8 @@ def _velocity(parts: dict[str, Any], at: Solution) -> Velocity | None:
             return Velocity(enu, ned.sAcc * metres)
     if ecef := parts.get("VELECEF") or parts.get("SOL"):
         velocity = ecef.ecefVX / 100, ecef.ecefVY / 100, ecef.ecefVZ / 100
-        return Velocity(
-            unrotate(rot_ecef_from_enu((at.lat, at.lon, 0.0)), velocity), ecef.sAcc / 100
-        )
+        enu = unrotate(rot_ecef_from_enu((at.lat, at.lon, 0.0)), velocity)
+        return Velocity(enu, ecef.sAcc / 100)
     return None
 
 

@@ -56,11 +56,10 @@ class JointsParser(Parser):
         if not 0 < dt < LONGEST_STEP:
             self.problem = f"the time in ${ENCODERS} must rise by under 1000 ms from line to line"
             return None
+        wheels = zip(self._counts, before, config.counts_per_turn, strict=True)
         turns = [
             math.tau * math.remainder(now - then, config.wrap) / per_turn
-            for now, then, per_turn in zip(
-                self._counts, before, config.counts_per_turn, strict=True
-            )
+            for now, then, per_turn in wheels
         ]
         self._angles = [angle + turn for angle, turn in zip(self._angles, turns, strict=True)]
         steering = _scaled(values[WHEELS:], config.steering_scales, config.steering_offsets)

@@ -41,9 +41,8 @@ class MavlinkNode(DriverNode):
         self._packets, self._has_sent, self._inputs = 0, False, list[Input]()
         self._heard_at = self._imu_at = self._fix_at = -math.inf
         if config.send_odometry or config.send_landing_target:
-            self._inputs.append(
-                Input(self, ESTIMATE, records.Odometry, self._send_back, lambda _: None)
-            )
+            estimate = ESTIMATE, records.Odometry, self._send_back
+            self._inputs.append(Input(self, *estimate, lambda _: None))
         if config.send_landing_target:
             target = config.landing_topic, records.Placement, self._take_target
             self._inputs.append(Input(self, *target, lambda _: None))
@@ -115,10 +114,8 @@ class MavlinkNode(DriverNode):
         self._feedback.take_target(pose, time.time())
 
     def _send_back(self, estimate: Any, message: bytes) -> None:
-        due, autopilot = (
-            self._feedback.take(estimate, time.time(), self.config),
-            self._parser.autopilot,
-        )
+        due = self._feedback.take(estimate, time.time(), self.config)
+        autopilot = self._parser.autopilot
         if not autopilot or self._veto(time.monotonic()):
             return
         if due.odometry:

@@ -88,9 +88,8 @@ class MavlinkParser(Parser):
         elif name == "TIMESYNC":
             yield from self._timesync(message, arrival)
         elif name == "LOCAL_POSITION_NED":
-            place = LocalPosition(
-                (message.x, message.y, message.z), (message.vx, message.vy, message.vz)
-            )
+            position = message.x, message.y, message.z
+            place = LocalPosition(position, (message.vx, message.vy, message.vz))
             yield Timed(place, math.nan, arrival - self.delay)
         else:
             yield from self._readings(name, message, arrival - self.delay)
@@ -113,25 +112,20 @@ class MavlinkParser(Parser):
             self.problem = "the autopilot sends no raw sensors; check that it hears us"
 
     def _timesync(self, message: Any, arrival: float) -> Iterator[Timed]:
+        trip = arrival - dict(self.asked).get(message.ts1, math.nan)
         if not message.tc1:
             yield Timed(TimeAsked(message.ts1), math.nan, arrival)
-        elif (
-            0
-            <= (trip := arrival - dict(self.asked).get(message.ts1, math.nan))
-            < SLOWEST_ROUND_TRIP
-        ):
+        elif 0 <= trip < SLOWEST_ROUND_TRIP:
             self._round_trips.append(trip)
             self.delay = min(self._round_trips) / 2
-            if abs(message.tc1 / 1e9 - self._boot_time) < REBOOT_STEP:
+            if self._since_boot(message.tc1 / 1e9):
                 yield Timed(TimeTold(), message.tc1 / 1e9, arrival - self.delay, BOOT)
 
     def _readings(self, name: str, message: Any, arrival: float) -> Iterator[Timed]:
         assert self.autopilot
         t = message.time_usec / 1e6 if hasattr(message, "time_usec") else message.time_boot_ms / 1e3
-        readings, source = (
-            READERS[name](message, self.autopilot.px4),
-            (_RANKS[name], getattr(message, "id", 0)),
-        )
+        readings = READERS[name](message, self.autopilot.px4)
+        source = _RANKS[name], getattr(message, "id", 0)
         if name == "GPS_RAW_INT":
             yield from self._epoch(message, list(readings), t, arrival)
             return
@@ -147,9 +141,7 @@ class MavlinkParser(Parser):
                 if reading[2:] == self._last.get(type(reading)):  # it is slower than its message
                     continue
                 self._last[type(reading)] = reading[2:]
-            yield Timed(
-                reading, t, arrival, BOOT if abs(t - self._boot_time) < REBOOT_STEP else name
-            )
+            yield Timed(reading, t, arrival, BOOT if self._since_boot(t) else name)
 
     def _epoch(
         self, message: Any, readings: list[Any], t: float, arrival: float
@@ -161,9 +153,11 @@ class MavlinkParser(Parser):
             return
         self._last[Fix], self.above_sea = t, readings[0].status >= 0 and not has_ellipsoid(message)
         for reading in readings:
-            yield Timed(
-                reading, t, arrival, BOOT if abs(t - self._boot_time) < REBOOT_STEP else UTC
-            )
+            yield Timed(reading, t, arrival, BOOT if self._since_boot(t) else UTC)
+
+    def _since_boot(self, t: float) -> bool:
+        """Whether that time is on the IMU's clock."""
+        return abs(t - self._boot_time) < REBOOT_STEP
 
     def _prefers(self, quantity: type, source: tuple[int, int], arrival: float) -> bool:
         """One sensor of each kind is taken, and another only once that has fallen silent."""

@@ -24,9 +24,8 @@ Readings = Iterator[Any]
 
 def _highres_imu(m: Any, px4: bool) -> Readings:
     if m.fields_updated & INERTIAL_BITS:
-        yield Imu(
-            *UNSTAMPED, ned.flu((m.xgyro, m.ygyro, m.zgyro)), ned.flu((m.xacc, m.yacc, m.zacc))
-        )
+        gyro = ned.flu((m.xgyro, m.ygyro, m.zgyro))
+        yield Imu(*UNSTAMPED, gyro, ned.flu((m.xacc, m.yacc, m.zacc)))
     if m.fields_updated & FIELD_BITS and (m.xmag or m.ymag or m.zmag):
         yield MagneticField(*UNSTAMPED, ned.flu((m.xmag, m.ymag, m.zmag), GAUSS))
     if m.fields_updated & PRESSURE_BIT:
@@ -56,16 +55,16 @@ def has_ellipsoid(m: Any) -> bool:
     return bool(m.alt_ellipsoid and abs(m.alt_ellipsoid) < 10**8)
 
 
+def _sigma(stated: float, dilution: int, kind: gnss.FixType) -> float:
+    if stated:
+        return stated / 1000
+    return kind.range_error * dilution / 100 if 0 < dilution < UNKNOWN else math.nan
+
+
 def _gps(m: Any, px4: bool) -> Readings:
     kind = FIX_TYPES.get(m.fix_type, gnss.NONE)
-    level, up = (
-        stated / 1000
-        if stated
-        else kind.range_error * dilution / 100
-        if 0 < dilution < UNKNOWN
-        else math.nan
-        for stated, dilution in ((m.h_acc / math.sqrt(1 + px4), m.eph), (m.v_acc, m.epv))
-    )  # PX4's is a radius
+    level = _sigma(m.h_acc / math.sqrt(1 + px4), m.eph, kind)  # PX4's is a radius
+    up = _sigma(m.v_acc, m.epv, kind)
     place = m.lat / 1e7, m.lon / 1e7, (m.alt_ellipsoid if has_ellipsoid(m) else m.alt) / 1000
     solution = gnss.Solution(kind, *place).checked((level, level, up))
     east, north, up = (each**2 if each > 0 else 0.0 for each in solution.sigma)
@@ -84,9 +83,8 @@ def _gps(m: Any, px4: bool) -> Readings:
 def _distance(m: Any, px4: bool) -> Readings:
     """A signal quality of one marks a bad reading."""
     if m.orientation == DOWNWARD and m.signal_quality != 1:
-        yield Range(
-            *UNSTAMPED, m.current_distance / 100, m.min_distance / 100, m.max_distance / 100
-        )
+        centimetres = m.current_distance, m.min_distance, m.max_distance
+        yield Range(*UNSTAMPED, *(each / 100 for each in centimetres))
 
 
 READERS: dict[str, Callable[[Any, bool], Readings]] = {

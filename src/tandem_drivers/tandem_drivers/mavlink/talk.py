@@ -88,10 +88,8 @@ class Talk:
     def landing_target(self, estimate: Odometry, way: Vec3, local_ned: Vec3 | None) -> None:
         """ArduPilot takes it from the vehicle, and PX4 in its own local frame, at `local_ned`."""
         forward, right, down = place = ned.flu(unrotate(estimate.rotation, way))
-        frame, angles = (
-            dialect.MAV_FRAME_BODY_FRD,
-            (math.atan2(right, down), math.atan2(-forward, down)),
-        )
+        frame = dialect.MAV_FRAME_BODY_FRD
+        angles = math.atan2(right, down), math.atan2(-forward, down)
         if local_ned:
             frame, place = dialect.MAV_FRAME_LOCAL_NED, add(local_ned, _ned(way))
         rest = *place, [1.0, 0.0, 0.0, 0.0], dialect.LANDING_TARGET_TYPE_RADIO_BEACON, 1

@@ -60,9 +60,8 @@ class MavrosOutNode(Node):
             renamed = estimate._replace(frame=config.odom_frame, child=config.base_frame)
             self.outputs[ODOMETRY].publish(encode.encode(renamed))
         if due.target and (place := self._as_taken(estimate, due.target)):
-            self.outputs[TARGET].publish(
-                encode.encode(BarePose(estimate.t, estimate.frame, place, IDENTITY))
-            )
+            target = BarePose(estimate.t, estimate.frame, place, IDENTITY)
+            self.outputs[TARGET].publish(encode.encode(target))
 
     def _as_taken(self, estimate: Odometry, way: Vec3) -> Vec3 | None:
         """mavros swaps x and y and negates z, whichever frame it then names."""
