@@ -44,9 +44,8 @@ def calibrate(runs: Sequence[Samples], config: FaultConfig, hours: float) -> Ala
                 f"{joint}: its thresholds need at least {seconds:.0f} s of healthy running; "
                 "record more, or lower alarm.smoothing"
             )
-        levels = {
-            name: each.level for name, each in zip(MODELS, found, strict=True) if each.level > 0
-        }
+        named = zip(MODELS, found, strict=True)
+        levels = {name: each.level for name, each in named if each.level > 0}
         alarms.joints.append({f"alarm.{name}_threshold": level for name, level in levels.items()})
         torque = levels["angle"] * config.of_joint("drive.gear_ratio", joint)
         volts = (

@@ -40,6 +40,12 @@ def flattened(terms: Sequence[Term]) -> list[float]:
     return [float(f"{value:.6g}") for each in terms for value in (*each[:-1], *each.waves)]
 
 
+def selection(every: Sequence[str], names: Sequence[str]) -> Matrix:
+    """(every, names), with a one where the two are the same joint."""
+    same = [[name == other for other in names] for name in every]
+    return np.array(same, float).reshape(-1, len(names))
+
+
 class Coupling:
     """Of the joints `names`, which report together.
 
@@ -54,9 +60,7 @@ class Coupling:
         joint, first, second = (rows[:, [i]] == np.arange(len(every)) for i in range(3))
         needed = (rows[:, TERM_HEAD:] != 0) | first | second
         acts = joint | (needed & (rows[:, [0]] == ALL))
-        here = np.array([[name == other for other in names] for name in every], float).reshape(
-            -1, len(names)
-        )
+        here = selection(every, names)
         kept = (acts @ here).any(axis=1)
         self._acts, self._first, self._second, self._waves, self._needed = (
             each[kept] @ here for each in (acts, first, second, rows[:, TERM_HEAD:], needed)
@@ -72,18 +76,14 @@ class Coupling:
 
     def terms(self, angles: Matrix, speeds: Matrix) -> tuple[Matrix, Matrix]:
         """Momentum and torque, (n, joints) each; NaN where a joint that they need is not known."""
-        pieces = np.array_split(
-            np.stack([angles, speeds]), 1 + len(angles) * len(self._sizes) // 10**6, axis=1
-        )
+        count = 1 + len(angles) * len(self._sizes) // 10**6
+        pieces = np.array_split(np.stack([angles, speeds]), count, axis=1)
         momentum, torque = np.concatenate([self._terms(*each) for each in pieces], axis=1)
         return momentum, torque
 
     def _terms(self, angles: Matrix, speeds: Matrix) -> tuple[Matrix, Matrix]:
-        unknown = (
-            np.isnan(angles) @ np.abs(self._waves.T)
-            + np.isnan(speeds) @ self._needed.T
-            + self._lost
-        ) @ self._acts
+        lacking = np.isnan(angles) @ np.abs(self._waves.T) + np.isnan(speeds) @ self._needed.T
+        unknown = (lacking + self._lost) @ self._acts
         speeds, weight = np.nan_to_num(speeds), 1 - self._first.sum(axis=1)
         waves = self._sizes * np.exp(1j * np.nan_to_num(angles) @ self._waves.T)
         first, second = speeds @ self._first.T + weight, speeds @ self._second.T + weight

@@ -68,9 +68,8 @@ def fitted_terms(
         shapes = []
     values, count = solved(shapes)[0], own.shape[1]
     pairs = zip(shapes, values[count:].reshape(-1, 2).tolist(), strict=True)
-    return [Term(joint, k, m, cos, sin, waves) for (k, m, waves), (cos, sin) in pairs], values[
-        :count
-    ]
+    terms = [Term(joint, k, m, cos, sin, waves) for (k, m, waves), (cos, sin) in pairs]
+    return terms, values[:count]
 
 
 def _counts(without: float, with_it: float, effort: Vector) -> bool:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_fault.config import FaultConfig, names_in
+from tandem_fault.coupling import selection
 
 SIDE_HEAD = 2
 MARGIN, LEAST_WIDTH, GLITCHES = 1.25, 0.1, 0.1
@@ -37,10 +38,7 @@ class Envelope:
         width, (count, *numbers) = SIDE_HEAD + 2 * len(every), config.envelope or (0,)
         fitting = count == len(every) and len(numbers) % width == 0  # not if it serves other joints
         rows = np.reshape(numbers if fitting else [], (-1, width))
-        here = np.array([[name == other for other in names] for name in every], float).reshape(
-            -1, len(names)
-        )
-        axes = rows[:, SIDE_HEAD:] @ np.kron(np.eye(2), here)
+        axes = rows[:, SIDE_HEAD:] @ np.kron(np.eye(2), selection(every, names))
         whole = np.count_nonzero(axes, axis=1) == np.count_nonzero(rows[:, SIDE_HEAD:], axis=1)
         (self._middle, self._reach), self._axes = rows[whole, :SIDE_HEAD].T, axes[whole]
         self._inside_at, self._outside_at = math.nan, -math.inf
@@ -59,8 +57,7 @@ class Envelope:
         beyond = ((shares - 1) * (np.isnan(values) @ np.abs(self._axes.T) == 0)).max(axis=1).clip(0)
         since = t[0] if math.isnan(self._inside_at) else self._inside_at
         inside_at = np.maximum.accumulate(np.where(beyond > 0, since, t))
-        outside_at = np.maximum.accumulate(
-            np.where(t - inside_at > TIME_TO_LEAVE, t, self._outside_at)
-        )
+        left = t - inside_at > TIME_TO_LEAVE
+        outside_at = np.maximum.accumulate(np.where(left, t, self._outside_at))
         self._inside_at, self._outside_at = inside_at[-1], outside_at[-1]
         return t - outside_at < TIME_TO_RETURN, beyond

@@ -86,9 +86,8 @@ def _fit_all(runs: Sequence[Samples], values: Values, hours: float) -> Fit:
     shared, remarks = fit_together(make_config(values), {run.names for run in runs}, traces)
     config = make_config(values := values | shared)
     joints = _traces(runs, config).items()
-    values |= _by_name(
-        [_fit_joint(config, *each, runs, remarks, each[0] in loaded) for each in joints]
-    )
+    fits = [_fit_joint(config, name, each, runs, remarks, name in loaded) for name, each in joints]
+    values |= _by_name(fits)
     alarms = calibrate(runs, make_config(values), hours)
     return Fit(values | _by_name(alarms.joints), remarks + alarms.remarks)
 
@@ -117,9 +116,8 @@ def _conventions(runs: Sequence[Samples], config: FaultConfig, remarks: list[str
     )
     if np.isfinite(velocity).any() and not np.nan_to_num(position).any():
         found["feedback"] = "velocity"
-    speed = np.concatenate(
-        [t.steps["speed"] for t in _traces(runs, updated(config, found)).values()]
-    )
+    traces = _traces(runs, updated(config, found))
+    speed = np.concatenate([each.steps["speed"] for each in traces.values()])
     reverses = np.nanpercentile(speed, 5) < -0.1 * np.nanpercentile(np.abs(speed), 95)
     if config.effort == "current" and reverses and not (effort < 0).any():
         found["effort"] = "unsigned_current"
@@ -132,12 +130,10 @@ def _traces(runs: Sequence[Samples], config: FaultConfig) -> dict[str, Trace]:
     config = updated(config, {f"drive.{name}": () for name in (*LOADS, "smooth_friction")})
     parts = dict[str, list[Matrix]]()
     for run in runs:
-        for name, steps, angle in zip(
-            run.names, Stepper(config, run.names).steps(run), run.position.T, strict=True
-        ):
-            middle = angle - steps[:, 0] * steps[:, 1] / 2 / config.of_joint(
-                "drive.gear_ratio", name
-            )
+        stepped = Stepper(config, run.names).steps(run)
+        for name, steps, angle in zip(run.names, stepped, run.position.T, strict=True):
+            gear = config.of_joint("drive.gear_ratio", name)
+            middle = angle - steps[:, 0] * steps[:, 1] / 2 / gear
             parts.setdefault(name, []).append(np.column_stack([steps, middle]))
     traces = {}
     for name in names_in(config.joints):
@@ -177,12 +173,8 @@ def _fit_joint(
     mechanical = fit_mechanics(config, joint, trace, drive)
     per_amp = dict(mechanical.values)
     inverse, stated = per_amp.pop("load", 0.0), config.of_joint("drive.torque_constant", joint)
-    if (
-        loaded
-        and inverse > 0
-        and mechanical.sigmas["load"] < 0.05 * inverse
-        and config.effort != "torque"
-    ):
+    shown = loaded and inverse > 0 and mechanical.sigmas["load"] < 0.05 * inverse
+    if shown and config.effort != "torque":
         constant = 1 / inverse
     else:
         constant = stated or (drive.get("back_emf") if config.effort != "torque" else 0.0) or 1.0
@@ -206,7 +198,6 @@ def _fit_joint(
         drive["fading_speed"] = fading / config.of_joint("drive.gear_ratio", joint)
     found = {f"drive.{name}": value for name, value in drive.items()}
     found["drive.torque_constant"] = constant
-    found["alarm.smoothing"] = max(
-        config.of_joint("alarm.smoothing", joint), SMOOTHING_STEPS * trace.dt
-    )
+    smoothing = config.of_joint("alarm.smoothing", joint)
+    found["alarm.smoothing"] = max(smoothing, SMOOTHING_STEPS * trace.dt)
     return found | fit_noise(joint, trace, runs, drive)

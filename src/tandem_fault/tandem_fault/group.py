@@ -39,9 +39,8 @@ class Group:
         self.names, self._stepper = names, Stepper(config, names)
         drives = [drive_of(config, name) for name in names]
         self.banks, self._envelope = list(map(bank.Bank, drives)), Envelope(config, names)
-        self._arm = (np.isin(names, names_in(config.arm.joints)) | self._stepper.coupling.coupled)[
-            :, None
-        ]
+        linked = np.isin(names, names_in(config.arm.joints)) | self._stepper.coupling.coupled
+        self._arm = linked[:, None]
         self._gears = np.array([each.gear_ratio for each in drives])
         self._thresholds = np.nan_to_num([[each.angle_threshold] for each in drives], posinf=0)
         forward = np.sign([config.of_joint("drive.forward", name) for name in names])
@@ -49,16 +48,14 @@ class Group:
         self._wheels = Wheels([drives[i] for i in self._rolling], forward[self._rolling])
 
     def _slack(self, samples: Samples, steps: NDArray[np.float64]) -> Matrix:
-        outside, beyond = self._envelope.outside(
-            samples.t, steps[:, :, SPEED].T / self._gears, samples.position
-        )
+        speeds = steps[:, :, SPEED].T / self._gears
+        outside, beyond = self._envelope.outside(samples.t, speeds, samples.position)
         self.outside, loads = bool(outside[-1]), np.nan_to_num(np.abs(steps[:, :, LOAD]))
-        slack: Matrix = outside * (
-            WIDER_OUTSIDE * self._thresholds + LOAD_OUTSIDE * beyond.clip(0, 1) * loads
-        )
+        wider = WIDER_OUTSIDE * self._thresholds + LOAD_OUTSIDE * beyond.clip(0, 1) * loads
+        slack: Matrix = outside * wider
         if (learnt := self._stepper.coupling.learnt_inertia / self._gears).any():
             # A fit sees few fast moves, and its error grows with the square of the speed.
-            squares = np.nansum((steps[:, :, SPEED].T / self._gears) ** 2 * (learnt > 0), axis=1)
+            squares = np.nansum(speeds**2 * (learnt > 0), axis=1)
             slack += UNSEEN_INERTIA * np.outer(learnt, squares)
         if len(self._rolling) > 1:
             excuses = self._wheels.excuses(steps[self._rolling])

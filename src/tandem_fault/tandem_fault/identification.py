@@ -44,6 +44,11 @@ class Trace(NamedTuple):
         near = np.abs(self.steady_speed)
         return np.asarray(near > CREEPING * np.nanpercentile(near, 95))
 
+    @property
+    def window(self) -> int:
+        """In steps."""
+        return max(round(WINDOW_TIME / self.dt), WINDOW_STEPS)
+
     def rate_of(self, values: Vector) -> Vector:
         spans = np.convolve(self.steps["dt"], [0.5, 1, 0.5], "same")
         return np.convolve(values, [1, 0, -1], "same") / spans
@@ -52,8 +57,7 @@ class Trace(NamedTuple):
         self, columns: dict[str, Vector], usable: NDArray[np.bool_] | bool = True
     ) -> dict[str, Vector]:
         dt = np.where(usable & (self.steps["dt"] < 4 * self.dt), self.steps["dt"], math.nan)
-        length = max(round(WINDOW_TIME / self.dt), WINDOW_STEPS)
-        means = window_means(dt, np.column_stack(list(columns.values())), length)
+        means = window_means(dt, np.column_stack(list(columns.values())), self.window)
         return dict(zip(columns, means.T, strict=True))
 
 
@@ -105,9 +109,8 @@ def _inductance(trace: Trace, winding: dict[str, float]) -> float:
 
     def slow_miss(log_inductance: float) -> float:
         steps, trial = trace.steps, winding | {"inductance": math.exp(log_inductance)}
-        drop = (
-            trial["resistance"] * _mean_current(trace, trial) + trial["back_emf"] * steps["speed"]
-        )
+        drop = trial["resistance"] * _mean_current(trace, trial)
+        drop += trial["back_emf"] * steps["speed"]
         drop += trial["inductance"] * (steps["current"] - steps["current_before"]) / steps["dt"]
         return float(trace.means({"miss": steps["voltage"] - drop})["miss"].std())
 
@@ -130,19 +133,14 @@ def _one_step_noise(trace: Trace, winding: dict[str, float]) -> float:
 
 def mechanical_columns(trace: Trace, winding: dict[str, float]) -> dict[str, Vector]:
     """The current at each step, and what each constant multiplies there."""
-    steps, speed, near, rate_of = (
-        trace.steps,
-        trace.steps["speed"],
-        trace.steady_speed,
-        trace.rate_of,
-    )
+    steps, speed = trace.steps, trace.steps["speed"]
     momentum = steps["momentum"] + (steps["inertia"] + steps["inertia_before"]) / 2 * speed
     return {
         "current": _mean_current(trace, winding),
-        "inertia": rate_of(speed),
+        "inertia": trace.rate_of(speed),
         "viscous_friction": speed,
-        "dry_friction": np.sign(near),
-        "load": steps["load"] + rate_of(momentum),
+        "dry_friction": np.sign(trace.steady_speed),
+        "load": steps["load"] + trace.rate_of(momentum),
         "bias": np.ones(len(speed)),
         "gravity_sin": np.sin(np.nan_to_num(trace.angle)),
         "gravity_cos": np.cos(np.nan_to_num(trace.angle)) * np.isfinite(trace.angle),
@@ -183,15 +181,9 @@ def fading_speed(trace: Trace, per_amp: dict[str, float]) -> float:
     """
     columns, speed = mechanical_columns(trace, {}), trace.steps["speed"]
     friction, top = per_amp["dry_friction"], np.nanpercentile(np.abs(speed), 95)
-    left = columns["current"] - sum(
-        v * columns[n] for n, v in per_amp.items() if n != "dry_friction"
-    )
-    slow = (
-        np.convolve(
-            ~trace.moving, np.ones(2 * max(round(WINDOW_TIME / trace.dt), WINDOW_STEPS)), "same"
-        )
-        > 0
-    )
+    others = sum(v * columns[n] for n, v in per_amp.items() if n != "dry_friction")
+    left = columns["current"] - others
+    slow = np.convolve(~trace.moving, np.ones(2 * trace.window), "same") > 0
 
     def misses(log_speed: float, usable: NDArray[np.bool_]) -> Vector:
         miss = left - friction * np.tanh(speed / math.exp(log_speed))
@@ -209,9 +201,8 @@ def fit_noise(joint: str, trace: Trace, runs: Sequence[Samples], drive: dict[str
     """From differences, in which a smooth motion cancels. Glitches and rests are left out."""
 
     def sigma(values: Vector, order: int) -> float:
-        changes = np.abs(
-            np.diff(np.where(trace.steps["dt"] < 1.5 * trace.dt, values, math.nan), order)
-        )
+        regular = np.where(trace.steps["dt"] < 1.5 * trace.dt, values, math.nan)
+        changes = np.abs(np.diff(regular, order))
         changes = changes[np.isfinite(changes) & (changes > 0)]
         if not len(changes):
             return 0.0

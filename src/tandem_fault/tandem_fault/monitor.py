@@ -118,9 +118,8 @@ class Monitor:
             levels, misled = row[bank.LEVEL : bank.LEVEL + 3], bool(estimates.misled[index, -1])
             level = max((each for each in levels if each >= 0), default=math.nan)
             fault, sizes = verdict.NAMES[int(row[bank.FAULT])], row[: bank.FAULT]
-            self.conditions[joint] = Condition._make(
-                (t, fault, *sizes, level, levels[2] >= 0, misled)
-            )
+            condition = t, fault, *sizes, level, levels[2] >= 0, misled
+            self.conditions[joint] = Condition._make(condition)
             if faulty[index] or joint in self.active:
                 self._follow(joint, samples.t, estimates.rows[index], misled)
         self._on_estimates(estimates)
@@ -132,9 +131,8 @@ class Monitor:
 
     def _as_joints(self, t: float, names: tuple[str, ...]) -> Joints:
         conditions = [self.conditions[name] for name in names]
-        errors, torques = (
-            tuple(getattr(c, n) for c in conditions) for n in ("angle_error", "torque")
-        )
+        errors = tuple(each.angle_error for each in conditions)
+        torques = tuple(each.torque for each in conditions)
         return Joints(t, "", names, errors, (), torques)
 
     def _follow(self, joint: str, t: Vector, rows: Matrix, misled: bool) -> None:
@@ -152,10 +150,8 @@ class Monitor:
 
     def _extend(self, joint: str, fault: str, t: Vector, rows: Matrix) -> None:
         if joint not in self.active:
-            scaled = (
-                self.config.effort == "torque"
-                or self.config.of_joint("drive.torque_constant", joint, 1) != 1
-            )
+            constant = self.config.of_joint("drive.torque_constant", joint, 1)
+            scaled = self.config.effort == "torque" or constant != 1
             self.active[joint] = Episode(joint, float(t[0]), float(t[0]), scaled=scaled)
             self.episodes.append(self.active[joint])
         episode = self.active[joint]
@@ -169,9 +165,8 @@ class Monitor:
             if known := [size for size in sizes if not math.isnan(size)]:
                 episode.size = max(known, key=abs) if fault != "resistance" else known[-1]
         # Most faults are ambiguous for their first moments, which is no news.
-        news = fault in SIZES or t[-1] > episode.start + 10 * self.config.of_joint(
-            "alarm.smoothing", joint
-        )
+        smoothing = self.config.of_joint("alarm.smoothing", joint)
+        news = fault in SIZES or t[-1] > episode.start + 10 * smoothing
         if news and self._told.get(joint) != fault:
             self._told[joint] = fault
             self._notify(Notice(float(t[-1]), Level.ERROR, joint, episode.text))

@@ -85,9 +85,8 @@ class MonitorNode(EstimatorNode[FaultConfig]):
             fields = "fault", "torque", "angle_error", "resistance", "level"
             lists = {name: [getattr(c, name) for c in conditions.values()] for name in fields}
             message = DriveFaults(name=list(conditions), **lists)
-            message.header.stamp.sec, message.header.stamp.nanosec = stamp_of(
-                float(estimates.t[-1])
-            )
+            stamp = stamp_of(float(estimates.t[-1]))
+            message.header.stamp.sec, message.header.stamp.nanosec = stamp
             self.outputs[STATUS].publish(message)
 
 

@@ -17,15 +17,13 @@ from tandem_fault.monitor import Monitor
 
 KIND = "drives"
 COLUMNS = {
-    **{
-        "t": 6,
-        "speed": 5,
-        "current": 4,
-        "torque": 6,
-        "angle_error": 6,
-        "resistance": 5,
-        "fault": 0,
-    },
+    "t": 6,
+    "speed": 5,
+    "current": 4,
+    "torque": 6,
+    "angle_error": 6,
+    "resistance": 5,
+    "fault": 0,
     **{f"{model}_level": 3 for model in ("angle", "current", "electrical")},
 }
 SPEED, CURRENT = Step._fields.index("speed"), Step._fields.index("current")

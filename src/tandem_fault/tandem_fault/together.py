@@ -33,12 +33,9 @@ class Together:
         self._endless = []
         for name, place in self._places.items():
             trace = traces[name]
-            self._speeds[:, place] = trace.steps["speed"] / config.of_joint(
-                "drive.gear_ratio", name
-            )
-            turned = np.nancumsum(
-                self._speeds[:, place] * np.minimum(trace.steps["dt"], 4 * trace.dt)
-            )
+            speed = trace.steps["speed"] / config.of_joint("drive.gear_ratio", name)
+            self._speeds[:, place] = speed
+            turned = np.nancumsum(speed * np.minimum(trace.steps["dt"], 4 * trace.dt))
             if np.ptp(turned) > ON_AND_ON:
                 self._endless.append(place)
             elif np.isfinite(trace.angle).mean() > 0.5:
@@ -72,9 +69,8 @@ class Together:
         winding = electrical.values if (electrical := fit_winding(config, name, trace)) else {}
         own = mechanical_columns(trace, winding)
         rates = np.column_stack([trace.rate_of(each) for each in self._speeds.T])
-        shared = {
-            str(i): each for i, each in enumerate(np.hstack([self._angles, self._speeds, rates]).T)
-        }
+        columns = np.hstack([self._angles, self._speeds, rates]).T
+        shared = {str(i): each for i, each in enumerate(columns)}
         means = trace.means(own | shared, trace.moving)
         motion = Motion(*np.hsplit(np.column_stack([means.pop(each) for each in shared]), 3))
         current, load = means.pop("current"), means.pop("load")
@@ -85,12 +81,10 @@ class Together:
             means = {key: each for key, each in means.items() if key not in LOADS[1:]}
         if config.effort == "torque" or (constant and config.coupling):
             current, load = current - load / (constant or 1.0), 0 * load
-        terms, factors = fitted_terms(
-            motion, place, current, np.column_stack([load, *means.values()])
-        )
-        scale = (1 / factors[0] if factors[0] > 0 else constant or 1.0) * config.of_joint(
-            "drive.gear_ratio", name
-        )
+        known = np.column_stack([load, *means.values()])
+        terms, factors = fitted_terms(motion, place, current, known)
+        per_amp = 1 / factors[0] if factors[0] > 0 else constant or 1.0
+        scale = per_amp * config.of_joint("drive.gear_ratio", name)
         return [each._replace(cos=scale * each.cos, sin=scale * each.sin) for each in terms]
 
 

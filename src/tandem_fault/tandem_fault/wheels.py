@@ -31,18 +31,15 @@ class Wheels:
 
     def __init__(self, drives: list[Drive], forward: Vector) -> None:
         self._scouts = [bank.Bank(each._replace(kalman=0.0, electrical=0.0)) for each in drives]
-        self._gears, self._forward = (
-            np.array([[each.gear_ratio] for each in drives]),
-            forward[:, None],
-        )
+        self._gears = np.array([[each.gear_ratio] for each in drives])
+        self._forward = forward[:, None]
         self._recent: NDArray[np.float64] | None = None
 
     def excuses(self, steps: NDArray[np.float64]) -> Matrix:
         """(wheels, n): how much of each one's residual all the others share, at its motor."""
         rows = np.array([each.run(own) for each, own in zip(self._scouts, steps, strict=True)])
-        torques, doubts = (
-            np.nan_to_num(rows[:, :, i]) * self._gears for i in (bank.SIGNED, bank.DOUBTED)
-        )
+        torques = np.nan_to_num(rows[:, :, bank.SIGNED]) * self._gears
+        doubts = np.nan_to_num(rows[:, :, bank.DOUBTED]) * self._gears
         speeds = np.nan_to_num(steps[:, :, SPEED]) / self._gears
         rolling = np.sign(speeds) * (np.abs(speeds) > ROLLING * np.abs(speeds).max(axis=0))
         dragged = self._lately(np.stack([rolling * torques, -rolling * torques]), steps[0, :, DT])

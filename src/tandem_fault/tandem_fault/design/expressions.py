@@ -41,11 +41,8 @@ FUNCTIONS = {function.__name__.lower(): function for function in NUMERIC} | {
 def parse(text: object, names: Mapping[str, Expr], where: str) -> Expr:
     """Numbers, `names`, + - * / ^ and `FUNCTIONS`, of which diff is the derivative in time."""
     source = str(text).strip().replace("^", "**")
-    if (
-        not isinstance(text, str | int | float)
-        or isinstance(text, bool)
-        or len(source) > MAX_LENGTH
-    ):
+    simple = isinstance(text, str | int | float) and not isinstance(text, bool)
+    if not simple or len(source) > MAX_LENGTH:
         raise InputError(
             f"{where}: must be a number, or a formula of up to {MAX_LENGTH} characters"
         )

@@ -45,9 +45,8 @@ def _show(model: Model) -> bool:
                 if all(each.phi != reduced.phi for each in bank):
                     bank.append(reduced)
                     print(plain(f"Model {len(bank)}, derived for {fault}"))
-                    print(
-                        plain("\n".join("  " + line for line in _lines(model, reduced, observer)))
-                    )
+                    lines = ("  " + line for line in _lines(model, reduced, observer))
+                    print(plain("\n".join(lines)))
                     print()
         except NoObserverError as error:
             print(plain(f"{fault}: has no observer: {error}\n"))

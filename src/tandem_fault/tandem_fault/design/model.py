@@ -118,10 +118,8 @@ def _sections(tree: Any) -> dict[str, Any]:
     for key, value in tree.items():
         if key not in SECTIONS:
             raise InputError(f"unknown key {key}{suggestion(str(key), list(SECTIONS))}")
-        if (
-            not (isinstance(value, list | dict) and type(value) is SECTIONS[key])
-            or len(value) > MAX_NAMES
-        ):
+        fits = isinstance(value, list | dict) and type(value) is SECTIONS[key]
+        if not fits or len(value) > MAX_NAMES:
             kind = "a list" if SECTIONS[key] is list else "names with values"
             raise InputError(f"{key} must be {kind}, up to {MAX_NAMES}")
     parts = {key: tree.get(key, kind()) for key, kind in SECTIONS.items()}
