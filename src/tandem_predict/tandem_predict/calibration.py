@@ -44,28 +44,23 @@ class Calibration:
 
     def without_noise(self, variances: Matrix, noise: Vector) -> Matrix:
         """Of the error against the truth."""
-        own: Matrix = np.maximum(
-            variances - noise * variances / (self.squares + 1e-30), LEAST_SHARE * variances
-        )
+        of_noise = noise * variances / (self.squares + 1e-30)
+        own: Matrix = np.maximum(variances - of_noise, LEAST_SHARE * variances)
         return own
 
     def judge(self, due: NDArray[np.intp], errors: Matrix, claimed: Matrix, dt: float) -> None:
         """`errors` and the variances that were `claimed` for them are (due, channels)."""
         self.seen[due] += dt
         seen, horizons, squares = self.seen[due], np.maximum(self._horizons[due], dt), errors**2
-        for means, memory in (
-            (self._recent, np.maximum(RECENT, 2 * horizons)),
-            (self.squares, LASTING),
-        ):
+        lately = np.maximum(RECENT, 2 * horizons)
+        for means, memory in ((self._recent, lately), (self.squares, LASTING)):
             share = np.minimum(dt / np.minimum(memory, seen), 1.0)[:, None]
             means[due] = (1 - share) * means[due] + share * squares
         missed = (squares / claimed).reshape(-1, 2, 3).sum(axis=2) > CHI_SQUARE_95
         rate = ADAPTATION * dt / np.maximum(horizons, 1)
-        self._log_scales[due] = (self._log_scales[due] + rate[:, None] * (missed - MISSES)).clip(
-            -2, 4
-        )
+        moved = self._log_scales[due] + rate[:, None] * (missed - MISSES)
+        self._log_scales[due] = moved.clip(-2, 4)
         before = np.nan_to_num(self.coverage[due])
-        self.coverage[due] = before + np.minimum(dt / np.minimum(LASTING, seen), 1) * (
-            ~missed[:, 0] - before
-        )
+        gain = np.minimum(dt / np.minimum(LASTING, seen), 1)
+        self.coverage[due] = before + gain * (~missed[:, 0] - before)
         self.variances = self._variances()

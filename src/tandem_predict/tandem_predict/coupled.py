@@ -49,11 +49,6 @@ class Coupled:
         self._moments = fading * self._moments + weighted @ outcomes
         self.total = fading * self.total + float(trust.sum())
         diagonal = self._gram.diagonal()
-        ridge = (
-            PRIOR_RIDGE * misfit[[0, 1, 2, 3, 4, 0, 0]].repeat(self.count // 7)
-            + 1e-13 * diagonal
-            + 1e-24
-        )
-        self._weights = np.asarray(
-            np.linalg.solve(self._gram + np.diag(ridge), self._moments), float
-        )
+        prior = PRIOR_RIDGE * misfit[[0, 1, 2, 3, 4, 0, 0]].repeat(self.count // 7)
+        gram = self._gram + np.diag(prior + 1e-13 * diagonal + 1e-24)
+        self._weights = np.asarray(np.linalg.solve(gram, self._moments), float)

@@ -100,20 +100,18 @@ class Experts:
 
     def __init__(self, lags: Lags, horizons: Vector) -> None:
         self._lags, self._fitted_at = lags, math.nan
-        fixed, reaches = zip(
-            *(_polynomial(lags, *each, horizons) for each in POLYNOMIALS), strict=True
-        )
+        polynomials = (_polynomial(lags, *each, horizons) for each in POLYNOMIALS)
+        fixed, reaches = zip(*polynomials, strict=True)
         self._regressions = [
             _Regression(lags.within(seconds, least), memory, len(horizons))
             for seconds, least, memory in REGRESSIONS
         ]
-        self._weights = np.zeros(
-            (SERIES, len(lags.ages), len(fixed) + 2 * len(REGRESSIONS), len(horizons))
-        )
+        in_world = len(fixed) + 2 * len(REGRESSIONS)
+        self._weights = np.zeros((SERIES, len(lags.ages), in_world, len(horizons)))
         self._weights[:, :, : len(fixed)] = np.stack(fixed, axis=1)
         self._coupled = Coupled(lags, len(horizons))
         self.reach = np.array([*reaches, *[math.inf] * (3 * len(REGRESSIONS) + 1)])
-        self.along_track = np.arange(len(self.reach)) >= len(fixed) + 2 * len(REGRESSIONS)
+        self.along_track = np.arange(len(self.reach)) >= in_world
         self.along_track[-1] = False
 
     def forecasts(self, column: Column) -> Array:
@@ -143,9 +141,8 @@ class Experts:
         trust: (n, channels), each column's weight.
         noise, misfit: each channel's variance, of a sample and of a forecast.
         """
-        tracks, known_for = (
-            np.array([getattr(c, n) for c in columns]) for n in ("track", "known_for")
-        )
+        tracks = np.array([column.track for column in columns])
+        known_for = np.array([column.known_for for column in columns])
         targets = np.concatenate([outcomes, outcomes[:, :, :2] @ tracks], axis=2).transpose(2, 0, 1)
         features = np.stack([column.features for column in columns], axis=1)
         trust, noise, misfit = (
@@ -165,8 +162,7 @@ class Experts:
         if (usable := known_for >= self._coupled.reach).any():
             joined = np.array([self._coupled.features(c.features[IN_TRACK]) for c in columns])
             results = targets[IN_TRACK].transpose(1, 2, 0).reshape(len(columns), -1)
-            self._coupled.learn(
-                joined, results, trust.min(axis=1) * usable, elapsed, misfit[IN_TRACK]
-            )
+            weights = trust.min(axis=1) * usable
+            self._coupled.learn(joined, results, weights, elapsed, misfit[IN_TRACK])
             if self._coupled.total >= ENOUGH * self._coupled.count:
                 self.reach[-1] = self._coupled.reach

@@ -82,9 +82,8 @@ class Forecaster:
         if self._latest is None:
             t = float(self.history.t[-1])
             known_for = t - self._since + self.step / 2
-            column = column_of(
-                t, self._lags.column(self.history), self._mean, self._lags, known_for
-            )
+            blocks = self._lags.column(self.history)
+            column = column_of(t, blocks, self._mean, self._lags, known_for)
             each, ready = self._experts.forecasts(column), self._experts.reach <= known_for
             values = (self._mixture.weights(ready) * each).sum(axis=0)
             if self._as_published and self.history.count > 1:
@@ -137,9 +136,8 @@ class Forecaster:
         errors = outcome - forecast.values
         squares, usual = errors[-1] ** 2, self.calibration.squares[-1].copy()
         squares[:2], usual[:2] = squares[:2].sum(), usual[:2].sum()
-        self._ripe.append(
-            (column, outcome, 1 / np.maximum(squares / (OUTLIER**2 * usual + 1e-30), 1))
-        )
+        trust = 1 / np.maximum(squares / (OUTLIER**2 * usual + 1e-30), 1)
+        self._ripe.append((column, outcome, trust))
         if column.t >= self._kept_at:
             self._kept_at = column.t + OUTCOME_PERIOD - self.step / 2
             self.past_errors.append(errors)

@@ -27,9 +27,8 @@ class Lags:
         self._edges = step * (np.cumsum([0, *widths]) - 0.5)
         self.ages: Vector = (self._edges[1:] + self._edges[:-1]) / 2
         self._single = widths.count(1) if step > FINEST_STEP else 1
-        self.reaches = np.append(
-            self.ages[: self._single], self._edges[self._single + 1 :] + step / 2
-        )
+        of_means = self._edges[self._single + 1 :] + step / 2
+        self.reaches = np.append(self.ages[: self._single], of_means)
 
     def within(self, seconds: float, least: int) -> int:
         """How many blocks reach so far back."""

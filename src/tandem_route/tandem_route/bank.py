@@ -55,9 +55,8 @@ class Bank:
     def resize(self, kept: list[int], added: int) -> None:
         """Keep these states, and append some of zero mean and unit variance."""
         self.states = np.pad(self.states[:, kept], ((0, 0), (0, added)))
-        self.covariances = np.pad(
-            self.covariances[:, kept][:, :, kept], ((0, 0), (0, added), (0, added))
-        )
+        covariances = self.covariances[:, kept][:, :, kept]
+        self.covariances = np.pad(covariances, ((0, 0), (0, added), (0, added)))
         for state in range(len(kept), len(kept) + added):
             self.covariances[:, state, state] = 1.0
 
@@ -82,9 +81,8 @@ class Bank:
         while len(self) > 1:
             self.keep(np.lexsort((self.states[:, DISTANCE], self.kinds)))
             variances = self.covariances[:, :2, :2].diagonal(axis1=1, axis2=2)
-            apart = (
-                np.diff(self.states[:, :2], axis=0) ** 2 / (variances[1:] + variances[:-1] + 1e-9)
-            ).sum(axis=1)
+            gaps = np.diff(self.states[:, :2], axis=0)
+            apart = (gaps**2 / (variances[1:] + variances[:-1] + 1e-9)).sum(axis=1)
             apart[np.diff(self.kinds) != 0] = np.inf
             if apart.min() < ALIKE:
                 self._merge(int(apart.argmin()))

@@ -55,9 +55,8 @@ def least_squares(
         level = np.append(upward(position), 0 * clocks[0]) / height_sigma
         information = weighted @ design + np.outer(level, level)
         covariance = np.linalg.inv(information + 1e-12 * np.eye(unknowns))
-        step = covariance @ (
-            weighted @ (seen.ranges - ranges) + level * (level[:3] @ (near - position))
-        )
+        pull = weighted @ (seen.ranges - ranges) + level * (level[:3] @ (near - position))
+        step = covariance @ pull
         position, misses = position + step[:3], (seen.ranges - ranges - design @ step) / sigmas
         weights = trust(misses, len(misses), lenience) if lenience else weights
     up, spare = upward(position), float(weights.sum()) - unknowns

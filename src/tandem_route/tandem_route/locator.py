@@ -56,9 +56,8 @@ class Locator:
         self.latest: Solution | None = None
         self.seen: Sightings | None = None
         self._t, self._strays, self._wheel = math.nan, Strays(), WheelSpeed(math.nan, "", 0.0)
-        self._place = route.place(
-            config.start.distance[0] if config.start.distance else route.length / 2
-        )
+        (distance,) = config.start.distance or (route.length / 2,)
+        self._place = route.place(distance)
 
     def take_words(self, record: NavigationWords) -> None:
         for news in self._subframes.take(record, self._t):
@@ -68,18 +67,15 @@ class Locator:
         """Returns why it cannot be used, or an empty string."""
         if not abs(record.speed) < FASTEST_WHEEL:
             return "its speed is no number of m/s"
-        self._wheel = record._replace(
-            variance=record.variance if 0 < record.variance < 1e6 else 0.0
-        )
+        variance = record.variance if 0 < record.variance < 1e6 else 0.0
+        self._wheel = record._replace(variance=variance)
         return ""
 
     def take_epoch(self, epoch: Epoch, stamp: float = math.nan) -> Solution | str:
         """Or why there is none. `stamp` is the epoch's time on the clock of the wheel speeds."""
-        seen, left_out = (
-            corrected(epoch, self.almanac, self._place) if 0 < epoch.t < 1e10 else (None, {})
-        )
-        if seen is None:
+        if not 0 < epoch.t < 1e10:
             return "its time is no GPS time"
+        seen, left_out = corrected(epoch, self.almanac, self._place)
         self.left_out.update(left_out.items())
         solution = self.take_sightings(epoch.t, seen, stamp)
         if isinstance(solution, str):
@@ -115,9 +111,8 @@ class Locator:
         most = self._config.signals.max_satellites
         if len(seen.names) <= (most := min(most or MOST_SATELLITES, MOST_SATELLITES)):
             return seen
-        merits = seen.strengths + LOYALTY * np.isin(
-            seen.names, self.seen.names if self.seen else []
-        )
+        loyal = np.isin(seen.names, self.seen.names if self.seen else [])
+        merits = seen.strengths + LOYALTY * loyal
         systems = seen.names.astype("U1")
         best = max(
             np.unique(systems), key=lambda each: np.sort(merits[systems == each])[-most:].sum()

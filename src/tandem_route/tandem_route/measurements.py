@@ -101,37 +101,22 @@ def expect(
 
     speed = np.hypot(states[:, SPEED], bank.sigma(SPEED))[:, None]
     sway = config.motion.wobble + line_errors(bank, config)[1][:, None] * speed
-    climb = (
-        config.motion.wobble
-        + config.motion.sway * speed
-        + UNKNOWN_CLIMB * speed * (route.heights == UNKNOWN)
-    )
-    bends = (
-        np.sqrt(NODE_WEIGHTS)[:, None]
-        * (closing - forward[:, None])
-        * bank.sigma(SPEED)[:, None, None]
-    )
+    climb = config.motion.wobble + config.motion.sway * speed
+    climb += UNKNOWN_CLIMB * speed * (route.heights == UNKNOWN)
+    shares = np.sqrt(NODE_WEIGHTS)[:, None]
+    bends = shares * (closing - forward[:, None]) * bank.sigma(SPEED)[:, None, None]
     on_rates = np.concatenate([bends, (sway * left)[:, None], (climb * rise)[:, None]], axis=1)
-    roots = np.concatenate(
-        [np.sqrt(NODE_WEIGHTS)[:, None] * values, np.pad(on_rates, ((0, 0), (0, 0), (count, 0)))],
-        axis=1,
-    )
+    on_all_rows = np.pad(on_rates, ((0, 0), (0, 0), (count, 0)))
+    roots = np.concatenate([shares * values, on_all_rows], axis=1)
 
     measured = np.concatenate([seen.ranges, seen.rates])
     rows = np.isfinite(measured)
-    variances, repeats = _noise(
-        config.signals, seen, float(bank.weights @ np.abs(states[:, SPEED])), since
-    )
+    mean_speed = float(bank.weights @ np.abs(states[:, SPEED]))
+    variances, repeats = _noise(config.signals, seen, mean_speed, since)
     roots = roots[:, :, rows]
     misfits = roots.transpose(0, 2, 1) @ roots
-    return Expectation(
-        (measured - means)[:, rows],
-        jacobians[:, rows],
-        misfits,
-        variances[rows],
-        repeats[rows],
-        count,
-    )
+    misses = (measured - means)[:, rows]
+    return Expectation(misses, jacobians[:, rows], misfits, variances[rows], repeats[rows], count)
 
 
 def _noise(
@@ -144,6 +129,5 @@ def _noise(
     lasting = np.maximum(1 / (since * (1 / MULTIPATH_TIME + speed / MULTIPATH_REACH)), 1.0)
     rates = np.maximum(seen.rate_sigmas, config.rate_noise * factors) ** 2
     repeats = (white + lasting * multipath) / (white + multipath)
-    return np.concatenate([white + multipath, rates]), np.concatenate(
-        [repeats, np.ones(len(rates))]
-    )
+    variances = np.concatenate([white + multipath, rates])
+    return variances, np.concatenate([repeats, np.ones(len(rates))])

@@ -33,9 +33,8 @@ ROUGH_LATERAL, ROUGH_SWAY, ROUGH_REACH = 5.0, 0.15, 40.0
 def line_errors(bank: Bank, config: RouteConfig) -> tuple[Vector, Vector]:
     """For each guess, the sigmas of its distance from the line (m), and of its angle to it."""
     rough = bank.kinds & ROUGH > 0
-    return np.hypot(config.route.lateral_error, ROUGH_LATERAL * rough), np.hypot(
-        config.motion.sway, ROUGH_SWAY * rough
-    )
+    lateral = np.hypot(config.route.lateral_error, ROUGH_LATERAL * rough)
+    return lateral, np.hypot(config.motion.sway, ROUGH_SWAY * rough)
 
 
 def limit_roughness(bank: Bank) -> None:

@@ -66,18 +66,13 @@ class RouteNode(HelperNode[RouteConfig]):
 
     def reports(self) -> list[Report]:
         observations, _, wheel = super().reports()
-        if (
-            self.inputs["observations"].silence > SILENT_AFTER
-            or not self.inputs["observations"].received
-        ):
+        link = self.inputs["observations"]
+        if link.silence > SILENT_AFTER or not link.received:
             text = f"{observations.message}; have the receiver send UBX-RXM-RAWX and UBX-RXM-SFRBX"
             return [Report("route", Level.ERROR, text, {}), observations]
         heard = self.inputs["wheel"].received or self.inputs["wheel"].mismatch
-        return [
-            *outputs.reports(self.locator, self._waiting_for),
-            observations,
-            *[wheel] * bool(heard),
-        ]
+        own = outputs.reports(self.locator, self._waiting_for)
+        return [*own, observations, *[wheel] * bool(heard)]
 
     def _warn(self, text: str) -> None:
         self.on_notice(Notice(math.nan, Level.WARN, "route", text))
@@ -87,13 +82,11 @@ class RouteNode(HelperNode[RouteConfig]):
         if solution.status is Status.OFF_ROUTE and self._status is not Status.OFF_ROUTE:
             self._warn(solution.status.value)
         self._status, covariance = solution.status, solution.covariance.ravel().tolist()
-        fix = encode.nav_sat_fix(
-            stamp, epoch.frame, outputs.fix_status(solution), solution.place, covariance
-        )
+        status = outputs.fix_status(solution)
+        fix = encode.nav_sat_fix(stamp, epoch.frame, status, solution.place, covariance)
         self.outputs[FIX].publish(fix)
-        self.outputs[ODOMETRY].publish(
-            encode.encode(outputs.odometry(solution, epoch.t, frames, self._datum), stamp)
-        )
+        odometry = outputs.odometry(solution, epoch.t, frames, self._datum)
+        self.outputs[ODOMETRY].publish(encode.encode(odometry, stamp))
         names = "distance", "distance_sigma", "speed", "used", "rejected"
         progress = RouteProgress(
             status=list(Status).index(solution.status),

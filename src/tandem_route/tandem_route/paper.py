@@ -55,9 +55,8 @@ class GreatCircleFilter:
             self._drift(middle + side, satellite, velocity, rate)[0] for side in (1, -1)
         )
         self.eta = self.eta + dt * (ahead + behind) / 2
-        self.variance = (
-            self.variance * (1 + dt * (ahead - behind)) + (gain * self._noise.rate_noise * dt) ** 2
-        )
+        added = (gain * self._noise.rate_noise * dt) ** 2
+        self.variance = self.variance * (1 + dt * (ahead - behind)) + added
         return drift
 
     def correct(self, satellite: Vector, measured: Any) -> None:
@@ -90,9 +89,8 @@ class PaperTracker:
         self._origin, self._t, self._config = route.vertices[0], math.nan, config
         start = route.at(route.within(np.array(config.start.distance or [0.0])))[0]
         self._filter = GreatCircleFilter(start, route.vertices[-1], config.paper)
-        self._filter.variance = (
-            config.start.sigma / np.linalg.norm(self._filter.metres_per_eta())
-        ) ** 2
+        metres = np.linalg.norm(self._filter.metres_per_eta())
+        self._filter.variance = (config.start.sigma / metres) ** 2
         self._onward = route.vertices[-1] - self._origin
 
     def take_wheel(self, speed: float, variance: float) -> None:
@@ -114,14 +112,11 @@ class PaperTracker:
                 f"it has left its circle, as it does with a real receiver's clock; {SINGULAR}"
             )
         place, metres = geodetic_from_ecef(take(position, 0)), float(np.linalg.norm(tangent))
-        metres, sigma = (
-            math.copysign(metres, tangent @ self._onward),
-            metres * abs(nav.variance) ** 0.5,
-        )
+        sigma = metres * abs(nav.variance) ** 0.5
+        metres = math.copysign(metres, tangent @ self._onward)
         along, distance = enu_axes(place) @ tangent / metres, math.dist(position, self._origin)
-        covariance = sigma**2 * np.outer(
-            along, along
-        ) + self._config.route.lateral_error**2 * np.eye(3)
+        lateral = self._config.route.lateral_error**2 * np.eye(3)
+        covariance = sigma**2 * np.outer(along, along) + lateral
         motion = distance, sigma, float(speed) * metres, self._config.paper.rate_noise
         used = (str(seen.names[row]),)
         return Solution(

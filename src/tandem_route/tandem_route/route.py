@@ -77,9 +77,8 @@ class Route:
 
     def tangent(self, distance: Array) -> Array:
         """(..., 3). No vehicle turns on the spot, so it swings round over a few metres."""
-        return (self.at(distance + TURNING_LENGTH) - self.at(distance - TURNING_LENGTH)) / (
-            2 * TURNING_LENGTH
-        )
+        chord = self.at(distance + TURNING_LENGTH) - self.at(distance - TURNING_LENGTH)
+        return chord / (2 * TURNING_LENGTH)
 
     def place(self, distance: float) -> geodesy.Geodetic:
         return geodesy.geodetic_from_ecef(take(self.at(self.within(np.array(distance))), 0))

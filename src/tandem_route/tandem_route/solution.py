@@ -60,9 +60,8 @@ def solve(t: float, bank: Bank, route: Route, lateral_error: float, risk: float)
     apart = np.linalg.norm(centres[:, None] - centres, axis=2)
     best = int((apart @ weights - 0.1 * weights).argmin())
     onward = distances - distances[best]
-    onward = (
-        (onward + route.length / 2) % route.length - route.length / 2 if route.closed else onward
-    )
+    if route.closed:
+        onward = (onward + route.length / 2) % route.length - route.length / 2
     reach = 3 * np.hypot(sigmas, sigmas[best]) + SAME_PLACE
     shares = weights * (np.abs(onward) < reach)
     shares /= shares.sum()
@@ -77,10 +76,8 @@ def solve(t: float, bank: Bank, route: Route, lateral_error: float, risk: float)
     left = np.array([-tangent[1], tangent[0], 0.0])
     lateral = np.maximum(np.hypot(bank.states[:, LEFT], bank.sigma(LEFT)), lateral_error)
     covariance += weights @ lateral**2 * np.outer(left, left)
-    shifts = (
-        bank.states[:, SHIFT][:, :2] ** 2
-        + bank.covariances[:, SHIFT, SHIFT].diagonal(0, 1, 2)[:, :2]
-    )
+    unsure = bank.covariances[:, SHIFT, SHIFT].diagonal(0, 1, 2)[:, :2]
+    shifts = bank.states[:, SHIFT][:, :2] ** 2 + unsure
     covariance[:2, :2] += np.diag(weights @ shifts)
     lateral = np.sqrt(lateral**2 + shifts.max(axis=1))
     vertical = (raised - weights @ raised + bank.states[:, UP]) ** 2 + bank.sigma(UP) ** 2

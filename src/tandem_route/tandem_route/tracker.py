@@ -59,9 +59,8 @@ class Tracker:
         self._fuse_wheel(t, say)
         if len(seen.names):
             bank.split(self._bent(np.isfinite(seen.rates).any()))
-            since = t - np.array(
-                [self._seen_at.get(name, -math.inf) for name in seen.names.tolist()]
-            )
+            last_seen = [self._seen_at.get(name, -math.inf) for name in seen.names.tolist()]
+            since = t - np.array(last_seen)
             arguments = route, config, seen, self._columns(t, seen), since
             expected = expect(bank, *arguments)
             if self._follow_clock(expected):
@@ -119,9 +118,8 @@ class Tracker:
 
     def _bent(self, with_rates: bool | np.bool_) -> NDArray[np.bool_]:
         sigmas = self.bank.sigma(DISTANCE)
-        tangents = self._route.tangent(
-            self.bank.states[:, DISTANCE, None] + sigmas[:, None] * NODES
-        )
+        tried = self.bank.states[:, DISTANCE, None] + sigmas[:, None] * NODES
+        tangents = self._route.tangent(tried)
         turn = np.sqrt(np.var(tangents, axis=1).sum(axis=1))
         moving = with_rates & (np.abs(self.bank.states[:, SPEED]) > 0.3) & (sigmas > NARROWEST)
         bent: NDArray[np.bool_] = (turn * sigmas > BENT_BY) | (moving & (turn > TURNED_BY))

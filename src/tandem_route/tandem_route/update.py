@@ -54,8 +54,7 @@ def update(bank: Bank, expected: Expectation, say: float) -> Matrix:
     bank.states += (gains @ innovations[:, :, None])[:, :, 0]
     kept = np.eye(bank.states.shape[1]) - gains @ jacobians
     misfits[:, diagonal, diagonal] += noise
-    covariances = kept @ bank.covariances @ kept.transpose(
-        0, 2, 1
-    ) + gains @ misfits @ gains.transpose(0, 2, 1)
+    covariances = kept @ bank.covariances @ kept.transpose(0, 2, 1)
+    covariances += gains @ misfits @ gains.transpose(0, 2, 1)
     bank.covariances = (covariances + covariances.transpose(0, 2, 1)) / 2
     return weights

@@ -12,6 +12,7 @@ from tandem_route.route import ELLIPSOID, SEA_LEVEL, UNKNOWN, Route, upward
 
 PERIOD, PATIENCE, SIGMAS, LEAST_SPARE = 0.9, 5.0, 4.0, 0.7
 DIFFERENT, CLEARLY, USELESS, LONGEST_DOUBT = 1.5, 2.0, 300.0, 60.0
+BACK, ELSEWHERE = "the vehicle is back on the route", "the signals fit another place"
 HEIGHT_SIGMAS = {ELLIPSOID: 5.0, SEA_LEVEL: 50.0, UNKNOWN: math.inf}
 
 
@@ -46,21 +47,15 @@ class Watch:
             self._since.clear()
             return "most signals do not fit this place (is it the right route?)"
         off_by, miss = self._route.level_distance_to(free.position), free.position - position
-        astray = np.linalg.norm(np.cross(miss, upward(position))) > limit + SIGMAS * math.hypot(
-            free.sigma, sigma
-        )
+        level_miss = np.linalg.norm(np.cross(miss, upward(position)))
+        astray = level_miss > limit + SIGMAS * math.hypot(free.sigma, sigma)
+        elsewhere = off_by < limit + free.sigma and (astray or not fitting)
         if self._lasts("away", t, off_by > limit + SIGMAS * free.sigma * (not self.off_by)):
             self.off_by = off_by
-        elif self.off_by or self._lasts(
-            "astray", t, off_by < limit + free.sigma and (astray or not fitting)
-        ):
-            reason = (
-                "the vehicle is back on the route"
-                if self.off_by
-                else "the signals fit another place"
-            )
+        elif self.off_by or self._lasts("astray", t, elsewhere):
+            was_off = bool(self.off_by)
             self._since, self.off_by = {}, 0.0
-            return reason
+            return BACK if was_off else ELSEWHERE
         return ""
 
     def _compare(self, t: float, free: FreeFix | None, position: Vector) -> None:

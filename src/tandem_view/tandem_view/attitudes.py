@@ -28,8 +28,5 @@ class Attitudes:
         if len(times) < 2 or min(abs(t - times[after]), abs(t - times[after - 1])) > max_age:
             return None
         share = (t - times[after - 1]) / (times[after] - times[after - 1])
-        return (
-            self._poses[after - 1]
-            .towards(self._poses[after], min(max(share, 0.0), FARTHEST_AHEAD))
-            .rotation
-        )
+        share = min(max(share, 0.0), FARTHEST_AHEAD)
+        return self._poses[after - 1].towards(self._poses[after], share).rotation

@@ -64,9 +64,8 @@ class ViewNode(HelperNode[ViewConfig]):
     def reports(self) -> list[Report]:
         image, *others = super().reports()
         lacking, values = self.viewer.lacking, {"time for a frame (ms)": f"{1e3 * self._took:.1f}"}
-        text = "; ".join(lacking) or (
-            self.config.mode if self._took else "no frame has been wanted"
-        )
+        usual = self.config.mode if self._took else "no frame has been wanted"
+        text = "; ".join(lacking) or usual
         troubled = [each for each in others if lacking and each.level is not Level.OK]
         return [Report("view", Level.WARN if lacking else Level.OK, text, values), image, *troubled]
 
@@ -84,13 +83,11 @@ class ViewNode(HelperNode[ViewConfig]):
             records[IMAGE] = Picture(lens.t, lens.frame, encoding, pixels.data.cast("B"), *size)
         if self._wanted(COMPRESSED):
             shown: Any = for_display(pixels, encoding)
-            data = cv2.imencode(
-                ".jpg", shown, [cv2.IMWRITE_JPEG_QUALITY, self.config.jpeg_quality]
-            )[1]
+            quality = [cv2.IMWRITE_JPEG_QUALITY, self.config.jpeg_quality]
+            data = cv2.imencode(".jpg", shown, quality)[1].tobytes()
             kind = "mono8" if shown.ndim == 2 else "bgr8"
-            records[COMPRESSED] = Picture(
-                lens.t, lens.frame, f"{kind}; jpeg compressed {kind}", data.tobytes()
-            )
+            described = f"{kind}; jpeg compressed {kind}"
+            records[COMPRESSED] = Picture(lens.t, lens.frame, described, data)
         if picture.frame:
             edge = Transform(picture.frame, lens.frame, ZERO, from_matrix(view.rotation.T))
             self.outputs[TF].publish(encode.transforms(stamp, [edge]))

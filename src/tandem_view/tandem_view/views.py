@@ -36,11 +36,8 @@ def levelled(matrix: Matrix, size: Size, zoom: float, world_from_camera: Quat) -
     roll = share * math.atan2(down[0], down[1])
     tilt = share * math.copysign(min(abs(tilt), STEEPEST), tilt)
     (cr, ct), (sr, st) = np.cos([roll, tilt]), np.sin([roll, tilt])
-    rotation = np.array([[1, 0, 0], [0, ct, st], [0, -st, ct]]) @ [
-        [cr, -sr, 0],
-        [sr, cr, 0],
-        [0, 0, 1],
-    ]
+    unrolled = np.array([[cr, -sr, 0], [sr, cr, 0], [0, 0, 1]])
+    rotation = np.array([[1, 0, 0], [0, ct, st], [0, -st, ct]]) @ unrolled
     return _centred(matrix, rotation, size, zoom * ct)
 
 

@@ -37,9 +37,8 @@ class Warper:
         else:
             if camera.distorts:
                 source = cv2.remap(source, self._straight[0], self._straight[1], cv2.INTER_LINEAR)
-            drawn = cv2.warpPerspective(
-                source, projection @ np.linalg.inv(self._ideal), camera.size
-            )
+            warp = projection @ np.linalg.inv(self._ideal)
+            drawn = cv2.warpPerspective(source, warp, camera.size)
         _blank_behind(drawn, projection)
         return drawn
 

@@ -116,9 +116,8 @@ class Follower:
 
     def _fly(self, estimate: Odometry, dt: float) -> Order:
         limits, leg = self.config.limits, self._leg(estimate.position)
-        velocity = rotate(
-            estimate.rotation, (estimate.twist[0], estimate.twist[1], estimate.twist[2])
-        )
+        forward, leftward, upward, *_ = estimate.twist
+        velocity = rotate(estimate.rotation, (forward, leftward, upward))
         self.wind.update(estimate.rotation, velocity, dt)
         (to_go, offset, above) = leg.deviation(estimate.position)
         (onward, sideways) = leg.resolved(*velocity[:2])
@@ -151,9 +150,8 @@ class Follower:
     def _paced(self, leg: Leg, to_go: float, pace: float, dt: float) -> float:
         """The speed along the leg, which brakes for its end and waits for a steep climb."""
         limits, distance = self.config.limits, abs(to_go)
-        cruise = min(
-            pace * self.config.speed, max(limits.climb / max(abs(leg.slope), 1e-9), SLOWEST)
-        )
+        climbing = max(limits.climb / max(abs(leg.slope), 1e-9), SLOWEST)
+        cruise = min(pace * self.config.speed, climbing)
         self._speed = min(cruise, self._speed + limits.acceleration * dt)
         lag = limits.acceleration / APPROACH_GAIN
         braking = math.sqrt(2 * limits.acceleration * distance + lag**2) - lag

@@ -83,12 +83,10 @@ class FollowerNode(HelperNode[FollowerConfig]):
         if order.trouble and order.trouble != self.order.trouble:
             self.on_notice(Notice(math.nan, Level.WARN, "route", f"stopped: {order.trouble}"))
         self.order, turn = order, (0.0, 0.0, order.turn_rate)
-        self.outputs[BODY].publish(
-            encode.twist(Twist(unrotate(self._rotation, order.velocity), turn))
-        )
-        self.outputs[ENU].publish(
-            encode.encode(Command(self.now(), self._frame, order.velocity, turn))
-        )
+        in_body = Twist(unrotate(self._rotation, order.velocity), turn)
+        self.outputs[BODY].publish(encode.twist(in_body))
+        command = Command(self.now(), self._frame, order.velocity, turn)
+        self.outputs[ENU].publish(encode.encode(command))
         self.outputs[RULE].publish(encode.text(order.rule))
 
 

@@ -44,14 +44,13 @@ class PidNode(HelperNode[PidConfig]):
 
     def take(self, name: str, record: Any) -> str:
         config = self.config
-        value = (
-            record.value
-            if isinstance(record, Number)
-            else record.get(config.joint, config.quantity)
-        )
+        if isinstance(record, Number):
+            value, lack = record.value, "it is no number"
+        else:
+            value = record.get(config.joint, config.quantity)
+            lack = f"it has no {config.quantity} of {config.joint}"
         if not abs(value) < LARGEST:
-            missing = f"it has no {config.quantity} of {config.joint}"
-            return "it is no number" if isinstance(record, Number) else missing
+            return lack
         if name == SETPOINT:
             self._setpoint = value
             return ""

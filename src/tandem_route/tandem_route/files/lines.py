@@ -44,10 +44,9 @@ def joined(lines: Iterable[Sequence[Place]], heights: str) -> Points:
 
 def _chains(lines: list[list[Place]]) -> Iterator[list[Place]]:
     """Ends are numbered: twice the line's index for its start, and one more for its finish."""
-    ends = [ecef_from_geodetic((*line[at][:2], 0.0)) for line in lines for at in (0, -1)]
-    gaps, nearest = KDTree(np.reshape(ends, (-1, 3))).query(
-        np.reshape(ends, (-1, 3)), NEIGHBOURS, distance_upper_bound=WIDEST_JOIN
-    )
+    tips = [ecef_from_geodetic((*line[at][:2], 0.0)) for line in lines for at in (0, -1)]
+    ends = np.reshape(tips, (-1, 3))
+    gaps, nearest = KDTree(ends).query(ends, NEIGHBOURS, distance_upper_bound=WIDEST_JOIN)
     free = set(range(len(lines)))
 
     def beyond(end: int, reach: float, places: list[Place]) -> int:

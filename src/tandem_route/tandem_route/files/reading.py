@@ -42,9 +42,8 @@ def load_route(source: RouteSource) -> tuple[Route, list[str]]:
         elif not np.nan_to_num(points.places[:, 2]).any():  # as drawn on a map
             points = points._replace(heights=UNKNOWN)
         if source.geoid and points.heights == SEA_LEVEL:
-            points = Points(
-                points.places + np.array([0, 0, *source.geoid]), ELLIPSOID, points.remarks
-            )
+            raised = points.places + np.array([0, 0, *source.geoid])
+            points = Points(raised, ELLIPSOID, points.remarks)
         return Route(points), [f"{name}: {text}" for text in points.remarks]
     except InputError as error:
         named = str(error).startswith(str(Path(name).expanduser()))
@@ -99,6 +98,5 @@ def _table(path: Path) -> Points:
     placed = np.isfinite(places[:, :2]).all(axis=1) & places[:, :2].any(axis=1)
     if not placed.all():
         remarks.append(f"{np.count_nonzero(~placed)} rows without a place were left out")
-    return Points(
-        places[placed], ELLIPSOID, tuple(each.removeprefix(f"{path}: ") for each in remarks)
-    )
+    unnamed = tuple(each.removeprefix(f"{path}: ") for each in remarks)
+    return Points(places[placed], ELLIPSOID, unnamed)

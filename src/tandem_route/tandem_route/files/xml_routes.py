@@ -56,18 +56,14 @@ def _kml(root: Element) -> Points:
         if any(lines):
             break
     lines = [[point for line in lines for point in line]] if kinds == ("Point",) else lines
-    above_ground = any(
-        (each.text or "").strip() == "relativeToGround" for each in root.iter("altitudeMode")
-    )
-    points = joined(lines, SEA_LEVEL)
-    return points._replace(heights=UNKNOWN) if above_ground else points
+    modes = {(each.text or "").strip() for each in root.iter("altitudeMode")}
+    return joined(lines, UNKNOWN if "relativeToGround" in modes else SEA_LEVEL)
 
 
 def _kml_points(shape: Element) -> Iterator[Place]:
     tuples = re.sub(r",\s+", ",", shape.findtext("coordinates") or "").split()
-    rows = [each.split(",") for each in tuples] + [
-        (c.text or "").split() for c in shape.iter("coord")
-    ]
+    rows = [each.split(",") for each in tuples]
+    rows += [(each.text or "").split() for each in shape.iter("coord")]
     for row in filter(None, rows):
         lon, lat, height, *_ = *row, "", ""
         yield place(lat, lon, height)

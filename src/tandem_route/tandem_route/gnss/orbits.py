@@ -73,9 +73,8 @@ class Orbit(NamedTuple):
         mean = self.m0 + (math.sqrt(system.gravity) / self.root_a**3 + self.delta_n) * age
         eccentric = mean
         for _ in range(5):
-            eccentric -= (eccentric - self.e * math.sin(eccentric) - mean) / (
-                1 - self.e * math.cos(eccentric)
-            )
+            miss = eccentric - self.e * math.sin(eccentric) - mean
+            eccentric -= miss / (1 - self.e * math.cos(eccentric))
         sin, cos = math.sin(eccentric), math.cos(eccentric)
         latitude = math.atan2(math.sqrt(1 - self.e**2) * sin, cos - self.e) + self.perigee
         sin2, cos2 = math.sin(2 * latitude), math.cos(2 * latitude)
@@ -83,9 +82,8 @@ class Orbit(NamedTuple):
         tilt = self.i0 + self.i_rate * age + self.cis * sin2 + self.cic * cos2
         x, y = _turned(radius, 0.0, latitude + self.cus * sin2 + self.cuc * cos2)
         y, z = _turned(y, 0.0, tilt)
-        node = (
-            self.node + self.node_rate * age - system.earth_rate * ((self.toe - system.lag) % WEEK)
-        )
+        spun = system.earth_rate * ((self.toe - system.lag) % WEEK)
+        node = self.node + self.node_rate * age - spun
         x, y = _turned(x, y, node)
         if self.satellite[0] == "C" and not 5 < int(self.satellite[1:]) < 59:
             y, z = _turned(y, z, GEOSTATIONARY_TILT)  # their orbits are given in a tilted frame

@@ -29,9 +29,8 @@ class Rinex(NamedTuple):
 
 
 def is_rinex(path: Path) -> bool:
-    return any(
-        "RINEX VERS" in line for line in itertools.islice(_lines(path, []), MOST_TITLE_LINES)
-    )
+    titles = itertools.islice(_lines(path, []), MOST_TITLE_LINES)
+    return any("RINEX VERS" in line for line in titles)
 
 
 def open_rinex(path: Path, damage: list[str]) -> Rinex:

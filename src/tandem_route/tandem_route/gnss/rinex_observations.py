@@ -94,9 +94,8 @@ def _blocks_2(rinex: Rinex) -> Iterator[Block]:
     lines_each = math.ceil(len(_types(rinex, "G")) / 5)
 
     def following(count: int, start: int, end: int) -> str:
-        return "".join(
-            line[start:end].ljust(end - start) for _, line in itertools.islice(rinex.body, count)
-        )
+        lines = itertools.islice(rinex.body, count)
+        return "".join(line[start:end].ljust(end - start) for _, line in lines)
 
     for number, line in rinex.body:
         flag, count = line[28:29], line[29:32].strip()

@@ -46,9 +46,8 @@ class Sightings(NamedTuple):
 def of_rows(names: Sequence[str], rows: Sequence[Sequence[float]], place: Geodetic) -> Sightings:
     """Each row has the fields after `names`, in the Earth's axes at transmission."""
     table = np.reshape(np.array(rows, float), (-1, 11))
-    turn = (
-        EARTH_RATE / LIGHT_SPEED * np.linalg.norm(table[:, :3] - ecef_from_geodetic(place), axis=1)
-    )
+    distances = np.linalg.norm(table[:, :3] - ecef_from_geodetic(place), axis=1)
+    turn = EARTH_RATE / LIGHT_SPEED * distances
     for x in (0, 3):
         turned = (table[:, x] + 1j * table[:, x + 1]) * np.exp(-1j * turn)
         table[:, x], table[:, x + 1] = turned.real, turned.imag

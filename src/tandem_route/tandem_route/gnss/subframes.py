@@ -86,9 +86,9 @@ def _payload(system: str, words: Sequence[int]) -> tuple[int, str]:
 def _fields(layout: str, bits: str) -> Fields:
     found, at = {}, 0
     for name, signed, width, power, turns in re.findall(r"(\w+):(-?)(\d+)\^?(-?\d*)(\*?)", layout):
-        value = int(bits[at : at + int(width)], 2) - (bool(signed) and bits[at] == "1") * 2 ** int(
-            width
-        )
+        value = int(bits[at : at + int(width)], 2)
+        if signed and bits[at] == "1":
+            value -= 2 ** int(width)
         found[name] = value * 2.0 ** int(power or 0) * (math.pi if turns else 1)
         at += int(width)
     return found

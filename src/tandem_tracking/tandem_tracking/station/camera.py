@@ -33,11 +33,9 @@ class ImageFinder:
         if image.shape != self._shape:
             self._start(image.shape, picture.t)
         shrink, config = math.ceil(image.shape[1] / WIDEST), self._config
-        small = (
-            cv2.resize(image, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
-            if shrink > 1
-            else image
-        )
+        small, share = image, 1 / shrink
+        if shrink > 1:
+            small = cv2.resize(image, None, fx=share, fy=share, interpolation=cv2.INTER_AREA)
         dt, self._t, self._count = abs(picture.t - self._t), picture.t, self._count + 1
         self._age += dt
         learning = self._age < min(LEARNING_TIME, config.memory) or self._count < 3
@@ -53,27 +51,20 @@ class ImageFinder:
         found, colours = [], []
         for label in range(1, count):
             left, top, width, height, area = stats[label]
-            box = (
-                slice(max(top - 2, 0), top + height + 2),
-                slice(max(left - 2, 0), left + width + 2),
-            )
-            if area * shrink**2 >= config.camera.least_area and _has_outline(
-                small[box], inside := labels[box] == label
-            ):
+            box = np.s_[max(top - 2, 0) : top + height + 2, max(left - 2, 0) : left + width + 2]
+            if area * shrink**2 < config.camera.least_area:
+                continue
+            if _has_outline(small[box], inside := labels[box] == label):
                 found.append(label)
-                colour = small[box][inside].mean(axis=0) + 1
-                colours.append(
-                    colour[:0:-1] / colour.sum() if small.ndim == 3 else (np.nan, np.nan)
-                )
-        return (np.asarray(centroids[found], float) + 0.5) * shrink - 0.5, np.reshape(
-            colours, (-1, 2)
-        )
+                mean = small[box][inside].mean(axis=0) + 1
+                colours.append(mean[:0:-1] / mean.sum() if small.ndim == 3 else (np.nan, np.nan))
+        pixels = (np.asarray(centroids[found], float) + 0.5) * shrink - 0.5
+        return pixels, np.reshape(colours, (-1, 2))
 
     def _start(self, shape: tuple[int, ...], t: float) -> None:
         self._shape, self.size, self._t, self._count = shape, (shape[1], shape[0]), t, 0
-        self._model = cv2.createBackgroundSubtractorMOG2(
-            varThreshold=self._config.camera.contrast**2
-        )
+        threshold = self._config.camera.contrast**2
+        self._model = cv2.createBackgroundSubtractorMOG2(varThreshold=threshold)
         self._age = 0.0
         self._model.setBackgroundRatio(BACKGROUND_SHARE)
 

@@ -50,9 +50,8 @@ class LidarFinder:
         points = ranges[hit] * np.exp(1j * (scan.first_angle + scan.angle_step * hit))
         spacing = 0.6 * config.radius + 3 * config.noise + ranges[hit] * abs(scan.angle_step)
         gaps = np.abs(points - np.roll(points, 1)) > spacing
-        first = (
-            int(gaps.argmax()) if gaps.any() else 0
-        )  # an object may lie across a full turn's seam
+        # An object may lie across a full turn's seam.
+        first = int(gaps.argmax()) if gaps.any() else 0
         groups = np.split(np.roll(points, -first), np.flatnonzero(np.roll(gaps, -first))[1:])
         fits = [self._circle(each) for each in groups if len(each) >= config.least_beams]
         return np.reshape(fits, (-1, 3))[:, :2], np.reshape(fits, (-1, 3))[:, 2]

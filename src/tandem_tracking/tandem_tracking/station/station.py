@@ -40,11 +40,8 @@ class Station:
                 raise InputError("there is no usable camera_info")
             if isinstance(record, Picture):
                 pixels, features = self._images.find(record)
-                camera = (
-                    camera.resized(*self._images.size)
-                    if camera.size != self._images.size
-                    else camera
-                )
+                if camera.size != self._images.size:
+                    camera = camera.resized(*self._images.size)
             else:
                 pixels = record.pixels
                 if not (np.abs(pixels) < 2 * max(camera.size)).all():
@@ -54,11 +51,6 @@ class Station:
         if len(sigmas) > MOST_SIGHTINGS:
             raise InputError(f"it shows over {MOST_SIGHTINGS} objects")
         features = np.empty((len(sigmas), 0)) if features is None else features
-        head = (
-            record.t,
-            config.map_frame,
-            self._name,
-            not isinstance(record, Scan),
-            pose.translation,
-        )
+        rays = not isinstance(record, Scan)
+        head = record.t, config.map_frame, self._name, rays, pose.translation
         return Sighted(*head, centroids @ as_matrix(pose.rotation).T, sigmas, features)

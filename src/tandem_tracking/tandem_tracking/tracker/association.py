@@ -34,10 +34,8 @@ def assigned(
     `odds` are the log odds that each track is seen, over the density of all else at each sighting.
     """
     if odds is None:
-        odds = (
-            -math.log(NEW_PER_SQUARE_METRE)
-            - UNCONFIRMED * (tracks.hits < config.confirmation)[:, None]
-        )
+        unconfirmed = tracks.hits < config.confirmation
+        odds = -math.log(NEW_PER_SQUARE_METRE) - UNCONFIRMED * unconfirmed[:, None]
     gains = likelihoods(comparison) + odds
     if sighted.features.size:
         unlike = _unlikeness(tracks, sighted, config)
@@ -53,12 +51,8 @@ def scored(
     """Near projections add up to a score, and the best that is left wins."""
     paper, unlike = config.paper, _unlikeness(tracks, sighted, config)
     fading = np.exp((tracks.seen_at - sighted.t) / paper.fading)[:, None]
-    alike = (
-        paper.feature
-        * fading
-        * np.exp(-np.nansum(unlike, axis=2))
-        * np.isfinite(unlike).any(axis=2)
-    )
+    comparable = np.isfinite(unlike).any(axis=2)
+    alike = paper.feature * fading * np.exp(-np.nansum(unlike, axis=2)) * comparable
     others = compared(tracks._replace(states=tracks.seen_where), sighted)
     by_another = (tracks.seen_by != hash(sighted.station))[:, None]
     predicted, detected = (np.linalg.norm(each.misses, axis=2) for each in (comparison, others))

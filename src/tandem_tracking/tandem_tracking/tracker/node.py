@@ -64,14 +64,10 @@ class TrackerNode(HelperNode[TrackerConfig]):
             stations.append(Report(f"station {name:.80}", level, trouble or "in use", {}))
         ids = {"ids": " ".join(str(each.id) for each in self._shown)}
         lost = self.config.follow and all(each.id != self.config.follow for each in self._shown)
-        text = f"{len(self._shown)} shown" + f"; {self.config.follow} is not one of them" * bool(
-            lost
-        )
-        return [
-            Report(TRACKS, Level.WARN if lost else Level.OK, text, ids),
-            *stations,
-            *super().reports(),
-        ]
+        level, text = Level.OK, f"{len(self._shown)} shown"
+        if lost:
+            level, text = Level.WARN, f"{text}; {self.config.follow} is not one of them"
+        return [Report(TRACKS, level, text, ids), *stations, *super().reports()]
 
     def _publish(self, t: float) -> None:
         frame, stamp = self.config.map_frame, self.stamp(t)

@@ -63,11 +63,8 @@ class Scene:
 
     def __init__(self, cell: float) -> None:
         self._cell, self._map = cell, np.zeros((CELLS * CELLS, LAYERS))
-        self._gaps, self._messages, self._detectors = (
-            np.zeros(len(GAPS)),
-            0.0,
-            dict[str, Detector](),
-        )
+        self._gaps, self._messages = np.zeros(len(GAPS)), 0.0
+        self._detectors: dict[str, Detector] = {}
         self.agility = 1.0
         self._sum_up()
 
@@ -104,10 +101,8 @@ class Scene:
 
     def leaving(self, places: Matrix) -> Vector:
         """The chance that a sighting there is its object's last."""
-        here, usual = (
-            self._map[self._cells(places)],
-            (self._total[ENDED] + 1) / (self._total[SEEN] + 100),
-        )
+        here = self._map[self._cells(places)]
+        usual = (self._total[ENDED] + 1) / (self._total[SEEN] + 100)
         return np.asarray((here[:, ENDED] + 0.5) / (here[:, SEEN] + 0.5 / usual))
 
     def newcomers(self, places: Matrix) -> tuple[Vector, float]:
@@ -125,10 +120,8 @@ class Scene:
         return mean, ((here[:, SPEED_SQUARED] + 2 * sigma**2) / count - (mean**2).sum(axis=1)) / 2
 
     def _sum_up(self) -> None:
-        self._total, self._used = (
-            self._map.sum(axis=0),
-            np.count_nonzero(self._map[:, SEEN] > 0.5) + 10,
-        )
+        self._total = self._map.sum(axis=0)
+        self._used = np.count_nonzero(self._map[:, SEEN] > 0.5) + 10
         count = self._gaps.sum()
         self._longer, self.known = 1 - self._gaps.cumsum() / (count + 1), bool(count >= ENOUGH_GAPS)
 
@@ -140,9 +133,8 @@ class Scene:
 def _learnt(old: Detector, lessons: list[Lesson], kept: float) -> Detector:
     found, surprise = sum(len(each.seen) for each in lessons), sum(e.surprise for e in lessons)
     looked_for = kept * old.looked_for + sum(each.looked_for for each in lessons)
-    return Detector(
-        _nudged(old.noise, surprise, found, NOISE_LIMITS), kept * old.found + found, looked_for
-    )
+    noise = _nudged(old.noise, surprise, found, NOISE_LIMITS)
+    return Detector(noise, kept * old.found + found, looked_for)
 
 
 def _nudged(factor: float, signs: float, count: int, limits: tuple[float, float]) -> float:

@@ -57,9 +57,8 @@ def applied(
         others = np.maximum(begun + false, association.NEW_PER_SQUARE_METRE)
         odds = np.maximum(logit(expected), LEAST_ODDS)[:, None] - np.log(others)
         if learning:
-            pairs = association.assigned(
-                tracks, sighted, comparison, config, odds if scene.known else None
-            )
+            known_odds = odds if scene.known else None
+            pairs = association.assigned(tracks, sighted, comparison, config, known_odds)
         else:
             pairs = association.scored(tracks, sighted, comparison, config)
         before, tracks = tracks, corrected(tracks, sighted, comparison, pairs)

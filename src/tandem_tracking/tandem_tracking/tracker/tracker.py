@@ -133,9 +133,8 @@ class Tracker:
         del self._late[sighted.station]
         if len(history) == MOST_HELD and sighted.t < history[0][0].t:
             return LATE
-        repeated = any(
-            (each.t, each.station) == (sighted.t, sighted.station) for each, _ in history
-        )
+        held = ((each.t, each.station) for each, _ in history)
+        repeated = (sighted.t, sighted.station) in held
         return "it repeats an earlier one" * repeated
 
     def _outvote(self, station: str) -> str:
@@ -159,11 +158,9 @@ class Tracker:
         """It is renewed each second, from the messages that no late one can change any more."""
         second, (since, scene) = math.floor(t), self._scenes[-1]
         if second > since:
-            settled = sorted(
-                key for key in self._lessons if key[0] < second - self.config.max_delay
-            )
+            oldest = second - self.config.max_delay
+            settled = sorted(key for key in self._lessons if key[0] < oldest)
             lessons = list(map(self._lessons.pop, settled))
             self._scenes.append((second, scene.after(lessons, min(second - since, JUMP))))
-        return next(
-            (each for since, each in reversed(self._scenes) if since <= t), self._scenes[0][1]
-        )
+        begun = (each for since, each in reversed(self._scenes) if since <= t)
+        return next(begun, self._scenes[0][1])

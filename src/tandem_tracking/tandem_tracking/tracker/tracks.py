@@ -59,23 +59,20 @@ def newborn(sighted: Sighted, rows: NDArray[np.intp], config: TrackerConfig) -> 
     if sighted.rays:
         rise, vague = centroids[:, 2] / objects.height_sigma, (2 / config.reach) ** 2
         precision = rise**2 + vague
-        distances = (
-            rise * (objects.height - origin[2]) / objects.height_sigma + vague * config.reach / 2
-        )
-        distances = (distances / precision).clip(config.reach / 100, config.reach)
+        by_height = rise * (objects.height - origin[2]) / objects.height_sigma
+        distances = (by_height + vague * config.reach / 2) / precision
+        distances = distances.clip(config.reach / 100, config.reach)
         states[:, :3] = origin + distances[:, None] * centroids
-        covariances[:, :3, :3] = (
-            centroids[:, :, None] * centroids[:, None] / precision[:, None, None]
-        )
+        along = centroids[:, :, None] * centroids[:, None]
+        covariances[:, :3, :3] = along / precision[:, None, None]
         covariances[:, :3, :3] += (sigmas * distances[:, None, None]) ** 2 * np.eye(3)
     else:
         states[:, :2], states[:, 2] = (origin + centroids)[:, :2], objects.height
         covariances[:, :2, :2] = sigmas**2 * np.eye(2)
         covariances[:, 2, 2] = objects.height_sigma**2
     moving = np.arange(3, size)
-    covariances[:, moving, moving] = (
-        np.resize(objects.speed * np.array([1, 1, objects.climb]), size - 3) ** 2
-    )
+    speeds = objects.speed * np.array([1, 1, objects.climb])
+    covariances[:, moving, moving] = np.resize(speeds, size - 3) ** 2
     station = hash(sighted.station)
     named = [hash((sighted.station, sighted.t, n)) for n in rows.tolist()]
     return Tracks(
@@ -97,10 +94,8 @@ def newborn(sighted: Sighted, rows: NDArray[np.intp], config: TrackerConfig) -> 
 def predicted(tracks: Tracks, dt: float, config: TrackerConfig, agility: float = 1.0) -> Tracks:
     if not dt:
         return tracks
-    objects = config.objects
-    step, noise = _motion(
-        round(dt, 6), tracks.states.shape[1], agility * objects.acceleration, objects.climb
-    )
+    size, acceleration = tracks.states.shape[1], agility * config.objects.acceleration
+    step, noise = _motion(round(dt, 6), size, acceleration, config.objects.climb)
     return tracks._replace(
         states=tracks.states @ step.T, covariances=step @ tracks.covariances @ step.T + noise
     )
@@ -111,11 +106,9 @@ def _motion(dt: float, size: int, acceleration: float, climb: float) -> tuple[Ma
     """White noise drives the last derivative."""
     powers = np.arange(size // 3)[::-1]
     reach = dt**powers / np.maximum(powers, 1)
-    step = (
-        np.eye(len(powers)) + dt * np.eye(len(powers), k=1) + dt**2 / 2 * np.eye(len(powers), k=2)
-    )
+    count = len(powers)
+    step = np.eye(count) + dt * np.eye(count, k=1) + dt**2 / 2 * np.eye(count, k=2)
     walk = dt * np.outer(reach, reach) / (powers[:, None] + powers + 1)
     density = (acceleration / JERK_TIME ** (size == 9)) ** 2
-    return np.asarray(np.kron(step, np.eye(3)), float), np.kron(
-        walk, density * np.diag([1, 1, climb**2])
-    )
+    noise = np.kron(walk, density * np.diag([1, 1, climb**2]))
+    return np.asarray(np.kron(step, np.eye(3)), float), noise
