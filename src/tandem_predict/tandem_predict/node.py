@@ -17,6 +17,7 @@ from tandem_predict.predictor import Prediction, Predictor
 from tandem_predict.sources import INPUTS, Placer
 from tandem_ros import encode
 from tandem_ros.cdr import stamp_of
+from tandem_ros.helper import MOST_NOTICES as MOST_NOTICES  # offered by release 0.1
 from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
