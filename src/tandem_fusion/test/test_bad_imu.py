@@ -52,7 +52,7 @@ def test_a_touchdown_within_one_sample_is_taken_up_from_the_fixes():
     simulation = simulate(winding(20), RTK | {"imu.rate": 100})
     story = Story(simulation, records=with_readings(simulation, drop))
     assert "wild" in story.told
-    assert np.abs(story.error[story.during(15), 2]).max() < 0.15
+    assert np.abs(story.error[story.during(15), 2]).max() < 0.08
 
 
 def test_a_knock_against_the_accelerometers_limit_is_named_and_survived():
