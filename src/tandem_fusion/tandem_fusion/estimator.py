@@ -23,6 +23,7 @@ from tandem_fusion.fusing.timeline import Event, Timeline
 from tandem_fusion.incoming import quirks, startup
 from tandem_fusion.incoming.beginning import Beginning
 from tandem_fusion.incoming.checkup import Mend
+from tandem_fusion.incoming.held import HeldPoses
 from tandem_fusion.incoming.intake import Intake
 from tandem_fusion.incoming.mending import Mending
 from tandem_fusion.incoming.mounting import Mounting
@@ -40,6 +41,8 @@ from tandem_ins.screen import WILD, Screen
 from tandem_ins.states import VELOCITY
 
 FARTHEST = 1e8  # m; a sound state is shorter than this, and NaN is not
+FARTHEST_DATUM = 50e3  # m; the map is tilted by 0.45° there
+FAR_DATUM = "the map is tilted here: set datum to a place at this site, or leave it out"
 BRIDGED_AFTER, LONGEST_BRIDGE = 0.25, 30.0
 BRIDGED = "the IMU fell silent while the vehicle rested, and it is taken to have stayed so"
 LEVEL = 0.0, 0.0, STANDARD_GRAVITY
@@ -248,6 +251,7 @@ class Estimator:
         self.odom = OdomKeeper(self.config.output.odom_start, self.config.output.odom_follows)
         self._smoothed_odom: OdomKeeper | None = None
         self._followed: dict[str, Event] = {}
+        self._held = HeldPoses(self.suite)
         self.channels.clear()
         self._clear_buffers()
 
@@ -292,6 +296,8 @@ class Estimator:
             self._come_to_earth(self._run)
         if event.source in self.odom.masks:
             self._followed[event.source] = event
+        if type(event.record) is Placement:
+            self._held.hear(event, self.timeline)
         self._mending.add(event, self._imu.samples, self.mounting)
         if self._run:
             self._horizon.add(event.source, event.t, self.intake.now)
@@ -364,6 +370,8 @@ class Estimator:
                 return
             self.intake.speed = math.hypot(*state[VELOCITY : VELOCITY + 3].tolist())
             run.take_snapshot()
+            if self._held.waiting:
+                self._held.release(run.timeline)
             self._publish_filter(run.timeline)
         estimate = self.latest = self._estimate(run, t)
         for listener in self._listeners:
@@ -405,6 +413,8 @@ class Estimator:
         if self.datum:
             the_map = Pose(*turned_frame(self.datum, self.datum_yaw))
             timeline.earth = Earth(True, Pose(*timeline.frame).inverse().then(the_map))
+            if (away := math.dist(the_map.translation, timeline.frame[0])) > FARTHEST_DATUM:
+                self.intake.say(Level.WARN, "gnss", FAR_DATUM, f" (it is {away / 1e3:.0f} km off)")
 
     def _end_run(self) -> None:
         self._last = self.latest or self._last

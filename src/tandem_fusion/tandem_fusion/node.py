@@ -21,6 +21,7 @@ from tandem_fusion.estimator import Estimator
 from tandem_fusion.listener import Listener
 from tandem_fusion.outgoing import health
 from tandem_fusion.outgoing.messages import (
+    GLOBAL,
     ON_EARTH,
     OUTPUT_TYPES,
     earth_odometry,
@@ -182,7 +183,8 @@ class FusionNode(EstimatorNode[Any], Listener):
         config, stamp = self.estimator.config, self.stamp(estimate.t)
         edges = self._stack.edges(estimate)  # first, since publishing leaves the caches cold
         for topic, data in list(output_messages(estimate, stamp, config)):
-            self.outputs[topic].publish(data)
+            if topic != GLOBAL or self._has_a_map():
+                self.outputs[topic].publish(data)
         if not 0 < self._next_count - estimate.t <= STATUS_PERIOD:
             self._next_count = estimate.t + STATUS_PERIOD
             self._wanted = {
@@ -207,6 +209,11 @@ class FusionNode(EstimatorNode[Any], Listener):
 
     def on_reset(self, reset: Reset) -> None:
         self.get_logger().warning(f"reset: {reset.reason}")
+
+    def _has_a_map(self) -> bool:
+        """One that merely began at the start must not pass for another node's."""
+        output = self.config.output
+        return output.map_to_odom or output.world != "odom" or self.estimator.anchored
 
     def _look_for_publishers(self) -> None:
         """A driver that is there, though still silent, is worth waiting for."""

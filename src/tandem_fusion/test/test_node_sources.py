@@ -5,13 +5,16 @@ from numpy.testing import assert_allclose
 
 pytest.importorskip("rclpy", reason="needs ROS 2: use ./run test")
 
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.parameter import Parameter
 
 from support.live import position, stamp
 from support.stories import RTK, START, listed, simulate
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import read_parameters
-from tandem_core.rotations import to_rpy
+from tandem_core.records import Placement
+from tandem_core.rotations import from_rpy, to_rpy
+from tandem_ros import encode, qos
 from tandem_sim.motion import Motion
 
 pytestmark = pytest.mark.ros
@@ -28,6 +31,31 @@ def drive(robot, records, start, end):
 
 def yaw_of(odometry):
     return to_rpy([getattr(odometry.pose.pose.orientation, axis) for axis in "xyzw"])[2]
+
+
+def test_a_parked_robot_takes_its_localisers_latched_pose(robot, repository):
+    simulation = simulate(Motion(8), {"gnss.rate": 0, "imu.rate": 25, "wheel.rate": 10})
+    records = list(simulation.records())
+    old = Placement(START - 300, "map", "", (3.0, 4.0, 0.0), from_rpy(0, 0, 1.0), (0.01,) * 6)
+    amcl = robot.node.create_publisher(PoseWithCovarianceStamped, "amcl_pose", qos.LATCHED)
+    amcl.publish(encode.encode(old))
+    node = robot.start_fusion(
+        read_parameters(repository / "config/vehicles/indoor.yaml", "/fusion")
+    )
+    robot.feed([each for each in records if each.t < START + 3])
+    robot.wait_for(lambda: node.inputs["amcl"].received)
+    pose = drive(robot, records, 3, 7)
+    assert_allclose([*position(pose)[:2], yaw_of(pose)], [3, 4, 1], atol=0.05)
+
+
+def test_no_pose_claims_a_map_that_another_node_owns(robot):
+    records = list(
+        simulate(Motion(3), {"gnss.rate": 0, "imu.rate": 25, "wheel.rate": 10}).records()
+    )
+    robot.start_fusion({"output.map_to_odom": False, "output.world": "odom", "gnss.enabled": False})
+    robot.feed(records)
+    robot.wait_for(lambda: len(robot.heard["odometry/filtered"]) > 20)
+    assert robot.heard[GLOBAL] == []
 
 
 def test_an_indoor_robot_is_placed_in_its_localisers_map(robot, repository):

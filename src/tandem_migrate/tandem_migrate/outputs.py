@@ -22,7 +22,7 @@ def add_outputs(draft: Draft) -> None:
     for world, edge in EDGES.items():
         if node := draft.filters.get(world):
             draft.keep(f"output.{edge}", node.flag("publish_tf", True), node, "publish_tf")
-            node.changed("world_frame", f"output.{edge}")
+            node.changed("world_frame", f"one node serves both worlds; output.{edge} is its TF")
         else:
             draft.set(f"output.{edge}", False, f"no filter had the world_frame {world}")
     if draft.filters:

@@ -8,7 +8,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from tandem_core.records import Picture, Record
+from tandem_core.records import Picture, Placement, Record
 from tandem_ros import qos
 from tandem_ros.decode import LAYOUTS, MalformedMessageError, decoder
 from tandem_ros.message_types import message_class
@@ -60,8 +60,8 @@ class Input:
                 self._subscribe()
         elif self.silence:
             self._follow_publishers()
-        if self._record is Picture and self._subscription is not None:
-            self._follow_reliability()
+        if self._record in (Picture, Placement) and self._subscription is not None:
+            self._follow_quality()
 
     def move_if_published(self, name: str) -> None:
         """Listen there instead."""
@@ -87,10 +87,17 @@ class Input:
             else:
                 self.mismatch = f"it carries {min(offered)}, but must be {' or '.join(accepted)}"
 
-    def _follow_reliability(self) -> None:
-        publishers = self._node.get_publishers_info_by_topic(self.topic)
-        offered = {info.qos_profile.reliability for info in publishers}
-        profile = qos.NEWEST_WHOLE if offered == {qos.NEWEST_WHOLE.reliability} else qos.NEWEST
+    def _follow_quality(self) -> None:
+        """Images come reliably, and a localiser's last pose is fetched, if all publishers allow."""
+        offered = [each.qos_profile for each in self._node.get_publishers_info_by_topic(self.topic)]
+        reliable = all(each.reliability == qos.LATCHED.reliability for each in offered)
+        latched = reliable and all(each.durability == qos.LATCHED.durability for each in offered)
+        if self._record is Picture:
+            profile = qos.NEWEST_WHOLE if reliable else qos.NEWEST
+        elif not latched:
+            profile = qos.SENSOR_INPUT
+        else:
+            profile = self._profile if self.received else qos.LATCHED_INPUT
         if offered and profile is not self._profile:
             self._profile = profile
             self.close()

@@ -141,7 +141,8 @@ def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Val
     records = records_of(recording, topics, robot, unwatched)
     log = gathered(path.resolve().name, records, robot.config, remarks)
     remarks += recording.damage
-    if not (log.of_kind(Fix) or log.of_kind(Sourced)) or len(log.imu) == 1:
+    heard = {robot.estimator.intake.source_of(each).name for each in log.aiding}
+    if not heard & {"gnss", *robot.config.sources} or len(log.imu) == 1:
         raise InputError(
             f"{path}: tuning needs fixes or a listed source; see what tandem check lists"
         )

@@ -49,11 +49,11 @@ class Knob(NamedTuple):
 
     def value(self, x: float) -> float:
         spec = self.spec or SPECS[self.name]
-        if self.name.endswith("share"):  # the odds of white to correlated noise
-            odds = self.start / math.sqrt(1.0001 - self.start**2) * math.exp(x * self.prior)
-            return odds / math.hypot(1, odds)
         change = x * self.prior
         moved = self.start * math.exp(change) if self.factor else self.start + change
+        if self.name.endswith("share"):  # it moves the odds of white to correlated noise
+            odds = moved / math.sqrt(1.0001 - self.start**2)
+            moved = odds / math.hypot(1, odds)
         return min(max(moved, spec.low), spec.high)
 
     @property

@@ -34,6 +34,7 @@ from tandem_tune import allan, compass, mounting, timing, trial, tuner
 from tandem_tune.checking import Check
 from tandem_tune.findings import Finding, values_of
 from tandem_tune.log import gathered, read_log
+from tandem_tune.noise import Knob
 from tandem_tune.tuner import tune
 from tandem_tune.writing import parameter_lines
 
@@ -314,3 +315,15 @@ def test_a_robot_without_gnss_has_its_sources_delay_found():
         outcome = tune([log], given, pool, print)
     assert values_of(outcome.findings)["dvl.delay"] == pytest.approx(0.2, abs=0.02)
     assert outcome.gain > 0
+
+
+def test_an_indoor_bag_with_a_localiser_alone_is_taken(tmp_path):
+    sensors = {"gnss.rate": 0, "amcl.rate": 2, "imu.rate": 25}
+    bag = write_bag(tmp_path, simulate(winding(5, 1.0), sensors))
+    assert read_log(bag, Request(Tuning("ground"), {}), [])[1]["sources"]
+
+
+@given(st.floats(-20, 20))
+def test_a_fitted_share_stays_within_its_range(x):
+    make_config({"gnss.white_share": Knob("gnss.white_share", 0.3).value(x)})
+    assert Knob("gnss.white_share", 0.3).value(0) == pytest.approx(0.3, abs=1e-3)

@@ -123,6 +123,10 @@ class Timeline:
             if index < self._fused:
                 self._rewind(index)
 
+    def reaches(self, t: float) -> bool:
+        """Whether an event of that time can still be fused."""
+        return t >= self._origin.t
+
     def begin_anew(self) -> None:
         """Keep a change that was made to `bank`: no later event goes back before it."""
         self._origin = Event(self.t, None, after=self.bank.copy())

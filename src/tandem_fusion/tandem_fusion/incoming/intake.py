@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from tandem_core.errors import InputError
-from tandem_core.records import Aiding, GyroOnly, Imu, Sourced
+from tandem_core.records import Aiding, GyroOnly, Imu, Placement, Sourced
 from tandem_core.status import Level, Notice, SensorStatus
 from tandem_core.vectors import ZERO
 from tandem_fusion.config import FusionConfig
@@ -135,7 +135,7 @@ class Intake:
         lead, any_rate = t - self.now, sensor.averaged or self._kinds[sensor.name].thinned
         if problem := sensor.problem(record) or ("" if 0 < record.t < LATEST_STAMP else ZERO_STAMP):
             self.refuse(sensor.name, problem)
-        elif abs(lead) > self.config.history:
+        elif abs(lead) > self.config.history and not self._latched(sensor, lead):
             self._refuse_untimely(sensor, given, lead)
         elif abs(t - self._released[sensor.name]) < SHORTEST_INTERVAL and not any_rate:
             self.refuse(sensor.name, TOO_SOON)
@@ -145,6 +145,11 @@ class Intake:
             self.inputs[sensor.name].accept(t)
             return self._release(sensor, record, t)
         return None
+
+    def _latched(self, sensor: Sensor, lead: float) -> bool:
+        """A localiser's first pose may be old, if the robot has stood since."""
+        status = self.inputs[sensor.name]
+        return sensor.record is Placement and lead < 0 and not (status.accepted or status.rejected)
 
     def _refuse_untimely(self, sensor: Sensor, record: Aiding | Sourced, lead: float) -> None:
         self._strays.append(record)  # the IMU's clock may be about to jump there too

@@ -15,6 +15,7 @@ from tandem_replay.report import traces as draw
 from tandem_replay.run_folder import RunFolder
 
 MAX_MARKS = 200
+DWARFING = 20  # an axis that is so much vaguer, as a planar pose's height, would flatten the rest
 AXIS_COLOURS = draw.BLUE, draw.ORANGE, draw.GREEN
 
 # Title, unit, and the states that are summed into each line.
@@ -139,7 +140,9 @@ class Plots:
             for name, colour in (("horizontal", draw.BLUE), ("vertical", draw.GREEN))
         ]
         figure = self.over_time(section, "Protection levels", "m", levels)
-        figure.layout["yaxis"] |= {"type": "log", "tickformat": "~r", "dtick": "D2"}
+        shown = np.array([self._trajectory[f"{e}_protection"] for e in ("horizontal", "vertical")])
+        if np.nanmax(shown) > 10 * np.nanmin(shown):
+            figure.layout["yaxis"] |= {"type": "log", "tickformat": "~r", "dtick": "D2"}
         yield figure
 
     def _innovations(self) -> Iterator[draw.Figure]:
@@ -149,6 +152,9 @@ class Plots:
                 named = enumerate(zip(panel["axes"], panel["units"], strict=True))
                 axes = {i: name for i, (name, its) in named if its == unit}
                 axes = {i: n for i, n in axes.items() if table[f"sigma_{i}"].max() > UNUSED_SIGMA}
+                usual = {i: np.median(table[f"sigma_{i}"]) for i in axes}
+                least = min((each for each in usual.values() if each > UNUSED_SIGMA), default=1.0)
+                axes = {i: name for i, name in axes.items() if usual[i] < DWARFING * least}
                 if axes:
                     yield self._misses(escape(panel["title"]), unit, table, axes)
 

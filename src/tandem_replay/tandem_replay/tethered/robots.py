@@ -15,6 +15,7 @@ from tandem_coop.topics import HOOK, IN_AIRCRAFT, on_drone, on_rover
 from tandem_core.errors import InputError
 from tandem_core.frames import FrameTree, Pose
 from tandem_core.records import Joints, Odometry, Record, Sourced, Transforms
+from tandem_core.status import Level
 from tandem_fusion import sensors
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.listener import Listener
@@ -33,6 +34,7 @@ from tandem_replay.tethered.topics import ANCHOR_CLUES, WHEEL_CLUES, on_the_anch
 from tandem_ros.decode import decoder
 
 TRUTH = "ground_truth"
+UNSCORED = "scores nothing, since /tf_static does not tie its frame {:.80} to {}"
 ROVER_CLUES = {
     TETHER: Clues(needs=TETHER),
     "rover.wheels": WHEEL_CLUES,
@@ -84,6 +86,7 @@ class Comparison:
         self._folder, self._tree = folder, FrameTree()
         self._frame = drone.stand.frame if drone.has_aircraft else drone.frames.map
         self._logs: dict[tuple[str, str], TrackLog] = {}
+        self.unscored: dict[str, str] = {}
         self._pairs = [
             Pair(rover, dataclasses.replace(drone, cooperation=mode), self._logger(mode))
             for mode in modes
@@ -96,9 +99,12 @@ class Comparison:
         if not topic.endswith(TRUTH):
             for pair in self._pairs:
                 pair.push(topic, record)
-        elif not placement_problem(record) and (at := self._tree.lookup(self._frame, record.frame)):
+        elif not (at := self._tree.lookup(self._frame, record.frame)):
+            self.unscored[topic] = UNSCORED.format(record.frame, self._frame)
+        elif not placement_problem(record):
             position, rotation = at.then(Pose(record.position, record.rotation))
             self._add("truth", topic, record._replace(position=position, rotation=rotation))
+            self.unscored.pop(topic, None)
 
     def close(self) -> None:
         for log in self._logs.values():
@@ -213,6 +219,8 @@ class TetheredRobots(Robot):
         on_rover = {name[6:]: topic for name, topic in topics.items() if name.startswith("rover.")}
         if self._rover:
             self._rover_log.close(self._pair.base or self._pair.rover, on_rover)
+        for topic, reason in self._comparison.unscored.items():
+            self.estimator.intake.say(Level.OK, "recording", f"{topic} {reason}")
         self._drone_log.close(self.estimator)
         self._comparison.close()
 
