@@ -30,6 +30,7 @@ class Fingerprints(dict[Body, bytes]):
 
     def __missing__(self, function: Body) -> bytes:
         parts = list(self._parts(function.__code__, function.__globals__))
+        parts += function.__defaults__, function.__kwdefaults__
         hints = typing.get_type_hints(function, include_extras=True).values()
         self[function] = digest(parts, [getattr(each, "_fields", each) for each in hints])
         return self[function]
@@ -42,7 +43,7 @@ class Fingerprints(dict[Body, bytes]):
         for value in (*code.co_consts, *named):
             if isinstance(value, CodeType):
                 yield from self._parts(value, scope)
-            elif isinstance(value, int | float | tuple):
+            elif isinstance(value, int | float | complex | tuple | np.generic):
                 yield value
             elif isinstance(value, np.ndarray):
                 yield value.tolist()

@@ -102,3 +102,12 @@ def test_an_edit_of_types_inner_code_or_a_table_changes_the_fingerprint(edited):
     assert before == kernel_cache.Fingerprints({})[scope["f"]]
     exec(edited, scope)
     assert before != kernel_cache.Fingerprints({})[scope["f"]]
+
+
+@pytest.mark.parametrize("body", ["def f(x, share={}): return share * x", "def f(x): return {}j"])
+def test_an_edit_of_a_default_or_a_complex_number_changes_the_fingerprint(body):
+    def fingerprint(number):
+        exec(body.format(number), scope := {})
+        return kernel_cache.Fingerprints({})[scope["f"]]
+
+    assert fingerprint(1) == fingerprint(1) != fingerprint(2)
