@@ -36,7 +36,7 @@ class Fingerprints(dict[Body, bytes]):
         return self[function]
 
     def _parts(self, code: CodeType, scope: Mapping[str, Any]) -> Iterator[object]:
-        yield code.co_code, code.co_names
+        yield code.co_code, code.co_names, code.co_varnames
         named = list(map(scope.get, code.co_names))
         modules = [vars(each) for each in named if isinstance(each, ModuleType)]
         named += [module.get(name) for module in modules for name in code.co_names]

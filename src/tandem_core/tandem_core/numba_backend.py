@@ -1,6 +1,7 @@
 """All that Tandem asks of Numba. It is imported at the first call of a kernel."""
 
 import functools
+import inspect
 import pickle
 import sys
 import typing
@@ -48,14 +49,10 @@ def restored(function: Body, code: bytes) -> Any:
 
 def _link(function: Body, body: Body) -> None:
     """Numba's `overload` would compile it to machine code, and again for each kind of caller."""
-
-    def left_out(count: int) -> tuple[Any, ...]:
-        defaults = body.__defaults__ or ()
-        return defaults[len(defaults) + count - body.__code__.co_argcount :]
+    declared = inspect.signature(body)
 
     @functools.cache
-    def built(given: tuple[Any, ...]) -> Any:
-        arguments = given + tuple(map(numba.typeof, left_out(len(given))))
+    def built(arguments: tuple[Any, ...]) -> Any:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.nrt = True
         flags.error_model = "numpy"
@@ -65,20 +62,19 @@ def _link(function: Body, body: Body) -> None:
         return compiler.compile_extra(_TYPING, _TARGET, body, arguments, None, flags, {}, library)
 
     class Typing(AbstractTemplate):
-        def generic(self, arguments: tuple[Any, ...], keywords: object) -> Any:
-            given = tuple(map(types.unliteral, arguments))
-            return built(given).signature.replace(args=given)
+        def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            given = declared.bind(*arguments, **keywords).arguments
+            kinds = tuple(
+                types.unliteral(given[name]) if name in given else numba.typeof(each.default)
+                for name, each in declared.parameters.items()
+            )
+            # By `pysig`, Numba puts the keywords and the defaults in their places.
+            return built(kinds).signature.replace(args=kinds, pysig=declared)
 
     def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         result = built(tuple(signature.args))
         context.add_linking_libs([result.library])
-        defaults = [
-            context.get_constant_generic(builder, numba.typeof(each), each)
-            for each in left_out(len(arguments))
-        ]
-        return context.call_internal(
-            builder, result.fndesc, result.signature, [*arguments, *defaults]
-        )
+        return context.call_internal(builder, result.fndesc, result.signature, arguments)
 
     infer_global(function)(Typing)
     lower_builtin(function, types.VarArg(types.Any))(call)

@@ -111,3 +111,10 @@ def test_an_edit_of_a_default_or_a_complex_number_changes_the_fingerprint(body):
         return kernel_cache.Fingerprints({})[scope["f"]]
 
     assert fingerprint(1) == fingerprint(1) != fingerprint(2)
+
+
+@pytest.mark.skipif(not jit.ENABLED, reason="needs Numba")
+def test_a_kernel_may_call_a_helper_with_keywords(tmp_path):
+    result, said = run_with(tmp_path, "caller", CALLER.replace("helper(x)", "helper(x, share=2.0)"))
+    assert result == 3.0
+    assert "failed" not in said
