@@ -113,7 +113,9 @@ def _compiled(function: Body) -> Any:
         return backend.restored(function, code)
     _show_progress()
     dispatcher, code = backend.compiled(function, _bodies)
-    if not kernel_cache.save(*key, code):
+    if not code:
+        _say(f"{function.__name__} reads a large or strided global array, so it cannot be cached")
+    elif not kernel_cache.save(*key, code):
         _say_once("no cache folder is writable, so every start compiles; set NUMBA_CACHE_DIR")
     return dispatcher
 

@@ -27,7 +27,7 @@ _linked: set[Body] = set()
 
 
 def compiled(function: Body, helpers: Mapping[Body, Body]) -> tuple[Any, bytes]:
-    """A callable for the annotated types, and what `restored` makes it from."""
+    """A callable for the annotated types, and what `restored` makes it from, if anything."""
     for name in helpers.keys() - _linked:
         _link(name, helpers[name])
     hints = typing.get_type_hints(function, include_extras=True)
@@ -35,7 +35,10 @@ def compiled(function: Body, helpers: Mapping[Body, Body]) -> tuple[Any, bytes]:
     dispatcher = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
     dispatcher.compile(signature)
     dispatcher.disable_compile()
-    return dispatcher, serialize.dumps(dispatcher.overloads[signature]._reduce())
+    result = dispatcher.overloads[signature]
+    if result.library.has_dynamic_globals:  # it holds an address that is good in this process alone
+        return dispatcher, b""
+    return dispatcher, serialize.dumps(result._reduce())
 
 
 def restored(function: Body, code: bytes) -> Any:

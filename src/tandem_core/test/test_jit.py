@@ -118,3 +118,12 @@ def test_a_kernel_may_call_a_helper_with_keywords(tmp_path):
     result, said = run_with(tmp_path, "caller", CALLER.replace("helper(x)", "helper(x, share=2.0)"))
     assert result == 3.0
     assert "failed" not in said
+
+
+@pytest.mark.skipif(not jit.ENABLED, reason="needs Numba")
+def test_a_kernel_that_holds_an_address_is_not_cached(tmp_path):
+    strided = CALLEE.format("__import__('numpy').full(4, 3.0)[::2]").replace(" * x", "[1] * x")
+    for _ in range(2):
+        result, said = run_with(tmp_path, "callee", strided)
+        assert result == 6.0
+        assert "cannot be cached" in said
