@@ -13,7 +13,8 @@ def main() -> None:
     if not jit.ENABLED:
         say(f"Numba is absent or switched off, {jit.WITHOUT_NUMBA}")
         return
-    packages = {each.name for each in pkgutil.iter_modules() if each.name.startswith("tandem_")}
+    installed = (each.name for each in pkgutil.iter_modules() if each.ispkg)
+    packages = {name for name in installed if name.startswith("tandem_")}
     for package in sorted(packages - {"tandem_msgs", "tandem_bench"}):
         for folder in map(Path, importlib.import_module(package).__path__):
             for path in sorted(folder.rglob("*.py")):

@@ -1,11 +1,13 @@
 import os
+import pkgutil
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
 
-from tandem_core import jit, kernel_cache
+from tandem_core import jit, kernel_cache, precompile
 
 CALLER = """
 import callee
@@ -127,3 +129,11 @@ def test_a_kernel_that_holds_an_address_is_not_cached(tmp_path):
         result, said = run_with(tmp_path, "callee", strided)
         assert result == 6.0
         assert "cannot be cached" in said
+
+
+def test_compiling_leaves_a_users_script_alone(tmp_path, monkeypatch):
+    (tmp_path / "tandem_mine.py").write_text("raise SystemExit('it was run')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(pkgutil, "iter_modules", partial(pkgutil.iter_modules, [str(tmp_path)]))
+    monkeypatch.setattr(jit, "compile_kernels", lambda: None)
+    precompile.main()
