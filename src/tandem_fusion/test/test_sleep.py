@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from support.stories import RTK, START, Story, simulate
+from tandem_core.records import MagneticField
 from tandem_ins.estimate import SIGMA_YAW
 from tandem_sim.motion import Motion
 
@@ -47,3 +48,15 @@ def test_a_heading_that_comes_late_wakes_them():
     assert story.awake[12] == 1
     assert story.yaw_known[story.during(20)].all()
     assert abs(story.attitude_error[story.during(20), 2]).max() < math.radians(3)
+
+
+def test_a_compass_that_is_disturbed_at_first_still_ranks_them():
+    def disturbed(record):
+        if isinstance(record, MagneticField) and record.t < START + 15:
+            x, y, z = record.field
+            return record._replace(field=(x / 10, y / 10, z))
+        return record
+
+    simulation = simulate(waiting(2.6), {"mag.rate": 20})
+    story = Story(simulation, {"mag.bias": 6e-6}, map(disturbed, simulation.records()))
+    assert story.values[story.during(16, 25), SIGMA_YAW].max() < 1.0

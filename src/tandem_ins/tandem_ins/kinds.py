@@ -78,6 +78,7 @@ class Kind(NamedTuple):
         place: gets a record, the settings and the configuration; gives any place on Earth.
         blind: whether, at rest, only its first reading can show the yaw, and none of its states
             turns with it. While all sources are, the search for yaw costs nothing at rest.
+            A function that says so gets the settings and the configuration.
     """
 
     name: str
@@ -92,7 +93,7 @@ class Kind(NamedTuple):
     averaged: str = ""
     thinned: bool = False
     place: Callable[[Any, Any, Any], tuple[float, float, float] | None] | None = None
-    blind: bool = False
+    blind: bool | Callable[[Any, Any], bool] = False
 
     def channels_of(self, source: str) -> list[Channel]:
         """As that source has them."""

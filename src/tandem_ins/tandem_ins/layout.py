@@ -79,6 +79,7 @@ class Source:
         at: the address of each of its blocks, by the name that its kind gave that.
         channels: the names under which it is tested, in the order of its kind's.
         say: tells the user something about it, once.
+        blind: as its kind is, with these settings.
     """
 
     def __init__(
@@ -87,6 +88,7 @@ class Source:
         """It joins the `layout`."""
         self.name, self.settings, self.say = name, getattr(config, name), say
         self.kind, self._layout, self.at = kind, layout, dict[str, int]()
+        self.blind = kind.blind(self.settings, config) if callable(kind.blind) else kind.blind
         self._blocks = {each.name: each for each in kind.states(self.settings, config)}
         self.channels = tuple(each.name for each in kind.channels_of(name))
         for block in self._blocks.values():

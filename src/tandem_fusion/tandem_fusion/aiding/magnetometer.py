@@ -95,14 +95,23 @@ def _fuse_compass(nav: Filter, field_body: Vec3, epoch: Epoch) -> None:
     config = epoch.source.settings
     east, north, up = _field_in_nav(nav, field_body, epoch)
     level = max(math.hypot(east, north), 1e-3)
-    bias_angle = config.bias / MICROTESLA / min(level, TYPICAL_HORIZONTAL_FIELD)
-    sigma = math.hypot(bias_angle, config.declination_sigma, 0.02)
+    sigma = _compass_sigma(config, level)
     if sigma < LARGEST_COMPASS_SIGMA:
         jacobian = np.zeros((1, len(nav.state)))
         put(jacobian[0], ATTITUDE, (-east * up / level**2, -north * up / level**2, 1.0))
         innovation = np.array([wrap(math.atan2(east, north) - config.declination)])
         rows, compass = (innovation, jacobian), epoch.source.channels[1]
         nav.fuse(compass, epoch.t, rows, [sigma], math.pi / sigma, scored=True)
+
+
+def _compass_sigma(config: MagConfig, horizontal_field: float) -> float:
+    bias_angle = config.bias / MICROTESLA / min(horizontal_field, TYPICAL_HORIZONTAL_FIELD)
+    return math.hypot(bias_angle, config.declination_sigma, 0.02)
+
+
+def _is_no_compass(settings: MagConfig, config: object) -> bool:
+    """The reading that serves as one need not be the first, which may be disturbed."""
+    return _compass_sigma(settings, TYPICAL_HORIZONTAL_FIELD) >= LARGEST_COMPASS_SIGMA
 
 
 def _in_tesla(record: MagneticField, settings: MagConfig) -> MagneticField:
@@ -131,5 +140,5 @@ KIND = Kind(
     problem,
     _in_tesla,
     averaged="field",
-    blind=True,
+    blind=_is_no_compass,
 )

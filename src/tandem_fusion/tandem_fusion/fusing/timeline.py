@@ -183,7 +183,7 @@ class Timeline:
             steps = self._steps[event.source] = self._join(event.source)
         if event.source not in bank.heard:
             one_antenna = len(self._layout.holding[Role.PLACE]) < 2
-            bank.hear(event.source, one_antenna and all(each.kind.blind for _, each in steps))
+            bank.hear(event.source, one_antenna and all(each.blind for _, each in steps))
         if start < doubts.until and start < t:
             shaking = doubts.variance(start, t)
         context, model = (t, increment, self._config, self.mounting, frame), self._layout.model
