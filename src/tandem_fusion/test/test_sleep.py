@@ -60,3 +60,10 @@ def test_a_compass_that_is_disturbed_at_first_still_ranks_them():
     simulation = simulate(waiting(2.6), {"mag.rate": 20})
     story = Story(simulation, {"mag.bias": 6e-6}, map(disturbed, simulation.records()))
     assert story.values[story.during(16, 25), SIGMA_YAW].max() < 1.0
+
+
+def test_a_gyro_that_senses_the_earths_turn_finds_north_at_rest():
+    fine = {"imu.gyro_bias": 1e-6, "imu.gyro_drift": 1e-7, "imu.gyro_noise": 2e-6}
+    simulation = simulate(Motion(300, yaw=((0, 2.6),)), fine | {"gnss.rate": 1})
+    story = Story(simulation, fine | {"output.rate": 2})
+    assert abs(story.attitude_error[-1, 2]) < 3 * story.values[-1, SIGMA_YAW] < 2.0

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
-from tandem_core.geodesy import TangentFrame, earth_rate_in
+from tandem_core.geodesy import EARTH_RATE, TangentFrame, earth_rate_in
 from tandem_core.jit import kernel
 from tandem_core.rotations import rotate
 from tandem_core.vectors import AXES, ZERO, cross, dot, norm, put, scale, take
 from tandem_fusion.aiding import wheel_speed
 from tandem_fusion.aiding.common import Epoch
+from tandem_fusion.config import FusionConfig
 from tandem_ins.filter import UNTRIED, Filter
 from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, VELOCITY, attitude
@@ -136,8 +137,13 @@ def _disputed(nav: Filter, t: float, role: Role) -> bool:
     return bool(tried) and all(map(nav.failing_for, tried))
 
 
+def _misses_the_earths_turn(settings: object, config: FusionConfig) -> bool:
+    """A gyro that is fine enough finds north at rest."""
+    return math.hypot(config.imu.gyro_bias, config.imu.gyro_drift) > EARTH_RATE
+
+
 _CHANNELS = (
     Channel(CHANNEL, "Standstill", ("east", "north", "up"), ("m/s",) * 3),
     Channel(TURN_CHANNEL, "No turn", (), ()),
 )
-KIND = Kind("standstill", Tick, fuse, _CHANNELS, blind=True)
+KIND = Kind("standstill", Tick, fuse, _CHANNELS, blind=_misses_the_earths_turn)
