@@ -129,6 +129,11 @@ def value_of(config: Any, name: str) -> Any:
     return config
 
 
+def values_of(config: Any) -> dict[str, Any]:
+    """Every parameter's value, by its dotted name."""
+    return {name: value_of(config, name) for name in specs(config)}
+
+
 def updated(config: Schema, values: Mapping[str, object]) -> Schema:
     """A copy of `config` with `values`, by dotted name, checked and put in.
 

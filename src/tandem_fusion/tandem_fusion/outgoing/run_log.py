@@ -13,7 +13,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.csv_writer import CsvWriter
-from tandem_core.parameters import specs, value_of
+from tandem_core.parameters import values_of
 from tandem_core.records import Aiding, Fix
 from tandem_core.rotations import to_rpy
 from tandem_core.run_files import FORMAT_VERSION, prepare_folder, write_summary
@@ -123,7 +123,7 @@ class RunLog(Listener):
             },
             "prediction": estimator.prediction,
             "panels": panels(estimator.suite, estimator.channels),
-            "parameters": {name: value_of(config, name) for name in specs(config)},
+            "parameters": values_of(config),
         }
         write_summary(self._root, summary)
         return summary

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from tandem_core.errors import InputError
+from tandem_core.errors import InputError, blaming
 from tandem_gazebo.world import sdf
 from tandem_gazebo.world.aircraft import write_model
 from tandem_gazebo.world.config import WorldConfig
@@ -34,10 +34,8 @@ class Server:
         # The user's folders come first, so that a changed copy of a model takes its place.
         own = filter(None, environment.get(RESOURCE_PATH, "").split(os.pathsep))
         self._folders, world = [*map(Path, own), share / "models"], sdf.read(self._path, "world")
-        try:
+        with blaming(self._path):
             self.frames, self._step = sdf.static_frames(world, self._folders), sdf.step_size(world)
-        except InputError as error:
-            raise InputError(f"{self._path}: {error}") from None
 
     def command(self) -> list[str]:
         config, on_screen = self._config, self._environment.get("DISPLAY")
