@@ -114,11 +114,9 @@ class FusionNode(EstimatorNode[Any], Listener):
             self._grid_for = placed
             self._tf.publish_static(self._stamp, edge)
         first, *rest = health.reports(self.estimator, self.inputs)
-        return [
-            first if self._stack.on else first._replace(level=Level.WARN, message=OFF),
-            *rest,
-            tf,
-        ]
+        if not self._stack.on:
+            first = first._replace(level=Level.WARN, message=OFF)
+        return [first, *rest, tf]
 
     def diagnosis(self, now: float) -> list[Report]:
         return super().diagnosis(now) + (self._localiser.reports() if self._localiser else [])
@@ -196,12 +194,10 @@ class FusionNode(EstimatorNode[Any], Listener):
         if ON_EARTH in self._wanted and estimate.located:
             the_map = self.estimator.map_frame
             assert the_map
-            self.outputs[ON_EARTH].publish(
-                encode.encode(earth_odometry(estimate, the_map, config), stamp)
-            )
-        self._stamp = divmod(
-            stamp[0] * 10**9 + stamp[1] + round(config.output.tf_offset * 1e9), 10**9
-        )
+            on_earth = earth_odometry(estimate, the_map, config)
+            self.outputs[ON_EARTH].publish(encode.encode(on_earth, stamp))
+        nanoseconds = stamp[0] * 10**9 + stamp[1] + round(config.output.tf_offset * 1e9)
+        self._stamp = divmod(nanoseconds, 10**9)
         self._tf.publish(self._stamp, edges + self.more_edges(estimate))
         if self._status_wanted and not 0 < self._next_status - estimate.t <= STATUS_PERIOD:
             self._next_status = estimate.t + STATUS_PERIOD

@@ -91,12 +91,8 @@ class Suite:
         process: Callable[[Any], ProcessModel] = ProcessModel,
         needs: Sequence[str] = (),
     ) -> None:
-        self.sensors, self.constraints, self.process, self.needs = (
-            sensors,
-            constraints,
-            process,
-            needs,
-        )
+        self.sensors, self.constraints = sensors, constraints
+        self.process, self.needs = process, needs
         self.ticked = [_constraint(name, each) for name, each in constraints.items()]
         self.named = {each.name: each for each in sensors}
         self.sensor_of = {kind: each for each in sensors[::-1] for kind in each.its_kind.also}

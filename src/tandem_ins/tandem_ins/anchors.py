@@ -40,10 +40,8 @@ class Anchor(NamedTuple):
 
     def relative(self, state: Vector, covariance: Matrix) -> Matrix:
         """From that of `indices`, the PUBLISHED states' covariance as seen from this frame."""
-        lever, rows = (
-            subtract(take(state, POSITION), take(state, self.at)),
-            np.eye(PUBLISHED, PUBLISHED + 6),
-        )
+        lever = subtract(take(state, POSITION), take(state, self.at))
+        rows = np.eye(PUBLISHED, PUBLISHED + 6)
         for i, axis in enumerate(AXES):
             rows[POSITION + i, PUBLISHED + i] = rows[ATTITUDE + i, PUBLISHED + 3 + i] = -1.0
             rows[POSITION + i, PUBLISHED + 3 :] = cross(axis, lever)

@@ -84,9 +84,8 @@ class YawBank:
             for each in rivals:
                 turn = compose(attitude(each.state), inverse(attitude(leader.state)))
                 shift = subtract(take(each.state, POSITION), take(leader.state, POSITION))
-                self._sleepers += (
-                    _Sleeper(to_rpy(turn)[2], shift, each.score - leader.score, each.prior),
-                )
+                lead = each.score - leader.score
+                self._sleepers += (_Sleeper(to_rpy(turn)[2], shift, lead, each.prior),)
             self.filters = [leader]
 
     def wake(self) -> None:
@@ -142,9 +141,8 @@ class YawBank:
     def _spread(self, scores: list[float]) -> Matrix:
         weights, between = self._between(scores)
         blocks = np.array([other.covariance[:PUBLISHED, :PUBLISHED] for other in self.filters])
-        total: Matrix = between + (weights @ blocks.reshape(len(weights), -1)).reshape(
-            between.shape
-        )
+        within = weights @ blocks.reshape(len(weights), -1)
+        total: Matrix = between + within.reshape(between.shape)
         return total
 
     def _between(self, scores: list[float]) -> tuple[Vector, Matrix]:

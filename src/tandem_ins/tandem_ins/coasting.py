@@ -36,10 +36,8 @@ def coast(state: Vector, increment: Vector) -> Vec3:
 def transition(state: Vector, increment: Vector, turn: Vec3) -> Matrix:
     """The (KINEMATIC, n) leading rows of the error transition for the step just coasted."""
     dt, angle = float(increment[DURATION]), take(increment, DELTA_ANGLE)
-    middle, velocity = (
-        compose(from_rotvec(scale(turn, -0.5)), attitude(state)),
-        take(state, VELOCITY),
-    )
+    middle = compose(from_rotvec(scale(turn, -0.5)), attitude(state))
+    velocity = take(state, VELOCITY)
     rows = np.zeros((states.KINEMATIC, len(state)))
     for i in range(3):
         swing, row = cross(velocity, AXES[i]), rows[VELOCITY + i]

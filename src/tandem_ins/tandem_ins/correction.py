@@ -65,9 +65,6 @@ def tilt_in_body(state: Vector, turned: float) -> Matrix:
     rows = np.zeros((2, len(state)))
     for i in range(2):
         rows[i, ATTITUDE + i] = 1.0
-        put(
-            rows[i],
-            ACCEL_BIAS,
-            scale(unrotate(attitude(state), AXES[i]), -turned / STANDARD_GRAVITY),
-        )
+        axis = unrotate(attitude(state), AXES[i])
+        put(rows[i], ACCEL_BIAS, scale(axis, -turned / STANDARD_GRAVITY))
     return rows

@@ -44,11 +44,10 @@ class Facing:
         before, self._before = self._before, (sensed, expected)
         if before and abs(expected := expected - before[1]) > LEAST_CHANGE:
             sensed -= before[0]
-            self._count, self._sum = self._count + 1, self._sum + sensed * expected.conjugate()
-            self._sensed, self._expected = (
-                self._sensed + abs(sensed) ** 2,
-                self._expected + abs(expected) ** 2,
-            )
+            self._count += 1
+            self._sum += sensed * expected.conjugate()
+            self._sensed += abs(sensed) ** 2
+            self._expected += abs(expected) ** 2
 
     def _answer(self) -> float | None:
         if self._count < FEWEST or not self._sum:

@@ -19,14 +19,7 @@ from tandem_ins.journal import Correction, Entry, Journal, Prediction
 from tandem_ins.kinds import Role
 from tandem_ins.layout import Layout
 from tandem_ins.model import StateModel
-from tandem_ins.states import (
-    ATTITUDE,
-    GYRO_BIAS,
-    KINEMATIC,
-    POSITION,
-    VELOCITY,
-    attitude,
-)
+from tandem_ins.states import ATTITUDE, GYRO_BIAS, KINEMATIC, POSITION, VELOCITY, attitude
 
 Linearised = tuple[Vector, Matrix]
 """Measured minus predicted, (m,), and the prediction's Jacobian by the error state, (m, n)."""
@@ -255,9 +248,8 @@ class Filter:
     def assign(self, start: int, covariance: Matrix) -> None:
         """Like `forget`, for states whose errors are correlated with each other."""
         self.rescale(start, len(covariance), 0.0)
-        self.covariance[start : start + len(covariance), start : start + len(covariance)] = (
-            covariance
-        )
+        block = slice(start, start + len(covariance))
+        self.covariance[block, block] = covariance
 
     def transform(self, start: int, rows: Matrix, added: Sequence[float] = ()) -> None:
         """The errors of consecutive states become `rows`, (k, n), times all the errors.
@@ -282,9 +274,8 @@ class Filter:
         twin.turn(angle)
         twin.state[:VELOCITY] += shift
         twin._keep_yaw_unseen(np.array(shift + ZERO))
-        twin.state[GYRO_BIAS : GYRO_BIAS + 3] += subtract(
-            sensed, unrotate(attitude(twin.state), earth_rate)
-        )
+        expected = unrotate(attitude(twin.state), earth_rate)
+        twin.state[GYRO_BIAS : GYRO_BIAS + 3] += subtract(sensed, expected)
         return twin
 
     def announce_reset(self, t: float, reason: str) -> None:

@@ -140,10 +140,8 @@ def _vibration(
         for back in range(4 * lag - 1):
             off = abs(back + 1 - 2 * lag)
             weight = float(3 * off - 2 * lag if off < lag else 2 * lag - off)
-            bend, gain = (
-                add_scaled(bend, take(samples[index - back], column), weight),
-                gain + weight**2,
-            )
+            bend = add_scaled(bend, take(samples[index - back], column), weight)
+            gain += weight**2
         bend = rotate(mounting, bend)
         total, count = add(total, multiply(bend, bend)), count + 1
     return scale(total, 1 / (gain * count)) if count else ZERO

@@ -217,9 +217,8 @@ def _straight_since(samples: Matrix, earliest: float) -> tuple[float, bool, bool
     for column in range(1, 7):
         flat = flat and samples[first, column] == samples[last, column]
     for index in range(max(first - 12, 1), first - 1):
-        swings = (samples[index, 6] - samples[index - 1, 6]) * (
-            samples[index + 1, 6] - samples[index, 6]
-        )
+        before, here, after = samples[index - 1, 6], samples[index, 6], samples[index + 1, 6]
+        swings = (here - before) * (after - here)
         noisy += int(swings < 0 and _bend(samples, index) > NOISY)
     return samples[first, 0], flat, noisy > 1
 

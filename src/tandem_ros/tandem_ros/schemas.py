@@ -76,12 +76,13 @@ def file_problems(node: str, values: Values) -> list[str]:
 
 
 def system_problems(nodes: list[SystemNode]) -> list[str]:
-    return [
+    in_parameters = [
         f"{node.full_name}: {text}"
         for node in nodes
         if (name := schema_of(node))
         for text in parameter_problems(name, node.parameters)
-    ] + [
+    ]
+    in_bridges = [
         f"{node.full_name}: config_file {file} is no file"
         for node in nodes
         if node.package == "ros_gz_bridge"
@@ -89,6 +90,7 @@ def system_problems(nodes: list[SystemNode]) -> list[str]:
         and (file := node.ros_parameters().get("config_file"))
         if not Path(str(file)).is_file()
     ]
+    return in_parameters + in_bridges
 
 
 def parameter_problems(node: str, values: Values) -> list[str]:

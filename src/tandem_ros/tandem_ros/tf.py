@@ -44,9 +44,8 @@ class Tf:
 
     def publish_static(self, stamp: encode.Stamp, edge: Transform) -> None:
         """It replaces the last one."""
-        self._latched = self._latched or self._node.create_publisher(
-            TFMessage, "/tf_static", qos.LATCHED
-        )
+        if not self._latched:
+            self._latched = self._node.create_publisher(TFMessage, "/tf_static", qos.LATCHED)
         self._latched.publish(encode.transforms(stamp, [edge]))
 
     def poll(self, children: Iterable[str]) -> dict[str, str]:

@@ -47,11 +47,8 @@ def linearise(
 
 
 def fuse(nav: Filter, record: Heading, epoch: Epoch) -> None:
-    config, (channel,), patience = (
-        epoch.source.settings,
-        epoch.source.channels,
-        epoch.config.gnss.recovery_time,
-    )
+    config, (channel,) = epoch.source.settings, epoch.source.channels
+    patience = epoch.config.gnss.recovery_time
     rows = linearise(nav.state, epoch.increment, epoch.frame, config.baseline_yaw, record.yaw)
     if math.hypot(rows[1][0, ATTITUDE], rows[1][0, ATTITUDE + 1]) > STEEPEST_SLOPE:
         return

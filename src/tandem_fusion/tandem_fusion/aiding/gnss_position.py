@@ -100,9 +100,8 @@ def linearise(
     innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
     for i in range(3):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
-        innovation[i] = dot(axis, miss) - put_errors(
-            row, state, i, correlated_sigma[i], error_at, bias_at
-        )
+        error = put_errors(row, state, i, correlated_sigma[i], error_at, bias_at)
+        innovation[i] = dot(axis, miss) - error
         put(row, states.POSITION, axis)
         put(row, states.VELOCITY, scale(axis, latency))
         put(row, states.ATTITUDE, cross(arm_nav, axis))

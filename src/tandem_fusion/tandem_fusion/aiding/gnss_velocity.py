@@ -57,10 +57,8 @@ def linearise(
     bias_at: int = states.GNSS_VELOCITY_BIAS,
 ) -> tuple[Vector, Matrix]:
     """East, north and up rows. Its lag is the state after its error's."""
-    rot, lead = (
-        states.attitude(state),
-        float(state[states.LATENCY] - state[error_at + 3]),
-    )
+    rot = states.attitude(state)
+    lead = float(state[states.LATENCY] - state[error_at + 3])
     accel, force = acceleration(state, increment), rotate(rot, body_force(state, increment))
     swing = rotate(rot, cross(body_rate(state, increment), arm))
     antenna = add_scaled(add(take(state, states.VELOCITY), swing), accel, lead)

@@ -19,8 +19,6 @@ from tandem_ins.kinds import Channel, Kind, Role
 from tandem_ins.states import ATTITUDE, VELOCITY, attitude
 
 CHANNEL, PERIOD, LEAST_CLIMB, TILT_MISSED_AFTER = "level", 0.95, 0.05, 3.0
-
-
 VERTICAL = Role.HEIGHT, Role.PRESSURE, Role.TERRAIN, Role.CLIMB
 
 

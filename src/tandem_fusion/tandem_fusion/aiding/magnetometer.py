@@ -40,11 +40,8 @@ def problem(record: MagneticField) -> str:
 
 
 def calibrated(field: Vec3, config: MagConfig) -> Vec3:
-    field = (
-        subtract(field, (config.offset[0], config.offset[1], config.offset[2]))
-        if config.offset
-        else field
-    )
+    if config.offset:
+        field = subtract(field, (config.offset[0], config.offset[1], config.offset[2]))
     return take(np.reshape(config.matrix, (3, 3)) @ field, 0) if config.matrix else field
 
 
@@ -78,12 +75,8 @@ def fuse(nav: Filter, record: MagneticField, epoch: Epoch) -> None:
     smear = TIMING_SIGMA * math.hypot(*cross(body_rate(nav.state, epoch.increment), field_body))
     sigma = math.hypot(config.noise / MICROTESLA, smear)
     used = [axis in config.axes for axis in "xyz"]
-    nav.fuse(
-        channel,
-        epoch.t,
-        *only(used, linearise(nav.state, field_body, at), [sigma] * 3),
-        config.gate,
-    )
+    rows, sigmas = only(used, linearise(nav.state, field_body, at), [sigma] * 3)
+    nav.fuse(channel, epoch.t, rows, sigmas, config.gate)
 
 
 def _field_in_nav(nav: Filter, field_body: Vec3, epoch: Epoch) -> Vec3:

@@ -121,9 +121,8 @@ def _reading(
     nav: Filter, epoch: Epoch, record: Placement, pose: Pose, frame: str, planar: bool
 ) -> Reading:
     source, config = epoch.source, epoch.source.settings
-    limits = [(config.noise, config.noise_floor)] * 3 + [
-        (config.angle_noise, config.angle_floor)
-    ] * 3
+    linear, angular = (config.noise, config.noise_floor), (config.angle_noise, config.angle_floor)
+    limits = [linear] * 3 + [angular] * 3
     sigma = np.array(
         [
             max(chosen_sigma(variance, noise, config.override_covariance), floor)

@@ -45,11 +45,8 @@ def linearise(
 
 
 def fuse(nav: Filter, record: Range, epoch: Epoch) -> None:
-    config, (channel,), at = (
-        epoch.source.settings,
-        epoch.source.channels,
-        epoch.source.at["terrain"],
-    )
+    config, (channel,) = epoch.source.settings, epoch.source.channels
+    at = epoch.source.at["terrain"]
     beam = rotate(epoch.mounting.rotation(record.frame, config.rpy, POINTING_DOWN), AXES[0])
     if -rotate(attitude(nav.state), beam)[2] < LEAST_DOWNWARD:
         return

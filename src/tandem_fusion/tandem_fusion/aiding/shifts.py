@@ -60,9 +60,8 @@ def follow(nav: Filter, epoch: Epoch, verdict: Verdict, before: Place, after: Pl
     t, channel, innovation, sigmas, _, rejected = verdict
     axes, key = min(len(sigmas), 2), channel + "_shift"
     miss, last = complex(*innovation[:axes]), nav.memory.get(key)
-    then, last_miss, sigma, offset, pull, allowance, jumped_at, unconfirmed = last or Shift(
-        -math.inf, miss
-    )
+    shift = last or Shift(-math.inf, miss)
+    then, last_miss, sigma, offset, pull, allowance, jumped_at, unconfirmed = shift
     least, doubtful, unconfirmed = JUMP_SIGMAS * sigma, unconfirmed, 0j
     if doubtful and (miss * doubtful.conjugate()).real < least**2 / 10:
         offset -= doubtful  # it was one stray reading

@@ -87,9 +87,8 @@ class Run:
         disputed = _in_question(nav, Role.PLACE, t), _in_question(nav, Role.HEIGHT, t)
         covariance, in_map = self._widened(nav.state, bank.covariance()), None
         if anchor := nav.memory.get(MAP):
-            in_map = seen_from(
-                anchor, nav.state, nav.covariance[np.ix_(anchor.indices, anchor.indices)]
-            )
+            block = nav.covariance[np.ix_(anchor.indices, anchor.indices)]
+            in_map = seen_from(anchor, nav.state, block)
             if not (self.located or nav.yaw_known):  # its rivals differ in the map too
                 in_map = in_map._replace(covariance=covariance)
         yaw_known = nav.yaw_known and self.timeline.mounting.forward_axis_known
@@ -99,10 +98,8 @@ class Run:
     def _widened(self, state: Vector, covariance: Matrix) -> Matrix:
         """Either error moves the position by its share of the way from the start."""
         if self._unlearnt:
-            (x, y, _), (vx, vy, _) = (
-                subtract(take(state, POSITION), self._origin),
-                take(state, VELOCITY),
-            )
+            x, y, _ = subtract(take(state, POSITION), self._origin)
+            vx, vy, _ = take(state, VELOCITY)
             moves = np.array([[x, -y], [y, x], [0, 0], [vx, -vy], [vy, vx]]) * self._unlearnt
             covariance[:5, :5] += moves @ moves.T
         return covariance

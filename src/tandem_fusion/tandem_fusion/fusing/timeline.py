@@ -91,11 +91,10 @@ class Timeline:
     def _join(self, name: str) -> list[tuple[Fuse, Source]]:
         """What is done with a source's events, or with ticks. Only now does it get its states."""
         config, suite = self._config, self._suite
-        sensors = (
-            [suite.named[name]]
-            if name
-            else [e for e in suite.ticked if getattr(config, e.name).enabled]
-        )
+        if name:
+            sensors = [suite.named[name]]
+        else:
+            sensors = [each for each in suite.ticked if getattr(config, each.name).enabled]
         steps = []
         for each in sensors:
             say = functools.partial(self._say, each.name)

@@ -195,9 +195,8 @@ class Checkup:
         elif "wheel" in opposed and not same and self._turns["wheel"].count > 3 * FEWEST:
             yield Mend("imu", MIRRORED.format("the wheels' twist"))
         elif "heading" in opposed and (same or not inverted):
-            negated = config.heading.negated or (
-                self._from_east(config) and not config.heading.compass
-            )
+            heading = config.heading
+            negated = heading.negated or (self._from_east(config) and not heading.compass)
             yield _flipped(FROM_EAST if negated else CLOCKWISE, config)
         elif 0.7 < self._turns["twist"].ratio < 1.4:
             yield _settled("wheel", IN_ODOM, "wheel.enabled", False)

@@ -90,9 +90,9 @@ class Mounting:
 
     def _lookup(self, frame: str) -> Pose | None:
         tree, base = self._tree, self._config.frames.base
-        return tree.lookup(base, frame) or tree.lookup(
-            tree.namesake(base) or base, tree.namesake(frame) or frame
-        )
+        if found := tree.lookup(base, frame):
+            return found
+        return tree.lookup(tree.namesake(base) or base, tree.namesake(frame) or frame)
 
     def follow_tree(self) -> bool:
         """Take up new transforms; returns whether they moved the IMU, which needs a restart."""
@@ -132,9 +132,8 @@ class Mounting:
         settings, base = getattr(self._config, source), self._config.frames.base
         pose = pose_of(Transform("", "", getattr(record, "position", ZERO), record.rotation))
         if isinstance(record, Orientation):
-            return pose and pose.then(
-                Pose(ZERO, self.rotation(record.frame, settings.rpy)).inverse()
-            )
+            mount = Pose(ZERO, self.rotation(record.frame, settings.rpy))
+            return pose and pose.then(mount.inverse())
         arm, rotation = self.place(record.child or base, settings.position, settings.rpy)
         return pose and pose.then(Pose(subtract(arm, self.base_arm), rotation).inverse())
 

@@ -121,10 +121,8 @@ def make_bank(
     velocity, speed_sigma, acceleration = _motion(start, waiting)
     position_sigma = WIDE if start.place else 0.0
     if start.given:
-        velocity, speed_sigma = (
-            take(np.array(config.start.velocity), 0),
-            config.start.velocity_sigma,
-        )
+        velocity = take(np.array(config.start.velocity), 0)
+        speed_sigma = config.start.velocity_sigma
         position_sigma = config.start.position_sigma
 
     if first and config.start.rpy:

@@ -133,10 +133,8 @@ class Stack:
         x, y, z = subtract(world.from_earth(place), rotate(facing.rotation, arm))
         axes, spread = as_matrix(rot_frame_from_enu(world.frame, place)), np.zeros((6, 6))
         spread[:3, :3] = axes * np.square(sigma_enu(fix, config.gnss)) @ axes.T
-        frame, position = (
-            getattr(config.frames, config.output.world),
-            (x, y, z * (world.ground is None)),
-        )
+        frame = getattr(config.frames, config.output.world)
+        position = x, y, z * (world.ground is None)
         yield Odometry(fix.t, frame, "", position, IDENTITY, spread, ZERO + ZERO, 0 * spread)
 
 
