@@ -18,7 +18,7 @@ from tandem_coop.drone.outputs import stand_on_earth
 from tandem_coop.rover.navigator import Navigator
 from tandem_coop.topics import ANCHOR_POSE, FROM_WINCH, IN_AIRCRAFT
 from tandem_core.csv_writer import CsvWriter
-from tandem_core.parameters import specs, value_of
+from tandem_core.parameters import values_of
 from tandem_core.records import Odometry
 from tandem_core.run_files import FORMAT_VERSION, write_summary
 from tandem_core.status import Notice, Verdict
@@ -73,7 +73,7 @@ class RoverLog:
             "format": FORMAT_VERSION,
             "reset_count": rover.reset_count,
             **input_summary(self.notices, inputs, topics),
-            "parameters": {name: value_of(rover.config, name) for name in specs(rover.config)},
+            "parameters": values_of(rover.config),
         }
         write_summary(self._folder, summary, "rover")
 

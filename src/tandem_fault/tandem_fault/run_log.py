@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from tandem_core.csv_writer import CsvWriter
-from tandem_core.parameters import specs, value_of
+from tandem_core.parameters import values_of
 from tandem_core.run_files import FORMAT_VERSION, prepare_folder, write_summary
 from tandem_core.status import Level, Notice
 from tandem_fault import bank
@@ -81,6 +81,6 @@ class DriveLog:
             "episodes": episodes,
             "inputs": inputs,
             "notices": [{"source": each.source, "text": each.text} for each in self._notices],
-            "parameters": {name: value_of(monitor.config, name) for name in specs(monitor.config)},
+            "parameters": values_of(monitor.config),
         }
         write_summary(self._folder, summary)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tandem_core.arrays import Matrix
-from tandem_core.errors import InputError, in_file
+from tandem_core.errors import InputError, blaming
 from tandem_core.sheets import cells
 from tandem_core.sheets.layout import DAY
 from tandem_core.text_files import read_text
@@ -20,10 +20,8 @@ from tandem_route.files.xml_routes import parse_xml
 def read_gpx(path: Path) -> Matrix:
     """Rows of t, lat, lon and height, with NaN for what a point lacks."""
     text = read_text(path, MAX_BYTES).strip()
-    try:
+    with blaming(path):
         points = list(parse_xml(text).iter("trkpt"))
-    except InputError as error:
-        raise in_file(path, error) from None
     rows = []
     for number, point in enumerate(points, 1):
         time, height = ((point.findtext(name) or "").strip() for name in ("time", "ele"))

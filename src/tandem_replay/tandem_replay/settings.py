@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tandem_core import parameter_files
-from tandem_core.errors import InputError, in_file
+from tandem_core.errors import InputError, blaming
 from tandem_fusion.config import FusionConfig, make_config
 
 NODE_NAME = "fusion"
@@ -56,8 +56,6 @@ def _section(path: Path, name: str) -> parameter_files.Values:
 
 def fusion_values(path: Path) -> parameter_files.Values:
     values = _section(path, NODE_NAME)
-    try:
+    with blaming(path):
         make_config(values)
-    except InputError as error:
-        raise in_file(path, error) from None
     return values

@@ -1,7 +1,7 @@
 """Lets messages gather between outputs, and then handles them in one go.
 
 A node that wakes for each message pays for the waking, and finds the processor's caches cold. The
-nap ends before the next output can be due, so none is later for it.
+nap ends before the next output is due. Only after a late message can it hold up the next, once.
 """
 
 import math

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_core.arrays import Matrix
-from tandem_core.errors import InputError
+from tandem_core.errors import InputError, blaming
 from tandem_core.parameter_files import Values
 from tandem_core.records import Aiding, Fix, Imu, Record, Sourced, Transforms
 from tandem_core.vectors import ZERO
@@ -133,10 +133,8 @@ def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Val
         raise InputError(
             f"{path}: has no GNSS fixes, and tuning needs them, or a source such as a localiser"
         )
-    try:
+    with blaming(path):
         topics, _ = robot.choose(recording.counts, given)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     robot.start(path)
     records = records_of(recording, topics, robot, unwatched)
     log = gathered(path.resolve().name, records, robot.config, remarks)

@@ -8,7 +8,7 @@ import numpy as np
 
 from tandem_control.follower.config import FollowerConfig
 from tandem_control.follower.rules import TERMS, VARIABLES, Action, Rule, Rulebook
-from tandem_core.errors import InputError
+from tandem_core.errors import InputError, blaming
 from tandem_core.parameters import Spec, suggestion
 from tandem_core.text_files import read_yaml
 from tandem_ros.system import find_shipped
@@ -25,7 +25,7 @@ BOUNDS, HYSTERESIS = Spec((0.0,), "", low=1e-6, high=1e6), Spec(0.2, "", low=0, 
 
 def read_rules(path: Path) -> Rulebook:
     tree = read_yaml(path)
-    try:
+    with blaming(path):
         top = _section(tree, "the file", ("terms", "hysteresis", "rules", DEFAULT))
         if missing := {"terms", "rules", DEFAULT} - top.keys():
             raise InputError(f"it needs the key {min(missing)}")
@@ -36,8 +36,6 @@ def read_rules(path: Path) -> Rulebook:
         rules = [_rule(each, n, bounds, usual) for n, each in enumerate(top["rules"], 1)]
         _check_order(rules, list(bounds))
         hysteresis = HYSTERESIS.convert("hysteresis", top.get("hysteresis", HYSTERESIS.default))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return Rulebook(bounds, hysteresis, (*rules, Rule(DEFAULT, {}, usual)))
 
 

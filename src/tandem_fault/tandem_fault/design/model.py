@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from tandem_core.errors import InputError
+from tandem_core.errors import InputError, blaming
 from tandem_core.parameters import suggestion
 from tandem_core.text_files import read_yaml
 from tandem_fault.design.expressions import FUNCTIONS, TIME, Expr, parse
@@ -48,10 +48,8 @@ class Model:
 
 def read_model(path: Path) -> Model:
     tree = read_yaml(path)
-    try:
+    with blaming(path):
         return model_of(tree)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def model_of(tree: Any) -> Model:

@@ -7,7 +7,7 @@ from rclpy.node import Node
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
-from tandem_core.errors import InputError
+from tandem_core.errors import InputError, blaming
 from tandem_core.records import Fix, Placement, Velocity
 from tandem_core.terminal import progress, say
 from tandem_fusion.config import make_config
@@ -34,13 +34,11 @@ def input_names(bag: Recording, given: Mapping[str, str], namespace: str) -> dic
     """
     if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", namespace, re.ASCII):
         raise InputError(f"--as-inputs-of {namespace}: write names joined by slashes, or just /")
-    try:
+    with blaming(bag.path):
         found = find_sources(bag, make_config(), given)
         listed = {found.values[f"{name}.topic"] for name in found.values.get("sources", ())}
         rest = [topic for topic in bag.counts if topic.name not in listed]
         topics, remarks = choose_topics(rest, found.given, False, "imu.enabled" not in found.values)
-    except InputError as error:
-        raise InputError(f"{bag.path}: {error}") from None
     for text in remarks:
         say(f"note: {text}")
     prefix = f"/{namespace.strip('/')}".rstrip("/")

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tandem_core.errors import InputError, in_file
+from tandem_core.errors import InputError, blaming
 from tandem_core.geodesy import on_earth
 from tandem_core.parameter_files import Values, flatten
 from tandem_core.parameters import suggestion
@@ -60,11 +60,9 @@ def read_mapping(path: Path) -> Mapping:
         )
     tables = [_table(each, f"{path}, table {n}") for n, each in enumerate(tree["tables"], 1)]
     parameters = flatten(tree.get("parameters", {}), path)
-    try:
+    with blaming(path):
         if not any(table.joints for table in tables):
             make_config(parameters)
-    except InputError as error:
-        raise in_file(path, error) from None
     return Mapping(tables, parameters)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from tandem_core.errors import InputError, in_file
+from tandem_core.errors import InputError, blaming
 from tandem_core.parameter_files import Values, read_sections, without_ros_own
 from tandem_core.records import Joints
 from tandem_core.run_files import write_summary
@@ -39,10 +39,8 @@ def monitor_values(recording: Recording, tuning: Tuning) -> Values:
         general = [each for name, each in sections.items() if name.endswith("*")]
         for section in own or general or sections.values():
             values |= without_ros_own(section)
-        try:
+        with blaming(path):
             make_config(values | tuning.options)
-        except InputError as error:
-            raise in_file(path, error) from None
     return values | tuning.options
 
 

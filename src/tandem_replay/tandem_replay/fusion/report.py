@@ -7,7 +7,7 @@ from typing import Any
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
-from tandem_core.parameters import specs, value_of
+from tandem_core.parameters import specs, values_of
 from tandem_fusion.catalogue import kind_named
 from tandem_fusion.config import make_config
 from tandem_replay.fusion.plots import Plots
@@ -48,7 +48,7 @@ def filter_page(
 def _usual(given: Values, make: Callable[[Values], object]) -> Values:
     """The profile's values, and the defaults of those listed sources whose kinds are installed."""
     profile = make({"vehicle": given["vehicle"]})
-    values = {name: value_of(profile, name) for name in specs(profile)}
+    values = values_of(profile)
     for source in given.get("sources", ()):
         with contextlib.suppress(InputError):
             defaults = specs(kind_named(given[f"{source}.kind"]).schema)

@@ -12,7 +12,7 @@ from tandem_core.arrays import Matrix
 from tandem_core.csv_writer import write_csv
 from tandem_core.errors import InputError
 from tandem_core.geodesy import geodetic_from_ecef
-from tandem_core.parameters import specs, value_of
+from tandem_core.parameters import values_of
 from tandem_core.records import WheelSpeed
 from tandem_core.run_files import FORMAT_VERSION, prepare_folder, write_summary
 from tandem_core.vectors import take
@@ -113,7 +113,7 @@ def run_route(
         "first_output": outcome.solutions[0].t,
         "route": shape,
         "findings": [{"level": level, "text": text} for level, text in found],
-        "parameters": {name: value_of(config, name) for name in specs(config)},
+        "parameters": values_of(config),
     }
     write_summary(out, summary)
     return write_up(out, summary["source"], reference)

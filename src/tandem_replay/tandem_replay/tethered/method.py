@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from tandem_core.errors import InputError
+from tandem_core.errors import InputError, blaming
 from tandem_fusion.outgoing.run_log import panels
 from tandem_logs.topics import tether_topics
 from tandem_replay.fusion.method import Fusion
@@ -27,10 +27,8 @@ class Tethered(Fusion):
 
         if order.smooth:
             raise InputError(f"{order.recording.path}: {ONE_ROBOT}")
-        try:
+        with blaming(order.recording.path):
             found = anchor_in(order.recording.counts, order.topics)
-        except InputError as error:
-            raise InputError(f"{order.recording.path}: {error}") from None
         return TetheredRobots(*pair_configs(order.tuning, found), compare=order.report)
 
     def findings(self, run: RunFolder) -> list[Finding]:
