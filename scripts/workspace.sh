@@ -82,7 +82,8 @@ build_packages() (
   quietly colcon python -m colcon --log-base "$workspace/log" build --symlink-install \
     --merge-install --base-paths src "$workspace/tf2_msgs" \
     --build-base "$workspace/build" --install-base "$workspace/install" \
-    --cmake-args "-DPython3_EXECUTABLE=$venv/bin/python" -DBUILD_TESTING=OFF
+    --cmake-args "-DPython3_EXECUTABLE=$venv/bin/python" -DBUILD_TESTING=OFF \
+    "-DTANDEM_QUICK_BUILD=$([ $flavour = ros-wheels ] && echo ON)"
 )
 
 compile_bytecode() (

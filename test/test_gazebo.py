@@ -60,6 +60,7 @@ def test_each_bridged_topic_meets_a_node_by_name_and_type(robot, repository, nam
             assert (topic, message_class(kind)) in said
 
 
+@pytest.mark.slow
 def test_a_wide_scan_is_no_range():
     kind, scans = "sensor_msgs/msg/LaserScan", {}
     for _, topic, _, data in as_the_bridge_sends(1):

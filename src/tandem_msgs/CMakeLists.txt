@@ -31,5 +31,14 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
 
+# Three times as fast. It leans on rosidl's inner names, so it is for versions that were tried.
+if(TANDEM_QUICK_BUILD)
+  set(support ${PROJECT_NAME}__rosidl_typesupport)
+  set_target_properties(${support}_c ${support}_cpp ${support}_fastrtps_c ${support}_fastrtps_cpp
+    PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_precompile_headers(${support}_introspection_cpp
+    PRIVATE <algorithm> <array> <memory> <string> <vector>)
+endif()
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -189,6 +189,7 @@ def _unsteered_lap(steering, seed):
     return np.hypot(*np.transpose(misses)).max(), np.mean(nees), rover.filter.scrub + 1 - widening
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steering", ["skid", "differential"])
 def test_a_rover_without_steering_keeps_its_place_and_learns_how_it_skids(steering):
     worst, nees, scrub = np.transpose([_unsteered_lap(steering, seed) for seed in range(5)])

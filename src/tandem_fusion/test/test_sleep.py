@@ -10,6 +10,7 @@ from tandem_core.records import MagneticField
 from tandem_ins.estimate import SIGMA_YAW
 from tandem_sim.motion import Motion
 
+pytestmark = pytest.mark.slow
 ANTENNA = {"gnss.position": [0.8, 0.3, 0.0]}
 
 
