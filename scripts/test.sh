@@ -39,10 +39,10 @@ lane() {
   "${@:2}" > "$workspace/$1.log" 2>&1
 }
 without_ros() { pytest -q -p no:cacheprovider -m "not ros" "$@"; }
-types_and_packages() {
+types_and_system() {
   mypy
   quietly imports lint-imports
-  without_ros src
+  without_ros test
 }
 # This one needs no workspace, so it has the core that setting one up leaves idle.
 lane oldest test_oldest &
@@ -55,19 +55,19 @@ status=0
 ruff check . || status=$?
 ruff format --check . || status=$?
 
-lane packages types_and_packages &
+lane packages without_ros src &
 packages=$!
-lane system without_ros test &
+lane system types_and_system &
 system=$!
 
 say "tests on ROS 2"
 pytest -q -m ros || status=$?
 
-say "types, import rules, and the packages' other tests"
+say "the packages' other tests"
 wait $packages || status=$?
 cat "$workspace/packages.log"
 
-say "the other system tests"
+say "types, import rules, and the other system tests"
 wait $system || status=$?
 cat "$workspace/system.log"
 
