@@ -127,6 +127,20 @@ def test_outages_are_pooled_over_phases_and_scored_where_a_late_fix_was_taken(ta
         assert min(each) < found["horizontal_rms"] < max(each) < 0.2
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("datum_yaw", [0, 2])
+def test_withheld_fixes_are_moved_from_the_antenna_to_the_base(tandem, tmp_path, datum_yaw):
+    places = {"gnss.position": [1.0, 0.5, 1.5], "imu.position": [-0.3, 0.0, 0.2]}
+    simulation, out = simulate(winding(30), RTK | places), tmp_path / "out"
+    options = "--withhold", "20:1:4", "--set", f"datum_yaw={datum_yaw}", "--no-report"
+    tandem("replay", write_bag(tmp_path, simulation), "--out", out, *options)
+    reference = read_table(out / "reference.csv")
+    true = simulation.truth(reference["t"])
+    assert_allclose(np.c_[reference["lat"], reference["lon"]], true[:, 1:3], atol=2e-6, rtol=0)
+    assert_allclose(reference["alt"], true[:, 3], atol=0.2)
+    assert summary_of(out)["accuracy"]["horizontal_rms"] < 0.15
+
+
 def test_a_run_that_never_starts_says_why(tandem, tmp_path):
     bag = write_bag(tmp_path, simulate(Motion(0.3)))
     status, said = tandem("replay", bag, "--out", tmp_path / "out")

@@ -24,7 +24,7 @@ from tandem_replay.fusion.robots import Robot
 from tandem_replay.fusion.withholding import Withholding
 from tandem_replay.method import Progress, unwatched
 from tandem_replay.outcome import write_up
-from tandem_replay.run_folder import RunFolder, add_onboard
+from tandem_replay.run_folder import RunFolder, add_onboard, read_table
 from tandem_ros.decode import TF_TYPES, MalformedMessageError, decoder
 
 
@@ -86,8 +86,7 @@ def replay(
     add_onboard(folder, bag.onboard_track, bag.onboard_attitude)
     reference = options.reference
     if reference is None and withholding:
-        reference = np.array(withholding.fixes).reshape(-1, 4)
-        reference[:, 0] -= robot.config.gnss.delay
+        reference = withholding.reference(estimator, read_table(folder / "trajectory.csv"))
     elif reference is None and truth.topics:
         reference = _true_track(bag, truth.topics[REFERENCE])
     run = write_up(folder, bag.path.resolve().name, reference)

@@ -4,9 +4,17 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
+from tandem_core.arrays import Matrix, Table
 from tandem_core.errors import InputError
+from tandem_core.geodesy import to_geodetic
 from tandem_core.records import Fix, GnssVelocity, Heading, Sourced
+from tandem_core.rotations import rotate
+from tandem_core.vectors import subtract
+from tandem_core.world import turned_frame
 from tandem_fusion.aiding.gnss_position import problem
+from tandem_fusion.estimator import Estimator
 
 
 class Withholding:
@@ -22,6 +30,7 @@ class Withholding:
                 f"--withhold {schedule}: write FIRST:LENGTH:PERIOD in seconds, as in 60:10:40"
             ) from None
         self.fixes: list[tuple[float, float, float, float]] = []
+        self._frame = ""
 
     def later(self, share: float) -> str:
         """The same schedule, begun that share of a period later."""
@@ -39,6 +48,24 @@ class Withholding:
                 yield record
             elif usable:
                 self.fixes.append((record.t, record.lat, record.lon, record.alt))
+                self._frame = record.frame
+
+    def reference(self, estimator: Estimator, trajectory: Table) -> Matrix:
+        """Rows of t, lat, lon, alt: where the fixes put the base, by the estimated attitude."""
+        rows, config = np.reshape(self.fixes, (-1, 4)), estimator.config.gnss
+        rows[:, 0] -= config.delay
+        if not (trajectory and (mounting := estimator.mounting)):
+            return rows
+        to_base = subtract(mounting.base_arm, mounting.arm(self._frame, config.position))
+        attitudes = np.column_stack([trajectory[name] for name in ("qx", "qy", "qz", "qw")])
+        for row in rows if any(to_base) else ():
+            index = min(int(trajectory["t"].searchsorted(row[0])), len(attitudes) - 1)
+            offset = rotate(tuple(attitudes[index]), to_base)
+            antenna = turned_frame((row[1], row[2], np.nan_to_num(row[3])), estimator.datum_yaw)
+            lat, lon, _ = to_geodetic(antenna, offset)
+            if math.isfinite(lat):
+                row[1:] = lat, lon, row[3] + offset[2]
+        return rows
 
 
 def from_receiver(record: object) -> bool:
