@@ -108,7 +108,7 @@ def _backend() -> Any:
 
 def _compiled(function: Body) -> Any:
     backend = _backend()
-    key = function, backend.PLATFORM, _fingerprints[function]
+    key = function, backend.PLATFORM, backend.RECIPE + _fingerprints[function]
     if code := kernel_cache.load(*key):
         return backend.restored(function, code)
     _show_progress()

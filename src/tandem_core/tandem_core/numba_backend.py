@@ -6,6 +6,7 @@ import pickle
 import sys
 import typing
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -23,6 +24,8 @@ PLATFORM = digest(
     sys.version_info[:2], numba.__version__, np.__version__, _TARGET.codegen().magic_tuple()
 )
 """Compiled code is valid only where this is the same. It includes the processor's features."""
+RECIPE = digest(Path(__file__).read_bytes())
+"""An edit here may change the code that any kernel compiles to."""
 _linked: set[Body] = set()
 
 
