@@ -2,6 +2,7 @@
 
 import functools
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pymap3d
@@ -16,6 +17,7 @@ from tandem_coop.drone import config as drone
 from tandem_coop.pair import Pair
 from tandem_coop.rover import config as rover
 from tandem_coop.topics import ANCHOR_POSE, FROM_WINCH, on_drone
+from tandem_fusion.outgoing import health
 from tandem_sim.tethered.config import make_config
 from tandem_sim.tethered.mission import Mission
 from tandem_sim.tethered.truth import RATE, Truth
@@ -54,6 +56,16 @@ def test_the_tether_carries_a_jammed_drone_and_is_honest(anchor):
     assert 0.25 < nees < 2.5
     assert from_winch < 0.35
     assert alone.errors(*JAMMED)[0].max() > 2 * flights[0].errors(*JAMMED)[0].max()
+
+
+@pytest.mark.parametrize(
+    ("world", "said"),
+    [({}, "held by the tether, with no fix"), ({"tether.slack": [47, 50]}, "dead reckoning")],
+)
+def test_the_diagnostics_say_whether_the_tether_holds_a_jammed_drone(world, said):
+    drone = fly(world | {"seed": 0, "duration": 50}).pair.drone
+    link = SimpleNamespace(topic="imu", received=1, silence=0.0, mismatch="")
+    assert health.reports(drone, {"imu": link})[0].message == f"{said} for 5 s"
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ class Role(enum.Enum):
     """What a channel holds. Sources ask after roles, so none needs to know another by name."""
 
     PLACE = "the horizontal position"
+    RELATIVE = "that position, from something whose own is estimated too"
     HEIGHT = "the height"
     PRESSURE = "changes of height, by the air"
     TERRAIN = "changes of height, by the ground"

@@ -253,5 +253,5 @@ def _rover_fix(
 
 
 _MEND = "unless it was slack or snagged, check its angles' signs, tether.mass and the stand"
-_END = Channel(CHANNEL, "Tether", ("along", "above", "left"), ("m",) * 3, mend=_MEND)
+_END = Channel(CHANNEL, "Tether", ("along", "above", "left"), ("m",) * 3, (Role.RELATIVE,), _MEND)
 KIND = Kind("tether", Joints, fuse, (_END,), states=cable_states.blocks, problem=problem)

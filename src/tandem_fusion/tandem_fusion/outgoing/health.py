@@ -61,7 +61,10 @@ def _filter_report(estimator: Estimator, links: Mapping[str, Link]) -> Report:
     elif reset and 0 <= estimate.t - reset.t < RECENT:
         message = f"reset: {reset.reason}"
     elif unaided > SILENT_AFTER and (estimate.located or not at_rest(nav, timeline.t)):
-        message = "dead reckoning" + (f" for {unaided:.0f} s" if math.isfinite(unaided) else "")
+        holders = nav.layout.holding[Role.RELATIVE]
+        held_by = [each for each in holders if nav.unaided_for(estimate.t, each) < SILENT_AFTER]
+        message = f"held by the {held_by[0]}, with no fix" if held_by else "dead reckoning"
+        message += f" for {unaided:.0f} s" if math.isfinite(unaided) else ""
     elif not estimate.yaw_known:
         message = "yaw is unknown until the vehicle accelerates or turns"
     else:
