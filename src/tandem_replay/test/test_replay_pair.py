@@ -112,12 +112,13 @@ def test_a_station_or_a_boat_is_recognised_and_scored_in_the_map(tandem, tmp_pat
     flown = Mission(make_config(FIELD | {"anchor": anchor, "duration": 40.0}))
     arrivals, site = list(flown.arrivals()), flown.config.stand
     flown.arrivals = lambda: (
-        (t, topic, record._replace(frame="map") if "truth" in topic else record)
+        (t, topic, record._replace(frame="map") if topic.endswith("truth") else record)
         for t, topic, record in arrivals
     )
     given = CABLE | {"datum": list(site.position), "datum_yaw": site.yaw}
     cable = [f"--set={name}={value}" for name, value in given.items()]
     assert tandem("replay", write_mission(tmp_path, flown), "--out", tmp_path, *cable)[0] == 0
     assert read(tmp_path, "summary")["modes"]["joint"]["drone_error"] < 1
+    assert 0 < read(tmp_path, "summary")["accuracy"]["horizontal_rms"] < 1
     heights = np.genfromtxt(tmp_path / "winch.csv", delimiter=",", names=True)["z"]
     assert 15 < heights[100:].min() < heights[100:].max() < 21

@@ -89,10 +89,11 @@ def _from_above(run: RunFolder) -> draw.Figure:
 
 
 def _with_tracks(run: RunFolder, section: str, traces: list[Any], x: str, y: str) -> draw.Figure:
+    names = {"rover": run.summary["parameters"].get("anchor.type", "rover"), "drone": "drone"}
     for robot in reversed(AXES):
         if track := run.table(robot):
             kept, colour = draw.thinned(len(track["t"])), ROBOT_COLOURS[robot]
-            traces.append(draw.path(robot, track["x"][kept], track["y"][kept], colour))
+            traces.append(draw.path(names[robot], track["x"][kept], track["y"][kept], colour))
     layout = {
         "xaxis": {"title": {"text": f"{x} (m)"}, "zeroline": False},
         "yaxis": {"title": {"text": f"{y} (m)"}, "scaleanchor": "x", "zeroline": False},

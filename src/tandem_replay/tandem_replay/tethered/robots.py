@@ -34,7 +34,7 @@ from tandem_replay.tethered.topics import ANCHOR_CLUES, WHEEL_CLUES, on_the_anch
 from tandem_ros.decode import decoder
 
 TRUTH = "ground_truth"
-UNSCORED = "scores nothing, since /tf_static does not tie its frame {:.80} to {}"
+UNSCORED = "is left out, since /tf_static does not tie its frame {:.80} to {}"
 ROVER_CLUES = {
     TETHER: Clues(needs=TETHER),
     "rover.wheels": WHEEL_CLUES,

@@ -30,6 +30,7 @@ WHEEL_JOINTS = (
 )
 DRIVE_TOPICS = "/rover/drive_states", "/rover/joint_voltages"
 MULTIPATH_REACH, MULTIPATH_TIME, TRUTH_RATE = 4.0, 10.0, 10.0
+TRUE_FIX = "/drone/ground_truth/fix"
 Arrivals = Iterator[tuple[float, str, Record]]
 Random = np.random.Generator
 
@@ -74,6 +75,8 @@ class Mission:
         if config.tether.angles in ("hook", "both"):
             types["/drone/hook"] = records.Joints
         types |= {f"/{robot}/ground_truth": records.Odometry for robot in ("rover", "drone")}
+        if config.anchor != "rover":  # with no aircraft to see, only the Earth ties map and truth
+            types[TRUE_FIX] = records.Fix
         wanted = "/" if self.config.robots == "both" else f"/{self.config.robots}/"
         return {name: kind for name, kind in types.items() if name.startswith((wanted, "/tf"))}
 
@@ -93,6 +96,7 @@ class Mission:
             (config.rover.drive_rate * wheeled, self._drives),
             (boat.GNSS_RATE * (config.anchor == "boat"), self._boat_gnss),
             (config.tether.rate * ("/drone/hook" in topics), self._hook),
+            (TRUTH_RATE * (TRUE_FIX in topics), self._true_fixes),
         ]
         streams = [
             sense(self._rows(rate), np.random.default_rng([config.seed, index]))
@@ -280,3 +284,7 @@ class Mission:
             for base, (*pose, speeds) in ((ROVER_BASE, values[:3]), (DRONE_BASE, values[3:])):
                 truth = records.Odometry(t, AIRCRAFT, base, pose[0], pose[1], exact, speeds, exact)
                 yield t, f"/{base.partition('/')[0]}/ground_truth", truth
+
+    def _true_fixes(self, rows: Rows, random: Random) -> Arrivals:
+        for t, place in self._stamped(rows, self._to_enu.apply(self.truth.drone[rows, :3])):
+            yield t, TRUE_FIX, records.Fix(t, DRONE_BASE, *to_geodetic(self._frame, place), ZERO)
