@@ -37,7 +37,7 @@ def test_it_fails(tandem, tmp_path, text, words):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (sections(fusion="vehicle: ground", ekf="odom0: odom"), "/ekf applies only"),
+        (sections(fusion="vehicle: ground", ekf="odom0: odom"), "/ekf is taken for another"),
         (sections(fusion2="vehicle: ground", amcl="alpha1: 0.2"), "/fusion2 applies only"),
         (NODE.format("their_driver", "node", ""), "not installed here"),
     ],

@@ -185,3 +185,5 @@ def test_every_shipped_file_is_sound(tandem, repository):
     files = sorted(repository.glob("config/**/*.yaml"))
     status, said = tandem("check", *files)
     assert (status, said.count(": OK\n")) == (0, len(files))
+    assert "/**/bridge is taken for another program's node" in said
+    assert "applies only to" not in said

@@ -97,10 +97,11 @@ def _check_parameters(path: Path) -> list[str]:
             if close and close[0] not in name:
                 problems.append(f"no node is called {name}; did you mean {close[0]}?")
                 continue
-            _warn(path, f"{pattern} applies only to a node of just that name; '/**' applies to any")
             if 2 * unknown >= len(values) and len(sections) > 1:
                 foreign.append(pattern)
+                _warn(path, f"{pattern} is taken for another program's node, and is not checked")
                 continue
+            _warn(path, f"{pattern} applies only to a node of just that name; '/**' applies to any")
         read = read or bool(values)
         problems += found or file_problems(schema, values)
     if not (problems or read or (not foreign and any(sections.values()))):
