@@ -175,7 +175,7 @@ class FusionNode(EstimatorNode[Any], Listener):
                 self.outputs[FIX_IN_WORLD].publish(encode.encode(each, self.stamp(each.t)))
 
     def on_estimate(self, estimate: Estimate) -> None:
-        estimate, self.published = self._stack.shown(estimate), True
+        estimate = self._stack.shown(estimate)
         if self.estimator.datum and estimate.located:
             self._memory.keep(estimate.t, self.estimator.datum, estimate.geodetic)
         config, stamp = self.estimator.config, self.stamp(estimate.t)

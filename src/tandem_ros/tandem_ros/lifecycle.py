@@ -22,7 +22,6 @@ from tandem_ros.cdr import exact_stamp
 from tandem_ros.diagnostics import Diagnostics, log
 from tandem_ros.inputs import Input
 from tandem_ros.message_types import message_class
-from tandem_ros.napping import Naps
 from tandem_ros.parameters import Parameters
 
 SUCCESS, FAILURE = TransitionCallbackReturn.SUCCESS, TransitionCallbackReturn.FAILURE
@@ -40,11 +39,9 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         inputs, outputs: its subscriptions by name, and its publishers by topic.
         renamed: the topics that its parameters give another name.
         failures: how often a message made the estimator fail, and be restarted.
-        published: set it after a regular output, and a node that has a process to itself `naps`.
     """
 
     RESETTING = "restarting from the next fix"
-    naps: Naps | None = None
 
     def __init__(
         self,
@@ -56,7 +53,6 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         super().__init__(name, **options)
         self.active, self._output_types, self._message = False, outputs, b""
         self.failures, self.renamed = 0, dict[str, str]()
-        self.published = False
         self.inputs: dict[str, Input] = {}
         self.outputs: dict[str, Any] = {}
         self._parameter_set = Parameters(self, make, self._take_parameters)
@@ -107,7 +103,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         """A robot is better served by a restarted filter than by a dead node."""
 
         def take(record: Any, message: bytes = b"") -> None:
-            self._message, began = message, time.monotonic()
+            self._message = message
             try:
                 if self.active:
                     push(record)
@@ -115,9 +111,6 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
                 self.failures += 1
                 self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
                 self.reset("the filter failed; please report the logged error")
-            if self.published and self.naps:
-                self.published = False
-                self.naps.take(began)
 
         return take
 

@@ -17,7 +17,6 @@ from rclpy.task import Future
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import ros_objections
-from tandem_ros.napping import Naps
 from tandem_ros.parameters import parameter_files
 
 
@@ -76,8 +75,6 @@ def run_node(make: Callable[[], Node], work: Callable[[Any], None] | None = None
     try:
         with ros():
             node = make()
-            if hasattr(node, "naps") and not work:
-                node.naps = Naps()
             gc.freeze()  # searching all that start-up made would stall a callback now and then
             with spinning(node) as thread:
                 if work:
