@@ -33,8 +33,10 @@ def link_report(name: str, link: Link, status: SensorStatus, now: float, trouble
     if link.mismatch:
         return Report(name, Level.ERROR, f"{link.topic}: {link.mismatch}", values)
     if not link.received or link.silence > SILENT_AFTER:
+        status.missed_at = now
         return Report(name, trouble, f"no messages on {link.topic}", values)
     if status.reason and not now - status.last_accepted < FAILING_AFTER:
+        status.missed_at = now
         return Report(name, trouble, f"dropping {link.topic}: {status.reason}", values)
     if jump:
         return Report(name, Level.WARN, f"the stamps of {link.topic} jumped {jump:+.0f} s", values)

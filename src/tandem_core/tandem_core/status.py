@@ -56,6 +56,8 @@ class SensorStatus:
     unreported: int = 0
     last_reason: str = ""
     unreported_jump: float = 0.0
+    missed_at: float = math.nan
+    """When it was last reported as silent or refused. A gap that ends then is no jump."""
 
     @property
     def rate(self) -> float:
@@ -65,7 +67,9 @@ class SensorStatus:
     def accept(self, t: float) -> None:
         self.accepted += 1
         if abs(jump := t - self.last_accepted) > NOTABLE_JUMP:
-            self.unreported_jump, self.last_stamp = jump, min(self.last_stamp, t)
+            self.last_stamp = min(self.last_stamp, t)
+            if not (jump > 0 and abs(t - self.missed_at) < NOTABLE_JUMP):
+                self.unreported_jump = jump
         self.reason, self.last_accepted = "", t
         self._arrive(t)
 

@@ -78,8 +78,6 @@ def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
     status, now, timeline = estimator.intake.inputs[name], estimator.intake.now, estimator.timeline
     trouble = Level.WARN if estimator.prediction == "model" else REQUIRED.get(name, Level.WARN)
     sporadic = name != IMU and estimator.suite.named[name].record is Placement
-    if sporadic and status.unreported_jump > 0:
-        status.unreported_jump = 0.0
     report = link_report(name, link, status, now, trouble)
     resting = timeline and at_rest(timeline.bank.leader, timeline.t)
     if (
