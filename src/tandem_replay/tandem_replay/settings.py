@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tandem_core import parameter_files
 from tandem_core.errors import InputError, blaming
+from tandem_core.errors import in_file as in_file
 from tandem_fusion.config import FusionConfig, make_config
 
 NODE_NAME = "fusion"
