@@ -218,7 +218,9 @@ class Timeline:
         """What follows each tick."""
         bank = self.bank
         bank.review(t)
-        if not bank.leader.yaw_known and bank.leader.fused_since(STANDSTILL, t - 0.5 / TICK_RATE):
+        # A rival that believes in motion is no turned copy of a leader that rests.
+        resting = (nav.fused_since(STANDSTILL, t - 0.5 / TICK_RATE) for nav in bank.filters)
+        if not bank.leader.yaw_known and all(resting):
             bank.rest(self.frame)
         else:
             bank.wake()
