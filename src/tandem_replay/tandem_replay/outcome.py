@@ -10,16 +10,16 @@ from tandem_replay.method import Finding, method_named
 from tandem_replay.run_folder import RunFolder
 
 
-def write_up(folder: Path, source: str, reference: Matrix | None = None) -> RunFolder:
+def write_up(folder: Path | RunFolder, source: str, reference: Matrix | None = None) -> RunFolder:
     """Add the source's name, the findings and any accuracy figures to a finished run's summary."""
-    run = RunFolder(folder)
+    run = folder if isinstance(folder, RunFolder) else RunFolder(folder)
     if reference is not None:
         run.add_reference(reference)
-    if (folder / "reference.csv").exists():
+    if (run.path / "reference.csv").exists():
         run.summary["accuracy"] = figures(run.reference_errors) if run.reference_errors else {}
     run.summary |= method_named(run.kind).scores(run) | {"source": source}
     run.summary["findings"] = [{"level": level, "text": text} for level, text in findings(run)]
-    write_summary(folder, run.summary)
+    write_summary(run.path, run.summary)
     return run
 
 

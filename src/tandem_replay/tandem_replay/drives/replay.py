@@ -6,7 +6,6 @@ from pathlib import Path
 from tandem_core.errors import InputError, blaming
 from tandem_core.parameter_files import Values, read_sections, without_ros_own
 from tandem_core.records import Joints
-from tandem_core.run_files import write_summary
 from tandem_core.status import Level, Notice
 from tandem_core.terminal import progress
 from tandem_fault.config import make_config
@@ -93,6 +92,5 @@ def replay(
 
 def write_up(run: RunFolder, source: str, remarks: list[str] | None = None) -> RunFolder:
     """As `outcome.write_up`, with what the reader of the recording had to say."""
-    write_summary(run.path, run.summary | {"remarks": remarks or run.summary.get("remarks", [])})
-    run.summary = outcome.write_up(run.path, source).summary
-    return run
+    run.summary["remarks"] = remarks or run.summary.get("remarks", [])
+    return outcome.write_up(run, source)

@@ -24,7 +24,7 @@ from tandem_replay.fusion.robots import Robot
 from tandem_replay.fusion.withholding import Withholding
 from tandem_replay.method import Progress, unwatched
 from tandem_replay.outcome import write_up
-from tandem_replay.run_folder import RunFolder, add_onboard, read_table
+from tandem_replay.run_folder import RunFolder, add_onboard
 from tandem_ros.decode import TF_TYPES, MalformedMessageError, decoder
 
 
@@ -84,12 +84,12 @@ def replay(
             bag_export.close()
 
     add_onboard(folder, bag.onboard_track, bag.onboard_attitude)
-    reference = options.reference
+    run, reference = RunFolder(folder), options.reference
     if reference is None and withholding:
-        reference = withholding.reference(estimator, read_table(folder / "trajectory.csv"))
+        reference = withholding.reference(estimator, run.table("trajectory"))
     elif reference is None and truth.topics:
         reference = _true_track(bag, truth.topics[REFERENCE])
-    run = write_up(folder, bag.path.resolve().name, reference)
+    write_up(run, bag.path.resolve().name, reference)
     for kind in exports.TEXT_FORMATS.keys() & options.export:
         if kind != "tum" and run.table("trajectory") and not len(run.track("trajectory")):
             say(f"warning: --export {kind} needs latitude and longitude, and this run has none")

@@ -57,8 +57,10 @@ class Withholding:
         if not (trajectory and (mounting := estimator.mounting)):
             return rows
         to_base = subtract(mounting.base_arm, mounting.arm(self._frame, config.position))
+        if not any(to_base):
+            return rows
         attitudes = np.column_stack([trajectory[name] for name in ("qx", "qy", "qz", "qw")])
-        for row in rows if any(to_base) else ():
+        for row in rows:
             index = min(int(trajectory["t"].searchsorted(row[0])), len(attitudes) - 1)
             offset = rotate(tuple(attitudes[index]), to_base)
             antenna = turned_frame((row[1], row[2], np.nan_to_num(row[3])), estimator.datum_yaw)

@@ -16,5 +16,5 @@ def report_command(
 
     if (folder / "report.html").exists():
         raise InputError(f"{folder} already holds report.html; delete it to draw it again")
-    source = RunFolder(folder).summary.get("source", folder.resolve().name)
-    options.conclude(write_up(folder, source), report=True)
+    run = RunFolder(folder)
+    options.conclude(write_up(run, run.summary.get("source", folder.resolve().name)), report=True)
