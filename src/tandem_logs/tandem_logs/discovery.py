@@ -6,7 +6,7 @@ the truth, and a second account of one sensor are never taken.
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from tandem_core import records
@@ -90,11 +90,11 @@ def _prefer_a_fast_imu(recording: Recording, free: list[Topic], found: Found) ->
         found.remarks.append(f"imu: used {fastest.name}, since {best[0].name} is far slower")
 
 
-def _receivers(recording: Recording, free: list[Topic], found: Found) -> Iterator[_Candidate]:
+def _receivers(recording: Recording, free: list[Topic], found: Found) -> list[_Candidate]:
     """The best is the default one. Any other with an antenna and fixes of its own is a source."""
     every, best = candidates_for(free, "gnss")
     if not every or found.given.get("gnss") == NONE:
-        return iter(())
+        return []
     asked = "/" + found.given.get("gnss", "?").lstrip("/")
     named = [t for t in recording.counts if t.name == asked]
     usable = [t for t in named if t.type in LAYOUTS[records.Fix]]
@@ -108,7 +108,7 @@ def _receivers(recording: Recording, free: list[Topic], found: Found) -> Iterato
         if not any(_same_receiver(topic, fixes[topic], other, fixes[other]) for other in kept):
             kept.append(topic)
     if len(kept) < 2:
-        return iter(())
+        return []
     found.given["gnss"], velocities = kept[0].name, candidates_for(free, "gnss_velocity")[0]
     beside = {fix: [t for t in velocities if _folder(t) == _folder(fix)] for fix in kept}
     if velocities and len({*map(_folder, kept)}) == len(kept):
@@ -117,7 +117,7 @@ def _receivers(recording: Recording, free: list[Topic], found: Found) -> Iterato
         beside = {fix: [] for fix in kept}
     more = [("gnss", each) for each in kept[1:]]
     more += [("gnss_velocity", beside[each][0]) for each in kept[1:] if len(beside[each]) == 1]
-    return (_Candidate(kind, topic, topic.name) for kind, topic in more)
+    return [_Candidate(kind, topic, topic.name) for kind, topic in more]
 
 
 def _has_other_aids(free: list[Topic]) -> bool:

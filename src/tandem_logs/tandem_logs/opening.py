@@ -17,25 +17,22 @@ ULOG_MARK, DATAFLASH_MARKS = b"ULog\x01\x125", (b"\xa3\x95", b"FMT, ")
 BAG_MARKS = (b"\x89MCAP", b"SQLite format", b"#ROSBAG")
 PACKED_MARKS = (b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"MATLAB", b"\x93NUMPY")
 PACKED = "is an archive or a workbook; unpack it, or export it as CSV"
-GPX, NMEA, _AGAIN = "a GPX track", "a receiver's NMEA", "download the recording itself"
-_TEXT_MARKS = {
-    GPX: r"(?s)\A(<.*)?<gpx\b",
-    NMEA: r"\$G[A-Z](GGA|RMC|GNS),",
-    "a Git LFS pointer": r"\Aversion https://git-lfs",
-    "a web page": r"(?i)\A<(!doctype )?html",
-    "XML": r"\A<\?xml",
-    "JSON": r'\A(\[\s*)?\{\s*"',
-    "RINEX": r"\A.*RINEX VERSION / TYPE",
-    "the text of a topic's echo": r"\Aheader: *\n",
+GPX, NMEA, _NO_IMU = (
+    "a GPX track",
+    "a receiver's NMEA",
+    "it has no IMU, but tandem predict reads it",
+)
+_OTHER_TEXTS = {
+    GPX: (r"(?s)\A(<.*)?<gpx\b", _NO_IMU),
+    NMEA: (r"\$G[A-Z](GGA|RMC|GNS),", _NO_IMU),
+    "a Git LFS pointer": (r"\Aversion https://git-lfs", "fetch the file with git lfs pull"),
+    "a web page": (r"(?i)\A<(!doctype )?html", "download the recording itself"),
+    "XML": (r"\A<\?xml", "export it as CSV"),
+    "JSON": (r'\A(\[\s*)?\{\s*"', "export it as CSV"),
+    "RINEX": (r"\A.*RINEX VERSION / TYPE", "tandem route reads it"),
+    "the text of a topic's echo": (r"\Aheader: *\n", "record a bag, or use rostopic echo -p"),
 }
-NO_RECORDING = {
-    **dict.fromkeys((GPX, NMEA), "it has no IMU, but tandem predict reads it"),
-    "a Git LFS pointer": "fetch the file with git lfs pull",
-    "a web page": _AGAIN,
-    **dict.fromkeys(("XML", "JSON"), "export it as CSV"),
-    "RINEX": "tandem route reads it",
-    "the text of a topic's echo": "record a bag, or use rostopic echo -p",
-}
+"""Text that is no table: the pattern that marks each kind, and what to do with it."""
 
 
 def open_recording(path: Path, mapping: Path | None = None) -> Recording:
@@ -72,18 +69,22 @@ def open_recording(path: Path, mapping: Path | None = None) -> Recording:
     from tandem_logs.tables.reading import read_tables
 
     if not mapping and (kind := text_kind(path)):
-        raise InputError(f"{path}: is {kind}; {NO_RECORDING[kind]}")
+        raise no_recording(path, kind)
     return read_tables(path, table_files(path), mapping)
 
 
 def text_kind(path: Path) -> str:
-    """What a file of text is if it is no table, as a key of NO_RECORDING; else empty."""
+    """What a file of text is if it is no table, such as GPX or NMEA; else empty."""
     if not path.is_file():
         return ""
     with path.open("rb") as file:
         head = file.read(4096)
     text = head.decode(encoding_of(head), errors="replace").lstrip()
-    return next((kind for kind, mark in _TEXT_MARKS.items() if re.search(mark, text)), "")
+    return next((kind for kind, (mark, _) in _OTHER_TEXTS.items() if re.search(mark, text)), "")
+
+
+def no_recording(path: Path, kind: str) -> InputError:
+    return InputError(f"{path}: is {kind}; {_OTHER_TEXTS[kind][1]}")
 
 
 def _zipped(path: Path, mapping: Path | None) -> Recording:

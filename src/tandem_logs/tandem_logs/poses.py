@@ -8,7 +8,7 @@ import numpy as np
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.errors import InputError
 from tandem_core.records import Fix
-from tandem_logs.opening import GPX, NMEA, NO_RECORDING, is_table, open_recording, text_kind
+from tandem_logs.opening import GPX, NMEA, is_table, no_recording, open_recording, text_kind
 from tandem_logs.ordering import one_pass
 from tandem_logs.recording import Recording
 from tandem_logs.tables.csv_log import files_named
@@ -70,7 +70,7 @@ def _rows(path: Path, topic: str, placer: Placer, mapping: Path | None) -> tuple
         positions = on_the_map(np.column_stack(place), placer, remarks)
         return np.column_stack([t, positions, np.full((len(t), 4), np.nan)]), remarks
     if kind:
-        raise InputError(f"{path}: is {kind}; {NO_RECORDING[kind]}")
+        raise no_recording(path, kind)
     given, *others = read_mapping(mapping).tables if mapping else [TableMapping()]
     if others:
         raise InputError(f"{mapping}: a track is one table, with all its columns")

@@ -1,13 +1,16 @@
 """What every kind of recording offers, be it a bag, a flight log or tables."""
 
 import abc
+import contextlib
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from tandem_core.arrays import Matrix
 from tandem_core.parameter_files import Values
 from tandem_logs.topic import Message, Topic
+from tandem_ros.decode import MalformedMessageError, decoder
 
 
 class Recording(abc.ABC):
@@ -37,3 +40,10 @@ class Recording(abc.ABC):
     @abc.abstractmethod
     def messages(self, topics: Collection[Topic]) -> Iterator[Message]:
         """In the order of recording."""
+
+    def records(self, kinds: Mapping[Topic, type]) -> Iterator[Any]:
+        """Each topic's messages as records of that kind, less any that are malformed."""
+        decoders = {topic: decoder(kind, topic.type, topic.ros1) for topic, kind in kinds.items()}
+        for topic, _, data in self.messages(decoders):
+            with contextlib.suppress(MalformedMessageError):
+                yield decoders[topic](data)

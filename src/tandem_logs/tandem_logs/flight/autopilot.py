@@ -15,19 +15,25 @@ from tandem_core.errors import InputError
 from tandem_core.parameter_files import Values
 from tandem_drivers.mavlink.readings import DOWNWARD as DOWNWARD
 from tandem_fusion.sensors import IMU
-from tandem_logs.columns import ColumnLog, from_frd
+from tandem_logs.columns import TRACK, ColumnLog, from_frd
 
 MAX_BYTES, HIGHEST_GEOID = 2 * 1024**3, 120.0
+RECEIVER_DELAYS = "gnss.delay", "gnss_velocity.delay", "heading.delay"
 MULTIROTORS = 2, 13, 14, 15, 29, 35
 MAV_VEHICLES = {1: "fixed_wing", 10: "ground"} | dict.fromkeys(MULTIROTORS, "multirotor")
 """By MAV_TYPE. A VTOL changes class in flight, so it stays generic."""
 
 
+def checked_size(path: Path) -> int:
+    if (size := path.stat().st_size) > MAX_BYTES:
+        raise InputError(f"{path}: is over the limit of 2 GiB for a flight log")
+    return size
+
+
 @contextlib.contextmanager
 def parsing(path: Path, damage: list[str]) -> Iterator[None]:
     """Turns what a library prints or raises over a damaged log into one sentence in `damage`."""
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"{path}: is over the limit of 2 GiB for a flight log")
+    checked_size(path)
     with tempfile.TemporaryFile("w+", errors="replace") as printed:
         sys.stderr.flush()
         terminal = os.dup(2)
@@ -63,6 +69,14 @@ def geoid(t: Vector, separation: Vector) -> Table:
         return {}
     latest = (t[known].searchsorted(t, "right") - 1).clip(0)
     return {"geoid": separation[known][latest]}
+
+
+def own_track(source: Table, fields: Sequence[str], gnss: Table) -> Table:
+    """The autopilot's estimate. Its height is above sea level, and is moved to the fixes' level."""
+    table = picked(source, **vector((*TRACK, "onboard_alt"), fields))
+    if "onboard_alt" in table and "geoid" in gnss:
+        table["onboard_alt"] += gnss["geoid"][-1]
+    return table
 
 
 def lever_arm(name: str, parameters: Mapping[str, float], *prefixes: str) -> Values:

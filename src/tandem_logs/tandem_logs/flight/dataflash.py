@@ -12,17 +12,9 @@ from pymavlink import DFReader
 
 from tandem_core.arrays import Table, Vector
 from tandem_core.parameter_files import Values
-from tandem_logs.columns import ACCEL, GYRO, MAG, ColumnLog
-from tandem_logs.flight.autopilot import (
-    DOWNWARD,
-    compass,
-    flight_log,
-    geoid,
-    lever_arm,
-    parsing,
-    picked,
-    vector,
-)
+from tandem_logs.columns import ACCEL, ATTITUDE, GYRO, MAG, ColumnLog
+from tandem_logs.flight import autopilot
+from tandem_logs.flight.autopilot import DOWNWARD, geoid, lever_arm, picked, vector
 
 DEGREE = math.pi / 180
 FIELDS = {
@@ -46,7 +38,7 @@ USUAL_DELAY = 0.15
 
 def read_dataflash(path: Path, binary: bool) -> ColumnLog:
     damage, contents = list[str](), _Contents()
-    with parsing(path, damage):
+    with autopilot.parsing(path, damage):
         reader = (DFReader.DFReader_binary if binary else DFReader.DFReader_text)(str(path))
         try:
             while message := reader.recv_match(type={*FIELDS, "PARM", "MSG"}):
@@ -58,23 +50,20 @@ def read_dataflash(path: Path, binary: bool) -> ColumnLog:
                     contents.add(message)
         finally:
             reader.close()
-    imu, gps, accuracy, baro, mag, attitude, position, standby, *more = map(contents.table, FIELDS)
-    position = position if "Lat" in position else standby
-    gnss = _gnss(gps, accuracy)
-    track = picked(position, onboard_lat=("Lat", 1), onboard_lon=("Lng", 1), onboard_alt=("Alt", 1))
-    if "onboard_alt" in track and "geoid" in gnss:
-        track["onboard_alt"] += gnss["geoid"][-1]
+    logged = {kind: contents.table(kind) for kind in FIELDS}
+    imu, gnss = logged["IMU"], _gnss(logged["GPS"], logged["GPA"])
+    position = logged["POS" if "Lat" in logged["POS"] else "AHR2"]
     tables = [
-        picked(imu, **vector(GYRO + ACCEL, FIELDS["IMU"])) | _clipped(imu["t"], more[2]),
+        picked(imu, **vector(GYRO + ACCEL, FIELDS["IMU"])) | _clipped(imu["t"], logged["VIBE"]),
         gnss,
-        picked(baro, pressure=("Press", 1)),
-        picked(mag, **vector(MAG, FIELDS["MAG"], 1e-7)),
-        picked(attitude, **vector(("roll", "pitch", "heading"), FIELDS["ATT"], DEGREE)),
-        track,
-        _airspeed(more[0]),
-        _range(more[1]),
+        picked(logged["BARO"], pressure=("Press", 1)),
+        picked(logged["MAG"], **vector(MAG, FIELDS["MAG"], 1e-7)),
+        picked(logged["ATT"], **vector(ATTITUDE, FIELDS["ATT"], DEGREE)),
+        autopilot.own_track(position, FIELDS["POS"], gnss),
+        _airspeed(logged["ARSP"]),
+        _range(logged["RFND"]),
     ]
-    log = flight_log(path, tables, _settings(contents), damage, "add IMU to LOG_BITMASK")
+    log = autopilot.flight_log(path, tables, _settings(contents), damage, "add IMU to LOG_BITMASK")
     if "lat" in gnss and "geoid" not in gnss:
         log.remarks.append("this firmware logs heights above sea level, so the outputs are too")
     return log
@@ -159,8 +148,8 @@ def _settings(contents: _Contents) -> Values:
     boat = contents.firmware == "Rover" and parameters.get("FRAME_CLASS") == 2
     return {
         "vehicle": "generic" if mixed or boat else VEHICLES.get(contents.firmware, "generic"),
-        **dict.fromkeys(("gnss.delay", "gnss_velocity.delay", "heading.delay"), delay),
-        **compass(parameters.get("COMPASS_DEC", 0)),
+        **dict.fromkeys(autopilot.RECEIVER_DELAYS, delay),
+        **autopilot.compass(parameters.get("COMPASS_DEC", 0)),
         **lever_arm("imu.position", parameters, "INS_POS1_"),
         **lever_arm("gnss.position", parameters, "GPS1_POS_", "GPS_POS1_"),
     }

@@ -14,7 +14,7 @@ from tandem_drivers.stream import Stream
 from tandem_fusion.incoming.intake import LATEST_STAMP
 from tandem_fusion.sensors import INPUTS
 from tandem_logs.columns import FRAME
-from tandem_logs.flight.autopilot import MAV_VEHICLES, MAX_BYTES, compass
+from tandem_logs.flight.autopilot import MAV_VEHICLES, RECEIVER_DELAYS, checked_size, compass
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Message, Topic
 from tandem_ros import encode
@@ -34,8 +34,7 @@ class TelemetryLog(Recording):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(f"{path}: is over the limit of 2 GiB for a flight log")
+        size = checked_size(path)
         parser, imu_time, last = _LoggedParser(), 0.0, 0.0
         self._read = 0
         for record in self._records(parser) if size else ():
@@ -47,7 +46,7 @@ class TelemetryLog(Recording):
             raise InputError(f"{path}: holds no {lacks}; copy the log from the autopilot's card")
         self.settings = {
             "vehicle": MAV_VEHICLES.get(parser.autopilot.vehicle, "generic"),
-            **dict.fromkeys(("gnss.delay", "gnss_velocity.delay", "heading.delay"), USUAL_DELAY),
+            **dict.fromkeys(RECEIVER_DELAYS, USUAL_DELAY),
             **compass(0.0),
         }
         if (rate := self.counts[TOPICS[Imu]] / max(imu_time, 1.0)) < SLOWEST_IMU:

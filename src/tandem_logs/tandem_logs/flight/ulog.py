@@ -11,17 +11,8 @@ from scipy.spatial.transform import Rotation
 from tandem_core.arrays import Table
 from tandem_core.parameter_files import Values
 from tandem_logs.columns import ACCEL, GYRO, MAG, ColumnLog
-from tandem_logs.flight.autopilot import (
-    DOWNWARD,
-    MAV_VEHICLES,
-    compass,
-    flight_log,
-    geoid,
-    lever_arm,
-    parsing,
-    picked,
-    vector,
-)
+from tandem_logs.flight import autopilot
+from tandem_logs.flight.autopilot import DOWNWARD, MAV_VEHICLES, geoid, lever_arm, picked, vector
 
 TOPICS = (
     *("sensor_combined", "vehicle_air_data", "vehicle_magnetometer"),
@@ -35,7 +26,7 @@ USUAL_DELAY_MS, RANGE = 110.0, "distance_sensor"
 def read_ulog(path: Path) -> ColumnLog:
     damage, topics, parameters = list[str](), dict[str, Table](), dict[str, Any]()
     ranges: list[Table] = []
-    with parsing(path, damage), path.open("rb") as file:
+    with autopilot.parsing(path, damage), path.open("rb") as file:
         log = ULog(file, [*TOPICS, RANGE], disable_str_exceptions=True)
         parameters = log.initial_parameters
         topics = {each.name: _table(each.data) for each in log.data_list if each.multi_id == 0}
@@ -63,10 +54,10 @@ def read_ulog(path: Path) -> ColumnLog:
         picked(pitot, airspeed=("indicated_airspeed_m_s", 1)),
         *[each for each in ranges if np.isfinite(each["range"]).any()][:1],
         _attitude(attitude),
-        _track(position, gnss),
+        autopilot.own_track(position, ("lat", "lon", "alt"), gnss),
     ]
     mend = "add the default set to SDLOG_PROFILE"
-    return flight_log(path, tables, _settings(parameters), damage, mend)
+    return autopilot.flight_log(path, tables, _settings(parameters), damage, mend)
 
 
 def _table(fields: dict[str, Any]) -> Table:
@@ -124,22 +115,14 @@ def _attitude(source: Table) -> Table:
     return {"t": source["t"][sound], "roll": roll, "pitch": pitch, "heading": heading}
 
 
-def _track(source: Table, gnss: Table) -> Table:
-    """Its height is above sea level, and is moved to where the fixes are."""
-    table = picked(source, onboard_lat=("lat", 1), onboard_lon=("lon", 1), onboard_alt=("alt", 1))
-    if "onboard_alt" in table and "geoid" in gnss:
-        table["onboard_alt"] += gnss["geoid"][-1]
-    return table
-
-
 def _settings(parameters: dict[str, Any]) -> Values:
     delay = parameters.get("EKF2_GPS_DELAY", parameters.get("SENS_GPS0_DELAY", USUAL_DELAY_MS))
     delay = delay if 0 <= delay <= 1000 else USUAL_DELAY_MS
     return {
         "vehicle": MAV_VEHICLES.get(parameters.get("MAV_TYPE", 0), "generic"),
-        **dict.fromkeys(("gnss.delay", "gnss_velocity.delay", "heading.delay"), delay / 1000),
+        **dict.fromkeys(autopilot.RECEIVER_DELAYS, delay / 1000),
         "gnss.radial": True,  # its drivers sum the variances of north and east
-        **compass(math.radians(parameters.get("EKF2_MAG_DECL", 0))),
+        **autopilot.compass(math.radians(parameters.get("EKF2_MAG_DECL", 0))),
         **lever_arm("imu.position", parameters, "EKF2_IMU_POS_"),
         **lever_arm("gnss.position", parameters, "EKF2_GPS_POS_", "SENS_GPS0_OFF"),
         **lever_arm("range.position", parameters, "EKF2_RNG_POS_"),

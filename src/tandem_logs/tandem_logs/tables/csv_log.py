@@ -147,13 +147,13 @@ def _refuse_rivals(path: Path, readings: list[Reading]) -> None:
 
 def _with_gravity(tables: list[Table]) -> list[Table]:
     """Where that has a table of its own, each acceleration gains its latest row."""
-    gravity = next((table for table in tables if GRAVITY[0] in table), None)
-    for table in tables if gravity else ():
-        if gravity and ACCEL[0] in table:
-            order = np.argsort(gravity["t"], kind="stable")
-            latest = order[(gravity["t"][order].searchsorted(table["t"] + 1e-3) - 1).clip(0)]
-            for name, pull in zip(ACCEL, GRAVITY, strict=True):
-                table[name] = table[name] + gravity[pull][latest]
+    if not (gravity := next((table for table in tables if GRAVITY[0] in table), None)):
+        return tables
+    order = np.argsort(gravity["t"], kind="stable")
+    for table in (each for each in tables if ACCEL[0] in each):
+        latest = order[(gravity["t"][order].searchsorted(table["t"] + 1e-3) - 1).clip(0)]
+        for name, pull in zip(ACCEL, GRAVITY, strict=True):
+            table[name] = table[name] + gravity[pull][latest]
     return tables
 
 
