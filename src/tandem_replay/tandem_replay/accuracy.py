@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tandem_core.arrays import Matrix, Table, Vector
 from tandem_core.geodesy import tangent_frame, to_local
@@ -20,14 +21,17 @@ class Errors(NamedTuple):
     protection: Matrix
 
 
+def covers(times: Vector, wanted: Vector) -> NDArray[np.bool_]:
+    """Which of `wanted` lie between two of `times` that are near enough to interpolate."""
+    return np.diff(times, prepend=-np.inf, append=np.inf)[times.searchsorted(wanted)] <= LONGEST_GAP
+
+
 def errors_against(trajectory: Table, reference: Matrix) -> Errors:
     """At those times of `reference`, rows of t, lat, lon, alt, that the trajectory covers."""
     if not (located := np.isfinite(trajectory["lat"])).all():
         trajectory = {name: column[located] for name, column in trajectory.items()}
     times = trajectory["t"]
-    after = np.searchsorted(times, reference[:, 0])
-    spacing = np.concatenate([[np.inf], np.diff(times), [np.inf]])[: len(times) + 1]
-    reference = reference[spacing[after] <= LONGEST_GAP]
+    reference = reference[covers(times, reference[:, 0])]
     t = reference[:, 0]
     if not len(t):
         return Errors(t, np.empty((0, 3)), np.empty((0, 3)), np.empty((0, 2)))

@@ -58,9 +58,19 @@ def split(log: Log) -> Parts:
     moving = next(away, end) - LEAD_IN
     start = max(start, moving if end - moving > 2 * SHORTEST else fixes[0].t - 1)
     end = min(end, fixes[-1].t + 1)
-    meet = start + min(FITTED_SHARE * (end - start), LONGEST_FIT)
+    meet = _meeting(start, end)
     checked = log.between(max(start, meet - WARM_UP), meet + LONGEST_CHECK)
     return log.between(start, meet), checked, meet
+
+
+def halves(log: Log, warm_up: float) -> tuple[Log, Log]:
+    """Likewise, for a log that may have no fixes to say when it sets off."""
+    meet = _meeting(*log.span)
+    return log.between(-math.inf, meet), log.between(meet - warm_up, meet + LONGEST_CHECK)
+
+
+def _meeting(start: float, end: float) -> float:
+    return start + min(FITTED_SHARE * (end - start), LONGEST_FIT)
 
 
 def outages(start: float, end: float, period: float) -> Vector:

@@ -1,7 +1,6 @@
 """A recording in memory, compact enough to send to workers and quick to run many times."""
 
 import array
-import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tandem_core.arrays import Matrix
+from tandem_core.arrays import Matrix, quick
 from tandem_core.errors import InputError, blaming
 from tandem_core.parameter_files import Values
 from tandem_core.records import Aiding, Fix, Imu, Record, Sourced, Transforms
@@ -23,7 +22,6 @@ from tandem_replay.fusion.replay import records_of
 from tandem_replay.fusion.robots import robot_for
 from tandem_replay.method import unwatched
 from tandem_replay.request import Request
-from tandem_replay.settings import all_values
 from tandem_ros.decode import LAYOUTS
 
 LONGEST, LEAD = 1800.0, 0.7
@@ -65,8 +63,7 @@ class Log(NamedTuple):
     def records(self) -> Iterator[Record]:
         yield from self.transforms
         rows = iter(self.imu.tolist())
-        make = functools.partial(tuple.__new__, Imu)
-        frame = self.imu_frame
+        make, frame = quick(Imu), self.imu_frame
         samples = (make((t, frame, (p, q, r), (x, y, z), False)) for t, p, q, r, x, y, z in rows)
         due = self.imu[:, 0].searchsorted([each.t - LEAD for each in self.aiding])
         for count, record in zip(np.diff(due, prepend=0).tolist(), self.aiding, strict=True):
@@ -127,8 +124,7 @@ def _admitted(record: Any, intake: Intake) -> list[Any]:
 def read_log(path: Path, request: Request, remarks: list[str]) -> tuple[Log, Values]:
     """Also the parameters that the recording and the command line give."""
     recording, tuning, given = request.open(path)
-    values = all_values(tuning._replace(defaults={**recording.settings, **tuning.defaults}))
-    robot, values = robot_for(recording, values, given)
+    robot, values = robot_for(recording, tuning, given)
     if not (robot.config.sources or any(each.type in LAYOUTS[Fix] for each in recording.counts)):
         raise InputError(
             f"{path}: has no GNSS fixes, and tuning needs them, or a source such as a localiser"

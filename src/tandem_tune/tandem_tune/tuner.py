@@ -12,17 +12,7 @@ from tandem_core.records import Fix, MagneticField
 from tandem_fusion.config import make_config
 from tandem_replay.workers import Workers
 from tandem_tune import allan, compass, mounting, noise, timing, trial
-from tandem_tune.checking import (
-    FITTED_SHARE,
-    LONGEST_CHECK,
-    LONGEST_FIT,
-    SHORTEST,
-    Check,
-    Parts,
-    checks,
-    outages,
-    split,
-)
+from tandem_tune.checking import SHORTEST, Check, Parts, checks, halves, outages, split
 from tandem_tune.findings import Finding, values_of
 from tandem_tune.likelihood import SETTLING, cost
 from tandem_tune.log import Log
@@ -78,13 +68,9 @@ def _by_likelihood(
     logs: Sequence[Log], given: Values, pool: Workers, say: Callable[[str], None]
 ) -> Outcome:
     """Delays and noise alone, for a robot without fixes or without an accelerometer."""
-    spans = [log.span for log in logs if np.ptp(log.span) > SHORTEST]
-    if len(spans) < len(logs):
+    if any(np.ptp(log.span) <= SHORTEST for log in logs):
         return Outcome([], None)
-    meets = [start + min(FITTED_SHARE * (end - start), LONGEST_FIT) for start, end in spans]
-    cuts = list(zip(logs, meets, strict=True))
-    earlier = [log.between(-math.inf, t) for log, t in cuts]
-    later = [log.between(t - SETTLING, t + LONGEST_CHECK) for log, t in cuts]
+    earlier, later = zip(*(halves(log, SETTLING) for log in logs), strict=True)
     say("fitting the delays and the noise")
     findings = noise.found(earlier, given, trial.runner(pool, earlier, [NO_OUTAGES] * len(logs)))
     say("checking on data that was not fitted")

@@ -8,8 +8,9 @@ import numpy as np
 
 from tandem_core.arrays import Table
 from tandem_replay.drives.findings import episodes_of
+from tandem_replay.report import traces as draw
 from tandem_replay.report.page import Page, html_table, inputs_table
-from tandem_replay.report.traces import BLUE, GREEN, GREY, ORANGE, RED, Figure, Trace, path, thinned
+from tandem_replay.report.traces import BLUE, GREEN, GREY, ORANGE, RED, Figure, Trace
 from tandem_replay.run_folder import RunFolder
 
 MODELS = {"angle": BLUE, "current": ORANGE, "electrical": GREEN}
@@ -31,16 +32,12 @@ def write_report(run: RunFolder) -> Path:
 def _figures(run: RunFolder, joint: str, table: Table) -> Iterator[Figure]:
     t = table["t"] - run.summary["first_output"]
     own = [each for each in episodes_of(run) if each.joint == joint]
-    shapes = [
-        {"type": "rect", "x0": each.start, "x1": each.end if each.over else float(t[-1])}
-        | {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-        | {"fillcolor": "#fde3e3", "line": {"width": 0}}
-        for each in own[:MOST_SHADED]
-    ]
+    spans = ((each.start, each.end if each.over else float(t[-1])) for each in own[:MOST_SHADED])
+    shapes = [draw.shade(start, end, "#fde3e3") for start, end in spans]
 
     def trace(name: str, column: str, colour: str) -> Trace:
-        kept = thinned(len(t), table[column])
-        return path(name, t[kept], table[column][kept], colour, 1.2)
+        kept = draw.thinned(len(t), table[column])
+        return draw.path(name, t[kept], table[column][kept], colour, 1.2)
 
     def figure(title: str, unit: str, *traces: Trace) -> Figure:
         xaxis = {"title": {"text": "time (s)"}, "range": [0, float(t.max())]}
@@ -49,7 +46,7 @@ def _figures(run: RunFolder, joint: str, table: Table) -> Iterator[Figure]:
 
     used = {name: c for name, c in MODELS.items() if np.isfinite(table[f"{name}_level"]).any()}
     levels = [trace(f"{name} model", f"{name}_level", colour) for name, colour in used.items()]
-    limit = path("alarm", t[[0, -1]], np.ones(2), RED, 1, dash="dash")
+    limit = draw.path("alarm", t[[0, -1]], np.ones(2), RED, 1, dash="dash")
     yield figure("Residuals", "share of the threshold", *levels, limit)
     yield figure("Unexplained torque at the joint", "N·m", trace("torque", "torque", BLUE))
     if any(each.fault == "resistance" for each in own):

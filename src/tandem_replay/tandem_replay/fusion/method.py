@@ -9,7 +9,7 @@ from tandem_replay.fusion.replay import Options, replay
 from tandem_replay.fusion.robots import Robot, robot_for
 from tandem_replay.method import Finding, Method, Order, method_for
 from tandem_replay.run_folder import RunFolder
-from tandem_replay.settings import Tuning, all_values
+from tandem_replay.settings import Tuning
 
 
 class Fusion(Method):
@@ -17,9 +17,7 @@ class Fusion(Method):
         return True
 
     def robot(self, order: Order) -> Robot:
-        defaults = {**order.recording.settings, **order.tuning.defaults}
-        values = all_values(order.tuning._replace(defaults=defaults))
-        return robot_for(order.recording, values, order.topics, order.smooth)[0]
+        return robot_for(order.recording, order.tuning, order.topics, order.smooth)[0]
 
     def run(self, order: Order, folder: Path) -> RunFolder:
         options = Options(order.topics, order.reference, order.withhold, order.export)

@@ -1,6 +1,6 @@
 """The report's figures of one fusion filter."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
 
 import numpy as np
@@ -37,18 +37,15 @@ class Plots:
         self.start = float(self._trajectory["t"][0])
         self._t = self._trajectory["t"] - self.start
         self._outages, self._located = outages(run), bool(len(run.track("trajectory")))
-        shaded = [
-            {"type": "rect", "x0": start - self.start, "x1": end - self.start, "layer": "below"}
-            | {"fillcolor": "#fdf0d5", "line": {"width": 0}}
-            for start, end in self._outages[:MAX_MARKS]
-        ]
-        resets = [
+        spans = np.reshape(self._outages[:MAX_MARKS], (-1, 2)) - self.start
+        self._shapes = [draw.shade(start, end, "#fdf0d5") for start, end in spans.tolist()]
+        self._shapes += [
             {"type": "line", "x0": reset["t"] - self.start, "x1": reset["t"] - self.start}
+            | {"yref": "paper", "y0": 0, "y1": 1}
             | {"line": {"color": draw.RED, "width": 1, "dash": "dash"}}
             for reset in run.summary["resets"][:MAX_MARKS]
             if reset["t"] is not None
         ]
-        self._shapes = [shape | {"yref": "paper", "y0": 0, "y1": 1} for shape in shaded + resets]
 
     def figures(self) -> list[draw.Figure]:
         panels = *self._attitude(), *self._errors(), *self._innovations(), *self._biases()
@@ -179,9 +176,7 @@ class Plots:
         # Without a gyro, the states of its bias hold the turn rate.
         without_gyro = self._run.summary.get("prediction") == "model"
         for title, unit, lines in BIASES[without_gyro:] if states else ():
-            sums: Sequence[Vector] = [
-                np.sum([states[n] for n in parts], axis=0) for parts in lines.values()
-            ]
+            sums = [np.sum([states[n] for n in parts], axis=0) for parts in lines.values()]
             if np.ptp(sums) > 0:
                 traces = [
                     draw.line(name, states["t"] - self.start, values, colour)

@@ -1,10 +1,8 @@
 """Runs the fusion filter over a recording, and writes up the run."""
 
-import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -62,10 +60,8 @@ def replay(
 
     prepare_folder(folder)
     log = RunLog(folder, smooth)
-    bag_export = (
-        exports.BagExport(folder, robot.config, smooth) if "bag" in options.export else None
-    )
-    robot.start(folder, log, *filter(None, [bag_export]))
+    bags = [exports.BagExport(folder, robot.config, smooth)] if "bag" in options.export else []
+    robot.start(folder, log, *bags)
     records, push, estimator = records_of(bag, topics, robot, progress), robot.push, robot.estimator
     try:
         for record in withholding.apply(records) if withholding else records:
@@ -80,8 +76,8 @@ def replay(
         names = {name: topic.name for name, topic in topics.items()}
         robot.close(names)
         log.close(estimator, names)
-        if bag_export:
-            bag_export.close()
+        for each in bags:
+            each.close()
 
     add_onboard(folder, bag.onboard_track, bag.onboard_attitude)
     run, reference = RunFolder(folder), options.reference
@@ -108,14 +104,12 @@ def _check_exports(folder: Path, kinds: Sequence[str]) -> None:
 
 def _true_track(bag: Recording, topic: Topic) -> Matrix:
     """Rows of t, lat, lon, alt, up to where time first jumps back: only that pass is scored."""
-    decode, rows = decoder(Fix, topic.type, topic.ros1), list[tuple[float, ...]]()
-    for _, _, data in bag.messages([topic]):
-        with contextlib.suppress(MalformedMessageError):
-            fix = cast(Fix, decode(data))
-            if fix.status >= 0 and fix.t > 0 and on_earth(fix.lat, fix.lon, fix.alt):
-                if rows and fix.t < rows[-1][0] - 1:
-                    break
-                rows.append((fix.t, fix.lat, fix.lon, fix.alt))
+    rows: list[tuple[float, ...]] = []
+    for fix in bag.records({topic: Fix}):
+        if fix.status >= 0 and fix.t > 0 and on_earth(fix.lat, fix.lon, fix.alt):
+            if rows and fix.t < rows[-1][0] - 1:
+                break
+            rows.append((fix.t, fix.lat, fix.lon, fix.alt))
     return np.reshape(sorted(rows), (-1, 4))
 
 

@@ -16,6 +16,7 @@ from tandem_logs.discovery import Found, find_sources
 from tandem_logs.recording import Recording
 from tandem_logs.topic import Topic
 from tandem_logs.topics import NONE, Choice, choose_topics, listed_topics, topics_named
+from tandem_replay.settings import Tuning, all_values
 from tandem_ros.decode import decoder
 
 
@@ -78,9 +79,10 @@ class Robot:
 
 
 def robot_for(
-    recording: Recording, values: Values, given: Mapping[str, str], smoothing: bool = False
+    recording: Recording, tuning: Tuning, given: Mapping[str, str], smoothing: bool = False
 ) -> tuple[Robot, Values]:
-    """With the sources that the recording shows, unless `values` lists some; and all its values."""
+    """With the sources that the recording shows, unless `tuning` lists some; and all its values."""
+    values = recording.settings | all_values(tuning)
     listed = "sources" in values  # if not, some values may be for sources yet to be found
     known = values if listed else {k: v for k, v in values.items() if k in specs(FusionConfig)}
     found = find_sources(recording, make_config(known), given, listed)

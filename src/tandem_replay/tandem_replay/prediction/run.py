@@ -11,6 +11,7 @@ import numpy as np
 from tandem_core.arrays import Quat
 from tandem_core.csv_writer import CsvWriter
 from tandem_core.errors import InputError
+from tandem_core.rotations import normalise
 from tandem_core.terminal import plain, print_findings, progress
 from tandem_logs.poses import Track, read_poses
 from tandem_predict.config import PredictorConfig, make_config
@@ -86,8 +87,5 @@ def follow(track: Track, config: PredictorConfig, writer: CsvWriter | None = Non
 
 
 def _unit(rotation: list[float]) -> Quat | None:
-    length = math.hypot(*rotation)
-    if not abs(length - 1) < 0.05:
-        return None
-    x, y, z, w = (each / length for each in rotation)
-    return x, y, z, w
+    x, y, z, w = rotation
+    return normalise((x, y, z, w)) if abs(math.hypot(x, y, z, w) - 1) < 0.05 else None

@@ -38,6 +38,12 @@ def over_time(section: str, title: str, unit: str, *traces: Trace, **of_y: Any) 
     return Figure(section, title, list(traces), axes("time (s)", unit, **of_y) | {"shapes": []})
 
 
+def shade(start: float, end: float, colour: str) -> dict[str, Any]:
+    """A shape behind the traces, over that stretch of time."""
+    span = {"x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1}
+    return span | {"type": "rect", "layer": "below", "fillcolor": colour, "line": {"width": 0}}
+
+
 def _trace(name: str, x: Vector, y: Vector, **style: Any) -> Trace:
     values = [float(f"{value:.7g}") if math.isfinite(value) else None for value in y.tolist()]
     return {"name": name, "x": np.nan_to_num(x).round(3).tolist(), "y": values, **style}

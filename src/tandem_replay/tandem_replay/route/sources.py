@@ -1,6 +1,5 @@
 """Raw measurements from RINEX, a u-blox stream, a bag of our driver, or smartLoc's text."""
 
-import contextlib
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -18,7 +17,6 @@ from tandem_drivers.gnss.parser import GnssParser
 from tandem_drivers.gnss.readings import Observations, Subframe
 from tandem_logs.opening import is_table, open_recording
 from tandem_logs.topics import CLUES, Clues, choose
-from tandem_ros.decode import MalformedMessageError, decoder
 from tandem_route.gnss import rinex
 from tandem_route.gnss.orbits import WEEK, Almanac
 from tandem_route.gnss.rinex_observations import read_observations
@@ -101,13 +99,7 @@ def _bag(path: Path, damage: list[str]) -> Iterator[Any]:
         topics, remarks = choose(bag.counts, {}, BAG_INPUTS, clues, {"observations"})
     except InputError as error:
         raise InputError(f"{path}: {str(error).partition(';')[0]}") from None
-    decoders = {
-        topic: decoder(BAG_INPUTS[name][1], topic.type, topic.ros1)
-        for name, topic in topics.items()
-    }
-    for topic, _, data in bag.messages(decoders):
-        with contextlib.suppress(MalformedMessageError):
-            yield decoders[topic](data)
+    yield from bag.records({topic: BAG_INPUTS[name][1] for name, topic in topics.items()})
     said = *bag.damage, *(each.partition(";")[0] for each in remarks)
     damage += [text for text in said if text not in damage]
 

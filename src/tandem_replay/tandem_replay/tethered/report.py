@@ -94,10 +94,8 @@ def _with_tracks(run: RunFolder, section: str, traces: list[Any], x: str, y: str
         if track := run.table(robot):
             kept, colour = draw.thinned(len(track["t"])), ROBOT_COLOURS[robot]
             traces.append(draw.path(names[robot], track["x"][kept], track["y"][kept], colour))
-    layout = {
-        "xaxis": {"title": {"text": f"{x} (m)"}, "zeroline": False},
-        "yaxis": {"title": {"text": f"{y} (m)"}, "scaleanchor": "x", "zeroline": False},
-    }
+    layout = draw.axes(f"{x} (m)", f"{y} (m)", scaleanchor="x", zeroline=False)
+    layout["xaxis"]["zeroline"] = False
     return draw.Figure(section, "From above", traces, layout)
 
 

@@ -20,15 +20,7 @@ from tandem_fusion import sensors
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.listener import Listener
 from tandem_logs.topic import Topic
-from tandem_logs.topics import (
-    CLUES,
-    TETHER,
-    Choice,
-    Clues,
-    check_names,
-    choose,
-    listed_topics,
-)
+from tandem_logs.topics import CLUES, TETHER, Choice, Clues, check_names, choose, listed_topics
 from tandem_replay.fusion.robots import Robot
 from tandem_replay.tethered.topics import ANCHOR_CLUES, WHEEL_CLUES, on_the_anchor
 from tandem_ros.decode import decoder

@@ -6,7 +6,7 @@ import numpy as np
 
 from tandem_coop.drone.config import MODES, ROVER
 from tandem_core.arrays import Table, Vector
-from tandem_replay.accuracy import LONGEST_GAP
+from tandem_replay.accuracy import covers
 from tandem_replay.run_folder import RunFolder
 
 AXES = {"rover": "xy", "drone": "xyz"}
@@ -52,8 +52,7 @@ def with_height(track: Table) -> Table:
 def scores(run: RunFolder, robot: str) -> dict[str, Score]:
     yardstick, result = run.table(f"truth/{robot}") or run.table(robot), {}
     for mode, track in tracks(run, robot).items() if yardstick else ():
-        spacing = np.concatenate([[np.inf], np.diff(track["t"]), [np.inf]])
-        covered = spacing[np.searchsorted(track["t"], yardstick["t"])] <= LONGEST_GAP
+        covered = covers(track["t"], yardstick["t"])
         if len(t := yardstick["t"][covered]):
             at = {name: np.interp(t, track["t"], column) for name, column in track.items()}
             miss = [at[axis] - yardstick[axis][covered] for axis in AXES[robot]]
