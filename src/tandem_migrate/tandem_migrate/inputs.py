@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from tandem_fusion.config import TOPIC
@@ -44,6 +44,10 @@ class Input:
         for node, key in self.origins:
             node.changed(key + suffix, text)
 
+    def changed_modes(self, text: str) -> None:
+        for suffix in ("_differential", "_relative"):
+            self.changed(suffix, text)
+
     def dropped(self, why: str) -> None:
         for node, key in self.origins:
             _drop(node, key, why)
@@ -78,7 +82,7 @@ def inputs_of(filters: Mapping[str, Original]) -> list[Input]:
     return list(found.values())
 
 
-def _read_by(node: Original) -> Iterator[tuple[str, str]]:
+def _read_by(node: Original) -> list[tuple[str, str]]:
     read = []
     for kind in CARRIED:
         keys = (f"{kind}{number}" for number in itertools.count())
@@ -87,7 +91,7 @@ def _read_by(node: Original) -> Iterator[tuple[str, str]]:
         if all(key != each for _, each in read):
             why = "it was never read: inputs need a topic, and numbers from 0 without a gap"
             _drop(node, key, why)
-    return iter(read)
+    return read
 
 
 def _topic(node: Original, key: str) -> str:

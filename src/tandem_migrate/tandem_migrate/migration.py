@@ -115,5 +115,4 @@ def _account(node: Original) -> Iterator[str]:
     yield f"{node.pattern if node.name in node.pattern else node.name}:"
     width = min(max(map(len, node.values), default=0), 44)
     for key in node.values:
-        verb, text = node.fates[key]
-        yield f"  {key:{width}.200}  {verb}: {text}".replace(": as ", " as ", 1)
+        yield f"  {key:{width}.200}  {node.fates[key]}"

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import matches
@@ -19,21 +19,16 @@ TRUTHS = {"true": True, "false": False, "1": True, "0": False, "1.0": True, "0.0
 MASK_LENGTHS = 15, 12  # its early releases had no accelerations
 
 
-class Fate(NamedTuple):
-    verb: str
-    text: str
-
-
 class Original:
     """One node. A getter raises `InputError`, naming the file and the field, for a bad value.
 
     Attributes:
         namespace: as far as the file spells it out, such as /rover; or empty.
-        fates: of the parameters that have been dealt with.
+        fates: what became of each parameter that has been dealt with, in words.
     """
 
     def __init__(self, pattern: str, sections: Sequence[Section]) -> None:
-        self.pattern, self.sections, self.fates = pattern, sections, dict[str, Fate]()
+        self.pattern, self.sections, self.fates = pattern, sections, dict[str, str]()
         self.values = {k: v for each in sections for k, v in each.values.items() if v is not None}
         *spaces, last = pattern.strip("/").split("/")
         self.name = str(sections[-1].path.name) if "*" in last else last
@@ -45,13 +40,13 @@ class Original:
         )
 
     def kept(self, key: str, name: str) -> None:
-        self._record(key, Fate("kept", f"as {name}"))
+        self._record(key, f"kept as {name}")
 
     def changed(self, key: str, text: str) -> None:
-        self._record(key, Fate("changed", text))
+        self._record(key, f"changed: {text}")
 
     def dropped(self, key: str, why: str) -> None:
-        self._record(key, Fate("dropped", why))
+        self._record(key, f"dropped: {why}")
 
     def flag(self, key: str, default: bool = False) -> bool:
         return self._truth(key, self._given(key, default))
@@ -81,7 +76,7 @@ class Original:
         having = (each for each in reversed(self.sections) if key in each.values)
         return InputError(f"{next(having, self.sections[0]).path}: {key} of {self.pattern} {text}")
 
-    def _record(self, key: str, fate: Fate) -> None:
+    def _record(self, key: str, fate: str) -> None:
         if key in self.values:
             self.fates[key] = fate
 

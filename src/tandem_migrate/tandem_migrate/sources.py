@@ -68,8 +68,7 @@ class _Sources:
         if fixes:
             fixes.changed("", "the receiver's own fixes are fused, on gnss.topic")
             fixes.kept("_config", "gnss.axes")
-            for suffix in ("_differential", "_relative"):
-                fixes.changed(suffix, "fixes are absolute; their slow error is estimated")
+            fixes.changed_modes("fixes are absolute; their slow error is estimated")
             self._gate(fixes, "gnss", "_pose")
             self._odom_is_map = "map" not in draft.filters
 
@@ -120,9 +119,8 @@ class _Sources:
                 each.changed("_config", "wheel.axes; vehicle: ground holds the vertical speed")
         else:
             name = self._list(each, "twist", each.twist, "_twist")
-        for suffix in ("_differential", "_relative"):
-            how = "its poses are places" if localises else "it gives motion, and no place"
-            each.changed(suffix, f"the kind of {name}: {how}" if each.pose else "it had no effect")
+        how = "its poses are places" if localises else "it gives motion, and no place"
+        each.changed_modes(f"the kind of {name}: {how}" if each.pose else "it had no effect")
 
     def finish(self, inputs: list[Input]) -> None:
         draft = self._draft
@@ -180,8 +178,7 @@ class _Sources:
             draft.set(f"{name}.yaw", "auto", "navsat_transform_node took it for a compass")
         else:
             draft.set(f"{name}.yaw", "relative", "only its changes count")
-        for suffix in ("_differential", "_relative"):
-            imu.changed(suffix, f"{name}.yaw; roll and pitch are fused unless differential")
+        imu.changed_modes(f"{name}.yaw; roll and pitch are fused unless differential")
         if "yaw" in imu.absolute["odom"]:
             self._follows.setdefault("yaw", name)
         if navsat and ("yaw" in absolute or aligned):
