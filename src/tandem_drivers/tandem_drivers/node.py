@@ -14,13 +14,57 @@ from tandem_drivers.link import Link
 from tandem_drivers.stream import Parser, Stream
 from tandem_ros import encode, qos
 from tandem_ros.diagnostics import Diagnostics, log
+from tandem_ros.inputs import Input
 from tandem_ros.message_types import message_class
 from tandem_ros.parameters import Parameters
 
 SILENT_AFTER = 3.0
 
 
-class DriverNode(Node):
+class PlainNode(Node):
+    """Has parameters, outputs and inputs, but no lifecycle. It gives its diagnosis each second."""
+
+    def __init__(
+        self,
+        name: str,
+        make: Callable[[Mapping[str, object]], Any],
+        outputs: Mapping[str, str],
+        profile: Any,
+        **options: Any,
+    ) -> None:
+        super().__init__(name, **options)
+        self._parameter_set, self._inputs = Parameters(self, make), list[Input]()
+        self.outputs = {
+            topic: self.create_publisher(message_class(kind), topic, profile)
+            for topic, kind in outputs.items()
+        }
+        self._diagnostics = Diagnostics(self)
+        self.create_timer(1.0, self._diagnose, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    @property
+    def config(self) -> Any:
+        return self._parameter_set.config
+
+    def listen(self, topic: str, record: type, take: Callable[[Any], None]) -> Input:
+        """A malformed message is passed over."""
+        self._inputs.append(Input(self, topic, record, lambda each, _: take(each), lambda _: None))
+        return self._inputs[-1]
+
+    def send(self, topic: str, record: Record) -> None:
+        self.outputs[topic].publish(encode.encode(record))
+
+    def diagnosis(self) -> list[Report]:
+        raise NotImplementedError
+
+    def _diagnose(self) -> None:
+        for each in self._inputs:
+            each.poll(time.monotonic())
+        unused = [Report("parameters", Level.WARN, t, {}) for t in self._parameter_set.unused_files]
+        if reports := self.diagnosis() + unused:
+            self._diagnostics.publish(reports)
+
+
+class DriverNode(PlainNode):
     """A subclass gives `publish`. Run `serve` on one thread, while another spins the node.
 
     Args:
@@ -36,21 +80,11 @@ class DriverNode(Node):
         outputs: Mapping[str, str],
         **options: Any,
     ) -> None:
-        super().__init__(name, **options)
-        self._parameter_set = Parameters(self, make)
+        super().__init__(name, make, outputs, qos.SENSOR_OUTPUT, **options)
         self.link = Link(self.config, lambda level, text: log(self, level, text))
         self.stream, self._status = Stream(parser(self.config)), SensorStatus(name)
-        self.outputs = {
-            topic: self.create_publisher(message_class(kind), topic, qos.SENSOR_OUTPUT)
-            for topic, kind in outputs.items()
-        }
         self._bytes_at = self._frame_at = self._reading_at = -SILENT_AFTER + time.monotonic()
-        self._diagnostics, self._corrupt = Diagnostics(self), 0
-        self.create_timer(1.0, self._diagnose, clock=Clock(clock_type=ClockType.STEADY_TIME))
-
-    @property
-    def config(self) -> Any:
-        return self._parameter_set.config
+        self._corrupt = 0
 
     def publish(self, t: float, reading: Any) -> None:
         raise NotImplementedError
@@ -61,9 +95,6 @@ class DriverNode(Node):
     def reports(self) -> list[Report]:
         """Besides the link's. It is called about once a second."""
         return []
-
-    def send(self, topic: str, record: Record) -> None:
-        self.outputs[topic].publish(encode.encode(record))
 
     def serve(self, running: Callable[[], bool] = lambda: True) -> None:
         try:
@@ -91,15 +122,13 @@ class DriverNode(Node):
             self._frame_at = now
             self.link.understood()
 
-    def _diagnose(self) -> None:
+    def diagnosis(self) -> list[Report]:
         framer, link = self.stream.framer, self.link
         values = {"port": self.config.port, "rate": f"{self._status.rate:.1f}"}
         values |= {"frames": str(framer.frames), "bad checksums": str(framer.corrupt)}
         values |= {"baud": str(link.baud)} if link.serial else {}
-        unused = [Report("parameters", Level.WARN, t, {}) for t in self._parameter_set.unused_files]
-        reports = [Report("link", *self._health(), values), *self.reports(), *unused]
-        self._diagnostics.publish(reports)
-        self._corrupt = framer.corrupt
+        health, self._corrupt = self._health(), framer.corrupt
+        return [Report("link", *health, values), *self.reports()]
 
     def _health(self) -> tuple[Level, str]:
         stale, port = time.monotonic() - SILENT_AFTER, self.config.port

@@ -17,7 +17,6 @@ from tandem_drivers.gnss.readings import Baseline, Observations, Solution, Subfr
 from tandem_drivers.node import SILENT_AFTER, DriverNode
 from tandem_ros import encode
 from tandem_ros.cdr import stamp_of
-from tandem_ros.inputs import Input
 from tandem_ros.process import run_node
 
 FIX, VELOCITY, HEADING, STATUS = "gnss/fix", "gnss/vel", "gnss/heading", "gnss/status"
@@ -45,7 +44,7 @@ class GnssNode(DriverNode):
         self._solved_at, self._utc_lead = 0.0, 0.0
         # Only sound RTCM gets through, so that the topic cannot reconfigure the receiver.
         self._rtcm = Framer({RTCM_START: rtcm_length})
-        self._corrections = Input(self, CORRECTIONS, records.Octets, self._pass_on, lambda _: None)
+        self._corrections = self.listen(CORRECTIONS, records.Octets, self._pass_on)
 
     def publish(self, t: float, reading: Any) -> None:
         frame = self.config.frame
@@ -72,7 +71,6 @@ class GnssNode(DriverNode):
                 self._offer(SUBFRAMES, t, GnssSubframe, **reading._asdict())
 
     def reports(self) -> list[Report]:
-        self._corrections.poll(time.monotonic())
         solution, values = self._solution, {"corrections passed on": str(self._rtcm.frames)}
         if solution is None or time.monotonic() - self._solved_at > SILENT_AFTER:
             return [Report("fix", Level.WARN, "the receiver reports no position", values)]
@@ -102,7 +100,7 @@ class GnssNode(DriverNode):
             message.header.frame_id = self.config.frame
             self.outputs[topic].publish(message)
 
-    def _pass_on(self, record: Any, message: bytes) -> None:
+    def _pass_on(self, record: records.Octets) -> None:
         for frame in self._rtcm.feed(record.data[:LONGEST_CORRECTION]):
             self.link.send(frame)
 

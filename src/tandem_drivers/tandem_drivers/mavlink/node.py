@@ -15,7 +15,6 @@ from tandem_drivers.mavlink.parser import LocalPosition, MavlinkParser, TimeAske
 from tandem_drivers.mavlink.talk import Talk
 from tandem_drivers.node import SILENT_AFTER, DriverNode
 from tandem_ros import encode
-from tandem_ros.inputs import Input
 from tandem_ros.process import run_node
 
 TOPICS: dict[type, tuple[str, str]] = {
@@ -38,14 +37,12 @@ class MavlinkNode(DriverNode):
         config, self._feedback = self.config, Feedback()
         self._talk, self._imu = Talk(self._parser, config, self.link.send), SensorStatus("imu")
         self._local: tuple[float, LocalPosition] | None = None
-        self._packets, self._has_sent, self._inputs = 0, False, list[Input]()
+        self._packets, self._has_sent = 0, False
         self._heard_at = self._imu_at = self._fix_at = -math.inf
         if config.send_odometry or config.send_landing_target:
-            estimate = ESTIMATE, records.Odometry, self._send_back
-            self._inputs.append(Input(self, *estimate, lambda _: None))
+            self.listen(ESTIMATE, records.Odometry, self._send_back)
         if config.send_landing_target:
-            target = config.landing_topic, records.Placement, self._take_target
-            self._inputs.append(Input(self, *target, lambda _: None))
+            self.listen(config.landing_topic, records.Placement, self._take_target)
         self.create_timer(1.0, self._talk.beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def _make_parser(self, config: Any) -> MavlinkParser:
@@ -74,8 +71,6 @@ class MavlinkNode(DriverNode):
 
     def reports(self) -> list[Report]:
         now, parser = time.monotonic(), self._parser
-        for each in self._inputs:
-            each.poll(now)
         values = {"imu rate": f"{self._imu_rate(now):.0f}", "link delay": f"{parser.delay:.4f}"}
         values |= {"restarts": str(max(parser.boots - 1, 0))}
         trouble, name = self._trouble(now), ""
@@ -110,10 +105,10 @@ class MavlinkNode(DriverNode):
             return "the autopilot is not heard"
         return SEVERAL if self._others(now) and not (self.config.system or self._has_sent) else ""
 
-    def _take_target(self, pose: Any, message: bytes) -> None:
+    def _take_target(self, pose: records.Placement) -> None:
         self._feedback.take_target(pose, time.time())
 
-    def _send_back(self, estimate: Any, message: bytes) -> None:
+    def _send_back(self, estimate: records.Odometry) -> None:
         due = self._feedback.take(estimate, time.time(), self.config)
         autopilot = self._parser.autopilot
         if not autopilot or self._veto(time.monotonic()):
