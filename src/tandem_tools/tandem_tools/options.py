@@ -14,25 +14,21 @@ if TYPE_CHECKING:
     from tandem_replay.request import Request
     from tandem_replay.run_folder import RunFolder
 
+Texts = Optional[list[str]]
+Files = Optional[list[Path]]
+"""Of options that may be given several times."""
 Log = Annotated[Path, typer.Argument(help="A bag, ULog, DataFlash log or CSV, or its folder.")]
 Mapping = Annotated[
     Optional[Path], typer.Option(metavar="FILE", help="The columns and units of CSV.")
 ]
 Vehicle = Annotated[Optional[str], typer.Option(help="generic, ground, multirotor or fixed_wing.")]
-Urdf = Annotated[Optional[Path], typer.Option(help="The robot's, for its masses.")]
-Params = Annotated[
-    Optional[list[Path]], typer.Option(metavar="FILE", help="A ROS 2 parameter file.")
-]
-Settings = Annotated[
-    Optional[list[str]], typer.Option("--set", metavar="NAME=VALUE", help="One parameter.")
-]
+Params = Annotated[Files, typer.Option(metavar="FILE", help="A ROS 2 parameter file.")]
+Settings = Annotated[Texts, typer.Option("--set", metavar="NAME=VALUE", help="One parameter.")]
 Topics = Annotated[
-    Optional[list[str]],
+    Texts,
     typer.Option(metavar="INPUT=TOPIC", help="An input's topic, as in imu=/imu/data or mag=none."),
 ]
-Drivers = Annotated[
-    Optional[list[str]], typer.Option(metavar="NAME", help="A driver's profile, such as mavros.")
-]
+Drivers = Annotated[Texts, typer.Option(metavar="NAME", help="A driver's profile, such as mavros.")]
 Reference = Annotated[
     Optional[Path],
     typer.Option(metavar="CSV", help="A track of t, lat, lon, alt to score against."),

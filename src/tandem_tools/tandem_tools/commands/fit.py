@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Optional
 
 import typer
 
@@ -16,7 +16,7 @@ def fit(
     settings: options.Settings = None,
     topic: options.Topics = None,
     mapping: options.Mapping = None,
-    urdf: options.Urdf = None,
+    urdf: Annotated[Optional[Path], typer.Option(help="The robot's, for its masses.")] = None,
 ) -> None:
     """Fit the drive monitor's model and thresholds to healthy runs."""
     from tandem_tune.drives import fit_drives

@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated, Optional
+from typing import Annotated
 
 import typer
 
@@ -14,8 +14,8 @@ NODE = typer.Option(metavar="NAME", help="Take only the nodes or namespaces so n
 def migrate(
     files: Annotated[list[Path], typer.Argument(help="robot_localization's parameter files.")],
     out: options.Fitted,
-    arg: Annotated[Optional[list[str]], ARGUMENT] = None,
-    node: Annotated[Optional[list[str]], NODE] = None,
+    arg: Annotated[options.Texts, ARGUMENT] = None,
+    node: Annotated[options.Texts, NODE] = None,
     settings: options.Settings = None,
     force: Annotated[bool, typer.Option("--force", help="Replace that file.")] = False,
 ) -> None:

@@ -23,13 +23,5 @@ def predict(
     from tandem_replay.prediction.run import predict as predict_track
     from tandem_replay.settings import Tuning
 
-    predict_track(
-        track,
-        out,
-        horizon,
-        topic,
-        Tuning(None, params or [], settings or []),
-        full,
-        report,
-        mapping,
-    )
+    tuning = Tuning(None, params or [], settings or [])
+    predict_track(track, out, horizon, topic, tuning, full, report, mapping)

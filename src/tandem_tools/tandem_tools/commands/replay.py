@@ -1,4 +1,4 @@
-from typing import Annotated, Optional
+from typing import Annotated
 
 import typer
 
@@ -21,7 +21,7 @@ def replay(
         str, typer.Option(metavar="FIRST:LENGTH:PERIOD", help="Make GNSS outages, and score them.")
     ] = "",
     export: Annotated[
-        Optional[list[str]], typer.Option(metavar="FORMAT", help="Also write bag, tum, gpx or kml.")
+        options.Texts, typer.Option(metavar="FORMAT", help="Also write bag, tum, gpx or kml.")
     ] = None,
     drives: Annotated[
         bool, typer.Option("--drives", help="Monitor its drives, though it has an IMU too.")

@@ -12,7 +12,7 @@ def route(
     ],
     route: Annotated[Path, typer.Option(metavar="FILE", help="GPX, KML, GeoJSON, CSV or a plan.")],
     out: options.Results,
-    nav: Annotated[Optional[list[Path]], typer.Option(metavar="FILE", help="RINEX orbits.")] = None,
+    nav: Annotated[options.Files, typer.Option(metavar="FILE", help="RINEX orbits.")] = None,
     max_satellites: Annotated[
         Optional[int], typer.Option(metavar="N", min=1, max=99, help="Use only the strongest.")
     ] = None,

@@ -1,6 +1,5 @@
 import functools
-from pathlib import Path
-from typing import Annotated, Optional
+from typing import Annotated
 
 import typer
 
@@ -10,10 +9,10 @@ from tandem_tools import options
 def up(
     system: Annotated[str, typer.Argument(help="A system file, or the name of a shipped one.")],
     settings: Annotated[
-        Optional[list[str]], typer.Option("--set", metavar="NODE.NAME=VALUE", help="One parameter.")
+        options.Texts, typer.Option("--set", metavar="NODE.NAME=VALUE", help="One parameter.")
     ] = None,
     params: Annotated[
-        Optional[list[Path]], typer.Option(metavar="FILE", help="For each node that it names.")
+        options.Files, typer.Option(metavar="FILE", help="For each node that it names.")
     ] = None,
     driver: options.Drivers = None,
 ) -> None:
