@@ -5,7 +5,6 @@ calm spells are neither sure nor hopeless. A window holds if the deck keeps them
 """
 
 import functools
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -13,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from tandem_bench import motion
+from tandem_bench import motion, recordings
 from tandem_core.arrays import Matrix, Vector
-from tandem_core.terminal import print_table, say
+from tandem_core.terminal import print_table
 from tandem_predict.config import make_config
 from tandem_predict.landing import next_window
 from tandem_predict.predictor import Predictor
@@ -99,14 +98,12 @@ def _announced(case: tuple[str, int | Path, float]) -> Matrix:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    data = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "data")
+    data = recordings.folder(left_out="real decks")
     cases: list[tuple[str, int | Path, float]] = [
         (name, each, CALM_SHARES[each % 2]) for name in SEAS for each in range(seed, seed + runs)
     ]
     if data.is_dir():
         cases += [(name, data, share) for name in RECORDED for share in CALM_SHARES]
-    else:
-        say(f"real decks are left out: {data} is absent, and TANDEM_RECORDINGS names its place")
     results = spread(_announced, cases, doing="decks")
     figures: dict[str, float] = {}
     for name in dict.fromkeys(case[0] for case in cases):

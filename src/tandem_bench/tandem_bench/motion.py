@@ -6,14 +6,13 @@ the autoregression. Scoring starts once that has been fitted.
 """
 
 import functools
-import os
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from tandem_bench import recordings
 from tandem_core.arrays import Matrix, Vector
-from tandem_core.errors import InputError
 from tandem_core.terminal import print_table, progress
 from tandem_logs.poses import Track, read_poses
 from tandem_logs.streams import Decoder
@@ -94,9 +93,7 @@ def compared(given: Track) -> dict[str, float]:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    data = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "data")
-    if not data.is_dir():
-        raise InputError(f"{data} is absent; TANDEM_RECORDINGS names the recordings' root")
+    data = recordings.folder()
     return {
         f"{name}_{figure}": float(f"{value:.3g}")
         for name in progress(TRACKS, len(TRACKS), "tracks")

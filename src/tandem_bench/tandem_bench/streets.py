@@ -5,19 +5,20 @@ still gets a straight 2 km route through its place, at each of four bearings.
 """
 
 import math
-import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from tandem_core.arrays import Matrix
-from tandem_core.errors import InputError
+from tandem_bench import recordings
+from tandem_core.arrays import Matrix, Vec3
 from tandem_core.geodesy import tangent_frame, to_geodetic, to_local
 from tandem_core.records import WheelSpeed
 from tandem_core.terminal import print_table, progress
+from tandem_core.vectors import take
 from tandem_logs.streams import Decoder
+from tandem_replay.accuracy import CHI_SQUARE_99
 from tandem_replay.route.run import locate
 from tandem_replay.route.sources import Item, read_source
 from tandem_replay.workers import spread
@@ -47,7 +48,7 @@ def load(name: str, data: Path) -> Recording:
     almanac, folder = Almanac(), data / "raw_gnss"
     if name == "static":
         file = folder / "static_mosaic/rover.obs"
-        place = _numbers(folder / "static_mosaic/rover_position.txt")
+        place = take(np.loadtxt(folder / "static_mosaic/rover_position.txt"), 0)
         read_navigation(folder / "static_mosaic/base.nav", almanac)
         truth, lines = np.array([(0, *place), (1e10, *place)]), list(_lines_through(place))
     elif name == "walk":
@@ -69,12 +70,7 @@ def load(name: str, data: Path) -> Recording:
     return Recording(kept, almanac, truth, [Route(Points(each)) for each in lines])
 
 
-def _numbers(path: Path) -> tuple[float, float, float]:
-    lat, lon, alt = map(float, path.read_text().split())
-    return lat, lon, alt
-
-
-def _lines_through(place: tuple[float, float, float]) -> Iterator[Matrix]:
+def _lines_through(place: Vec3) -> Iterator[Matrix]:
     for bearing in np.arange(4) * math.pi / 4:
         east, north = math.sin(bearing), math.cos(bearing)
         ends = (to_geodetic(tangent_frame(place), (s * east, s * north, 0.0)) for s in (-700, 1300))
@@ -129,7 +125,7 @@ def scored(recording: Recording, satellites: int) -> dict[str, float]:
     return {
         "rms": np.sqrt(np.mean(lengths**2)),
         "median": float(np.median(lengths)),
-        "inside_99": float(np.mean(squares <= 9.21)),
+        "inside_99": float(np.mean(squares <= CHI_SQUARE_99)),
         "protected": float(np.mean(lengths <= [each.protection for each in solutions])),
         "protection": float(np.median([min(each.protection, 1e6) for each in solutions])),
         "coverage": len(solutions)
@@ -139,10 +135,7 @@ def scored(recording: Recording, satellites: int) -> dict[str, float]:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    data = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "data")
-    if not data.is_dir():
-        raise InputError(f"{data} is absent; TANDEM_RECORDINGS names the recordings' root")
-    figures = {}
+    data, figures = recordings.folder(), {}
     for name in progress(RECORDINGS, len(RECORDINGS), "recordings"):
         recording = load(name, data)
         for label, satellites in KEPT.items():

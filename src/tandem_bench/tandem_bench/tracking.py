@@ -5,7 +5,6 @@ and their detections simulated.
 """
 
 import math
-import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -13,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tandem_bench import textbook_tracker
+from tandem_bench import recordings, textbook_tracker
 from tandem_bench.figures import show as show
 from tandem_core.arrays import Matrix
 from tandem_core.errors import InputError
 from tandem_core.records import Sighted, Spots
-from tandem_core.terminal import progress, say
+from tandem_core.terminal import progress
 from tandem_replay.workers import workers
 from tandem_sim.room import config as simulator
 from tandem_sim.room import scene
@@ -135,7 +134,7 @@ def scored(frames: Sequence[Frame], found: Sequence[Matrix]) -> dict[str, float]
         import motmetrics
     except ImportError:
         raise InputError("this benchmark needs motmetrics: pip install '.[bench]'") from None
-    accumulator, errors = motmetrics.MOTAccumulator(auto_id=True), []
+    accumulator = motmetrics.MOTAccumulator(auto_id=True)
     for (truth, _), tracks in zip(frames, found, strict=True):
         offsets = truth[:, None, 1:] - tracks[:, 1:]
         level, whole = np.hypot(offsets[..., 0], offsets[..., 1]), np.linalg.norm(offsets, axis=2)
@@ -213,18 +212,16 @@ def _lidar_figures(case: tuple[str, Path, int, range]) -> dict[str, float]:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    data = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "data")
+    data = recordings.folder(left_out="the crowds")
+    seeds = range(seed, seed + runs)
     with workers() as pool:
-        rooms = list(progress(pool.imap(_room_figures, range(seed, seed + runs)), runs, "rooms"))
+        rooms = list(progress(pool.imap(_room_figures, seeds), runs, "rooms"))
         figures = {name: float(np.mean([each[name] for each in rooms])) for name in rooms[0]}
         if data.is_dir():
             for each in pool.map(_crowd_figures, [(name, data, seed) for name in CROWDS]):
                 figures |= each
-            seeds = range(seed, seed + runs)
             cases = [(name, data, every, seeds) for name in CROWDS for every in (1, 10)]
             for each in pool.map(_lidar_figures, cases):
                 figures |= each
-        else:
-            say(f"the crowds are left out: {data} is absent, and TANDEM_RECORDINGS names its place")
     figures |= {"match_radius": MATCH_RADIUS, "pixel_noise": simulator.RoomConfig.pixel_noise}
     return {name: float(f"{value:.4g}") for name, value in figures.items()}

@@ -1,21 +1,22 @@
 """`tandem tune` on simulated drives with known faults of set-up, and on the real cases' halves."""
 
 import math
-import os
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
+from tandem_bench import recordings
 from tandem_bench.figures import show as show
 from tandem_core.parameter_files import Values
 from tandem_core.parameters import value_of
 from tandem_core.records import Fix, GnssVelocity, Record, Transforms
 from tandem_core.rotations import compose, from_rpy, inverse, to_rotvec
-from tandem_core.terminal import progress, say
+from tandem_core.terminal import progress
 from tandem_core.vectors import ZERO, norm
 from tandem_fusion.config import make_config
+from tandem_logs.opening import open_recording
 from tandem_logs.tracks import read_track
 from tandem_replay.fusion.replay import Options, replay
 from tandem_replay.fusion.robots import Robot
@@ -114,7 +115,7 @@ def _simulated(seed: int, pool: Workers, receiver: float = FINE) -> dict[str, fl
 def _later_error(case: Path, values: Values, middle: float) -> float:
     reference = read_track(case / "reference.csv")
     with tempfile.TemporaryDirectory() as folder:
-        recording = Request(Tuning(), {}).open(case / "bag")[0]
+        recording = open_recording(case / "bag")
         options = Options(reference=reference[reference[:, 0] > middle])
         run = replay(recording, Path(folder), Robot(make_config(values)), options)
     return float(run.summary["accuracy"][CASES[case.name][1]])
@@ -131,7 +132,7 @@ def real(case: Path, pool: Workers) -> dict[str, float]:
 
 
 def run(seed: int, runs: int) -> dict[str, float]:
-    cases = Path(os.environ.get("TANDEM_RECORDINGS", "../shared"), "cases")
+    cases = recordings.folder("cases", left_out="the real cases")
     with workers() as pool:
         seeds = progress(range(seed, seed + runs), runs, "drives")
         results = [_simulated(each, pool) for each in seeds]
@@ -145,6 +146,4 @@ def run(seed: int, runs: int) -> dict[str, float]:
             figures["worst_real_ratio"] = max(figures[f"{name}_ratio"] for name in CASES)
             flights = [name for name in CASES if "car" not in name]
             figures["best_flight_ratio"] = min(figures[f"{name}_ratio"] for name in flights)
-        else:
-            say(f"the real cases are left out: {cases} is absent; set TANDEM_RECORDINGS")
     return {name: float(f"{value:.3g}") for name, value in figures.items()}

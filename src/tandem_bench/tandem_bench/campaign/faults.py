@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_core.records import Fix, Imu, MagneticField, Odometry, Placement, Pressure, WheelTwist
+from tandem_core.vectors import take
 
 METRES_PER_DEGREE, METRES_PER_PASCAL = 111e3, 0.085
 WILD = math.nan, math.inf, -math.inf, 1e30
@@ -157,15 +158,11 @@ def _wild_samples(stream: Stream, blow: Blow) -> Iterator[Item]:
     def garbled(sample: Imu, blow: Blow) -> Imu:
         if blow.random.random() > 0.01:
             return sample
-        readings, axis = [*sample.gyro, *sample.accel], blow.random.integers(6)
+        readings, axis = np.array([*sample.gyro, *sample.accel]), blow.random.integers(6)
         readings[axis] = blow.size * blow.random.choice([-1, 1]) * (1 if axis < 3 else 30)
-        return sample._replace(gyro=_three(readings[:3]), accel=_three(readings[3:]))
+        return sample._replace(gyro=take(readings, 0), accel=take(readings, 3))
 
     return _each(garbled)(stream, blow)
-
-
-def _three(values: Any) -> tuple[float, float, float]:
-    return float(values[0]), float(values[1]), float(values[2])
 
 
 def _knock(sample: Imu, blow: Blow) -> Imu:
@@ -179,7 +176,7 @@ def _filled_in(stream: Stream, blow: Blow) -> Iterator[Item]:
 
     def on_line(sample: Imu, _: Blow) -> Imu:
         row = first + (last - first) * (sample.t - first[0]) / (last[0] - first[0])
-        return sample._replace(gyro=_three(row[1:4]), accel=_three(row[4:]))
+        return sample._replace(gyro=take(row, 1), accel=take(row, 4))
 
     return _each(on_line)(stream, blow)
 
