@@ -22,8 +22,9 @@ TIME_TO_PREPARE = 2.5
 
 
 class PlaybackNode(Node):
-    """A subclass gives `arrivals`, and calls `offer`."""
+    """A subclass names a `SIMULATION` that has `arrivals`, or gives those; and calls `offer`."""
 
+    SIMULATION: type
     AWAITED = "imu/data_raw"
     """It starts once the topics that end so have subscribers."""
 
@@ -32,7 +33,8 @@ class PlaybackNode(Node):
         self.config = Parameters(self, make).config
 
     def arrivals(self, config: Any) -> Arrivals:
-        raise NotImplementedError
+        made: Arrivals = self.SIMULATION(config).arrivals()
+        return made
 
     def offer(self, types: Mapping[str, str], keeps_time: bool = True) -> None:
         self._devices = devices = Devices(self.config.ports)

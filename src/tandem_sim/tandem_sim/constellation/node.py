@@ -3,23 +3,19 @@
 from tandem_core.records import Fix, NavigationWords, RawEpoch, WheelSpeed
 from tandem_ros import encode
 from tandem_ros.process import run_node
-from tandem_sim.constellation.config import ConstellationConfig, make_config
+from tandem_sim.constellation.config import make_config
 from tandem_sim.constellation.journey import OBSERVATIONS, SUBFRAMES, TRUTH, WHEEL, Journey
-from tandem_sim.messages import Arrivals
 from tandem_sim.node import PlaybackNode
 
 RECORDS = {OBSERVATIONS: RawEpoch, SUBFRAMES: NavigationWords, WHEEL: WheelSpeed, TRUTH: Fix}
 
 
 class ConstellationNode(PlaybackNode):
-    AWAITED = OBSERVATIONS
+    SIMULATION, AWAITED = Journey, OBSERVATIONS
 
     def __init__(self) -> None:
         super().__init__("constellation", make_config)
         self.offer({topic: encode.message_type(kind) for topic, kind in RECORDS.items()})
-
-    def arrivals(self, config: ConstellationConfig) -> Arrivals:
-        return Journey(config).arrivals()
 
 
 def main() -> None:

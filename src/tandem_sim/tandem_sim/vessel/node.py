@@ -2,21 +2,17 @@
 
 from tandem_ros import encode
 from tandem_ros.process import run_node
-from tandem_sim.messages import Arrivals
 from tandem_sim.node import PlaybackNode
-from tandem_sim.vessel.config import VesselConfig, make_config
+from tandem_sim.vessel.config import make_config
 from tandem_sim.vessel.simulation import MEASURED, TRUTH, Voyage
 
 
 class VesselNode(PlaybackNode):
-    AWAITED = MEASURED
+    SIMULATION, AWAITED = Voyage, MEASURED
 
     def __init__(self) -> None:
         super().__init__("vessel", make_config)
         self.offer(dict.fromkeys((MEASURED, TRUTH), encode.ODOMETRY))
-
-    def arrivals(self, config: VesselConfig) -> Arrivals:
-        return Voyage(config).arrivals()
 
 
 def main() -> None:
