@@ -1,7 +1,6 @@
 """The predictor as a lifecycle node."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from tandem_msgs.msg import LandingWindow
@@ -38,11 +37,9 @@ class PredictorNode(HelperNode[PredictorConfig]):
     predictor: Predictor
 
     def __init__(self, **options: Any) -> None:
-        super().__init__("predictor", make_config, OUTPUTS, **options)
+        inputs = {name: (name, record) for name, record in INPUTS.items()}
+        super().__init__("predictor", make_config, OUTPUTS, inputs, **options)
         self.begin(self.config.autostart)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return {name: (name, record) for name, record in INPUTS.items()}
 
     def start(self) -> None:
         self._placer = Placer(self.config)

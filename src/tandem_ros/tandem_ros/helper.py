@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
@@ -16,17 +16,30 @@ from tandem_core.status import Level, Notice, Report, SensorStatus
 from tandem_ros.lifecycle import EstimatorNode
 
 MOST_NOTICES, TIME_TO_DELIVER = 100, 0.2
+Inputs = Mapping[str, tuple[str, type]]
+"""The topic and the record of each input."""
 
 
 class HelperNode(EstimatorNode[Schema]):
-    """A subclass gives `inputs_wanted`, `take` and `reset`."""
+    """A subclass gives `take` and `reset`, and calls `begin`."""
 
     RESETTING = "starting afresh"
     tick_rate = 0.0
 
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        """The topic and the record of each input."""
-        raise NotImplementedError
+    def __init__(
+        self,
+        name: str,
+        make: Callable[[Mapping[str, object]], Schema],
+        outputs: Mapping[str, str],
+        inputs: Inputs | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(name, make, outputs, **options)
+        self._wanted_inputs = inputs or {}
+
+    def inputs_wanted(self) -> Inputs:
+        """A node whose parameters choose its inputs overrides this."""
+        return self._wanted_inputs
 
     def take(self, name: str, record: Any) -> str:
         """Returns why the record was not used, or an empty string; or raises `InputError`."""

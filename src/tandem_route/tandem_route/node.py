@@ -1,7 +1,6 @@
 """Positioning on a route as a lifecycle node."""
 
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +33,7 @@ class RouteNode(HelperNode[RouteConfig]):
     RESETTING = "searching the route anew"
 
     def __init__(self, **options: Any) -> None:
-        super().__init__("route", make_config, OUTPUTS, **options)
+        super().__init__("route", make_config, OUTPUTS, INPUTS, **options)
         (route, remarks), almanac = load_route(self.config.route), Almanac()
         if self.config.navigation_file:
             remarks += read_navigation(Path(self.config.navigation_file).expanduser(), almanac)
@@ -44,9 +43,6 @@ class RouteNode(HelperNode[RouteConfig]):
         lat, lon, height = self.config.datum or route.place(0.0)
         self._datum = lat, lon, height
         self.begin(self.config.autostart)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return INPUTS
 
     def reset(self, reason: str) -> None:
         self.locator.restart()

@@ -1,7 +1,6 @@
 """The operator's view as a lifecycle node."""
 
 import time
-from collections.abc import Mapping
 from typing import Any
 
 import cv2
@@ -35,12 +34,9 @@ INPUTS: dict[str, tuple[str, type]] = {
 
 class ViewNode(HelperNode[ViewConfig]):
     def __init__(self, **options: Any) -> None:
-        super().__init__("view", make_config, OUTPUTS, **options)
+        super().__init__("view", make_config, OUTPUTS, INPUTS, **options)
         self._mounts = Mounts(self)
         self.begin(self.config.autostart)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return INPUTS
 
     def reset(self, reason: str) -> None:
         self.viewer, self._took = Viewer(self.config, self._mount), 0.0

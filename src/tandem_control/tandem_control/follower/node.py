@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Mapping
 from typing import Any
 
 from tandem_control.follower.config import FollowerConfig, make_config
@@ -19,6 +18,7 @@ from tandem_ros.system import find_shipped
 
 BODY, ENU, RULE = "cmd_vel", "setpoint_velocity/cmd_vel", "rule"
 OUTPUTS = {BODY: encode.TWIST, ENU: encode.message_type(Command), RULE: "std_msgs/msg/String"}
+INPUTS = {"estimate": ("odometry/global", Odometry)}
 SILENT = "the estimate is stale"
 
 
@@ -26,13 +26,10 @@ class FollowerNode(HelperNode[FollowerConfig]):
     RESETTING = "starting the route anew"
 
     def __init__(self, **options: Any) -> None:
-        super().__init__("follower", make_config, OUTPUTS, **options)
+        super().__init__("follower", make_config, OUTPUTS, INPUTS, **options)
         self._book = read_rules(find_shipped(self.config.rules, "rules"))
         self.tick_rate = self.config.rate
         self.begin(self.config.autostart)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return {"estimate": ("odometry/global", Odometry)}
 
     def reset(self, reason: str) -> None:
         self.follower, self.order = Follower(self.config, self._book), Order(trouble=SILENT)

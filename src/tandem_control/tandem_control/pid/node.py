@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Mapping
 from typing import Any
 
 from tandem_control.pid.config import LARGEST, PidConfig, make_config
@@ -11,7 +10,7 @@ from tandem_core.records import Joints, Number
 from tandem_core.stamps import NOT_AFTER, STRAY, Strays
 from tandem_core.status import Level, Report
 from tandem_ros import encode
-from tandem_ros.helper import HelperNode
+from tandem_ros.helper import HelperNode, Inputs
 from tandem_ros.process import run_node
 
 SETPOINT, MEASUREMENT, COMMAND = "setpoint", "measurement", "command"
@@ -25,7 +24,7 @@ class PidNode(HelperNode[PidConfig]):
         self._setpoint = self._configured = self.config.setpoint
         self.begin(self.config.autostart)
 
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
+    def inputs_wanted(self) -> Inputs:
         measured = ("joint_states", Joints) if self.config.joint else (MEASUREMENT, Number)
         return {MEASUREMENT: measured, SETPOINT: (SETPOINT, Number)}
 

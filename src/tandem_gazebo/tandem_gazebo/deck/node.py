@@ -1,6 +1,5 @@
 """The boat's mover as a node: its true pose in; a command, and a noisy pose, out."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from tandem_core.frames import NO_POSE, pose_in
@@ -12,16 +11,14 @@ from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
 COMMAND, MEASURED = "cmd_vel", "odometry"
+INPUTS = {"truth": ("ground_truth", Odometry)}
 
 
 class DeckNode(HelperNode[DeckConfig]):
     def __init__(self, **options: Any) -> None:
         outputs = {COMMAND: encode.TWIST, MEASURED: encode.ODOMETRY}
-        super().__init__("deck", make_config, outputs, **options)
+        super().__init__("deck", make_config, outputs, INPUTS, **options)
         self.begin(autostart=True)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return {"truth": ("ground_truth", Odometry)}
 
     def reset(self, reason: str) -> None:
         self._helm = Helm(self.config)

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections.abc import Mapping
 from typing import Any
 
 from tandem_core.records import Odometry, Tick
@@ -11,7 +10,7 @@ from tandem_gazebo.pilot.config import PilotConfig, make_config
 from tandem_gazebo.pilot.pilot import Commands, Phase, Pilot
 from tandem_gazebo.pilot.routes import DRONE, MAP, ROUTES, ROVER
 from tandem_ros import encode
-from tandem_ros.helper import HelperNode
+from tandem_ros.helper import HelperNode, Inputs
 from tandem_ros.process import run_node
 
 ESTIMATES = {
@@ -29,7 +28,7 @@ class PilotNode(HelperNode[PilotConfig]):
         self.finished = threading.Event()
         self.begin(autostart=True)
 
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
+    def inputs_wanted(self) -> Inputs:
         route = ROUTES[self.config.route]
         wanted = {name: (ESTIMATES[name], Odometry) for name in (*route.TO_START, route.DRONE_POSE)}
         return {CLOCK: ("/clock", Tick), **wanted}

@@ -1,6 +1,6 @@
 """The winch as a node: both true poses in; its readings, and the true cable for RViz, out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from tandem_core.frames import NO_POSE, pose_in
@@ -21,11 +21,8 @@ WHITE, WIDTH, MARKER_PERIOD = (1.0, 1.0, 1.0, 1.0), 0.02, 0.1
 class WinchNode(HelperNode[WinchConfig]):
     def __init__(self, **options: Any) -> None:
         outputs = {TETHER: encode.message_type(Joints), CABLE: markers.TYPE}
-        super().__init__("winch", make_config, outputs, **options)
+        super().__init__("winch", make_config, outputs, INPUTS, **options)
         self.begin(autostart=True)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return INPUTS
 
     def reset(self, reason: str) -> None:
         self._winch = Winch(self.config)

@@ -39,12 +39,9 @@ class PlantNode(HelperNode[Schema]):
         **options: Any,
     ) -> None:
         types = {topic: encode.message_type(kind) for topic, kind in readings.items()}
-        super().__init__(name, make, types, **options)
-        self._build, self._command = build, command
+        super().__init__(name, make, types, {"command": command}, **options)
+        self._build = build
         self.begin(autostart=True)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return {"command": self._command}
 
     def reset(self, reason: str) -> None:
         self.plant = self._build(self.config, time.time())

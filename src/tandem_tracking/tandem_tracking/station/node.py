@@ -1,13 +1,12 @@
 """A station as a lifecycle node. It goes by its full name."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from tandem_core.frames import Pose
 from tandem_core.records import Lens, Picture, Scan, Spots
 from tandem_core.status import Level, Report
 from tandem_ros import encode, vision
-from tandem_ros.helper import HelperNode
+from tandem_ros.helper import HelperNode, Inputs
 from tandem_ros.mounts import Mounts
 from tandem_ros.process import run_node
 from tandem_tracking.station.config import StationConfig, make_config
@@ -24,7 +23,7 @@ class StationNode(HelperNode[StationConfig]):
         self._mounts = Mounts(self)
         self.begin(self.config.autostart)
 
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
+    def inputs_wanted(self) -> Inputs:
         source = self.config.source
         wanted: dict[str, tuple[str, type]] = {source: (source, SOURCES[source])}
         return wanted if source == "scan" else wanted | {"camera_info": ("camera_info", Lens)}

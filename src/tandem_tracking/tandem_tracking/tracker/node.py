@@ -2,7 +2,7 @@
 
 import colorsys
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from tandem_tracking.tracker.tracker import Track, Tracker
 
 TRACKS, FOLLOWED = "tracks", "track/odometry"
 OUTPUTS = {TRACKS: "tandem_msgs/msg/Tracks", FOLLOWED: encode.ODOMETRY, markers.TOPIC: markers.TYPE}
+INPUTS = {"sightings": ("/sightings", Sighted)}
 SILENT_AFTER, UNMEASURED, GOLDEN_TURN = 1.0, 1e6, 0.618034
 
 
@@ -29,12 +30,9 @@ class TrackerNode(HelperNode[TrackerConfig]):
     RESETTING = "dropping all tracks"
 
     def __init__(self, **options: Any) -> None:
-        super().__init__("tracker", make_config, OUTPUTS, **options)
+        super().__init__("tracker", make_config, OUTPUTS, INPUTS, **options)
         self.tracker = Tracker(self.config)
         self.begin(self.config.autostart)
-
-    def inputs_wanted(self) -> Mapping[str, tuple[str, type]]:
-        return {"sightings": ("/sightings", Sighted)}
 
     def reset(self, reason: str) -> None:
         self.tracker.restart()
