@@ -7,9 +7,8 @@ import numpy as np
 
 from tandem_core.geodesy import Geodetic, rot_frame_from_enu, tangent_frame, to_local
 from tandem_core.records import Odometry
-from tandem_core.rotations import compose, from_rpy, rotate
+from tandem_core.rotations import as_matrix, compose, from_rpy
 from tandem_core.status import Level, Report
-from tandem_core.vectors import AXES
 from tandem_route.locator import Locator
 from tandem_route.solution import Solution, Status
 
@@ -27,9 +26,9 @@ def odometry(solution: Solution, t: float, frames: tuple[str, str], datum: Geode
     frame, (east, north, up) = tangent_frame(datum), solution.tangent
     to_map = rot_frame_from_enu(frame, solution.place)
     facing = from_rpy(0.0, -math.atan2(up, math.hypot(east, north)), math.atan2(north, east))
-    axes = np.array([rotate(to_map, axis) for axis in AXES])
+    axes = as_matrix(to_map)
     covariance = np.diag([0.0, 0.0, 0.0, UNMEASURED, HEADING_SIGMA**2, HEADING_SIGMA**2])
-    covariance[:3, :3] = axes.T @ solution.covariance @ axes
+    covariance[:3, :3] = axes @ solution.covariance @ axes.T
     twist_covariance = np.diag([solution.speed_sigma**2, *[UNMEASURED] * 5])
     pose = to_local(frame, solution.place), compose(to_map, facing)
     return Odometry(t, *frames, *pose, covariance, (solution.speed, *[0.0] * 5), twist_covariance)

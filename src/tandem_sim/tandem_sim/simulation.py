@@ -118,20 +118,15 @@ class Simulation:
             yield from rows[start : start + 1000].tolist()
 
     def _transforms(self) -> sensed.Transforms:
-        imu = self.config.imu
-        edges = (
-            sensed.Transform(BASE, IMU, _vec3(imu.position), from_rpy(*imu.rpy)),
-            sensed.Transform(BASE, ANTENNA, _vec3(self.config.gnss.position), IDENTITY),
-            sensed.Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0)),
-        )
-        more = (
-            sensed.Transform(
-                BASE, f"{name}_link", _vec3(each.position), from_rpy(*getattr(each, "rpy", ZERO))
-            )
-            for name in ("gnss2", "lidar", "dvl")
-            if (each := getattr(self.config, name)).rate
-        )
-        return sensed.Transforms(self.config.start_time, (*edges, *more))
+        def mount(name: str) -> sensed.Transform:
+            model = getattr(self.config, name)
+            rotation = from_rpy(*model.rpy) if hasattr(model, "rpy") else IDENTITY
+            return sensed.Transform(BASE, f"{name}_link", _vec3(model.position), rotation)
+
+        down = sensed.Transform(BASE, RANGEFINDER, ZERO, from_rpy(0.0, math.pi / 2, 0.0))
+        more = (name for name in ("gnss2", "lidar", "dvl") if getattr(self.config, name).rate)
+        edges = mount("imu"), mount("gnss"), down, *map(mount, more)
+        return sensed.Transforms(self.config.start_time, edges)
 
     def _imu(self, t: Vector, random: np.random.Generator) -> Arrivals:
         imu, shape = self.config.imu, (len(t), 3)

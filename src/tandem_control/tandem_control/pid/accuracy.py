@@ -34,9 +34,10 @@ class Loop(NamedTuple):
     @property
     def demand(self) -> float:
         """What the deciding channel must give for the error to be zero, or to stop growing."""
+        growth = self.load_rate + (0.0 if self.astatic else self.target_rate / self.gain)
         if self.integral:
-            return self.load_rate + (0.0 if self.astatic else self.target_rate / self.gain)
-        if growth := self.load_rate + (0.0 if self.astatic else self.target_rate / self.gain):
+            return growth
+        if growth:
             return math.copysign(math.inf, growth)
         return (self.target_rate if self.astatic else self.target) / self.gain + self.load
 

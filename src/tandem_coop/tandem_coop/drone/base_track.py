@@ -4,15 +4,14 @@ That estimate owes nothing to the drone, but its error lasts. So the error is a 
 the stated sigmas, and the same estimate heard ten times a second counts about once.
 """
 
-import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tandem_coop.drone import stand
+from tandem_coop.drone.rover_track import motion_problem
 from tandem_coop.drone.states import blocks
-from tandem_coop.pose_fixes import placement_problem
 from tandem_core.arrays import Vec3, Vector
 from tandem_core.frames import Pose
 from tandem_core.records import Odometry
@@ -52,10 +51,7 @@ def on_earth(nav: Filter) -> bool:
 
 
 def problem(record: Odometry) -> str:
-    if reason := placement_problem(record, FARTHEST):
-        return reason
-    slow = math.hypot(*record.twist) < MAX_SPEED
-    return "" if slow else f"the twist is not below {MAX_SPEED:.0f}"
+    return motion_problem(record, FARTHEST, MAX_SPEED)
 
 
 def take(nav: Filter, record: Odometry, epoch: Epoch) -> None:

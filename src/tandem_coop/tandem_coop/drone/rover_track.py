@@ -13,7 +13,7 @@ import numpy as np
 from tandem_coop import pose_fixes
 from tandem_coop.drone import stand
 from tandem_coop.drone.states import ROVER, ROVER_GYRO_BIAS, ROVER_SCALE, ROVER_SLIP, blocks
-from tandem_coop.pose_fixes import placement_problem, planar_covariance, planar_pose
+from tandem_coop.pose_fixes import FARTHEST, placement_problem, planar_covariance, planar_pose
 from tandem_core import planar
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import jitable, kernel
@@ -41,9 +41,9 @@ class Motion(NamedTuple):
     """Zero if the turn rate is the gyro's; else it is the wheels', and has no gyro bias."""
 
 
-def motion_problem(record: Odometry) -> str:
-    slow = math.hypot(*record.twist) < MAX_SPEED
-    return placement_problem(record) or ("" if slow else f"the twist is not below {MAX_SPEED:.0f}")
+def motion_problem(record: Odometry, farthest: float = FARTHEST, fastest: float = MAX_SPEED) -> str:
+    reason = "" if math.hypot(*record.twist) < fastest else f"the twist is not below {fastest:.0f}"
+    return placement_problem(record, farthest) or reason
 
 
 def current_motion(nav: Filter, t: float) -> Motion | None:
@@ -64,9 +64,8 @@ def reckon(nav: Filter, record: Reckoning, epoch: Epoch) -> None:
     speed = max(math.hypot(*before.twist[:2]), math.hypot(*now.twist[:2]))
     distance = math.hypot(step[0], step[1])
     # Across a gap the path is unknown, and so is where along it the gyro's bias bent it.
-    bent = (
-        nav.state[ROVER_GYRO_BIAS] * dt * max(distance, speed * dt) / 4 if dt > STALE_AFTER else 0
-    )
+    unseen = max(distance, speed * dt) if dt > STALE_AFTER else 0.0
+    bent = nav.state[ROVER_GYRO_BIAS] * dt * unseen / 4
     wander = config.rover_odometry.noise**2 * distance + bent**2
     if 0 < (sliding := record.twist_covariance[1, 1]) < MAX_SPEED**2:
         wander += sliding * WHEEL_ERROR_TIME * dt

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from tandem_core.errors import InputError
+from tandem_core.errors import InputError, blaming
 from tandem_core.terminal import plain, print_table
 from tandem_fault.design.model import Model, read_model
 from tandem_fault.design.observer import Observer
@@ -27,9 +27,8 @@ def design(path: Path) -> bool:
     previous = signal.signal(signal.SIGALRM, give_up)
     signal.alarm(SECONDS)
     try:
-        return _show(model)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        with blaming(path):
+            return _show(model)
     finally:
         signal.alarm(0)
         signal.signal(signal.SIGALRM, previous)

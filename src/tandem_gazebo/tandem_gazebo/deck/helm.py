@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 
 from tandem_core.frames import Pose
 from tandem_core.records import Odometry, Twist
-from tandem_core.rotations import compose, from_rotvec, from_rpy, to_rotvec, to_rpy
+from tandem_core.rotations import compose, from_rotvec, from_rpy, to_rotvec
 from tandem_core.vectors import scale, take
 from tandem_gazebo.deck.config import DeckConfig
 from tandem_sim.vessel.config import VesselConfig
@@ -29,9 +29,8 @@ class Helm:
     def command(self, t: float, pose: Pose) -> Twist:
         if t < self._t:
             x, y, _, _, _, yaw = self._track(0.0).tolist()
-            level = Pose(pose.translation, from_rpy(0.0, 0.0, to_rpy(pose.rotation)[2]))
             start = Pose((x, y, 0.0), from_rpy(0.0, 0.0, yaw))
-            self._began, self._anchor = t, level.then(start.inverse())
+            self._began, self._anchor = t, pose.level().then(start.inverse())
         self._t = t
         x, y, z, *rpy = self._track(min(t - self._began + LEAD, self._config.duration)).tolist()
         shift, turn = pose.inverse().then(self._anchor).then(Pose((x, y, z), from_rpy(*rpy)))

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import EARTH_RATE, Geodetic, ecef_from_geodetic, rot_ecef_from_enu
-from tandem_core.rotations import rotate
-from tandem_core.vectors import AXES
+from tandem_core.rotations import as_matrix
 from tandem_route.gnss import atmosphere
 from tandem_route.gnss.orbits import LIGHT_SPEED, Almanac
 from tandem_route.gnss.signals import B3I, L1, Epoch
@@ -91,7 +90,7 @@ def corrected(epoch: Epoch, almanac: Almanac, place: Geodetic) -> tuple[Sighting
 
 def enu_axes(place: Geodetic) -> Matrix:
     """(3, 3): east, north and up, as rows in the Earth's axes."""
-    return np.array([rotate(rot_ecef_from_enu(place), axis) for axis in AXES])
+    return as_matrix(rot_ecef_from_enu(place)).T
 
 
 def look_angles(sightings: Sightings, place: Geodetic) -> tuple[Vector, Vector]:

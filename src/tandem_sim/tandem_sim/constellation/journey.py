@@ -8,8 +8,8 @@ from scipy.ndimage import gaussian_filter1d
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import ecef_from_geodetic, geodetic_from_ecef, rot_ecef_from_enu
 from tandem_core.records import Fix, NavigationWords, Raw, RawEpoch, WheelSpeed
-from tandem_core.rotations import rotate
-from tandem_core.vectors import AXES, take
+from tandem_core.rotations import as_matrix
+from tandem_core.vectors import take
 from tandem_sim.constellation import sky
 from tandem_sim.constellation.config import ConstellationConfig
 from tandem_sim.noise import scripted_offset
@@ -135,5 +135,4 @@ class Journey:
 
 
 def _enu(position: Vector) -> Matrix:
-    rotation = rot_ecef_from_enu(geodetic_from_ecef(take(position, 0)))
-    return np.array([rotate(rotation, axis) for axis in AXES])
+    return as_matrix(rot_ecef_from_enu(geodetic_from_ecef(take(position, 0)))).T

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from tandem_core import planar
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import jitable
 from tandem_core.rotations import from_rpy, rotate
@@ -52,11 +53,8 @@ def _surface(sea: Matrix, t: float, x: float, y: float, yaw: float) -> tuple[flo
         height = height + felt * math.cos(angle)
         east = east + slope * along_x
         north = north + slope * along_y
-    return (
-        height,
-        east * math.cos(yaw) + north * math.sin(yaw),
-        north * math.cos(yaw) - east * math.sin(yaw),
-    )
+    ahead, aside, _ = planar.then((0.0, 0.0, -yaw), (east, north, 0.0))
+    return height, ahead, aside
 
 
 @jitable
