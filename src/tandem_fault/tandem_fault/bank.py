@@ -147,9 +147,8 @@ def _run(
                 kalman.start(state, covariance, drive, step)
             torque, direction = _by_angle(row, filters, drive, step, corner)
             if drive.kalman and clocks[RUNNING]:
-                torque = kalman.advance(
-                    state, covariance, drive, step, direction, min(corner, fastest)
-                )
+                followed = min(corner, fastest)
+                torque = kalman.advance(state, covariance, drive, step, direction, followed)
             elif drive.bandwidth:
                 torque = low_pass(filters[OUTPUT], torque, corner, dt)
             clocks[RUNNING] += dt
@@ -163,17 +162,14 @@ def _run(
                 clocks[DRIVEN] = 0.0
             if slack[index]:
                 for model in range(2):
-                    if row[LEVEL + model] > 0:
-                        row[LEVEL + model] /= (
-                            1 + slack[index] * row[LEVEL + model] / row[EXCESS + model]
-                        )
+                    level = row[LEVEL + model]
+                    if level > 0:
+                        row[LEVEL + model] /= 1 + slack[index] * level / row[EXCESS + model]
             _conclude(row, filters, clocks, judged, drive, dt)
             row[SIGNED], row[DOUBTED] = filters[RESIDUAL, 1], drive.dry_friction * filters[DOUBT, 1]
             if clocks[RUNNING] > SETTLING * drive.smoothing:
                 row[TORQUE] = torque * drive.gear_ratio
-                row[STEADY_TORQUE] = (
-                    math.copysign(row[EXCESS], filters[RESIDUAL, 1]) * drive.gear_ratio
-                )
+                row[STEADY_TORQUE] = math.copysign(row[EXCESS], row[SIGNED]) * drive.gear_ratio
         row[FAULT] = judged[verdict.FAULT]
         row[ANGLE_ERROR] = judged[verdict.ANGLE_ERROR] * (row[FAULT] == verdict.ANGLE_SENSOR)
     return rows

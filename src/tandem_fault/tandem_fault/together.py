@@ -58,14 +58,12 @@ class Together:
 
     def terms(self) -> list[Term]:
         """In N·m at the joints."""
-        found: list[Term] = []
-        for name, place in self._places.items() if len(self._places) > 1 else ():
-            if name not in names_in(self._config.arm.joints):
-                found += self._terms_of(name, place)
-        return found
+        arm = names_in(self._config.arm.joints)
+        names = [name for name in self._places if name not in arm] if len(self._places) > 1 else []
+        return [term for name in names for term in self._terms_of(name)]
 
-    def _terms_of(self, name: str, place: int) -> list[Term]:
-        config, trace = self._config, self._traces[name]
+    def _terms_of(self, name: str) -> list[Term]:
+        config, trace, place = self._config, self._traces[name], self._places[name]
         winding = electrical.values if (electrical := fit_winding(config, name, trace)) else {}
         own = mechanical_columns(trace, winding)
         rates = np.column_stack([trace.rate_of(each) for each in self._speeds.T])

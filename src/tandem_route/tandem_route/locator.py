@@ -48,11 +48,9 @@ class Locator:
 
     def restart(self) -> None:
         """The orbits are kept."""
-        route, config = self.route, self._config
+        route, config, notify = self.route, self._config, self._notify
         paper = config.method == "paper"
-        self._tracker = (
-            PaperTracker(route, config) if paper else Tracker(route, config, self._notify)
-        )
+        self._tracker = PaperTracker(route, config) if paper else Tracker(route, config, notify)
         self.latest: Solution | None = None
         self.seen: Sightings | None = None
         self._t, self._strays, self._wheel = math.nan, Strays(), WheelSpeed(math.nan, "", 0.0)

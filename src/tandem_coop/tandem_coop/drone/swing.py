@@ -65,11 +65,8 @@ def advance(nav: Filter, at: int, t: float, rate: float, miss: complex, noise: f
     nav.memory[SWING] = Swing(t, usual, miss, power, unrest, flutter, sigma)
 
     kept, (cos, sin) = math.exp(-DAMPING * rate * dt), (math.cos(rate * dt), math.sin(rate * dt))
-    rows = np.zeros((4, len(nav.state)))
+    rows, turn = np.zeros((4, len(nav.state))), kept * np.array([[cos, sin], [-sin, cos]])
     for axis in range(2):
-        rows[axis::2, at + axis : at + 4 : 2] = [
-            [kept * cos, kept * sin],
-            [-kept * sin, kept * cos],
-        ]
+        rows[axis::2, at + axis : at + 4 : 2] = turn
     nav.state[at : at + 4] = rows @ nav.state
     nav.transform(at, rows, [sigma**2 * (1 - kept**2)] * 4)

@@ -124,9 +124,8 @@ class RoverFilter:
 
 @jitable
 def _gain(state: Vector) -> float:
-    return float(
-        1 + (state[RADIUS] + state[RADIUS + 1] + state[RADIUS + 2] + state[RADIUS + 3]) / 4
-    )
+    total = state[RADIUS] + state[RADIUS + 1] + state[RADIUS + 2] + state[RADIUS + 3]
+    return float(1 + total / 4)
 
 
 @jitable

@@ -101,9 +101,8 @@ def _align(
         normal, hits, eye = np.zeros((3, 4)), np.zeros(3), planar.then(pose, sensor)
         for echo in echoes:
             lever = planar.then((0.0, 0.0, pose[2]), (echo[0], echo[1], 0.0))
-            off, past, tyre, axis = _nearest_face(
-                pose[0] + lever[0], pose[1] + lever[1], tyres, eye
-            )
+            x, y = pose[0] + lever[0], pose[1] + lever[1]
+            off, past, tyre, axis = _nearest_face(x, y, tyres, eye)
             closeness = 1 - (off * off + past * past) / reach**2
             if axis >= 0 and closeness > 0:
                 hits[tyre // 2] += 1

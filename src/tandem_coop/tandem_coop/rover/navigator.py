@@ -248,9 +248,7 @@ class Navigator:
         config, nav, age = self.config, self.filter, self.t - scan.t
         mount = self._mount("scan", scan.frame, Pose(take(np.array(config.lidar.position), 0)))
         finder = GearFinder(config.aircraft, config.lidar, mount.translation[2])
-        if reason := beams.problem(scan, mount) or finder.problem:
-            return reason
-        if reason := self._untimely(scan.t):
+        if reason := beams.problem(scan, mount) or finder.problem or self._untimely(scan.t):
             return reason
         prior = planar.moved(nav.pose, nav.twist, -age), nav.covariance[:TWIST, :TWIST]
         search = scan.t >= self._next_search

@@ -24,11 +24,9 @@ OPERATORS: dict[type, Callable[..., Expr]] = {
     ast.UAdd: operator.pos,
     ast.USub: operator.neg,
 }
+_NAMED_ALIKE = "sin", "cos", "tan", "atan", "tanh", "exp", "log"
 NUMERIC: dict[Any, Callable[..., float]] = {
-    **{
-        getattr(sympy, n): getattr(math, n)
-        for n in ("sin", "cos", "tan", "atan", "tanh", "exp", "log")
-    },
+    **{getattr(sympy, name): getattr(math, name) for name in _NAMED_ALIKE},
     sympy.Abs: abs,
     sympy.sign: lambda x: float(x > 0) - float(x < 0),
 }

@@ -66,12 +66,10 @@ def model_of(tree: Any) -> Model:
         return names[name]
 
     constants = {declare(n): _number(v, f"constants.{n}") for n, v in parts["constants"].items()}
-    signals = {
-        declare(name, sympy.Function(str(name), real=True)(TIME)): float(
-            _number(value, f"signals.{name}")
-        )
-        for name, value in parts["signals"].items()
-    }
+    signals = {}
+    for name, value in parts["signals"].items():
+        signal = declare(name, sympy.Function(str(name), real=True)(TIME))
+        signals[signal] = float(_number(value, f"signals.{name}"))
     for name, text in parts["definitions"].items():
         declare(name, parse(text, names, f"definitions.{name}"))
     known = dict(names)

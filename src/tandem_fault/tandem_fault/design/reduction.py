@@ -5,6 +5,7 @@
 The numbers of the conditions are those of the paper's equations.
 """
 
+import contextlib
 import dataclasses
 import itertools
 from collections.abc import Collection, Iterator
@@ -168,8 +169,6 @@ def bank_for(model: Model, fault: str) -> list[Reduced]:
     for count in range(len(others), 0, -1):
         for ignored in itertools.combinations(others, count):
             if not any(not any(map(each.sees, ignored)) for each in found):
-                try:
+                with contextlib.suppress(NoObserverError):
                     found.append(reduce(model, fault, ignored))
-                except NoObserverError:
-                    continue
     return found or [plain]

@@ -4,7 +4,6 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from tandem_core.arrays import Vec3
 from tandem_core.frames import NO_POSE, pose_in
 from tandem_core.records import Odometry, Twist
 from tandem_core.rotations import rotate, to_rpy, unrotate, wrap
@@ -106,9 +105,8 @@ class Pilot:
     def _act(self, dt: float) -> Commands | None:
         """None where the robots are to stand."""
         height = self._estimates[MAP].position[2]
-        if self.phase is Phase.WAITING and (
-            self._time > SETTLING_TIME or height > 2 * FLARE_HEIGHT
-        ):
+        ready = self._time > SETTLING_TIME or height > 2 * FLARE_HEIGHT
+        if self.phase is Phase.WAITING and ready:
             self._enter(Phase.CLIMBING)
         if self.phase is Phase.CLIMBING and abs(height - self._config.height) < REACHED:
             self._enter(Phase.SURVEYING)
@@ -146,10 +144,9 @@ class Pilot:
             if self._time > SETTLING_TIME and math.hypot(east, north) < REACHED:
                 self._enter(Phase.LANDING)
             return self._fly_to(Goal(add(home, (0.0, 0.0, self._config.height))))
-        if (
-            rotate(drone.rotation, _linear(drone))[2] < -TOUCHDOWN_SPEED / 2
-            or height > FLARE_HEIGHT
-        ):
+        forward, leftward, upward, *_ = drone.twist
+        climb = rotate(drone.rotation, (forward, leftward, upward))[2]
+        if climb < -TOUCHDOWN_SPEED / 2 or height > FLARE_HEIGHT:
             self._time = 0.0
         elif self._time > TOUCHDOWN_TIME:
             self._enter(Phase.LANDED)
@@ -160,12 +157,6 @@ class Pilot:
         drone = self._estimates[self._route.DRONE_POSE]
         velocity = add_scaled(goal.velocity, subtract(goal.position, drone.position), POSITION_GAIN)
         velocity = scale(velocity, MAX_SPEED / max(norm(velocity), MAX_SPEED))
-        turn = (
-            0.0 if math.isnan(goal.yaw) else YAW_GAIN * wrap(goal.yaw - to_rpy(drone.rotation)[2])
-        )
-        angular = 0.0, 0.0, within(turn, MAX_TURN_RATE)
+        turn = 0.0 if math.isnan(goal.yaw) else wrap(goal.yaw - to_rpy(drone.rotation)[2])
+        angular = 0.0, 0.0, within(YAW_GAIN * turn, MAX_TURN_RATE)
         return Commands(Twist(unrotate(drone.rotation, velocity), angular), goal.rover)
-
-
-def _linear(estimate: Odometry) -> Vec3:
-    return estimate.twist[0], estimate.twist[1], estimate.twist[2]

@@ -10,7 +10,6 @@ from tandem_core.errors import InputError
 from tandem_core.frames import Pose
 from tandem_core.records import Transform
 from tandem_core.rotations import from_rpy
-from tandem_core.vectors import ZERO
 from tandem_gazebo.world.aircraft import MODEL as AIRCRAFT
 
 TRUTH_FRAME, AIRCRAFT_FRAME, BASE = "world", "aircraft", "base_link"
@@ -65,11 +64,9 @@ def pose_of(element: Element) -> Pose:
     """In its parent element."""
     pose = element.find("pose")
     if pose is None or not (pose.text or "").strip():
-        return Pose(ZERO)
-    if pose.get("relative_to") not in (None, "", BASE) or pose.get("rotation_format", "") not in (
-        "",
-        "euler_rpy",
-    ):
+        return Pose()
+    parent, form = pose.get("relative_to") or BASE, pose.get("rotation_format") or "euler_rpy"
+    if parent != BASE or form != "euler_rpy":
         name = element.get("name", element.tag)
         raise InputError(f"give the pose of {name} in its parent, as x y z roll pitch yaw")
     x, y, z, *angles = _numbers(pose.text or "", 6)

@@ -38,15 +38,9 @@ def _about_centre(link: Motion, across: float, axial: float) -> Vec3:
 @jitable
 def torques(angles: Vec3, rates: Vec3, accelerations: Vec3, payload: float, gravity: float) -> Vec3:
     """That the waist, the shoulder and the elbow must give."""
-    _, q, bend = angles
-    upper = _link(q, rates[1], accelerations[1], rates[0], accelerations[0])
-    fore = _link(
-        q + bend,
-        rates[1] + rates[2],
-        accelerations[1] + accelerations[2],
-        rates[0],
-        accelerations[0],
-    )
+    (_, q, bend), turn, turning = angles, rates[0], accelerations[0]
+    upper = _link(q, rates[1], accelerations[1], turn, turning)
+    fore = _link(q + bend, rates[1] + rates[2], accelerations[1] + accelerations[2], turn, turning)
     shoulder = scale(UP, gravity)
     elbow = _acceleration_at(shoulder, upper, UPPER_ARM[1])
     on_upper = scale(_acceleration_at(shoulder, upper, UPPER_ARM[2]), UPPER_ARM[0])
@@ -58,5 +52,5 @@ def torques(angles: Vec3, rates: Vec3, accelerations: Vec3, payload: float, grav
     levered = add_scaled(scale(on_upper, UPPER_ARM[2]), add(on_fore, on_payload), UPPER_ARM[1])
     at_shoulder = add(_about_centre(upper, UPPER_ARM[3], UPPER_ARM[4]), cross(upper[0], levered))
     at_shoulder = add(at_shoulder, at_elbow)
-    waist = at_shoulder[2] + WAIST_INERTIA * accelerations[0]
+    waist = at_shoulder[2] + WAIST_INERTIA * turning
     return waist, dot(at_shoulder, HINGE), dot(at_elbow, HINGE)

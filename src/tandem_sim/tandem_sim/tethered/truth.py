@@ -139,8 +139,9 @@ def _run(
 ) -> Matrix:
     substeps = round(1 / RATE / cable.LONGEST_STEP)
     dt, rows = 1 / RATE / substeps, np.empty((len(plan), HOOK_PULL + 3))
-    length = 1.01 * norm(add(take(masses[-1], 0), (-masses[0, 0], -masses[0, 1], -masses[0, 2])))
+    length = 1.01 * norm(subtract(take(masses[-1], 0), take(masses[0], 0)))
     on_winch = on_hook = ZERO
+    upright = 0.0, 0.0, rover.WINCH_HEIGHT
     for index in range(len(plan)):
         row, now = rows[index], plan[index]
         for i in range(DRONE):
@@ -158,14 +159,12 @@ def _run(
         goal, pace = add((x, y, 0.0), take(now, OFFSET)), add((vx, vy, 0.0), take(now, OFFSET_RATE))
         command = hexacopter.control(air, goal, pace, float(now[YAW]), gravity)
         steering, wind = rover.pursue(ground, route, ROUTE_SPACING), take(now, WIND)
-        mast = rotate(from_rpy(now[TILT], now[TILT + 1], yaw), (0.0, 0.0, rover.WINCH_HEIGHT))
+        mast = rotate(from_rpy(now[TILT], now[TILT + 1], yaw), upright)
         aloft = cable.wind_at(wind, float(air[2]), shear)
         then = plan[min(index + 1, len(plan) - 1)]
         swell = ZERO
         if now[HEAVE] != then[HEAVE]:  # a mast that moved in steps would pluck the cable
-            ahead = rotate(
-                from_rpy(then[TILT], then[TILT + 1], yaw), (0.0, 0.0, rover.WINCH_HEIGHT)
-            )
+            ahead = rotate(from_rpy(then[TILT], then[TILT + 1], yaw), upright)
             swell = add(subtract(ahead, mast), (0.0, 0.0, float(then[HEAVE] - now[HEAVE])))
         for _ in range(substeps):
             mast = add_scaled(mast, swell, 1 / substeps)

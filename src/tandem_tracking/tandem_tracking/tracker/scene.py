@@ -80,12 +80,9 @@ class Scene:
             np.add.at(new._map[:, VELOCITY:SPEED_SQUARED], cells, velocities)
             np.add.at(new._map[:, SPEED_SQUARED], cells, (velocities**2).sum(axis=1))
             np.add.at(new._gaps, GAPS[:-1].searchsorted(each.gaps), 1.0)
-        new._detectors = {
-            station: _learnt(
-                self.detector(station), [e for e in lessons if e.station == station], kept
-            )
-            for station in {each.station for each in lessons}
-        } or self._detectors
+        stations = {each.station for each in lessons}
+        learnt = {name: self._learnt(name, lessons, kept) for name in stations}
+        new._detectors = learnt or self._detectors
         count = sum(len(each.seen) for each in lessons)
         new.agility = _nudged(self.agility, sum(e.lag for e in lessons), count, AGILITY_LIMITS)
         new._sum_up()
@@ -129,12 +126,12 @@ class Scene:
         x, y = ((places[:, :2] // self._cell) % CELLS).astype(np.intp).T
         return np.asarray(x * CELLS + y)
 
-
-def _learnt(old: Detector, lessons: list[Lesson], kept: float) -> Detector:
-    found, surprise = sum(len(each.seen) for each in lessons), sum(e.surprise for e in lessons)
-    looked_for = kept * old.looked_for + sum(each.looked_for for each in lessons)
-    noise = _nudged(old.noise, surprise, found, NOISE_LIMITS)
-    return Detector(noise, kept * old.found + found, looked_for)
+    def _learnt(self, station: str, lessons: list[Lesson], kept: float) -> Detector:
+        old, own = self.detector(station), [each for each in lessons if each.station == station]
+        found, surprise = sum(len(each.seen) for each in own), sum(each.surprise for each in own)
+        looked_for = kept * old.looked_for + sum(each.looked_for for each in own)
+        noise = _nudged(old.noise, surprise, found, NOISE_LIMITS)
+        return Detector(noise, kept * old.found + found, looked_for)
 
 
 def _nudged(factor: float, signs: float, count: int, limits: tuple[float, float]) -> float:
