@@ -17,6 +17,7 @@ KEYS |= dict.fromkeys(("pyubx2", "pyrtcm"), "pyubx2-pip")
 """The rosdep key, after python3-, that brings a module of another name."""
 BY_PIP = {"numba", "plotly", "pyulog", "distributed", "motmetrics", "pyins", "stonesoup"}
 """They are optional, and docs/development.md names them."""
+BY_PIP |= {"llvmlite"}  # it comes with Numba
 HELP = """
 import sys
 from tandem_tools.cli import main

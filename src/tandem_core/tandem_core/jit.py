@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 from tandem_core import kernel_cache
 from tandem_core.kernel_cache import Body
+from tandem_core.signals import uninterrupted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -52,23 +53,24 @@ def compiled_as(loops: Callable[..., Any]) -> Callable[[Function], Function]:
     return register
 
 
+class _Kernel(functools.partial[Any]):
+    def __reduce__(self) -> Any:
+        """It is pickled by name, as a function is."""
+        return vars(self)["__qualname__"]
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` for the argument types in its annotations, and for no others."""
     if not ENABLED:
         return function
     _kernels.append(function)
 
-    compiled, defaults, count = None, function.__defaults__ or (), function.__code__.co_argcount
+    def first_call(*args: Any) -> Any:
+        # From now on the call goes from C to C.
+        call.__setstate__((_compile(function), (), None, vars(call)))
+        return call(*args)
 
-    @functools.wraps(function)
-    def call(*args: Any) -> Any:
-        nonlocal compiled
-        if compiled is None:
-            compiled = _compile(function)
-        if len(args) < count:  # Numba would want another signature for each default left out
-            args += defaults[len(args) - count :]
-        return compiled(*args)
-
+    call: Any = functools.update_wrapper(_Kernel(first_call), function)
     return typing.cast(Function, call)
 
 
@@ -87,7 +89,8 @@ def _compile(function: Body) -> Any:
     """The function itself if Numba fails, for whatever reason. It is then not tried again."""
     if not _failures:
         try:
-            return _compiled(function)
+            with uninterrupted():  # LLVM would swallow the exception, or crash
+                return _compiled(function)
         except Exception as error:
             _failures.append(f"{type(error).__name__}: {str(error).strip()}".splitlines()[0][:150])
             _say(f"Numba failed ({_failures[0]}), {WITHOUT_NUMBA}")
@@ -110,14 +113,14 @@ def _compiled(function: Body) -> Any:
     backend = _backend()
     key = function, backend.PLATFORM, backend.RECIPE + _fingerprints[function]
     if code := kernel_cache.load(*key):
-        return backend.restored(function, code)
+        return backend.restored(code)
     _show_progress()
-    dispatcher, code = backend.compiled(function, _bodies)
+    compiled, code = backend.compiled(function, _bodies)
     if not code:
         _say(f"{function.__name__} reads a large or strided global array, so it cannot be cached")
     elif not kernel_cache.save(*key, code):
         _say_once("no cache folder is writable, so every start compiles; set NUMBA_CACHE_DIR")
-    return dispatcher
+    return compiled
 
 
 def _show_progress() -> None:

@@ -131,6 +131,32 @@ def test_a_kernel_that_holds_an_address_is_not_cached(tmp_path):
         assert "cannot be cached" in said
 
 
+INTERRUPTED = """
+import os, signal
+from llvmlite.binding import ExecutionEngine as Engine
+from tandem_core.signals import stop_at
+
+find = Engine._find_module_ptr
+def find_and_interrupt(*arguments):  # LLVM calls this, and would swallow an exception
+    os.kill(os.getpid(), signal.SIGINT)
+    return find(*arguments)
+Engine._find_module_ptr = find_and_interrupt
+stop_at(signal.SIGINT)
+try:
+    import compiled
+except KeyboardInterrupt:
+    print(-1)
+"""
+
+
+@pytest.mark.skipif(not jit.ENABLED, reason="needs Numba")
+def test_ctrl_c_while_compiling_stops_the_program_and_keeps_what_was_compiled(tmp_path):
+    (tmp_path / "compiled.py").write_text(CALLER)
+    result, said = run_with(tmp_path, "caller", INTERRUPTED)
+    assert (result, said.count("\n")) == (-1, 1)
+    assert run_with(tmp_path, "caller", "import compiled") == (6.0, "")
+
+
 def test_compiling_leaves_a_users_script_alone(tmp_path, monkeypatch):
     (tmp_path / "tandem_mine.py").write_text("raise SystemExit('it was run')")
     monkeypatch.syspath_prepend(tmp_path)

@@ -17,6 +17,7 @@ from rclpy.task import Future
 
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import ros_objections
+from tandem_core.signals import interrupt
 from tandem_ros.parameters import parameter_files
 
 
@@ -94,4 +95,4 @@ def _interrupt_once(*_: object) -> None:
     # A terminal and a launcher may both pass on one Ctrl-C; the second must not cut the clean-up.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
-    raise KeyboardInterrupt
+    interrupt()
