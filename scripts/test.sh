@@ -2,6 +2,7 @@
 
 cd "$root"
 export OPENBLAS_NUM_THREADS=1
+unset PYTHONDONTWRITEBYTECODE  # the lanes and their children import the same modules
 mkdir -p "$workspace"
 
 # The wheel, as a user without ROS gets it, on the libraries of Ubuntu 24.04 and no Numba.

@@ -41,8 +41,10 @@ make_environment() {
     fail "cannot make a virtual environment; on Debian or Ubuntu, install python3-venv"
   quietly pip "$directory/bin/python" -m pip install "uv==$UV_VERSION"
   # uv is several times faster, but only pip reads a mirror from pip.conf.
-  "$directory/bin/uv" pip install --quiet --compile-bytecode --python "$directory/bin/python" \
-    -r "$requirements" || quietly pip "$directory/bin/python" -m pip install -r "$requirements"
+  # Most modules are never imported, so bytecode is made ahead only if Python may not keep its own.
+  "$directory/bin/uv" pip install --quiet ${PYTHONDONTWRITEBYTECODE:+--compile-bytecode} \
+    --python "$directory/bin/python" -r "$requirements" ||
+    quietly pip "$directory/bin/python" -m pip install -r "$requirements"
 }
 
 install_dependencies() {
