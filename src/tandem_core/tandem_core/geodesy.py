@@ -7,8 +7,8 @@ import math
 
 from tandem_core.arrays import Quat, Vec3
 from tandem_core.jit import jitable
-from tandem_core.rotations import compose, from_rpy, inverse, rotate, unrotate
-from tandem_core.vectors import add, subtract
+from tandem_core.rotations import compose, inverse, rotate, unrotate
+from tandem_core.vectors import add, dot, norm, scale, subtract
 
 SEMI_MAJOR_AXIS = 6378137.0
 FLATTENING = 1 / 298.257223563
@@ -30,43 +30,57 @@ degrees per kilometre from the origin.
 @jitable
 def ecef_from_geodetic(geodetic: Geodetic) -> Vec3:
     lat, lon, height = math.radians(geodetic[0]), math.radians(geodetic[1]), geodetic[2]
-    radius = SEMI_MAJOR_AXIS / math.sqrt(1 - ECCENTRICITY_SQUARED * math.sin(lat) ** 2)
+    sine = math.sin(lat)
+    radius = SEMI_MAJOR_AXIS / math.sqrt(1 - ECCENTRICITY_SQUARED * sine * sine)
     from_axis = (radius + height) * math.cos(lat)
-    z = (radius * (1 - ECCENTRICITY_SQUARED) + height) * math.sin(lat)
+    z = (radius * (1 - ECCENTRICITY_SQUARED) + height) * sine
     return from_axis * math.cos(lon), from_axis * math.sin(lon), z
 
 
 @jitable
+def vertical_at(ecef: Vec3) -> tuple[Vec3, float]:
+    """The ellipsoid's normal through a point, and the point's height.
+
+    Bowring's formula, without its trigonometry; good to 0.1 mm up to 100 km from the surface.
+    """
+    x, y, z = ecef[0] + 1e-12, ecef[1], ecef[2]  # the very centre has no vertical
+    squashed = (x * x + y * y) * (1 - ECCENTRICITY_SQUARED)
+    reach = z * z + squashed
+    bulge = ECCENTRICITY_SQUARED * SEMI_MAJOR_AXIS / (reach * math.sqrt(reach))
+    outward = 1 - bulge * (1 - FLATTENING) * squashed
+    normal = outward * x, outward * y, z + bulge / (1 - FLATTENING) * z * z * z
+    up = scale(normal, 1 / norm(normal))
+    return up, dot(up, ecef) - SEMI_MAJOR_AXIS * math.sqrt(1 - ECCENTRICITY_SQUARED * up[2] * up[2])
+
+
+@jitable
 def geodetic_from_ecef(ecef: Vec3) -> Geodetic:
-    """Bowring's formula; good to 0.1 mm up to 100 km from the surface."""
-    x, y, z = ecef
-    from_axis = math.hypot(x, y)
-    reduced_lat = math.atan2(z, from_axis * (1 - FLATTENING))
-    bulge = ECCENTRICITY_SQUARED * SEMI_MAJOR_AXIS
-    lat = math.atan2(
-        z + bulge / (1 - FLATTENING) * math.sin(reduced_lat) ** 3,
-        from_axis - bulge * math.cos(reduced_lat) ** 3,
-    )
-    sine = math.sin(lat)
-    surface = SEMI_MAJOR_AXIS * math.sqrt(1 - ECCENTRICITY_SQUARED * sine**2)
-    height = from_axis * math.cos(lat) + z * sine - surface
-    return math.degrees(lat), math.degrees(math.atan2(y, x)), height
+    (x, y, z), height = vertical_at(ecef)
+    lat, lon = math.atan2(z, math.sqrt(x * x + y * y)), math.atan2(ecef[1], ecef[0])
+    return math.degrees(lat), math.degrees(lon), height
 
 
 @jitable
 def rot_ecef_from_enu(geodetic: Geodetic) -> Quat:
-    return from_rpy(math.radians(90 - geodetic[0]), 0.0, math.radians(90 + geodetic[1]))
+    half_tilt, half_turn = math.radians(90 - geodetic[0]) / 2, math.radians(90 + geodetic[1]) / 2
+    tilted, upright = math.sin(half_tilt), math.cos(half_tilt)
+    turned, unturned = math.sin(half_turn), math.cos(half_turn)
+    return tilted * unturned, tilted * turned, upright * turned, upright * unturned
+
+
+@jitable
+def _gravity(sine_of_lat: float, height: float) -> float:
+    sine_squared, rise = sine_of_lat * sine_of_lat, height / SEMI_MAJOR_AXIS
+    surface = 9.7803253359 * (1 + 0.00193185265241 * sine_squared)
+    surface /= math.sqrt(1 - ECCENTRICITY_SQUARED * sine_squared)
+    gradient = 2 * (1 + FLATTENING + 0.00344978650684 - 2 * FLATTENING * sine_squared)
+    return surface * (1 - gradient * rise + 3 * rise * rise)
 
 
 @jitable
 def normal_gravity(geodetic: Geodetic) -> float:
     """Gravitation plus centrifugal acceleration (m/s²), by Somigliana's formula."""
-    sine_squared = math.sin(math.radians(geodetic[0])) ** 2
-    surface = 9.7803253359 * (1 + 0.00193185265241 * sine_squared)
-    surface /= math.sqrt(1 - ECCENTRICITY_SQUARED * sine_squared)
-    height = geodetic[2] / SEMI_MAJOR_AXIS
-    gradient = 2 * (1 + FLATTENING + 0.00344978650684 - 2 * FLATTENING * sine_squared)
-    return surface * (1 - gradient * height + 3 * height**2)
+    return _gravity(math.sin(math.radians(geodetic[0])), geodetic[2])
 
 
 @jitable
@@ -80,8 +94,20 @@ def to_local(frame: TangentFrame, geodetic: Geodetic) -> Vec3:
 
 
 @jitable
+def to_ecef(frame: TangentFrame, position: Vec3) -> Vec3:
+    return add(frame[0], rotate(frame[1], position))
+
+
+@jitable
 def to_geodetic(frame: TangentFrame, position: Vec3) -> Geodetic:
-    return geodetic_from_ecef(add(frame[0], rotate(frame[1], position)))
+    return geodetic_from_ecef(to_ecef(frame, position))
+
+
+@jitable
+def gravity_in(frame: TangentFrame, position: Vec3) -> Vec3:
+    """`normal_gravity` at that position, as a vector in the frame's axes."""
+    up, height = vertical_at(to_ecef(frame, position))
+    return scale(unrotate(frame[1], up), -_gravity(up[2], height))
 
 
 @jitable

@@ -6,7 +6,10 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import compiled_as, jitable
-from tandem_core.linalg import add_product, add_row, product, symmetrise, transposed
+from tandem_core.linalg import add_product, add_row, product, symmetrise, transposed, zero_matrix
+
+ROUNDING = 1e-13
+"""Of what a variance loses in an update: some hundred times the precision of a float."""
 
 
 def _scale_states_loops(covariance: Matrix, factors: Vector, noise: Vector) -> None:
@@ -22,19 +25,27 @@ def _scale_states(covariance: Matrix, factors: Vector, noise: Vector) -> None:
     covariance += np.diag(noise)
 
 
-def _replace_leading_loops(covariance: Matrix, rows: Matrix, corner: Matrix) -> None:
+def _replace_loops(covariance: Matrix, start: int, rows: Matrix, corner: Matrix) -> None:
     for i in range(len(rows)):
-        for j in range(len(rows), len(covariance)):
-            covariance[i, j] = covariance[j, i] = rows[i, j]
+        for j in range(len(covariance)):
+            covariance[start + i, j] = covariance[j, start + i] = rows[i, j]
+    for i in range(len(rows)):
         for j in range(len(rows)):
-            covariance[i, j] = (corner[i, j] + corner[j, i]) / 2
+            covariance[start + i, start + j] = (corner[i, j] + corner[j, i]) / 2
 
 
-@compiled_as(_replace_leading_loops)
-def _replace_leading(covariance: Matrix, rows: Matrix, corner: Matrix) -> None:
-    count = len(rows)
-    covariance[:count], covariance[:, :count] = rows, rows.T
-    covariance[:count, :count] = (corner + corner.T) / 2
+@compiled_as(_replace_loops)
+def _replace(covariance: Matrix, start: int, rows: Matrix, corner: Matrix) -> None:
+    block = slice(start, start + len(rows))
+    covariance[block], covariance[:, block] = rows, rows.T
+    covariance[block, block] = (corner + corner.T) / 2
+
+
+@jitable
+def transform(covariance: Matrix, start: int, rows: Matrix) -> None:
+    """The errors from `start` on become `rows`, (k, n), times all the errors."""
+    spread = product(rows, covariance)
+    _replace(covariance, start, spread, product(rows, transposed(spread)))
 
 
 @jitable
@@ -47,8 +58,7 @@ def predict(covariance: Matrix, leading: Matrix, decay: Vector, noise: Vector) -
         decay: (n,), its diagonal; the first k elements must be one.
         noise: (n,), the variance that each state gains.
     """
-    rows = product(leading, covariance)
-    _replace_leading(covariance, rows, product(leading, transposed(rows)))
+    transform(covariance, 0, leading)
     _scale_states(covariance, decay, noise)
 
 
@@ -68,6 +78,27 @@ def invert(matrix: Matrix) -> tuple[Matrix, float]:
                 factor, result[i, k] = result[i, k], 0.0
                 for j in range(size):
                     result[i, j] -= factor * result[k, j]
+    return result, log_determinant
+
+
+@jitable
+def whitener(matrix: Matrix) -> tuple[Matrix, float]:
+    """As `invert`, but W such that Wᵀ W is the inverse: that of the Cholesky factor."""
+    size, log_determinant = len(matrix), 0.0
+    result = zero_matrix(size, size)
+    for i in range(size):
+        result[i, i], pivot = 1.0, matrix[i, i]
+        for k in range(i):
+            factor = 0.0
+            for j in range(k + 1):
+                factor += result[k, j] * matrix[i, j]
+            for j in range(k + 1):
+                result[i, j] -= factor * result[k, j]
+            pivot -= factor * factor
+        root = math.sqrt(pivot) if pivot > 0.0 else math.nan
+        log_determinant += 2 * math.log(root)
+        for j in range(i + 1):
+            result[i, j] /= root
     return result, log_determinant
 
 
@@ -103,6 +134,26 @@ def joseph_update(
         add_row(remainder[i], gain_rows[i], -variance[i])
     add_product(covariance, transposed(gain_rows), remainder, -1.0)
     symmetrise(covariance)
+
+
+def _subtract_square_loops(covariance: Matrix, rows: Matrix) -> None:
+    for k in range(len(rows)):
+        for i in range(len(covariance)):
+            weight = rows[k, i]
+            for j in range(len(covariance)):
+                covariance[i, j] -= weight * rows[k, j]
+            covariance[i, i] += ROUNDING * weight * weight
+
+
+@compiled_as(_subtract_square_loops)
+def subtract_square(covariance: Matrix, rows: Matrix) -> None:
+    """The update P -= Wᵀ W, where `rows`, (m, n), is H P whitened.
+
+    It takes one pass where Joseph's form takes three, and is symmetric by construction. It stays
+    positive because each variance keeps more of what it loses than rounding can take.
+    """
+    covariance -= (square := rows.T @ rows)
+    covariance.flat[:: len(covariance) + 1] += ROUNDING * square.diagonal()
 
 
 def chi_square_gate(sigmas: float, dimensions: int) -> float:

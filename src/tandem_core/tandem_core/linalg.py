@@ -7,7 +7,18 @@ Jacobians. Each product here is one NumPy call in plain Python and zero-skipping
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
-from tandem_core.jit import compiled_as
+from tandem_core.jit import compiled_as, jitable
+
+
+@jitable
+def zero_vector(size: int) -> Vector:
+    """Numba compiles `np.zeros` and `np.empty` anew for each constant size that they are given."""
+    return np.zeros(size)
+
+
+@jitable
+def zero_matrix(rows: int, columns: int) -> Matrix:
+    return np.zeros((rows, columns))
 
 
 def _add_product_loops(total: Matrix, a: Matrix, b: Matrix, factor: float) -> None:
@@ -37,7 +48,7 @@ def add_row(total: Vector, row: Vector, factor: float) -> None:
 
 
 def _product_loops(a: Matrix, b: Matrix) -> Matrix:
-    total = np.zeros((a.shape[0], b.shape[1]))
+    total = zero_matrix(a.shape[0], b.shape[1])
     add_product(total, a, b, 1.0)
     return total
 
@@ -48,7 +59,7 @@ def product(a: Matrix, b: Matrix) -> Matrix:
 
 
 def _transposed_loops(a: Matrix) -> Matrix:
-    result = np.empty((a.shape[1], a.shape[0]))
+    result = zero_matrix(a.shape[1], a.shape[0])
     for i in range(a.shape[0]):
         for j in range(a.shape[1]):
             result[j, i] = a[i, j]

@@ -16,10 +16,13 @@ class Link(Protocol):
     mismatch: str
 
 
-def link_report(name: str, link: Link, status: SensorStatus, now: float, trouble: Level) -> Report:
+def link_report(
+    name: str, link: Link, status: SensorStatus, now: float, trouble: Level, excuse: str = ""
+) -> Report:
     """Whether messages come and are let in; `trouble` is the level if they do not.
 
-    Each refusal or jump is told once, however soon the input recovered.
+    Each refusal or jump is told once, however soon the input recovered. With an `excuse`, silence
+    is no fault.
     """
     unreported, status.unreported = status.unreported, 0
     jump, status.unreported_jump = status.unreported_jump, 0.0
@@ -34,7 +37,8 @@ def link_report(name: str, link: Link, status: SensorStatus, now: float, trouble
         return Report(name, Level.ERROR, f"{link.topic}: {link.mismatch}", values)
     if not link.received or link.silence > SILENT_AFTER:
         status.missed_at = now
-        return Report(name, trouble, f"no messages on {link.topic}", values)
+        level = Level.OK if excuse else trouble
+        return Report(name, level, excuse or f"no messages on {link.topic}", values)
     if status.reason and not now - status.last_accepted < FAILING_AFTER:
         status.missed_at = now
         return Report(name, trouble, f"dropping {link.topic}: {status.reason}", values)

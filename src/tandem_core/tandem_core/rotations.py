@@ -11,6 +11,8 @@ from tandem_core.vectors import AXES, UP, cross, dot, norm, scale, take
 IDENTITY = (0.0, 0.0, 0.0, 1.0)
 BODY_FROM_OPTICAL: Quat = (-0.5, 0.5, -0.5, 0.5)
 """A camera's own axes are x right, y down and z ahead."""
+_SMALL_SQUARE = 0.07**2
+"""Below this angle, which most steps are, four terms of a series are as exact as a sine."""
 
 
 @jitable
@@ -55,9 +57,15 @@ def unrotate(q: Quat, v: Vec3) -> Vec3:
 
 @jitable
 def from_rotvec(rotvec: Vec3) -> Quat:
-    angle = norm(rotvec)
-    factor = math.sin(angle / 2) / angle if angle > 1e-8 else 0.5
-    return rotvec[0] * factor, rotvec[1] * factor, rotvec[2] * factor, math.cos(angle / 2)
+    x, y, z = rotvec
+    square = x * x + y * y + z * z
+    if square < _SMALL_SQUARE:
+        factor = 1 / 2 - square * (1 / 48 - square * (1 / 3840 - square * (1 / 645120)))
+        w = 1 - square * (1 / 8 - square * (1 / 384 - square * (1 / 46080)))
+    else:
+        angle = math.sqrt(square)
+        factor, w = math.sin(angle / 2) / angle, math.cos(angle / 2)
+    return x * factor, y * factor, z * factor, w
 
 
 @jitable

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
-NOTABLE_JUMP = 5.0
+NOTABLE_JUMP, SMOOTHING = 5.0, 0.05
 
 
 class Level(IntEnum):
@@ -66,7 +66,12 @@ class SensorStatus:
 
     def accept(self, t: float) -> None:
         self.accepted += 1
-        if abs(jump := t - self.last_accepted) > NOTABLE_JUMP:
+        jump, usual = t - self.last_accepted, self.interval
+        if self.last_stamp == self.last_accepted and 0 < jump <= NOTABLE_JUMP and usual > 0:
+            self.interval, self.reason = usual + SMOOTHING * (jump - usual), ""
+            self.last_stamp = self.last_accepted = t
+            return  # as for nearly every sample
+        if abs(jump) > NOTABLE_JUMP:
             self.last_stamp = min(self.last_stamp, t)
             if not (jump > 0 and abs(t - self.missed_at) < NOTABLE_JUMP):
                 self.unreported_jump = jump
@@ -91,7 +96,7 @@ class SensorStatus:
         step = t - self.last_stamp
         if step > 0:
             usual = self.interval
-            self.interval = usual + 0.05 * (step - usual) if usual > 0 else step
+            self.interval = usual + SMOOTHING * (step - usual) if usual > 0 else step
             self.last_stamp = t
         elif math.isnan(self.last_stamp):
             self.first_stamp = self.last_stamp = t

@@ -2,7 +2,7 @@
 
 import math
 
-from tandem_core.arrays import Vec3, Vector
+from tandem_core.arrays import Quat, Vec3, Vector
 from tandem_core.jit import jitable
 
 ZERO = (0.0, 0.0, 0.0)
@@ -61,3 +61,14 @@ def take(array: Vector, start: int) -> Vec3:
 @jitable
 def put(array: Vector, start: int, a: Vec3) -> None:
     array[start], array[start + 1], array[start + 2] = a
+
+
+@jitable
+def take_quaternion(array: Vector, start: int) -> Quat:
+    x, y, z = take(array, start)
+    return x, y, z, float(array[start + 3])
+
+
+@jitable
+def put_quaternion(array: Vector, start: int, q: Quat) -> None:
+    array[start], array[start + 1], array[start + 2], array[start + 3] = q

@@ -46,8 +46,25 @@ def test_the_update_adds_the_measurements_information(seed, rows):
     assert log_density == pytest.approx(stats.multivariate_normal(cov=total).logpdf(innovation))
 
 
-def test_an_indefinite_matrix_has_no_inverse():
-    assert math.isnan(kalman.invert(np.array([[1.0, 2.0], [2.0, 1.0]]))[1])
+@given(seeds, st.integers(1, 6))
+def test_the_whitened_update_is_the_same(seed, rows):
+    random = np.random.default_rng(seed)
+    covariance, jacobian = covariance_of(random, 7), random.normal(size=(rows, 7))
+    variance = random.uniform(0.1, 2, rows)
+    expected = np.linalg.inv(np.linalg.inv(covariance) + jacobian.T / variance @ jacobian)
+
+    projected, total = kalman.innovation_covariance(covariance, jacobian, variance)
+    whitener, log_determinant = kalman.whitener(total)
+    kalman.subtract_square(covariance, whitener @ projected)
+
+    assert_allclose(whitener, np.linalg.inv(np.linalg.cholesky(total)), atol=1e-9)
+    assert log_determinant == pytest.approx(np.linalg.slogdet(total)[1])
+    assert_allclose(covariance, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("factorise", [kalman.invert, kalman.whitener])
+def test_an_indefinite_matrix_has_no_inverse(factorise):
+    assert math.isnan(factorise(np.array([[1.0, 2.0], [2.0, 1.0]]))[1])
 
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])

@@ -38,6 +38,12 @@ def test_rotation_vectors_match_scipy(v):
     assert_same_rotation(Rotation.from_rotvec(back).as_quat(), q)
 
 
+@given(directions, st.floats(0, 0.1))
+def test_the_series_for_small_angles_is_exact_to_the_last_digits(direction, angle):
+    v = tuple(angle * each / math.hypot(*direction) for each in direction)
+    assert math.dist(rotations.from_rotvec(v), Rotation.from_rotvec(v).as_quat()) < 1e-15
+
+
 @given(angles, angles, angles)
 def test_angles_match_transforms3d(roll, pitch, yaw):
     euler = pytest.importorskip("transforms3d.euler")

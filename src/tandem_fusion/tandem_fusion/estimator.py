@@ -105,6 +105,11 @@ class Estimator:
         return self._run.timeline if self._run else None
 
     @property
+    def next_output(self) -> float:
+        """No record with an earlier stamp brings an output."""
+        return -math.inf if self._pace else self._next_output
+
+    @property
     def waiting_for(self) -> str:
         """What keeps the filter from starting."""
         return self._beginning.trouble
@@ -296,9 +301,9 @@ class Estimator:
             self._come_to_earth(self._run)
         if event.source in self.odom.masks:
             self._followed[event.source] = event
-        if type(event.record) is Placement:
+        if event.source in self._held.sources:
             self._held.hear(event, self.timeline)
-        self._mending.add(event, self._imu.samples, self.mounting)
+        self._mending.add(event, self._imu, self.mounting)
         if self._run:
             self._horizon.add(event.source, event.t, self.intake.now)
             self._run.timeline.add(event)
@@ -308,14 +313,16 @@ class Estimator:
     def _bridge(self, event: Event, timeline: Timeline) -> None:
         """While the vehicle rests, other sources keep the time of an IMU that has fallen silent."""
         if (since := self._sample.t) != self._heard_alone[0]:
-            self._heard_alone = since, {}
+            self._heard_alone = since, {event.source: event.t}
+            return
         waited = event.t - self._heard_alone[1].setdefault(event.source, event.t)
         t = min(event.t, since + waited) - 0.01  # that source's stamps may run ahead
         due = BRIDGED_AFTER <= waited < LONGEST_BRIDGE and t - self.intake.now > 0.04
         if due and at_rest(timeline.bank.leader, timeline.t):
             self.intake.say(Level.WARN, IMU, BRIDGED)
             self.intake.now = t
-            self._step(self._screen.carry_on(t))
+            if (sample := self._screen.carry_on(t)).t >= self._next_output:
+                self._step(sample)
 
     def _inspect(self, sample: Imu) -> None:
         if trouble := self._screen.look(sample.t):
@@ -353,22 +360,23 @@ class Estimator:
 
     def _step(self, sample: Imu) -> None:
         t, period = sample.t, 1 / self.intake.config.output.rate
-        self._next_output = max(self._next_output + period, t + 0.6 * period)
+        on_time, earliest = self._next_output + period, t + 0.6 * period
+        self._next_output = on_time if on_time > earliest else earliest
         if t >= self._screen.due and not self._pace and sample is self._sample:
             self._inspect(sample)
             if not len(self._imu.samples):
                 return
-        settled = min(self._screen.lost.settle(t), self._horizon.at(t))
+        settled, awaited = self._screen.lost.settle(t), self._horizon.at(t)
         run = self._run = self._run or self._start(sample)
         if run is None:
             return
-        if run.timeline.advance(settled, self._report):
-            state = run.timeline.bank.leader.state
-            if not state.dot(state) < FARTHEST**2:
+        if run.timeline.advance(settled if settled < awaited else awaited, self._report):
+            state = run.timeline.bank.leader.state.tolist()
+            if not math.hypot(*state) < FARTHEST:
                 self._run = self.latest = None
                 self._announce(Reset(t, "the estimate ran away, so the filter starts again"))
                 return
-            self.intake.speed = math.hypot(*state[VELOCITY : VELOCITY + 3].tolist())
+            self.intake.speed = math.hypot(*state[VELOCITY : VELOCITY + 3])
             run.take_snapshot()
             if self._held.waiting:
                 self._held.release(run.timeline)

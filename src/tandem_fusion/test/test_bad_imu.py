@@ -100,6 +100,13 @@ def test_a_silence_while_parked_keeps_the_heading():
     assert np.diff(story.t[late]).max() < 0.5
 
 
+def test_through_such_a_silence_and_after_it_the_outputs_keep_their_rate():
+    simulation = simulate(Motion(16), RTK | WHEELS | {"imu.outages": [8, 11]})
+    story = Story(simulation, GROUND | {"output.rate": 2})
+    steps = np.diff(story.t[story.during(6)])
+    assert 0.29 < steps.min() < steps.max() < 0.9
+
+
 @pytest.mark.slow
 def test_lost_samples_of_a_shaking_imu_cost_little():
     def shake(rows):

@@ -23,6 +23,8 @@ class Aliasing:
     def __init__(self) -> None:
         self.bands, self.t = np.zeros((2, 6)), -math.inf
         self._notes: deque[tuple[float, ...]] = deque(maxlen=MOST_KEPT)
+        self._read: object = None
+        self._known_noise = self._shares = 0.0, 0.0
 
     def note(self, t: float) -> None:
         self.t, (gyro, accel) = t, self.bands.tolist()
@@ -31,19 +33,26 @@ class Aliasing:
 
     def shares(self, t: float, known_noise: tuple[float, float]) -> tuple[float, float]:
         """What is white of the gyro's and the accelerometer's vibration, beyond known noise."""
-        for noted_at, gyro, accel, gyro_level, accel_level in self._notes:
-            if noted_at <= t:
-                return (
-                    gyro and gyro * max(1 - known_noise[0] ** 2 / gyro_level, 0.0),
-                    accel and accel * max(1 - known_noise[1] ** 2 / accel_level, 0.0),
-                )
+        for note in self._notes:
+            if note[0] <= t:
+                if note is not self._read or known_noise is not self._known_noise:
+                    self._read, self._known_noise = note, known_noise
+                    flatness, levels = note[1:3], note[3:]
+                    gyro, accel = map(_share, flatness, levels, known_noise)
+                    self._shares = gyro, accel
+                return self._shares
         return 0.0, 0.0
 
 
+def _share(flatness: float, level: float, known_noise: float) -> float:
+    return flatness and flatness * max(1 - known_noise**2 / level, 0.0)
+
+
 def _flatness(bands: list[float]) -> float:
-    fast, slow = bands[:3], bands[3:]
     if not min(bands) > 0:
         return 0.0
-    together = math.log(sum(slow) / sum(fast)) / FLAT_WITHIN
-    worst = max(abs(math.log(b / a)) for a, b in zip(fast, slow, strict=True)) / AXIS_WITHIN
+    x, y, z, slow_x, slow_y, slow_z = bands
+    ratios = slow_x / x, slow_y / y, slow_z / z
+    together = math.log((slow_x + slow_y + slow_z) / (x + y + z)) / FLAT_WITHIN
+    worst = math.log(max(max(ratios), 1 / min(ratios))) / AXIS_WITHIN
     return math.exp(-(together**4)) * max(math.exp(-(worst**6)), IF_AXES_DIFFER)

@@ -12,6 +12,8 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import TangentFrame, earth_rate_in
+from tandem_core.jit import kernel
+from tandem_core.linalg import zero_vector
 from tandem_core.rotations import compose, from_rotvec, inverse, to_rotvec, to_rpy
 from tandem_core.vectors import ZERO, put, subtract, take
 from tandem_ins.filter import Filter
@@ -32,6 +34,7 @@ SCORE_KEPT = 0.995
 YAW_FADING = 0.01
 REVIEWS_TO_AGREE = REVIEWS_TO_SLEEP = 10
 YAW = ATTITUDE + 2
+_NOBODY, _NO_RIVALRY = frozenset[str](), np.zeros((PUBLISHED, PUBLISHED))
 
 
 class _Sleeper(NamedTuple):
@@ -56,15 +59,15 @@ class YawBank:
 
     def __init__(self, filters: list[Filter], agreed_for: int = 0) -> None:
         self.filters, self.leader, self._agreed_for = filters, filters[0], agreed_for
-        self.heard, self.may_sleep, self._rested_for = frozenset[str](), True, 0
+        self.heard, self.may_sleep, self._rested_for = _NOBODY, True, 0
         self._sleepers: tuple[_Sleeper, ...] = ()
-        self._rivalry, self._earth_rate = np.zeros(0), ZERO
+        self._rivalry, self._earth_rate = _NO_RIVALRY, ZERO
 
     def copy(self) -> "YawBank":
-        twin = object.__new__(YawBank)
-        twin.__dict__ = self.__dict__.copy()
-        twin.filters = list(map(Filter.copy, self.filters))
-        twin.leader = twin.filters[0]
+        twin = YawBank(list(map(Filter.copy, self.filters)), self._agreed_for)
+        twin.heard, twin.may_sleep, twin._rested_for = self.heard, self.may_sleep, self._rested_for
+        twin._sleepers, twin._rivalry = self._sleepers, self._rivalry
+        twin._earth_rate = self._earth_rate
         return twin
 
     def hear(self, source: str, blind: bool) -> None:
@@ -79,7 +82,7 @@ class YawBank:
         due = self.may_sleep and self._rested_for > REVIEWS_TO_SLEEP and not self._agreed_for
         # A smoother needs each hypothesis's own past.
         if due and rivals and leader.journal is None:
-            self._rivalry = self._between([each.score + each.prior for each in self.filters])[1]
+            self._rivalry = self._spread([e.score + e.prior for e in self.filters], within=False)
             self._sleepers, self._earth_rate = (), earth_rate_in(frame)
             for each in rivals:
                 turn = compose(attitude(each.state), inverse(attitude(leader.state)))
@@ -138,24 +141,15 @@ class YawBank:
             return True
         return bool(self._spread([e.score for e in self.filters])[YAW, YAW] < KNOWN_BELOW**2)
 
-    def _spread(self, scores: list[float]) -> Matrix:
-        weights, between = self._between(scores)
-        blocks = np.array([other.covariance[:PUBLISHED, :PUBLISHED] for other in self.filters])
-        within = weights @ blocks.reshape(len(weights), -1)
-        total: Matrix = between + within.reshape(between.shape)
+    def _spread(self, scores: list[float], within: bool = True) -> Matrix:
+        """The weighted scatter of the hypotheses about the leader, and that `within` each."""
+        best = max(scores)
+        weights = [math.exp(TEMPERING * (score - best)) for score in scores]
+        total, all_weight = np.zeros((PUBLISHED, PUBLISHED)), sum(weights)
+        for other, weight in zip(self.filters, weights, strict=True):
+            share = weight / all_weight
+            _add_spread(total, self.leader.state, other.state, other.covariance, share, within)
         return total
-
-    def _between(self, scores: list[float]) -> tuple[Vector, Matrix]:
-        """The hypotheses' weights, and the scatter of their states about the leader's."""
-        leader = self.leader
-        weights = np.exp([TEMPERING * (score - scores[0]) for score in scores])
-        weights /= weights.sum()
-        offsets = np.array([other.state[:PUBLISHED] for other in self.filters])
-        offsets -= leader.state[:PUBLISHED]
-        undo = inverse(attitude(leader.state))
-        for offset, other in zip(offsets, self.filters, strict=True):
-            put(offset, ATTITUDE, to_rotvec(compose(attitude(other.state), undo)))
-        return weights, (offsets.T * weights) @ offsets
 
     def _rank(self) -> None:
         best = max(self.filters, key=lambda hypothesis: hypothesis.score + hypothesis.prior)
@@ -180,6 +174,19 @@ class YawBank:
         for hypothesis, yaw in zip(self.filters, YAWS, strict=True):
             turned = compose(from_rotvec((0.0, 0.0, yaw)), attitude(leader.state))
             put(hypothesis.state, ATTITUDE, to_rotvec(turned))
+
+
+@kernel
+def _add_spread(
+    total: Matrix, centre: Vector, state: Vector, covariance: Matrix, weight: float, within: bool
+) -> None:
+    offset = zero_vector(PUBLISHED)
+    for i in range(PUBLISHED):
+        offset[i] = state[i] - centre[i]
+    put(offset, ATTITUDE, to_rotvec(compose(attitude(state), inverse(attitude(centre)))))
+    for i in range(PUBLISHED):
+        for j in range(PUBLISHED):
+            total[i, j] += weight * (offset[i] * offset[j] + (covariance[i, j] if within else 0.0))
 
 
 def _fade(hypothesis: Filter) -> None:

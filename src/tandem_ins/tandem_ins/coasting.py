@@ -6,11 +6,10 @@ The turn rate w is a gyro's, less its bias. Where there is no gyro either, the r
 its drift is minus the turn rate itself. So every kind's model serves unchanged.
 """
 
-import numpy as np
-
 from tandem_core import kalman
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import jitable, kernel
+from tandem_core.linalg import zero_matrix
 from tandem_core.rotations import compose, from_rotvec, rotate, to_rotvec, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, put, scale, take
 from tandem_ins import states
@@ -38,7 +37,7 @@ def transition(state: Vector, increment: Vector, turn: Vec3) -> Matrix:
     dt, angle = float(increment[DURATION]), take(increment, DELTA_ANGLE)
     middle = compose(from_rotvec(scale(turn, -0.5)), attitude(state))
     velocity = take(state, VELOCITY)
-    rows = np.zeros((states.KINEMATIC, len(state)))
+    rows = zero_matrix(states.KINEMATIC, len(state))
     for i in range(3):
         swing, row = cross(velocity, AXES[i]), rows[VELOCITY + i]
         put(row, VELOCITY, unrotate(from_rotvec(turn), AXES[i]))

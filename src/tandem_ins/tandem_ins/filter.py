@@ -32,6 +32,7 @@ _YAW, _VAGUE_YAW = ATTITUDE + 2, 0.05
 _UPWARD = [POSITION + 2, VELOCITY + 2]
 _VERTICAL = np.ix_(_UPWARD, _UPWARD)
 _HORIZONTAL = np.ix_(*[[index for index in range(KINEMATIC) if index not in _UPWARD]] * 2)
+_leading_identity = functools.cache(functools.partial(np.eye, ATTITUDE))
 _gate = functools.lru_cache(maxsize=256)(kalman.chi_square_gate)
 
 
@@ -93,10 +94,13 @@ class Filter:
         self.resets: tuple[Reset, ...] = ()
 
     def copy(self) -> "Filter":
-        twin = object.__new__(Filter)
-        twin.__dict__ = self.__dict__.copy()
-        twin.state, twin.covariance = self.state.copy(), self.covariance.copy()
+        """Field by field, since Python reads attributes more slowly once `__dict__` is touched."""
+        twin = Filter(self.state.copy(), self.covariance.copy(), self.journal, self.layout)
         twin.health, twin.memory = self.health.copy(), self.memory.copy()
+        twin.elapsed, twin.verdicts, twin.resets = self.elapsed, self.verdicts, self.resets
+        twin.score, twin.prior, twin.searches = self.score, self.prior, self.searches
+        twin.doubt, twin.shaken_at = self.doubt, self.shaken_at
+        twin.yaw_known, twin.yaw_lost = self.yaw_known, self.yaw_lost
         return twin
 
     def grow(self) -> None:
@@ -147,27 +151,29 @@ class Filter:
         innovation, jacobian = measurement
         state, covariance, limit = self.state, self.covariance, _gate(gate, len(sigma))
         vague = in_body and covariance.item(_YAW, _YAW) > _VAGUE_YAW**2
-        before, sigmas = state[:ATTITUDE].copy() if vague else None, np.array(sigma)
-        distance, log_determinant, spread, information, gain_rows = correct(
-            state, covariance, innovation, jacobian, sigmas, -1.0 if veto else limit
+        before, spread = state[:ATTITUDE].copy() if vague else None, np.array(sigma, float)
+        noted = self.journal is not None and Correction.of(covariance, measurement, spread)
+        distance, log_determinant, turned = correct(
+            state, covariance, innovation, jacobian, spread, -1.0 if veto else limit
         )
         passed = distance <= limit and not veto
         if scored and math.isfinite(log_determinant):
             self.score -= ((distance if passed else limit) + log_determinant) / 2
         if not (passed or veto) and distance <= limit * widening**2:
             covariance[_VERTICAL if len(sigma) == 1 else _HORIZONTAL] *= 2 * distance / limit
-            *_, information, gain_rows = correct(state, covariance, *measurement, sigmas, math.inf)
+            noted = noted and Correction.of(covariance, measurement, np.array(sigma, float))
+            *_, turned = correct(state, covariance, *measurement, np.array(sigma, float), math.inf)
             passed, limit = True, limit * widening**2
 
         miss = tuple(innovation.tolist())
         if passed:
             self.health[channel] = _health((t, t, 0.0, ()))
-            if self.journal is not None:
-                self.note(Correction(innovation, jacobian, information, gain_rows))
+            if noted:
+                self.note(noted)
             if before is not None:
                 self._keep_yaw_unseen(state[:ATTITUDE] - before)
             if not self.yaw_known and FREE_TO_TILT in self.memory:
-                self._keep_tilt_in_body(float(innovation.dot(gain_rows[:, _YAW])))
+                self._keep_tilt_in_body(turned)
         else:
             fused_at, tested_at, failing_for, _ = self.health.get(channel, UNTRIED)
             step = min(t - tested_at, LONGEST_COUNTED_STEP) if failing_for else 1e-9
@@ -182,7 +188,7 @@ class Filter:
 
         An invariant filter has this built in. Without it, the next such update seems to show yaw.
         """
-        rows = np.eye(ATTITUDE, len(self.state))
+        rows = _leading_identity(len(self.state)).copy()
         rows[:, _YAW] = -moved[1], moved[0], 0.0, -moved[4], moved[3], 0.0
         self.transform(POSITION, rows)
 
@@ -201,13 +207,21 @@ class Filter:
         """Seconds since any channel that holds one of these was fused, but for that one."""
         latest, health = -math.inf, self.health
         for channel in self.layout.holders(roles):
-            if channel in health and health[channel][0] > latest and channel != besides:
-                latest = health[channel][0]
+            fused_at = health.get(channel, UNTRIED).fused_at
+            if fused_at > latest and channel != besides:
+                latest = fused_at
         return t - latest
 
     def credit(self, channel: str, t: float) -> None:
         """Count a channel as fused, whose rows went with another's."""
         self.health[channel] = Health(t, t, 0.0)
+
+    def rejects_any(self, roles: tuple[Role, ...]) -> bool:
+        """Whether a channel that holds one of these is failing."""
+        for channel in self.layout.holders(roles):
+            if self.health.get(channel, UNTRIED).failing_for:
+                return True
+        return False
 
     def failing_for(self, channel: str) -> float:
         return self.health.get(channel, UNTRIED).failing_for
@@ -256,7 +270,9 @@ class Filter:
 
         `added` is the variance that each gains.
         """
-        transform(self.covariance, start, rows, np.array(added) if added else np.zeros(len(rows)))
+        transform(self.covariance, start, rows)
+        for index, variance in enumerate(added, start):
+            self.covariance[index, index] += variance
         if self.journal is not None:
             self.note(Prediction(rows, np.ones(len(self.state)), start))
 

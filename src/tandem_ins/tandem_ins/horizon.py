@@ -4,40 +4,33 @@ Each late reading makes the filter go back and do again what came after it. So w
 next one's stamp is left until that has arrived, and outputs bridge the time with the IMU.
 """
 
-import math
-from typing import NamedTuple
-
 LEAST_LATENESS, LONGEST_WAIT, EARLY_SHARE, PATIENCE = 0.05, 0.35, 0.1, 1.25
 """Seconds; seconds; of the source's period; times its lateness."""
 
 
-class _Expected(NamedTuple):
-    last: float
-    lateness: float
-    stamp: float = math.inf
-    given_up_at: float = -math.inf
-
-
 class Horizon:
     def __init__(self) -> None:
-        self._late: dict[str, _Expected] = {}
+        self._last: dict[str, tuple[float, float]] = {}
+        """Of each late source: its last reading's stamp, and how late that came."""
+        self._awaited: dict[str, tuple[float, float]] = {}
+        """The earliest stamp of its next, and when that is given up."""
 
     def add(self, source: str, t: float, now: float) -> None:
         """A reading with that stamp has come, when the IMU had reached `now`."""
         if now - t < LEAST_LATENESS:
-            self._late.pop(source, None)
-        elif (before := self._late.get(source)) and t > before.last:
-            period, wait = t - before.last, PATIENCE * min(now - t, before.lateness)
+            if self._last.pop(source, None):
+                self._awaited.pop(source, None)
+        elif source not in self._last:
+            self._last[source] = t, now - t
+        elif t > self._last[source][0]:
+            (last, lateness), self._last[source] = self._last[source], (t, now - t)
+            period, wait = t - last, PATIENCE * min(now - t, lateness)
             stamp = t + (1 - EARLY_SHARE) * period
-            self._late[source] = _Expected(
-                t, now - t, stamp, min(t + period + wait, stamp + LONGEST_WAIT)
-            )
-        elif not before:
-            self._late[source] = _Expected(t, now - t)
+            self._awaited[source] = stamp, min(t + period + wait, stamp + LONGEST_WAIT)
 
     def at(self, now: float) -> float:
         horizon = now
-        for _, _, stamp, given_up_at in self._late.values():
+        for stamp, given_up_at in self._awaited.values():
             if stamp < horizon and now < given_up_at:
                 horizon = stamp
         return horizon

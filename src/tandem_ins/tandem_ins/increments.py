@@ -10,7 +10,8 @@ import struct
 import numpy as np
 
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector
-from tandem_core.jit import jitable, kernel
+from tandem_core.jit import compiled_as, jitable, kernel
+from tandem_core.linalg import zero_vector
 from tandem_core.records import Imu
 from tandem_core.rotations import IDENTITY, compose, from_rotvec, rotate, to_rotvec
 from tandem_core.vectors import ZERO, add, add_scaled, cross, multiply, put, scale, subtract, take
@@ -33,6 +34,8 @@ FORCE_VIBRATION = 19
 GAP = 22  # s², the length of any hole in the samples times its overlap with the stretch
 ALIASED = 23  # (2) the share of the variance of each vibration that has been seen to be white
 INCREMENT_SIZE = 25
+INSTANTANEOUS = np.array([float(i >= MEAN_RATE and i != GAP) for i in range(INCREMENT_SIZE)])
+"""An increment times this is the one that follows it and takes no time."""
 
 WINDOW = 0.1
 SLOW_LAG, SLOW_MARGIN = 0.025, 4.0
@@ -68,9 +71,7 @@ class ImuBuffer:
         self._bytes = self._rows.data
 
 
-@jitable
-def index_at(samples: Matrix, t: float) -> int:
-    """The first sample at or after t, or else the last."""
+def _index_at_loops(samples: Matrix, t: float) -> int:
     low, high = 0, len(samples) - 1
     while low < high:
         middle = (low + high) // 2
@@ -79,6 +80,12 @@ def index_at(samples: Matrix, t: float) -> int:
         else:
             high = middle
     return low
+
+
+@compiled_as(_index_at_loops)
+def index_at(samples: Matrix, t: float) -> int:
+    """The first sample at or after t, or else the last."""
+    return min(int(samples[:, 0].searchsorted(t)), max(len(samples) - 1, 0))
 
 
 @jitable
@@ -164,7 +171,7 @@ def motion_between(samples: Matrix, start: float, end: float, mounting: Quat) ->
     """An increment without its vibration; `mounting` is `rot_body_from_imu`."""
     angle, velocity, position, gap = integrate(samples, start, end)
     first, last = index_at(samples, end - WINDOW), index_at(samples, end)
-    increment = np.zeros(INCREMENT_SIZE)
+    increment = zero_vector(INCREMENT_SIZE)
     increment[DURATION], increment[GAP] = end - start, gap
     put(increment, DELTA_ANGLE, rotate(mounting, angle))
     put(increment, DELTA_VELOCITY, rotate(mounting, velocity))

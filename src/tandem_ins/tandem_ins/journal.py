@@ -7,6 +7,7 @@ late measurement, or dropping a yaw hypothesis, needs no bookkeeping here.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from tandem_core import kalman
 from tandem_core.arrays import Matrix, Vector
 from tandem_ins.anchors import Anchor
 
@@ -24,6 +25,13 @@ class Correction(NamedTuple):
     jacobian: Matrix
     information: Matrix
     gain_rows: Matrix
+
+    @classmethod
+    def of(cls, covariance: Matrix, rows: tuple[Vector, Matrix], sigma: Vector) -> "Correction":
+        """What fusing those rows, with that white noise, would do."""
+        projected, total = kalman.innovation_covariance(covariance, rows[1], sigma * sigma)
+        information = kalman.invert(total)[0]
+        return cls(*rows, information, information @ projected)
 
 
 class Mark(NamedTuple):

@@ -80,6 +80,8 @@ class Kind(NamedTuple):
         blind: whether, at rest, only its first reading can show the yaw, and none of its states
             turns with it. While all sources are, the search for yaw costs nothing at rest.
             A function that says so gets the settings and the configuration.
+        sporadic: whether it speaks only when the robot has moved, as AMCL does. Its first reading
+            may then be old, and its silence at rest is no fault.
     """
 
     name: str
@@ -95,6 +97,7 @@ class Kind(NamedTuple):
     thinned: bool = False
     place: Callable[[Any, Any, Any], tuple[float, float, float] | None] | None = None
     blind: bool | Callable[[Any, Any], bool] = False
+    sporadic: bool = False
 
     def channels_of(self, source: str) -> list[Channel]:
         """As that source has them."""

@@ -1,24 +1,31 @@
 """The position and velocity of a point on the body, one axis at a time, with Jacobian rows."""
 
-from tandem_core.arrays import Vec3, Vector
-from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic
+from tandem_core.arrays import Matrix, Vec3, Vector
+from tandem_core.geodesy import TangentFrame, to_ecef, vertical_at
 from tandem_core.jit import jitable
+from tandem_core.linalg import zero_matrix, zero_vector
 from tandem_core.rotations import rotate, unrotate
-from tandem_core.vectors import UP, add, cross, dot, put, take
+from tandem_core.vectors import add, cross, dot, put, take
 from tandem_ins.increments import MEAN_RATE
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY, attitude
 from tandem_ins.strapdown import body_rate, put_gyro_terms
 
 
 @jitable
+def blank_rows(count: int, state: Vector) -> tuple[Vector, Matrix]:
+    """An innovation and a Jacobian to fill in."""
+    return zero_vector(count), zero_matrix(count, len(state))
+
+
+@jitable
 def height_of(state: Vector, arm: Vec3, frame: TangentFrame, row: Vector) -> tuple[float, Vec3]:
     """The ellipsoid height of the point at `arm` from the IMU, and the vertical there."""
     arm_nav = rotate(attitude(state), arm)
-    place = to_geodetic(frame, add(take(state, POSITION), arm_nav))
-    up = rotate(rot_frame_from_enu(frame, place), UP)
+    up_ecef, height = vertical_at(to_ecef(frame, add(take(state, POSITION), arm_nav)))
+    up = unrotate(frame[1], up_ecef)
     put(row, POSITION, up)
     put(row, ATTITUDE, cross(arm_nav, up))
-    return place[2], up
+    return height, up
 
 
 @jitable

@@ -80,6 +80,7 @@ class Source:
         channels: the names under which it is tested, in the order of its kind's.
         say: tells the user something about it, once.
         blind: as its kind is, with these settings.
+        kept: a key, and what its kind has worked out from that key and these settings alone.
     """
 
     def __init__(
@@ -88,6 +89,7 @@ class Source:
         """It joins the `layout`."""
         self.name, self.settings, self.say = name, getattr(config, name), say
         self.kind, self._layout, self.at = kind, layout, dict[str, int]()
+        self.kept: tuple[Any, Any] = None, None
         self.blind = kind.blind(self.settings, config) if callable(kind.blind) else kind.blind
         self._blocks = {each.name: each for each in kind.states(self.settings, config)}
         self.channels = tuple(each.name for each in kind.channels_of(name))

@@ -43,7 +43,7 @@ class LostSamples:
 
     def settle(self, now: float) -> float:
         """Fill the holes that have all their neighbours. Returns up to when samples are final."""
-        if now - self._timed_at > 1 and len(samples := self._buffer.samples[-40:]) > 10:
+        if now - self._timed_at > 1.0 and len(samples := self._buffer.samples[-40:]) > 10:
             self._timed_at, self._period = now, median((samples[1:, 0] - samples[:-1, 0]).tolist())
             fast = self._period < LONGEST_PERIOD
             self.shortest_hole = ONE_LOST[0] * self._period if fast else math.inf

@@ -9,7 +9,17 @@ import numpy as np
 from tandem_core.arrays import Quat, Vec3, Vector
 from tandem_core.jit import jitable
 from tandem_core.rotations import aligning, compose, from_rotvec, normalise, rotate, to_rotvec
-from tandem_core.vectors import UP, add, add_scaled, norm, put, scale, take
+from tandem_core.vectors import (
+    UP,
+    add,
+    add_scaled,
+    norm,
+    put,
+    put_quaternion,
+    scale,
+    take,
+    take_quaternion,
+)
 
 TIME = 0
 POSITION = 1
@@ -27,8 +37,7 @@ def new_odom() -> Vector:
 
 @jitable
 def rotation_of(odom: Vector) -> Quat:
-    x, y, z = take(odom, ROTATION)
-    return x, y, z, float(odom[ROTATION + 3])
+    return take_quaternion(odom, ROTATION)
 
 
 @jitable
@@ -47,7 +56,6 @@ def reckon(
     position = add_scaled(take(odom, POSITION), add(take(odom, VELOCITY), velocity), dt / 2)
     put(odom, POSITION, position)
     put(odom, VELOCITY, velocity)
-    for i in range(4):
-        odom[ROTATION + i] = rotation[i]
+    put_quaternion(odom, ROTATION, rotation)
     odom[DRIFT] += speed_sigma * dt
     odom[DURATION] += dt

@@ -9,7 +9,7 @@ from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector, quick
 from tandem_core.frames import Pose
 from tandem_core.jit import jitable, kernel
-from tandem_core.linalg import product, transposed
+from tandem_core.linalg import product, transposed, zero_matrix, zero_vector
 from tandem_core.rotations import compose, from_rotvec, inverse, rotate, unrotate
 from tandem_core.vectors import (
     AXES,
@@ -20,6 +20,7 @@ from tandem_core.vectors import (
     cross,
     dot,
     put,
+    put_quaternion,
     scale,
     subtract,
     take,
@@ -27,7 +28,7 @@ from tandem_core.vectors import (
 from tandem_ins import estimate as column
 from tandem_ins.anchors import Anchor
 from tandem_ins.coasting import coast
-from tandem_ins.increments import DELTA_ANGLE, motion_between
+from tandem_ins.increments import integrate, motion_between
 from tandem_ins.kinematics import body_velocity
 from tandem_ins.odom import DRIFT, DURATION, TIME, reckon, rotation_of
 from tandem_ins.odom import POSITION as ODOM_XYZ
@@ -95,41 +96,47 @@ class Extrapolator:
     def estimate(
         self, snapshot: Snapshot, samples: Matrix, t: float, risk: float
     ) -> column.Estimate:
-        start, state, covariance, yaw_known, disputed, in_map = snapshot
-        since, self._previous = self._previous if self._previous < t else t, t
-        map_frame, on_earth = self.map_frame, covariance
+        self.take_up(snapshot, risk)
+        return self.at(samples, t)
+
+    def take_up(self, snapshot: Snapshot, risk: float) -> None:
+        """Work out what all the outputs from that snapshot share."""
+        start, state, on_earth, yaw_known, disputed, in_map = snapshot
+        map_frame, covariance, mounting = self.map_frame, on_earth, self._mounting
         if in_map:
             map_frame, covariance = Pose(*self._frame).then(in_map.pose)[:], in_map.covariance
-        values, covariance = _extrapolate(
+        self._mapped, self._whole = map_frame is not None, self.located and self.has_height
+        self._shared = (
+            start,
             state,
             covariance,
             on_earth if self.located else covariance,
-            samples,
-            (start, since, t),
             self._frame,
             map_frame or self._frame,
-            self._mounting.imu.rotation,
-            self._mounting.base_arm,
+            mounting.imu.rotation,
+            mounting.base_arm,
             self._odom,
             multipliers(risk) + disputed,
             self._inertial,
+            bool((yaw_known and map_frame) or (in_map and self.located)),
         )
-        known = (yaw_known and map_frame) or (in_map and self.located)
-        values[column.YAW_KNOWN] = 1.0 if known else 0.0
-        if map_frame is None:
+
+    def at(self, samples: Matrix, t: float) -> column.Estimate:
+        """From the snapshot last taken up."""
+        since, self._previous = self._previous if self._previous < t else t, t
+        estimate = _estimate(_extrapolate(samples, since, t, *self._shared))
+        if not self._whole:
+            self._blank_the_unknown(*estimate)
+        return estimate
+
+    def _blank_the_unknown(self, values: Vector, covariance: Matrix) -> None:
+        if not self._mapped:
             values[column.GEODETIC : column.YAW_KNOWN] = math.nan
         elif not self.located:
             values[column.GEODETIC : column.MAP_POSITION] = math.nan
             put(values, column.SIGMA_ENU, take(np.sqrt(np.abs(covariance.diagonal())), 0))
-        elif not self.has_height:
+        else:
             values[column.GEODETIC + 2] = math.nan
-        return _estimate((values, covariance))
-
-
-@jitable
-def _put_quaternion(values: Vector, start: int, rotation: Quat) -> None:
-    put(values, start, (rotation[0], rotation[1], rotation[2]))
-    values[start + 3] = rotation[3]
 
 
 @jitable
@@ -142,11 +149,13 @@ def _put_position_row(row: Vector, axis: Vec3, arm_nav: Vec3, velocity: Vec3, ag
 
 @kernel
 def _extrapolate(
+    samples: Matrix,
+    since: float,
+    t: float,
+    start: float,
     state: Vector,
     covariance: Matrix,
     on_earth: Matrix,
-    samples: Matrix,
-    times: Vec3,
     frame: geodesy.TangentFrame,
     map_frame: geodesy.TangentFrame,
     mounting: Quat,
@@ -154,12 +163,12 @@ def _extrapolate(
     odom: Vector,
     protection: tuple[float, float, float, float],
     inertial: bool,
+    yaw_known: bool,
 ) -> tuple[Vector, Matrix]:
-    """`times` are those of the state, of the previous output and of this one.
+    """The output at `t`. The last one was at `since`, and the state is of the time `start`.
 
     `covariance` is as seen from the map, and `on_earth` as seen from the Earth.
     """
-    start, since, t = times
     state = state.copy()
     increment = motion_between(samples, start, t, mounting)
     if inertial:
@@ -175,11 +184,12 @@ def _extrapolate(
     at_imu = add_scaled(take(state, VELOCITY), accel, latency)
     position = add_scaled(take(state, POSITION), add_scaled(at_imu, accel, -latency / 2), latency)
     velocity = add(at_imu, rotate(rot, cross(rate, base_arm)))
-    place = geodesy.to_geodetic(frame, add(position, arm_nav))
+    ecef = geodesy.to_ecef(frame, add(position, arm_nav))
+    place = geodesy.geodetic_from_ecef(ecef)
     rot_map_from_nav = compose(inverse(map_frame[1]), frame[1])
     rot_nav_from_enu = geodesy.rot_frame_from_enu(frame, place)
 
-    jacobian = np.zeros((12, PUBLISHED))
+    jacobian = zero_matrix(12, PUBLISHED)
     for i in range(3):
         map_axis, body_axis = unrotate(rot_map_from_nav, AXES[i]), rotate(rot, AXES[i])
         enu_axis = rotate(rot_nav_from_enu, AXES[i])
@@ -197,7 +207,7 @@ def _extrapolate(
                 spread[i, j] = spread[j, i] = 0.0
 
     if since < t:
-        angle = take(motion_between(samples, since, t, mounting), DELTA_ANGLE)
+        angle = rotate(mounting, integrate(samples, since, t)[0])
         rate = scale(corrected_angle(state, angle, t - since), 1 / (t - since))
     if inertial:
         rate = subtract(rate, unrotate(rot, geodesy.earth_rate_in(frame)))
@@ -207,12 +217,12 @@ def _extrapolate(
     reckon(odom, t - since, scale(rate, t - since), velocity_body, up_body, speed_sigma)
     odom[TIME] = t
 
-    values = np.empty(column.VALUE_COUNT)
-    values[0] = t
+    values = zero_vector(column.VALUE_COUNT)
+    values[0], values[column.YAW_KNOWN] = t, 1.0 if yaw_known else 0.0
     put(values, column.GEODETIC, place)
-    put(values, column.MAP_POSITION, geodesy.to_local(map_frame, place))
+    put(values, column.MAP_POSITION, unrotate(map_frame[1], subtract(ecef, map_frame[0])))
     put(values, column.MAP_VELOCITY, rotate(rot_map_from_nav, velocity))
-    _put_quaternion(values, column.MAP_ROTATION, compose(rot_map_from_nav, rot))
+    put_quaternion(values, column.MAP_ROTATION, compose(rot_map_from_nav, rot))
     for i in range(3):
         values[column.SIGMA_ENU + i] = math.sqrt(abs(spread[9 + i, 9 + i]))
     values[column.SIGMA_YAW] = math.sqrt(abs(spread[5, 5]))
@@ -220,7 +230,7 @@ def _extrapolate(
     values[column.PROTECTION] = protection[0] * horizontal_sigma + protection[2]
     values[column.PROTECTION + 1] = protection[1] * values[column.SIGMA_ENU + 2] + protection[3]
     put(values, column.ODOM_POSITION, take(odom, ODOM_XYZ))
-    _put_quaternion(values, column.ODOM_ROTATION, rotation_of(odom))
+    put_quaternion(values, column.ODOM_ROTATION, rotation_of(odom))
     put(values, column.BODY_VELOCITY, velocity_body)
     put(values, column.BODY_RATE, rate)
     values[column.ODOM_DRIFT], values[column.ODOM_DRIFT + 1] = odom[DRIFT], odom[DURATION]

@@ -8,6 +8,7 @@ from tandem_core import kalman
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import compiled_as, jitable, kernel
+from tandem_core.linalg import zero_vector
 from tandem_core.rotations import unrotate
 from tandem_core.vectors import AXES, add_scaled, dot, multiply, norm, take
 from tandem_ins.increments import ALIASED, DURATION, FORCE_VIBRATION, GAP, RATE_VIBRATION
@@ -20,7 +21,7 @@ GAP_FORCE_SIGMA = 1.0
 
 
 def _wander_loops(decay_rate: Vector, density: Vector, dt: float) -> tuple[Vector, Vector]:
-    decay, noise = np.empty(len(density)), np.empty(len(density))
+    decay, noise = zero_vector(len(density)), zero_vector(len(density))
     for i in range(len(density)):
         decay[i], noise[i] = 1.0, density[i] * dt
         if decay_rate[i] > 0.0:

@@ -10,6 +10,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import jitable, kernel
+from tandem_core.linalg import zero_vector
 from tandem_core.records import Clipped, Imu
 from tandem_core.vectors import take
 from tandem_ins import aliasing
@@ -93,8 +94,8 @@ class Screen:
             return self._decide(last, self._held, sample)
         if self._rail:
             return self._take(self._off_rail(last, sample))
-        if sample.t - last.t > LONGEST_STEP:
-            likely = np.maximum(self.watch.lively, LEAST_LIVELY) * min(sample.t - last.t, 1.0)
+        if (step := sample.t - last.t) > LONGEST_STEP:
+            likely = np.maximum(self.watch.lively, LEAST_LIVELY) * min(step, 1.0)
             self.buffer.doubts.add(last.t, sample.t, likely)
         elif type(sample) is Clipped:
             self.buffer.doubts.add(last.t, sample.t, _clipped_sigma(sample))
@@ -105,6 +106,10 @@ class Screen:
         ) and self._jumped(last, sample):
             self._held = sample
             return False
+        elif step <= self.lost.shortest_hole:
+            self._last = sample
+            self.buffer.append(sample)
+            return True
         return self._take(sample)
 
     def carry_on(self, t: float) -> Imu:
@@ -231,8 +236,8 @@ def _survey(
 
     `limits` rise to the largest readings. `usual` and `lively` follow their means.
     """
-    first, shares, fading = index_at(samples, t - WINDOW), np.zeros(6), min(dt / LIVELY_TIME, 1.0)
-    count = len(samples) - first
+    first, shares = index_at(samples, t - WINDOW), zero_vector(6)
+    count, fading = len(samples) - first, min(dt / LIVELY_TIME, 1.0)
     for axis in range(6):
         mean, at_limit = 0.0, 0
         for index in range(first, len(samples)):

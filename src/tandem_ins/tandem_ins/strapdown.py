@@ -7,11 +7,10 @@ With W the Earth's rate, C the attitude and g normal gravity along the ellipsoid
 The frame is rigid, so there is no transport rate and no trouble at the poles.
 """
 
-import numpy as np
-
 from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import jitable, kernel
+from tandem_core.linalg import zero_matrix
 from tandem_core.rotations import compose, from_rotvec, rotate, to_rotvec, unrotate
 from tandem_core.vectors import (
     AXES,
@@ -19,7 +18,6 @@ from tandem_core.vectors import (
     add_scaled,
     cross,
     multiply,
-    norm,
     put,
     scale,
     subtract,
@@ -76,10 +74,9 @@ def acceleration(state: Vector, increment: Vector) -> Vec3:
 
 
 @kernel
-def manoeuvring(state: Vector, increment: Vector) -> tuple[float, float, float]:
-    """The sizes of the recent turn rate, acceleration, and horizontal acceleration."""
-    east, north, up = acceleration(state, increment)
-    return norm(body_rate(state, increment)), norm((east, north, up)), norm((east, north, 0.0))
+def manoeuvring(state: Vector, increment: Vector) -> tuple[Vec3, Vec3]:
+    """`body_rate` and `acceleration`, for callers that are not kernels."""
+    return body_rate(state, increment), acceleration(state, increment)
 
 
 @jitable
@@ -103,10 +100,7 @@ def advance(state: Vector, increment: Vector, frame: geodesy.TangentFrame) -> tu
     push, shift = rotate(rot_nav_from_start, push), rotate(rot_nav_from_start, shift)
 
     position, velocity = take(state, states.POSITION), take(state, states.VELOCITY)
-    place = geodesy.to_geodetic(frame, add_scaled(position, velocity, dt / 2))
-    gravity = rotate(
-        geodesy.rot_frame_from_enu(frame, place), (0.0, 0.0, -geodesy.normal_gravity(place))
-    )
+    gravity = geodesy.gravity_in(frame, add_scaled(position, velocity, dt / 2))
     pull = add_scaled(gravity, cross(earth_rate, velocity), -2.0)
 
     position = add(add_scaled(position, add_scaled(velocity, pull, dt / 2), dt), shift)
@@ -142,7 +136,7 @@ def transition(
     rot_nav_from_middle = compose(states.attitude(state), from_rotvec(scale(angle, -0.5)))
     sensed = unrotate(rot_nav_from_middle, push)
     earth_turn = scale(geodesy.earth_rate_in(frame), dt)
-    rows = np.zeros((states.KINEMATIC, len(state)))
+    rows = zero_matrix(states.KINEMATIC, len(state))
     for i in range(3):
         axis = AXES[i]
         body_axis = unrotate(rot_nav_from_middle, axis)

@@ -6,8 +6,6 @@ bounds the velocity error without it.
 
 import math
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Quat, Vector
 from tandem_core.atmosphere import density_ratio
 from tandem_core.geodesy import to_geodetic
@@ -20,6 +18,7 @@ from tandem_fusion.aiding.common import Epoch, chosen_sigma, locked_out, only
 from tandem_fusion.config import AirspeedConfig, FusionConfig
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind
+from tandem_ins.kinematics import blank_rows
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY, attitude, pair
 
 MAX_SPEED, LOST_SCALE = 400.0, 0.3
@@ -36,7 +35,7 @@ def linearise(
     """Rows for the true airspeed, and for the air's speed along the sensor's y axis."""
     air, gain = subtract(take(state, VELOCITY), pair(state, wind_at)), 1 + float(state[scale_at])
     speed, left = max(norm(air), 1e-3), rotate(compose(attitude(state), mounting), AXES[1])
-    innovation, jacobian = np.empty(2), np.zeros((2, len(state)))
+    innovation, jacobian = blank_rows(2, state)
     innovation[0], innovation[1] = measured - gain * speed, -dot(left, air)
     for i, axis in enumerate((scale(air, gain / speed), left)):
         put(jacobian[i], VELOCITY, axis)

@@ -3,11 +3,9 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.atmosphere import height_per_pascal, pressure_height
-from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame, geodetic_from_ecef
+from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame, vertical_at
 from tandem_core.jit import kernel
 from tandem_core.records import Pressure
 from tandem_core.vectors import ZERO, dot, take
@@ -16,7 +14,7 @@ from tandem_fusion.config import BaroConfig
 from tandem_ins import states
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
-from tandem_ins.kinematics import height_of
+from tandem_ins.kinematics import blank_rows, height_of
 
 CHANNEL = "baro"
 CHANNELS = (CHANNEL,)
@@ -40,7 +38,7 @@ def problem(record: Pressure) -> str:
 
 
 def height_sigma(record: Pressure, config: BaroConfig) -> float:
-    variance = record.variance * height_per_pascal(record.pressure) ** 2
+    variance = record.variance and record.variance * height_per_pascal(record.pressure) ** 2
     return max(chosen_sigma(variance, config.noise, config.override_covariance), config.noise_floor)
 
 
@@ -52,10 +50,10 @@ def linearise(
     at: int = states.BARO_OFFSET,
     arm: Vec3 = ZERO,
 ) -> tuple[Vector, Matrix]:
-    innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
+    innovation, jacobian = blank_rows(1, state)
     row, velocity = jacobian[0], take(state, states.VELOCITY)
     height, _ = height_of(state, arm, frame, row)
-    climb = height - geodetic_from_ecef(frame[0])[2]
+    climb = height - vertical_at(frame[0])[1]
     velocity_head = dot(velocity, velocity) / (2 * STANDARD_GRAVITY)
     # Scale and airflow stay out of the position and velocity columns. With them in, each change
     # of their estimates would seem to reveal the absolute height, which a barometer cannot.
@@ -86,7 +84,7 @@ def fuse(nav: Filter, record: Pressure, epoch: Epoch) -> None:
         nav.forget(at, (WIDE,))
         nav.state[at] += innovation[0]
         innovation[0] = 0.0
-    airflow = AIRFLOW_NOISE_SHARE * config.airflow * jacobian[0, at + AIRFLOW]
+    airflow = AIRFLOW_NOISE_SHARE * config.airflow * jacobian.item(at + AIRFLOW)
     sigma = math.hypot(height_sigma(record, config) / math.sqrt(epoch.samples), airflow)
     nav.fuse(channel, epoch.t, (innovation, jacobian), [sigma], config.gate)
 

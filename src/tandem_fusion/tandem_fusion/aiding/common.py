@@ -1,6 +1,5 @@
 """What aiding modules share: their view of one instant, and the choice of a noise figure."""
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -80,13 +79,16 @@ def split_sigma(sigma: float, white_share: float, floor: float, mode: str) -> tu
     return max(sigma * white_share, floor), sigma * math.sqrt(1 - white_share**2)
 
 
-@functools.lru_cache(maxsize=64)
-def split_sigmas(
-    east: float, north: float, up: float, white_share: float, floor: float, mode: str
-) -> tuple[Vec3, Vec3]:
-    """The white and the correlated sigmas. Most receivers state the same ones for long."""
-    x, y, z = (split_sigma(each, white_share, floor, mode) for each in (east, north, up))
-    return (x[0], y[0], z[0]), (x[1], y[1], z[1])
+def sigmas_of(record: Fix | GnssVelocity, epoch: Epoch) -> tuple[Sequence[float], Vec3, Vec3]:
+    """The whole, the white and the correlated sigmas. Most receivers state the same for long."""
+    source, variance = epoch.source, tuple(record.variance)
+    if source.kept[0] != variance:
+        settings, mode = source.settings, epoch.config.mode
+        whole = sigma_enu(record, settings)
+        parts = (split_sigma(e, settings.white_share, settings.noise_floor, mode) for e in whole)
+        source.kept = variance, (whole, *zip(*parts, strict=True))
+    sigmas: tuple[Sequence[float], Vec3, Vec3] = source.kept[1]
+    return sigmas
 
 
 def stated(variance: float) -> bool:

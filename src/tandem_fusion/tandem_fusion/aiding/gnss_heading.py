@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from tandem_core import ned
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic
@@ -15,6 +13,7 @@ from tandem_fusion.aiding.common import Epoch, chosen_sigma
 from tandem_fusion.config import HeadingConfig
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Channel, Kind, Role
+from tandem_ins.kinematics import blank_rows
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, attitude
 from tandem_ins.strapdown import body_rate
 
@@ -39,7 +38,7 @@ def linearise(
     level = max(east * east + north * north, 1e-12)
     gradient = rotate(rot_nav_from_enu, (-east * up / level, -north * up / level, 1.0))
     yaw_rate = dot(gradient, rotate(rot, body_rate(state, increment)))
-    innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
+    innovation, jacobian = blank_rows(1, state)
     innovation[0] = wrap(yaw - math.atan2(north, east) - yaw_rate * state[LATENCY])
     put(jacobian[0], ATTITUDE, gradient)
     jacobian[0, LATENCY] = yaw_rate

@@ -7,8 +7,6 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import TangentFrame, on_earth, rot_frame_from_enu, to_geodetic, to_local
 from tandem_core.jit import kernel
@@ -27,8 +25,7 @@ from tandem_core.vectors import (
     subtract,
     take,
 )
-from tandem_fusion.aiding import shifts
-from tandem_fusion.aiding.common import WIDE, Epoch, locked_out, only, sigma_enu, split_sigmas
+from tandem_fusion.aiding.common import WIDE, Epoch, locked_out, only, sigmas_of
 from tandem_fusion.aiding.trust import (
     ON_PROBATION,
     barometer_holds,
@@ -38,10 +35,10 @@ from tandem_fusion.aiding.trust import (
     understatement,
 )
 from tandem_fusion.config import FusionConfig, GnssConfig
-from tandem_ins import states
+from tandem_ins import shifts, states
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
-from tandem_ins.kinematics import put_errors
+from tandem_ins.kinematics import blank_rows, put_errors
 from tandem_ins.strapdown import acceleration
 
 CHANNELS = HORIZONTAL, VERTICAL = "gnss_position", "gnss_height"
@@ -56,6 +53,8 @@ NO_HEIGHT, ANTENNAS = "no_height", "antennas"
 """In a filter's memory: that it started from fixes without altitude; each receiver's arm."""
 HIGHEST_START, TOGETHER_WITHIN = 5e3, 2.5
 DRIFTING = "the height has drifted away from the barometer's"
+_LEVEL_AXES, _UP_AXIS = range(2), range(2, 3)
+_LEVEL_AIDS, _VERTICAL_AIDS = (Role.PLACE, Role.VELOCITY), (Role.HEIGHT, Role.CLIMB, Role.PRESSURE)
 
 
 class Dispute(NamedTuple):
@@ -97,7 +96,7 @@ def linearise(
     if math.isnan(place[2]):
         place = place[0], place[1], to_geodetic(frame, antenna)[2]
     miss, rot = subtract(to_local(frame, place), antenna), rot_frame_from_enu(frame, place)
-    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    innovation, jacobian = blank_rows(3, state)
     for i in range(3):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
         error = put_errors(row, state, i, correlated_sigma[i], error_at, bias_at)
@@ -112,17 +111,14 @@ def linearise(
 def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
     source, t = epoch.source, epoch.t
     config, (level, height), at = source.settings, source.channels, source.at["fix_error"]
-    fix, sigma = _as_used(fix, config, epoch.config), sigma_enu(fix, config)
-    white, correlated = split_sigmas(
-        *sigma, config.white_share, config.noise_floor, epoch.config.mode
-    )
+    fix, (sigma, white, correlated) = _as_used(fix, config, epoch.config), sigmas_of(fix, epoch)
     first, arm = level not in nav.health, epoch.mounting.arm(fix.frame, config.position)
     if _notice_new_solution(nav, level, at, correlated[0]):
         shifts.forget(nav, level, height)
     has_baro = barometer_holds(nav, epoch)
     if epoch.config.adaptive:
-        flat = understatement(nav, level, t, range(2), correlated[0], at=at)
-        up = understatement(nav, height, t, range(2, 3), correlated[2], witnessed=has_baro, at=at)
+        flat = understatement(nav, level, t, _LEVEL_AXES, correlated[0], at=at)
+        up = understatement(nav, height, t, _UP_AXIS, correlated[2], witnessed=has_baro, at=at)
         correlated = multiply(correlated, (flat, flat, up))
     if others := _other_antennas(nav, level, arm, t):
         white, correlated = _beside(nav, arm, others, white, correlated)
@@ -133,10 +129,10 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
         _recover_horizontally(nav, epoch, level)
         innovation, jacobian = linearise(nav.state, *model)
         rows, noise = only(used, (innovation[:2], jacobian[:2]), white[:2])
-        coasting = nav.unheld_for(t, Role.PLACE, Role.VELOCITY)
+        coasting = nav.unheld_for(t, *_LEVEL_AIDS)
         before = shifts.level(nav)
         verdict = fuse_weighed(nav, level, epoch, rows, noise, config.gate, coasting)
-        shifts.follow(nav, epoch, verdict, before, shifts.level(nav))
+        shifts.follow(nav, epoch.source.say, verdict, before, shifts.level(nav))
         _follow_dispute(nav, verdict, white[0])
 
     wanted = config.use_height and "z" in config.axes
@@ -147,12 +143,12 @@ def fuse(nav: Filter, fix: Fix, epoch: Epoch) -> None:
         _recover_vertically(nav, epoch, height, has_baro)
         innovation, jacobian = linearise(nav.state, *model)
         rows = innovation[2:], jacobian[2:]
-        coasting = nav.unheld_for(t, Role.HEIGHT, Role.CLIMB, Role.PRESSURE)
+        coasting = nav.unheld_for(t, *_VERTICAL_AIDS)
         error = innovation.item(2) + correlated[2] * nav.state.item(at + 2)
         veto = _drifting(nav, error, sigma[2], config) if has_baro else ""
         before = shifts.height(nav)
         verdict = fuse_weighed(nav, height, epoch, rows, white[2:], config.gate, coasting, veto)
-        shifts.follow(nav, epoch, verdict, before, shifts.height(nav))
+        shifts.follow(nav, epoch.source.say, verdict, before, shifts.height(nav))
         _follow_dispute(nav, verdict, white[2])
 
 
@@ -196,7 +192,7 @@ def _drifting(nav: Filter, error: float, stated: float, config: GnssConfig) -> s
 
 def _notice_new_solution(nav: Filter, channel: str, at: int, sigma: float) -> bool:
     before = nav.memory.get(key := channel + "_sigma", sigma)
-    if new := max(sigma, before) > NEW_SOLUTION_RATIO * min(sigma, before):
+    if new := sigma > NEW_SOLUTION_RATIO * before or before > NEW_SOLUTION_RATIO * sigma:
         nav.state[at : at + 3] = 0.0
         nav.forget(at, (1.0, 1.0, 1.0))
     nav.memory[key] = sigma

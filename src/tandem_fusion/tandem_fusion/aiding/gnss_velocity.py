@@ -3,22 +3,20 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import TangentFrame, rot_frame_from_enu, to_geodetic
 from tandem_core.jit import kernel
 from tandem_core.records import GnssVelocity
 from tandem_core.rotations import rotate, unrotate
 from tandem_core.vectors import AXES, add, add_scaled, cross, dot, put, scale, take
-from tandem_fusion.aiding.common import Epoch, only, sigma_enu, split_sigmas
+from tandem_fusion.aiding.common import Epoch, only, sigmas_of
 from tandem_fusion.aiding.trust import fuse_weighed
 from tandem_fusion.config import FusionConfig, GnssVelocityConfig
 from tandem_ins import states
 from tandem_ins.filter import Filter
 from tandem_ins.increments import MEAN_FORCE, MEAN_RATE
 from tandem_ins.kinds import Block, Channel, Kind, Role
-from tandem_ins.kinematics import put_errors
+from tandem_ins.kinematics import blank_rows, put_errors
 from tandem_ins.strapdown import (
     acceleration,
     body_force,
@@ -30,6 +28,7 @@ from tandem_ins.strapdown import (
 
 CHANNELS = HORIZONTAL, VERTICAL = "gnss_velocity", "gnss_climb"
 MAX_SPEED = 1e3
+_VERTICAL_AIDS = Role.CLIMB, Role.PRESSURE
 
 
 def problem(record: GnssVelocity) -> str:
@@ -63,7 +62,7 @@ def linearise(
     swing = rotate(rot, cross(body_rate(state, increment), arm))
     antenna = add_scaled(add(take(state, states.VELOCITY), swing), accel, lead)
     rot_nav_from_enu = rot_frame_from_enu(frame, to_geodetic(frame, take(state, states.POSITION)))
-    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    innovation, jacobian = blank_rows(3, state)
     for i in range(3):
         axis, row = rotate(rot_nav_from_enu, AXES[i]), jacobian[i]
         body_axis = unrotate(rot, axis)
@@ -81,12 +80,9 @@ def linearise(
 def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
     source, t = epoch.source, epoch.t
     config, (level, climb) = source.settings, source.channels
-    east, north, up = sigma_enu(record, config)
-    white, correlated = split_sigmas(
-        east, north, up, config.white_share, config.noise_floor, epoch.config.mode
-    )
+    _, white, correlated = sigmas_of(record, epoch)
     # A receiver's tracking loops trail behind a manoeuvre.
-    trailing = config.jitter * manoeuvring(nav.state, epoch.increment)[1]
+    trailing = config.jitter * math.hypot(*manoeuvring(nav.state, epoch.increment)[1])
     white = (
         math.hypot(white[0], trailing),
         math.hypot(white[1], trailing),
@@ -100,11 +96,11 @@ def fuse(nav: Filter, record: GnssVelocity, epoch: Epoch) -> None:
     if any(used := ["x" in config.axes, "y" in config.axes]):
         innovation, jacobian = linearise(nav.state, *model)
         rows, noise = only(used, (innovation[:2], jacobian[:2]), white[:2])
-        fuse_weighed(nav, level, epoch, rows, noise, config.gate, nav.unheld_for(t, Role.VELOCITY))
+        fuse_weighed(nav, level, epoch, rows, noise, config.gate, nav.unheld_for(t, *_LEVEL.roles))
     if has_climb(record) and "z" in config.axes:
         innovation, jacobian = linearise(nav.state, *model)
         rows = innovation[2:], jacobian[2:]
-        coasting = nav.unheld_for(t, Role.CLIMB, Role.PRESSURE)
+        coasting = nav.unheld_for(t, *_VERTICAL_AIDS)
         fuse_weighed(nav, climb, epoch, rows, white[2:], config.gate, coasting)
 
 

@@ -20,8 +20,9 @@ from tandem_fusion.config import MagConfig
 from tandem_fusion.fusing.process import MICROTESLA
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind
+from tandem_ins.kinematics import blank_rows
 from tandem_ins.states import ATTITUDE, MAG_FIELD, attitude
-from tandem_ins.strapdown import body_rate
+from tandem_ins.strapdown import manoeuvring
 
 CHANNELS = CHANNEL, COMPASS = "mag", "compass"
 WEAKEST, STRONGEST = 1e-6, 1e-3
@@ -49,7 +50,7 @@ def calibrated(field: Vec3, config: MagConfig) -> Vec3:
 def linearise(state: Vector, field_body: Vec3, at: int = MAG_FIELD) -> tuple[Vector, Matrix]:
     """One row per body axis, in µT. The bias follows the field, which is `at`."""
     rot, field = attitude(state), take(state, at)
-    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    innovation, jacobian = blank_rows(3, state)
     for i in range(3):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
         innovation[i] = field_body[i] - dot(axis, field) - state[at + 3 + i]
@@ -62,21 +63,28 @@ def linearise(state: Vector, field_body: Vec3, at: int = MAG_FIELD) -> tuple[Vec
 def fuse(nav: Filter, record: MagneticField, epoch: Epoch) -> None:
     config, (channel, compass) = epoch.source.settings, epoch.source.channels
     at = epoch.source.at["mag_field"]
-    rotation = epoch.mounting.rotation(record.frame, config.rpy)
-    field_body = scale(rotate(rotation, calibrated(record.field, config)), 1 / MICROTESLA)
     if not nav.yaw_known:
         nav.health.pop(channel, None)
-        if compass not in nav.health:
-            _fuse_compass(nav, field_body, epoch)
+        if compass not in nav.health and not _is_no_compass(config, epoch.config):
+            _fuse_compass(nav, _field_in_body(record, epoch), epoch)
         return
+    field_body = _field_in_body(record, epoch)
     if channel not in nav.health or nav.failing_for(channel) >= epoch.config.gnss.recovery_time:
         put(nav.state, at, _field_in_nav(nav, field_body, epoch))
         nav.forget(at, (WIDE, WIDE, WIDE))
-    smear = TIMING_SIGMA * math.hypot(*cross(body_rate(nav.state, epoch.increment), field_body))
+    smear = TIMING_SIGMA * math.hypot(
+        *cross(manoeuvring(nav.state, epoch.increment)[0], field_body)
+    )
     sigma = math.hypot(config.noise / MICROTESLA, smear)
-    used = [axis in config.axes for axis in "xyz"]
+    used = "x" in config.axes, "y" in config.axes, "z" in config.axes
     rows, sigmas = only(used, linearise(nav.state, field_body, at), [sigma] * 3)
     nav.fuse(channel, epoch.t, rows, sigmas, config.gate)
+
+
+def _field_in_body(record: MagneticField, epoch: Epoch) -> Vec3:
+    config = epoch.source.settings
+    rotation = epoch.mounting.rotation(record.frame, config.rpy)
+    return scale(rotate(rotation, calibrated(record.field, config)), 1 / MICROTESLA)
 
 
 def _field_in_nav(nav: Filter, field_body: Vec3, epoch: Epoch) -> Vec3:

@@ -31,6 +31,7 @@ from tandem_fusion.config import OrientationConfig
 from tandem_ins.bank import HYPOTHESIS_SIGMA, YAW
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
+from tandem_ins.kinematics import blank_rows
 from tandem_ins.states import ATTITUDE, POSITION, attitude
 
 ANGLES = "roll", "pitch", "yaw"
@@ -70,7 +71,7 @@ def linearise(
     miss = compose(compose(from_rotvec((0.0, 0.0, float(state[at]))), measured), inverse(facing))
     yaw = 2 * math.atan2(miss[2], miss[3])
     tilt = to_rotvec(compose(from_rotvec((0.0, 0.0, -yaw)), miss))
-    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    innovation, jacobian = blank_rows(3, state)
     put(innovation, 0, (tilt[0], tilt[1], wrap(yaw)))
     for i in range(3):
         put(jacobian[i], ATTITUDE, rotate(rot_nav_from_enu, AXES[i]))

@@ -44,6 +44,7 @@ from tandem_fusion.aiding.common import WIDE, Epoch, only, with_error
 from tandem_ins.anchors import MAP, Anchor
 from tandem_ins.filter import Filter, Linearised
 from tandem_ins.kinds import Block
+from tandem_ins.kinematics import blank_rows
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, VELOCITY, attitude
 from tandem_ins.strapdown import body_rate
 
@@ -110,7 +111,7 @@ def linearise(
     turn = to_rotvec(compose(measured[1], inverse(facing)))
     if planar:
         turn = 0.0, 0.0, wrap(to_rpy(measured[1])[2] - to_rpy(facing)[2])
-    innovation, jacobian = np.empty(6), np.zeros((6, len(state)))
+    innovation, jacobian = blank_rows(6, state)
     for i in range(3):
         axis, row, turn_row = rotate(rot_frame, AXES[i]), jacobian[i], jacobian[3 + i]
         along = scale(axis, gain)

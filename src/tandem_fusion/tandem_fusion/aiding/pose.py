@@ -20,7 +20,7 @@ from tandem_core.records import BarePose, Odometry, Placement, PoseFix
 from tandem_core.rotations import IDENTITY, normalise, rotate
 from tandem_core.vectors import UP, take
 from tandem_core.world import turned_frame
-from tandem_fusion.aiding import placement, shifts
+from tandem_fusion.aiding import placement
 from tandem_fusion.aiding.common import (
     WIDE,
     Epoch,
@@ -41,6 +41,7 @@ from tandem_fusion.config import (
     floor_parameter,
     prior,
 )
+from tandem_ins import shifts
 from tandem_ins.anchors import MAP, Anchor
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
@@ -198,7 +199,7 @@ def _test(
         rows, sigma = only(used, placement.rows_for(nav, epoch, reading, frame), reading.white)
     before = shifts.level(nav)
     verdict = nav.fuse(channel, t, rows, sigma, config.gate, scored=True)
-    shifts.follow(nav, epoch, verdict, before, shifts.level(nav))
+    shifts.follow(nav, epoch.source.say, verdict, before, shifts.level(nav))
     if verdict.reason:
         nav.memory[channel] = Dispute((), 0.0, distance)
         return False
@@ -243,4 +244,5 @@ KIND = Kind(
     (BarePose, PoseFix, Odometry),
     thinned=True,
     place=_place,
+    sporadic=True,
 )

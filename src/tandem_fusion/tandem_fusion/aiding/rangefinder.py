@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.geodesy import TangentFrame
 from tandem_core.jit import kernel
@@ -14,7 +12,7 @@ from tandem_fusion.aiding.common import WIDE, Epoch, chosen_sigma
 from tandem_fusion.config import RangeConfig
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
-from tandem_ins.kinematics import height_of
+from tandem_ins.kinematics import blank_rows, height_of
 from tandem_ins.states import ATTITUDE, POSITION, TERRAIN, attitude
 
 CHANNEL = "range"
@@ -35,7 +33,7 @@ def linearise(
     state: Vector, frame: TangentFrame, arm: Vec3, beam: Vec3, distance: float, at: int = TERRAIN
 ) -> tuple[Vector, Matrix]:
     """The beam's far end must lie on the terrain; the innovation is a height."""
-    innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
+    innovation, jacobian = blank_rows(1, state)
     row, beam_nav = jacobian[0], rotate(attitude(state), beam)
     height, up = height_of(state, arm, frame, row)
     put(row, ATTITUDE, add_scaled(take(row, ATTITUDE), cross(beam_nav, up), distance))

@@ -8,8 +8,6 @@ without it.
 
 import math
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import kernel
 from tandem_core.rotations import rotate
@@ -21,6 +19,7 @@ from tandem_fusion.config import DragConfig, FusionConfig
 from tandem_ins.filter import Filter
 from tandem_ins.increments import FORCE_VIBRATION, MEAN_FORCE, WINDOW
 from tandem_ins.kinds import Block, Channel, Kind
+from tandem_ins.kinematics import blank_rows
 from tandem_ins.states import ATTITUDE, DRAG, MISALIGNMENT, VELOCITY, WIND, attitude, pair
 from tandem_ins.strapdown import body_force, put_accel_terms
 
@@ -41,7 +40,7 @@ def linearise(
     """Rows for body x and y. The misalignment is here the tilt of the thrust towards each."""
     rot, force = attitude(state), body_force(state, increment)
     air = subtract(take(state, VELOCITY), pair(state, wind_at))
-    innovation, jacobian = np.empty(2), np.zeros((2, len(state)))
+    innovation, jacobian = blank_rows(2, state)
     for i in range(2):
         axis, row = rotate(rot, AXES[i]), jacobian[i]
         drag, lean = float(state[drag_at + i]), float(state[lean_at + i])
@@ -69,8 +68,8 @@ def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
         misfit_at = epoch.source.claim(nav, "drag_misfit")
         rows = linearise(nav.state, epoch.increment, at["drag"], at["misalignment"], at["wind"])
         add_misfit(nav, epoch, misfit_at, rows, [math.hypot(LEAST_MISFIT, MISFIT_SHARE * felt)] * 2)
-        shaking = epoch.increment[FORCE_VIBRATION : FORCE_VIBRATION + 2].tolist()
-        noise = [math.sqrt(config.noise**2 + each / WINDOW) for each in shaking]
+        x, y = epoch.increment[FORCE_VIBRATION : FORCE_VIBRATION + 2].tolist()
+        noise = math.sqrt(config.noise**2 + x / WINDOW), math.sqrt(config.noise**2 + y / WINDOW)
         nav.fuse(CHANNEL, t, rows, noise, config.gate)
 
 

@@ -7,19 +7,17 @@ under acceleration, and where along x the axle lies that does not slide in a tur
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import kernel
 from tandem_fusion.aiding import shared, standstill, wheel_speed
-from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, only
 from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import FusionConfig, SideslipConfig
+from tandem_ins.assumptions import fuse_assumed
 from tandem_ins.filter import Filter
 from tandem_ins.increments import MEAN_FORCE, MEAN_RATE
 from tandem_ins.kinds import Block, Channel, Kind
-from tandem_ins.kinematics import body_velocity, speed_along
+from tandem_ins.kinematics import blank_rows, body_velocity, speed_along
 from tandem_ins.states import MISALIGNMENT, SQUAT, VELOCITY
 from tandem_ins.strapdown import body_rate
 
@@ -39,7 +37,7 @@ def linearise(
 
     The axle's offset is the state after the squat.
     """
-    innovation, jacobian = np.empty(2), np.zeros((2, len(state)))
+    innovation, jacobian = blank_rows(2, state)
     arm = base_arm[0] - float(state[squat_at + 1]), base_arm[1], base_arm[2]
     forward_speed, forward_force = body_velocity(state, increment, arm)[0], increment[MEAN_FORCE]
     rate = body_rate(state, increment)
@@ -63,16 +61,16 @@ def fuse(nav: Filter, tick: standstill.Tick, epoch: Epoch) -> None:
         return
     if CHANNEL not in nav.health and nav.covariance[VELOCITY, VELOCITY] > LARGEST_SPEED_SIGMA**2:
         return
-    speed = math.hypot(nav.state[VELOCITY], nav.state[VELOCITY + 1])
-    cornering = SLIP_PER_ACCELERATION * speed * epoch.increment[MEAN_RATE + 2]
-    sigma = math.hypot(config.lateral_noise, cornering), config.vertical_noise
+    speed = math.hypot(nav.state.item(VELOCITY), nav.state.item(VELOCITY + 1))
+    cornering = SLIP_PER_ACCELERATION * speed * epoch.increment.item(MEAN_RATE + 2)
+    left, up = math.hypot(config.lateral_noise, cornering), config.vertical_noise
     at = epoch.source.at["misalignment"], epoch.source.at["squat"]
     misfit_at = epoch.source.claim(nav, "sideslip_misfit")
     rows = linearise(nav.state, epoch.increment, epoch.mounting.base_arm, *at)
-    add_misfit(nav, epoch, misfit_at, rows, [MISFIT_SHARE * each for each in sigma])
+    add_misfit(nav, epoch, misfit_at, rows, (MISFIT_SHARE * left, MISFIT_SHARE * up))
     told = epoch.t - nav.memory.get(wheel_speed.SIDEWAYS_AT, -math.inf) < wheel_speed.STALE_AFTER
-    rows, noise = only((not told, True), rows, [WHITE_SHARE * each for each in sigma])
-    fuse_assumed(nav, CHANNEL, epoch, rows, noise, config.gate)
+    rows, noise = only((not told, True), rows, (WHITE_SHARE * left, WHITE_SHARE * up))
+    fuse_assumed(nav, CHANNEL, epoch.t, rows, noise, config.gate)
     # Only the misfit may count, or a hypothesis that is at rest would fall behind one that is not.
     nav.score += math.log(noise[0] * noise[1])
 

@@ -7,18 +7,17 @@ estimate, the wheels and GNSS can each overrule it.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.geodesy import EARTH_RATE, TangentFrame, earth_rate_in
 from tandem_core.jit import kernel
 from tandem_core.rotations import rotate
-from tandem_core.vectors import AXES, ZERO, cross, dot, norm, put, scale, take
+from tandem_core.vectors import AXES, ZERO, cross, dot, put, scale
 from tandem_fusion.aiding import wheel_speed
 from tandem_fusion.aiding.common import Epoch
 from tandem_fusion.config import FusionConfig
 from tandem_ins.filter import UNTRIED, Filter
 from tandem_ins.kinds import Channel, Kind, Role
+from tandem_ins.kinematics import blank_rows
 from tandem_ins.states import ATTITUDE, VELOCITY, attitude
 from tandem_ins.strapdown import body_rate, manoeuvring, put_gyro_terms
 
@@ -34,6 +33,8 @@ MAX_WHEEL_SPEED = 0.01
 RATE_SIGMA_FLOOR = 1e-3
 USUAL_MARGIN, MOST_DOUBT = 2.0, 25.0
 RISE, FALL = 0.01, 0.03  # by which share the usual unrest follows that of one tick
+_WATCHERS = Role.PLACE, Role.ROLLING, Role.MOTION
+_DISPUTANTS = Role.PLACE, Role.VELOCITY, Role.MOTION
 
 
 class Tick(NamedTuple):
@@ -43,11 +44,10 @@ class Tick(NamedTuple):
     accel_unrest: float
 
 
-@kernel
 def linearise_velocity(state: Vector) -> tuple[Vector, Matrix]:
-    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    innovation, jacobian = blank_rows(3, state)
     for i in range(3):
-        innovation[i], jacobian[i, VELOCITY + i] = -state[VELOCITY + i], 1.0
+        innovation[i], jacobian[i, VELOCITY + i] = -state.item(VELOCITY + i), 1.0
     return innovation, jacobian
 
 
@@ -55,7 +55,7 @@ def linearise_velocity(state: Vector) -> tuple[Vector, Matrix]:
 def linearise_turn(state: Vector, increment: Vector, frame: TangentFrame) -> tuple[Vector, Matrix]:
     """The gyro must sense the Earth's rate and no more."""
     rot, rate, earth_rate = attitude(state), body_rate(state, increment), earth_rate_in(frame)
-    innovation, jacobian = np.empty(3), np.zeros((3, len(state)))
+    innovation, jacobian = blank_rows(3, state)
     for i in range(3):
         axis = rotate(rot, AXES[i])
         innovation[i] = dot(axis, earth_rate) - rate[i]
@@ -66,7 +66,7 @@ def linearise_turn(state: Vector, increment: Vector, frame: TangentFrame) -> tup
 
 
 def at_rest(nav: Filter, t: float) -> bool:
-    return nav.fused_since(CHANNEL, t - 0.15)
+    return nav.health.get(CHANNEL, UNTRIED).fused_at > t - 0.15
 
 
 def rule_out(nav: Filter, t: float) -> None:
@@ -82,14 +82,15 @@ def parked(nav: Filter, t: float, at_least: float = PARKED_AFTER) -> bool:
 
 def fuse(nav: Filter, tick: Tick, epoch: Epoch) -> None:
     config, t = epoch.config.standstill, epoch.t
-    engine, (gyro, accel) = ENGINE_MARGIN if parked(nav, t) else 1.0, tick
+    gyro, accel = tick.gyro_unrest, tick.accel_unrest
+    engine = ENGINE_MARGIN if wheel_speed.CHANNEL in nav.memory and parked(nav, t) else 1.0
     quiet = (
         gyro < engine * config.max_gyro_vibration and accel < engine * config.max_accel_vibration
     )
     if not quiet or _seen_moving(nav, epoch):
         return
     # Creeping along is only a little louder than earlier stops. Unwatched, it must be as quiet.
-    watched = nav.unheld_for(t, Role.PLACE, Role.ROLLING, Role.MOTION) < 1.2
+    watched = nav.unheld_for(t, *_WATCHERS) < 1.2
     usual: Tick = nav.memory.get(CHANNEL, tick)
     louder = max(gyro / (USUAL_MARGIN * usual[0] + 1e-4), accel / (USUAL_MARGIN * usual[1] + 1e-4))
     if louder > 1 and not watched:
@@ -110,24 +111,30 @@ def _following(usual: float, now: float) -> float:
 
 def _seen_moving(nav: Filter, epoch: Epoch) -> bool:
     config = epoch.config.standstill
-    if epoch.config.inertial and norm(take(nav.state, VELOCITY)) > config.max_speed:
+    if (
+        epoch.config.inertial
+        and math.hypot(*nav.state[VELOCITY:ATTITUDE].tolist()) > config.max_speed
+    ):
         return True
     if epoch.t - nav.memory.get(RULED_OUT_AT, -math.inf) < PARKED_AFTER:
         return True
     wheel_time, wheel = nav.memory.get(wheel_speed.CHANNEL, (-math.inf, 0.0))
     most_rate = MAX_BIAS if parked(nav, epoch.t) else MAX_RATE
-    rate, _, level_acceleration = manoeuvring(nav.state, epoch.increment)
-    turning = rate > most_rate
+    rate, (east, north, _) = manoeuvring(nav.state, epoch.increment)
+    turning = math.hypot(*rate) > most_rate
     if not epoch.config.inertial:  # only the wheels can tell rest then
         told = epoch.t - wheel_time < 1 and (epoch.config.imu.enabled or parked(nav, epoch.t, 0))
         return turning or not told or abs(wheel) > MAX_WHEEL_SPEED
-    speed_variance = nav.covariance[VELOCITY, VELOCITY] + nav.covariance[VELOCITY + 1, VELOCITY + 1]
+    speed_variance = sum(nav.covariance.diagonal()[VELOCITY : VELOCITY + 2].tolist())
     return bool(
         (epoch.t - wheel_time < 1 and abs(wheel) > MAX_WHEEL_SPEED)
         or speed_variance > (2 * config.max_speed) ** 2
-        or level_acceleration > MAX_ACCELERATION
+        or math.hypot(east, north) > MAX_ACCELERATION
         or turning
-        or any(_disputed(nav, epoch.t, role) for role in (Role.PLACE, Role.VELOCITY, Role.MOTION))
+        or (
+            nav.rejects_any(_DISPUTANTS)
+            and any(_disputed(nav, epoch.t, role) for role in _DISPUTANTS)
+        )
     )
 
 

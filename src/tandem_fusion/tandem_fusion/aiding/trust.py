@@ -11,11 +11,10 @@ both height and climb, until both have been sound for as long as they were not.
 """
 
 import math
-import operator
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tandem_core.arrays import quick
+from tandem_core.arrays import Vector, quick
 from tandem_core.geodesy import STANDARD_GRAVITY
 from tandem_core.status import Verdict
 from tandem_fusion.aiding.common import Epoch
@@ -33,6 +32,8 @@ PULL_TIME, TOLERATED_PULL, LARGEST_PULL = 8.0, 1.25, 4.0
 DOUBT_RATES, DOUBT_SETTLING_TIME = (0.15, 0.05), 20.0
 MAX_SCATTER, MAX_DOUBT, MAX_UNDERSTATEMENT = 10.0, 10.0, 5.0
 WIDENING_TIME, MAX_WIDENING = 2.0, 4.0
+UNBROKEN, LONGEST_STEP = 2.5, 0.5
+"""Readings further apart (s) are not compared; one counts for no more than so long."""
 SPIKE_TIME, SHORTEST_PROBATION, LONGEST_PROBATION = 0.3, 3.0, 15.0
 ON_PROBATION = "the receiver has lately contradicted the barometer"
 
@@ -55,11 +56,12 @@ class Pull(NamedTuple):
 
 
 _UNSCATTERED, _scatter, _pull = Scatter(), quick(Scatter), quick(Pull)
-_G_SQUARED = STANDARD_GRAVITY**2
+_PRESSURE = Role.PRESSURE  # looking up a member of an Enum takes as long as a call
+_G_SQUARED, _EAST, _NORTH = STANDARD_GRAVITY**2, VELOCITY, VELOCITY + 1
 
 
 def barometer_holds(nav: Filter, epoch: Epoch) -> bool:
-    return nav.unheld_for(epoch.t, Role.PRESSURE) < epoch.config.gnss.recovery_time
+    return nav.unheld_for(epoch.t, _PRESSURE) < epoch.config.gnss.recovery_time
 
 
 def probation_key(epoch: Epoch) -> str:
@@ -86,12 +88,10 @@ def fuse_weighed(
     """Fuse a horizontal pair or one vertical row, `coasting` seconds after the last aid to it."""
     t, memory, adaptive = epoch.t, nav.memory, epoch.config.adaptive
     key, horizontal = channel + "_scatter", len(white_sigma) == 2
-    then, before, factor = memory.get(key, _UNSCATTERED)
-    x, y, z = epoch.increment[MEAN_FORCE : MEAN_FORCE + 3].tolist()
-    strain = (x * x + y * y + z * z) / _G_SQUARED
-    raised_by = factor * strain if adaptive and strain > 1 else factor
-    coasting = max(coasting, t - nav.health.get(channel, UNTRIED).tested_at)
-    widening = min(1 + coasting / WIDENING_TIME, MAX_WIDENING)
+    scatter: Scatter = memory.get(key, _UNSCATTERED)
+    tested_at = nav.health.get(channel, UNTRIED).tested_at
+    strain, widening = _allowances(epoch.increment, coasting, t - tested_at)
+    raised_by = scatter.factor * strain if adaptive else scatter.factor
     if horizontal:
         outvoted, was = False, _level_velocity(nav)
         sigma = [white_sigma[0] * raised_by, white_sigma[1] * raised_by]
@@ -102,42 +102,66 @@ def fuse_weighed(
     verdict = nav.fuse(
         channel, t, measurement, sigma, gate, scored=horizontal, widening=widening, veto=veto
     )
-    _, _, miss, spread, test_ratio, rejected = verdict
-    failed = test_ratio > 1 or veto not in ("", ON_PROBATION)
-    if outvoted and failed and nav.failing_for(channel) > SPIKE_TIME:
-        probation = min(max(nav.failing_for(channel), SHORTEST_PROBATION), LONGEST_PROBATION)
-        memory[probation_key(epoch)] = t + probation
+    if outvoted and verdict.reason:
+        _try_receiver(nav, epoch, verdict, veto)
     if veto or not adaptive:
         return verdict
-    now = tuple(map(operator.truediv, miss, spread))
-    if (largest := max(map(abs, now))) > CLIP:
-        now = tuple(value * CLIP / largest for value in now)
-    if t - then < 2.5:
-        excess = math.dist(now, before) ** 2 / (2 * len(now)) - 1
-        factor = _nudged(factor, RISE_RATE * min(t - then, 0.5) * excess, MAX_SCATTER)
-        if horizontal and not rejected:
-            _weigh_imu(nav, t, *was)
-    memory[key] = _scatter((t, now, factor))
+    if horizontal and t - scatter.t < UNBROKEN and not verdict.reason:
+        _weigh_imu(nav, t, *was)
+    memory[key] = _scattered(scatter, verdict)
     return verdict
+
+
+def _allowances(increment: Vector, coasting: float, untested: float) -> tuple[float, float]:
+    """The factors on a receiver's noise, for the load, and on the gate, for the time coasted."""
+    x, y, z = increment[MEAN_FORCE : MEAN_FORCE + 3].tolist()
+    strain = (x * x + y * y + z * z) / _G_SQUARED
+    widening = 1 + (coasting if coasting > untested else untested) / WIDENING_TIME
+    return strain if strain > 1 else 1.0, widening if widening < MAX_WIDENING else MAX_WIDENING
+
+
+def _try_receiver(nav: Filter, epoch: Epoch, verdict: Verdict, veto: str) -> None:
+    """Put it on probation, if the barometer has contradicted it for longer than a spike."""
+    failing_for = nav.failing_for(verdict.channel)
+    if (verdict.test_ratio > 1 or veto not in ("", ON_PROBATION)) and failing_for > SPIKE_TIME:
+        probation = min(max(failing_for, SHORTEST_PROBATION), LONGEST_PROBATION)
+        nav.memory[probation_key(epoch)] = epoch.t + probation
+
+
+def _scattered(last: Scatter, verdict: Verdict) -> Scatter:
+    t, miss, spread, factor = verdict.t, verdict.innovation, verdict.sigma, last.factor
+    now: tuple[float, ...] = (miss[0] / spread[0],)
+    if len(miss) == 2:
+        now = now[0], miss[1] / spread[1]
+    if not (-CLIP <= now[0] <= CLIP and -CLIP <= now[-1] <= CLIP):
+        largest = max(map(abs, now))
+        now = tuple(value * CLIP / largest for value in now)
+    if (dt := t - last.t) < UNBROKEN:
+        step = math.dist(now, last.normalised)
+        factor = _nudged(factor, RISE_RATE * (step * step / (2 * len(now)) - 1), dt, MAX_SCATTER)
+    return _scatter((t, now, factor))
 
 
 def _level_velocity(nav: Filter) -> tuple[complex, float]:
     """With the sum of its variances."""
-    state, covariance, east, north = nav.state.item, nav.covariance.item, VELOCITY, VELOCITY + 1
-    return complex(state(east), state(north)), covariance(east, east) + covariance(north, north)
+    state, covariance = nav.state, nav.covariance
+    variance = covariance.item(_EAST, _EAST) + covariance.item(_NORTH, _NORTH)
+    return complex(state.item(_EAST), state.item(_NORTH)), variance
 
 
 def _weigh_imu(nav: Filter, t: float, velocity: complex, variance: float) -> None:
     """Takes what the filter had before an update."""
-    (new_velocity, new_variance), last = _level_velocity(nav), nav.memory.get("pull") or Pull(t)
-    kept, dt = math.exp((last.t - t) / PULL_TIME), min(t - last.t, 0.5)
-    total = kept * last.total + new_velocity - velocity
-    allowance = kept**2 * last.allowance + max(variance - new_variance, 0.0)
+    new_velocity, new_variance = _level_velocity(nav)
+    then, total, allowance, watched_for = nav.memory.get("pull") or Pull(t)
+    kept, dt = math.exp((then - t) / PULL_TIME), min(t - then, LONGEST_STEP)
+    total = kept * total + new_velocity - velocity
+    allowance = kept * kept * allowance + max(variance - new_variance, 0.0)
     if allowance > 0:
-        rate = max(DOUBT_RATES[0] / (1 + last.watched_for / DOUBT_SETTLING_TIME), DOUBT_RATES[1])
         excess = min(abs(total) ** 2 / allowance, LARGEST_PULL) - TOLERATED_PULL
-        nav.doubt = _nudged(nav.doubt, rate * dt * excess, MAX_DOUBT)
-    nav.memory["pull"] = _pull((t, total, allowance, last.watched_for + dt))
+        if excess > 0 or nav.doubt > 1:
+            rate = max(DOUBT_RATES[0] / (1 + watched_for / DOUBT_SETTLING_TIME), DOUBT_RATES[1])
+            nav.doubt = _nudged(nav.doubt, rate * excess, dt, MAX_DOUBT)
+    nav.memory["pull"] = _pull((t, total, allowance, watched_for + dt))
 
 
 def understatement(
@@ -158,9 +182,13 @@ def understatement(
     """
     key, block = channel + "_understatement", slice(at + axes.start, at + axes.stop)
     before, factor = nav.memory.get(key, (t, 1.0))
-    excess = max(map(abs, nav.state[block].tolist())) - PLAUSIBLE_ERROR
+    errors = nav.state[block].tolist()
+    if factor == 1.0 and math.hypot(*errors) <= PLAUSIBLE_ERROR:
+        nav.memory[key] = t, factor
+        return 1.0
+    excess = max(map(abs, errors)) - PLAUSIBLE_ERROR
     rate = UNDERSTATEMENT_RISE_RATE * excess if excess > 0 else -UNDERSTATEMENT_FALL_RATE
-    new_factor = _nudged(factor, rate * min(t - before, 0.5), MAX_UNDERSTATEMENT)
+    new_factor = _nudged(factor, rate, t - before, MAX_UNDERSTATEMENT)
     if new_factor > factor:
         # The error stays the same in metres, but the position owes it less certainty.
         nav.state[block] *= factor / new_factor
@@ -186,6 +214,9 @@ def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
     return {POSITION + axis: distance, **in_use}
 
 
-def _nudged(factor: float, log_step: float, largest: float) -> float:
-    factor *= math.exp(log_step)
+def _nudged(factor: float, rate: float, dt: float, largest: float) -> float:
+    """After its logarithm has grown at that `rate`. It stays between one and `largest`."""
+    if factor == 1.0 and not rate > 0:
+        return factor
+    factor *= math.exp(rate * (dt if dt < LONGEST_STEP else LONGEST_STEP))
     return 1.0 if not factor > 1.0 else factor if factor < largest else largest

@@ -22,7 +22,7 @@ from tandem_fusion.config import SourceConfig, Words, axes_parameter, floor_para
 from tandem_ins.filter import Filter
 from tandem_ins.increments import MEAN_RATE
 from tandem_ins.kinds import Block, Channel, Kind, Role
-from tandem_ins.kinematics import body_velocity, speed_along
+from tandem_ins.kinematics import blank_rows, body_velocity, speed_along
 from tandem_ins.states import ATTITUDE, VELOCITY
 from tandem_ins.strapdown import acceleration, body_rate, put_gyro_terms
 
@@ -69,7 +69,7 @@ def linearise(
     turn_gain = 1 + float(state[turn_at]) if turn_at >= 0 else 1.0
     rot = compose(from_rotvec(take(state, skew_at) if skew_at >= 0 else ZERO), mounting)
     velocity, rate = body_velocity(state, increment, arm), body_rate(state, increment)
-    innovation, jacobian = np.empty(6), np.zeros((6, len(state)))
+    innovation, jacobian = blank_rows(6, state)
     for i in range(3):
         axis, row, turn_row = rotate(rot, AXES[i]), jacobian[i], jacobian[3 + i]
         innovation[i] = linear[i] - speed_along(state, increment, arm, scale(axis, gain), row)

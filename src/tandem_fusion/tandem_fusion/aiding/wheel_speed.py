@@ -7,8 +7,6 @@ else holds that. Its turn rate is fused where there is no gyro.
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.jit import kernel
 from tandem_core.records import Velocity, WheelSpeed, WheelTwist
@@ -16,13 +14,13 @@ from tandem_core.rotations import IDENTITY, rotate
 from tandem_core.status import Verdict
 from tandem_core.vectors import AXES, ZERO
 from tandem_fusion.aiding import twist
-from tandem_fusion.aiding.assumptions import fuse_assumed
 from tandem_fusion.aiding.common import Epoch, chosen_sigma, stated
 from tandem_fusion.aiding.misfit import add_misfit
 from tandem_fusion.config import FusionConfig, WheelConfig
+from tandem_ins.assumptions import fuse_assumed
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
-from tandem_ins.kinematics import speed_along
+from tandem_ins.kinematics import blank_rows, speed_along
 from tandem_ins.states import POSITION, VELOCITY, WHEEL_SCALE, attitude
 
 CHANNEL = "wheel"
@@ -60,7 +58,7 @@ def _whole(record: WheelSpeed | Velocity, settings: WheelConfig | None = None) -
 def linearise(
     state: Vector, increment: Vector, arm: Vec3, measured: float, at: int = WHEEL_SCALE
 ) -> tuple[Vector, Matrix]:
-    innovation, jacobian = np.empty(1), np.zeros((1, len(state)))
+    innovation, jacobian = blank_rows(1, state)
     gain = 1 + float(state[at])
     reading = speed_along(state, increment, arm, (gain, 0.0, 0.0), jacobian[0])
     jacobian[0, at] = reading / gain
@@ -103,7 +101,12 @@ def fuse(nav: Filter, record: WheelSpeed | Velocity, epoch: Epoch) -> None:
             nav.state, epoch.increment, (arm, IDENTITY), (forward, left * slides, 0.0), ZERO, at
         )
         fuse_assumed(
-            nav, aside, epoch, (innovation[1:2], jacobian[1:2]), sigma(1, config.noise), config.gate
+            nav,
+            aside,
+            epoch.t,
+            (innovation[1:2], jacobian[1:2]),
+            sigma(1, config.noise),
+            config.gate,
         )
         if slides:
             nav.memory[SIDEWAYS_AT] = t
@@ -136,7 +139,7 @@ def _fuse_forward(nav: Filter, epoch: Epoch, arm: Vec3, speed: float, sigma: lis
     elif nav.failing_for(channel) >= patience <= nav.unheld_for(t, *rivals, besides=channel):
         nav.forget(VELOCITY, (miss,) * 2)
         nav.announce_reset(t, f"speed moved {miss:.1f} m/s to the wheels'")
-    fuse_assumed(nav, channel, epoch, rows, sigma, gate)
+    fuse_assumed(nav, channel, epoch.t, rows, sigma, gate)
 
 
 def _alone(nav: Filter, t: float) -> bool:

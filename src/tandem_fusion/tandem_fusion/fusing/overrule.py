@@ -14,13 +14,14 @@ from tandem_ins.states import ATTITUDE, VELOCITY
 LEVEL = (Role.PLACE, Role.VELOCITY), (Role.MOTION,), (Role.ROLLING,)
 VERTICAL = (Role.HEIGHT, Role.CLIMB), (Role.PRESSURE,), (Role.TERRAIN,)
 """The roles in a group may be of one sensor, so they count as one witness."""
+WITNESSES = tuple(role for group in LEVEL + VERTICAL for role in group)
 SPEEDS = Role.VELOCITY, Role.MOTION, Role.ROLLING, Role.CLIMB
 PATIENCE, HEARD_WITHIN, SHAKEN_FOR, MARGIN, MOST_TILT = 0.35, 1.5, 4.0, 1.5, 0.2
 
 
 def overrule(nav: Filter, t: float) -> None:
     """Call at each tick."""
-    if not any(each.failing_for for each in nav.health.values()):
+    if not nav.rejects_any(WITNESSES):
         return
     for groups, axes in ((LEVEL, (0, 1)), (VERTICAL, (2,))):
         witnesses = [misses for group in groups if (misses := _misses(nav, t, group))]

@@ -1,6 +1,7 @@
 """One unbroken run of the filter, from a start to the next restart, and its outputs."""
 
 import bisect
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,9 +12,9 @@ from tandem_core.geodesy import Geodetic, TangentFrame
 from tandem_core.rotations import to_rpy
 from tandem_core.vectors import ZERO, put, subtract, take
 from tandem_core.world import turned_frame
-from tandem_fusion.aiding import shifts
 from tandem_fusion.aiding.gnss_position import NO_HEIGHT, disputed_distance
 from tandem_fusion.fusing.timeline import Timeline
+from tandem_ins import shifts
 from tandem_ins.anchors import MAP
 from tandem_ins.estimate import Estimate
 from tandem_ins.filter import Filter
@@ -54,11 +55,12 @@ class Run:
             timeline.frame, map_frame, timeline.mounting, odom, inertial
         )
         self._extrapolator.located, self._inertial = self.located, inertial
+        self._smoothing = timeline.bank.leader.journal is not None
         self._output_times: list[float] = []
         self.take_snapshot()
 
     def set_datum(self, datum: Geodetic, yaw: float = 0.0) -> None:
-        self._extrapolator.map_frame = turned_frame(datum, yaw)
+        self._extrapolator.map_frame, self._risk = turned_frame(datum, yaw), math.nan
 
     @property
     def map_frame(self) -> TangentFrame | None:
@@ -94,6 +96,7 @@ class Run:
         yaw_known = nav.yaw_known and self.timeline.mounting.forward_axis_known
         self._snapshot = _snapshot((t, nav.state, covariance, yaw_known, disputed, in_map))
         self._extrapolator.has_height = NO_HEIGHT not in nav.memory
+        self._risk = math.nan  # so that the next output takes it up
 
     def _widened(self, state: Vector, covariance: Matrix) -> Matrix:
         """Either error moves the position by its share of the way from the start."""
@@ -105,9 +108,12 @@ class Run:
         return covariance
 
     def estimate(self, samples: Matrix, t: float, risk: float) -> Estimate:
-        if self.timeline.bank.leader.journal is not None:
+        if risk != self._risk:
+            self._extrapolator.take_up(self._snapshot, risk)
+            self._risk = risk
+        if self._smoothing:
             self._output_times.append(t)
-        return self._extrapolator.estimate(self._snapshot, samples, t, risk)
+        return self._extrapolator.at(samples, t)
 
     def smoothed(self, samples: Matrix, odom: Vector, risk: float) -> Iterator[Estimate]:
         """Each output again, from the smoothed state before it. `samples` must span the run."""

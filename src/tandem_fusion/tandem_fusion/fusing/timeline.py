@@ -1,7 +1,7 @@
 """Fuses every measurement at its own time, in order of stamps, however late it arrives.
 
-The timeline keeps the last `history` seconds of events, with a copy of the filters at each tick.
-A late event rewinds to the tick before it, so the result does not depend on the order of arrival.
+The timeline keeps the last `history` seconds of events, with copies of the filters at some ticks.
+A late event rewinds to the copy before it, so the result does not depend on the order of arrival.
 """
 
 import bisect
@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from tandem_core.arrays import Vector, quick
+from tandem_core.arrays import Matrix, Vector, quick
 from tandem_core.geodesy import STANDARD_GRAVITY, TangentFrame
 from tandem_core.status import Verdict
 from tandem_core.vectors import put
@@ -26,7 +26,14 @@ from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import Fuse, Suite
 from tandem_ins.anchors import MAP
 from tandem_ins.bank import YawBank
-from tandem_ins.increments import ALIASED, MEAN_FORCE, ImuBuffer, increment_between, unrest
+from tandem_ins.increments import (
+    ALIASED,
+    INSTANTANEOUS,
+    MEAN_FORCE,
+    ImuBuffer,
+    increment_between,
+    unrest,
+)
 from tandem_ins.journal import Mark
 from tandem_ins.kinds import Role
 from tandem_ins.layout import Source
@@ -34,7 +41,9 @@ from tandem_ins.states import PUBLISHED
 
 TICK_RATE = 10
 TIDYING_PERIOD = 0.5
-_epoch, _stamp = quick(Epoch), operator.attrgetter("t")
+TICKS_PER_COPY, WARY_FOR = 5, 3.0
+"""For so many seconds after a rewind, every tick gets a copy."""
+_epoch, _tick, _stamp = quick(Epoch), quick(Tick), operator.attrgetter("t")
 
 
 @dataclass(slots=True)
@@ -77,14 +86,15 @@ class Timeline:
         self._layout = bank.leader.layout
         self._origin = Event(t, None, after=bank.copy())
         self._events: list[Event] = []
-        self._fused = 0
+        self._fused, self._wary_until = 0, -math.inf
         self._next_tick = math.floor(t * TICK_RATE) + 1
-        self._next_tidying = t
+        self._next_tidying, self._due = t, -math.inf
+        self._newest_increment = math.nan, INSTANTANEOUS
         self.reconfigure(config)
 
     def reconfigure(self, config: FusionConfig) -> None:
         self._config, self._inertial = config, config.inertial
-        self._known_noise = config.imu.gyro_noise, config.imu.accel_noise
+        self._noise = config.imu.gyro_noise, config.imu.accel_noise
         self._layout.remodel(self._suite.model(config))
         self._steps: dict[str, list[tuple[Fuse, Source]]] = {}
 
@@ -109,16 +119,18 @@ class Timeline:
         """Queue an event. One from before the start, or a repeat of another, is passed over."""
         if not event.source and type(event.record) is not Tick:
             event.source = self._suite.sensor_of[type(event.record)].name
-        t, events, order = event.t, self._events, self._order
-        index = bisect.bisect_right(events, t, key=_stamp)
+        t, events, order, index = event.t, self._events, self._order, len(self._events)
+        if index and t < events[-1].t:
+            index = bisect.bisect_right(events, t, key=_stamp)
         while index and (other := events[index - 1]).t == t:
             if other.source == event.source:
                 return
             if order[other.source] < order[event.source]:
                 break
             index -= 1
-        if t >= self._origin.t:
+        if index or self.reaches(t):
             events.insert(index, event)
+            self._due = t if t < self._due else self._due
             if index < self._fused:
                 self._rewind(index)
 
@@ -133,26 +145,33 @@ class Timeline:
         self._fused = 0
 
     def _rewind(self, index: int) -> None:
-        """Go back to the last tick before that event."""
+        """Go back to the last copy before that event."""
         if index < self._fused:
+            self._wary_until = self.t + WARY_FOR
             while index and self._events[index - 1].after is None:
                 index -= 1
             checkpoint = self._events[index - 1] if index else self._origin
             assert checkpoint.after is not None
             self.t, self.bank, self._fused = checkpoint.t, checkpoint.after.copy(), index
+            self._due = -math.inf
 
     def advance(self, now: float, report: Callable[[Verdict], None]) -> bool:
         """Fuse all up to `now`, reporting each verdict once; returns whether there was any."""
         if (doubts := self._imu.doubts).news_from < math.inf:
             self._rewind(bisect.bisect_right(self._events, doubts.news_from, key=_stamp))
             doubts.news_from = math.inf
-        while self._next_tick / TICK_RATE <= now:
-            t = self._next_tick / TICK_RATE
-            self.add(Event(t, Tick(*unrest(self._imu.samples, t - QUIET_WINDOW, t))))
+        if now < self._due:
+            return False
+        samples = self._imu.samples
+        while (t := self._next_tick / TICK_RATE) <= now:
+            self.add(Event(t, _tick(unrest(samples, t - QUIET_WINDOW, t))))
             self._next_tick += 1
-        events, before = self._events, self._fused
-        while self._fused < len(events) and events[self._fused].t <= now:
-            self._fuse(events[self._fused], report)
+        before, self._due = self._fused, t
+        for event in self._events[before:]:
+            if event.t > now:
+                self._due = min(t, event.t)
+                break
+            self._fuse(event, samples, report)
             self._fused += 1
         if self._fused == before:
             return False
@@ -162,7 +181,7 @@ class Timeline:
         return True
 
     def _drop_before(self, t: float) -> None:
-        """Make the last tick before `t` the origin."""
+        """Make the last copy before `t` the origin."""
         count = bisect.bisect_left(self._events, t, key=_stamp)
         while count and self._events[count - 1].after is None:
             count -= 1
@@ -171,21 +190,18 @@ class Timeline:
             del self._events[:count]
             self._fused -= count
 
-    def _fuse(self, event: Event, report: Callable[[Verdict], None]) -> None:
-        start, t, bank, frame = self.t, event.t, self.bank, self.frame
-        increment, doubts, shaking = event.increment, self._imu.doubts, None
+    def _fuse(self, event: Event, samples: Matrix, report: Callable[[Verdict], None]) -> None:
+        start, t, bank, frame, mounting = self.t, event.t, self.bank, self.frame, self.mounting
+        increment, shaking = event.increment, None
         if increment is None or event.increment_start != start:
-            increment = event.increment = self._increment(start, t)
+            increment = event.increment = self._increment(samples, start, t)
             event.increment_start = start
         steps = self._steps.get(event.source)
-        if steps is None:
-            steps = self._steps[event.source] = self._join(event.source)
-        if event.source not in bank.heard:
-            one_antenna = len(self._layout.holding[Role.PLACE]) < 2
-            bank.hear(event.source, one_antenna and all(each.blind for _, each in steps))
-        if start < doubts.until and start < t:
-            shaking = doubts.variance(start, t)
-        context, model = (t, increment, self._config, self.mounting, frame), self._layout.model
+        if steps is None or event.source not in bank.heard:
+            steps = self._meet(event.source)
+        if start < self._imu.doubts.until and start < t:
+            shaking = self._imu.doubts.variance(start, t)
+        config, model, count, earth = self._config, self._layout.model, event.samples, self.earth
         for nav in bank.filters:
             nav.verdicts = []
             if len(nav.state) < len(model.mean):
@@ -193,9 +209,10 @@ class Timeline:
             if t > start:
                 nav.predict(increment, frame, model, at_rest(nav, t))
             if shaking is not None and shaking.any() and not parked(nav, t):
-                nav.shake(t, self.mounting.imu.rotation, shaking, t - start)
+                nav.shake(t, mounting.imu.rotation, shaking, t - start)
             for fuse, source in steps:
-                fuse(nav, event.record, _epoch((*context, event.samples, source, self.earth)))
+                epoch = _epoch((t, increment, config, mounting, frame, count, source, earth))
+                fuse(nav, event.record, epoch)
         self.t = t
         if not event.reported:
             event.reported = True
@@ -203,15 +220,28 @@ class Timeline:
                 report(verdict)
         if not event.source:
             self._review(t)
-            event.after = bank.copy()
+            kept = t < self._wary_until or not round(t * TICK_RATE) % TICKS_PER_COPY
+            event.after = bank.copy() if kept else None
 
-    def _increment(self, start: float, end: float) -> Vector:
-        increment = increment_between(self._imu.samples, start, end, self.mounting.imu.rotation)
+    def _meet(self, name: str) -> list[tuple[Fuse, Source]]:
+        """The steps for a source that is new to the timeline, or to the bank as it was rewound."""
+        if name not in self._steps:
+            self._steps[name] = self._join(name)
+        if name not in self.bank.heard:
+            one_antenna = len(self._layout.holding[Role.PLACE]) < 2
+            self.bank.hear(name, one_antenna and all(each.blind for _, each in self._steps[name]))
+        return self._steps[name]
+
+    def _increment(self, samples: Matrix, start: float, end: float) -> Vector:
+        if start == end == self._newest_increment[0]:  # two sources share a stamp
+            instant: Vector = self._newest_increment[1] * INSTANTANEOUS
+            return instant
+        increment = increment_between(samples, start, end, self.mounting.imu.rotation)
+        self._newest_increment = end, increment
         if not self._inertial:
             put(increment, MEAN_FORCE, (0.0, 0.0, STANDARD_GRAVITY))
         elif self._config.adaptive:
-            shares = self._imu.aliasing.shares(end, self._known_noise)
-            increment[ALIASED], increment[ALIASED + 1] = shares
+            increment[ALIASED], increment[ALIASED + 1] = self._imu.aliasing.shares(end, self._noise)
         return increment
 
     def _review(self, t: float) -> None:
@@ -219,8 +249,9 @@ class Timeline:
         bank = self.bank
         bank.review(t)
         # A rival that believes in motion is no turned copy of a leader that rests.
-        resting = (nav.fused_since(STANDSTILL, t - 0.5 / TICK_RATE) for nav in bank.filters)
-        if not bank.leader.yaw_known and all(resting):
+        if not bank.leader.yaw_known and all(
+            nav.fused_since(STANDSTILL, t - 0.5 / TICK_RATE) for nav in bank.filters
+        ):
             bank.rest(self.frame)
         else:
             bank.wake()

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vec3
-from tandem_core.geodesy import tangent_frame, to_local
+from tandem_core.geodesy import SEMI_MAJOR_AXIS, tangent_frame
 from tandem_core.parameters import value_of
 from tandem_core.rotations import compose, from_rpy, rotate, unrotate, wrap
 from tandem_core.vectors import UP, dot, norm, scale, take
@@ -27,6 +27,7 @@ from tandem_ins.facing import Facing
 from tandem_ins.increments import ACCEL, GYRO, index_at
 
 PERIOD, LONGEST_CHORD, SHORTEST_CHORD, CHORDS_TO_SETTLE = 1.0, 6.0, 0.5, 6
+COMPARED = "wheel", "heading", "gnss_velocity", "gnss"
 COUNTED = "wheel", "heading"  # their angles go on past a full turn
 IN_DEGREES, SHAKING, CALM_RATE, WILD_RATE = (35.0, 90.0), 0.15, 0.7, 6.0
 """A ratio to other turns; m/s² that mean motion; a usual and an unheard-of rate, in rad/s."""
@@ -68,8 +69,14 @@ IN_ODOM = "its twist is in the odom frame, and must be in the base's"
 MIRRORED = "its gyro turns the other way from {}: mend the sign in the driver that is wrong"
 
 
+def _chord_between(origin: Any, fix: Any) -> complex:
+    """East plus i north, in metres, on a sphere. That is good to a percent."""
+    east = wrap(math.radians(fix.lon - origin.lon)) * math.cos(math.radians(fix.lat))
+    return SEMI_MAJOR_AXIS * complex(east, math.radians(fix.lat - origin.lat))
+
+
 class Checkup:
-    """Give it the events of the default sources, and call `look` when that is `due`."""
+    """Give it the events of the sources that are COMPARED, and call `look` when that is `due`."""
 
     def __init__(self) -> None:
         self._t, self._turned = -math.inf, deque[tuple[float, float]](maxlen=30)
@@ -79,7 +86,7 @@ class Checkup:
         self._wheel_turn, self._ahead, self._facing = (math.nan, 0.0), 0.0, Facing()
         self._faces: float | None = None
         self._chord: tuple[float, Any] = (-math.inf, None)
-        self._velocities, self._astray = list[complex](), list[bool]()
+        self._velocities, self._astray = deque[complex](maxlen=101), list[bool]()
         self._rates: list[float] = []
         self._latest: dict[str, Any] = {}
 
@@ -91,7 +98,7 @@ class Checkup:
             last = angles[-1][1] if (angles := self._angles["heading"]) else 0.0
             angles.append((t, last + wrap(record.yaw - last)))
         elif event.source == "gnss_velocity":
-            self._velocities = [*self._velocities[-100:], complex(*record.velocity_enu[:2])]
+            self._velocities.append(complex(*record.velocity_enu[:2]))
         elif event.source == "gnss":
             self._add_fix(t, record, config)
 
@@ -106,16 +113,17 @@ class Checkup:
     def look(
         self, t: float, config: FusionConfig, samples: Matrix, mounting: Mounting
     ) -> Iterator[Mend]:
-        first, before, self._t = index_at(samples, self._t), self._t, t
-        mean, inverted = np.add.reduce(samples[first:]) / (len(samples) - first), False
-        up, force = unrotate(mounting.imu.rotation, UP), take(mean, ACCEL)
-        if config.inertial and norm(force) > 1:
-            up, inverted = scale(force, 1 / norm(force)), mounting.inverted
+        recent, before, self._t = samples[index_at(samples, self._t) :], self._t, t
+        mean = np.add.reduce(recent) / len(recent)
+        if config.inertial and (size := norm(force := take(mean, ACCEL))) > 1:
+            up, inverted = scale(force, 1 / size), mounting.inverted
+        else:
+            up, inverted = unrotate(mounting.imu.rotation, UP), False
         turn = dot(up, take(mean, GYRO)) * (t - before) if t - before < 2 * PERIOD else 0.0
         self._turned.append((t, turn + (self._turned[-1][1] if self._turned else 0.0)))
         for name, angles in self._angles.items():
             self._compare(name, angles)
-        if config.imu.gyro_unit == "rad/s" and self._in_degrees(samples[first:]):
+        if config.imu.gyro_unit == "rad/s" and self._in_degrees(recent):
             yield DEGREES
         yield from self._senses(config, inverted)
         yield from self._mounting(config, mounting)
@@ -138,11 +146,11 @@ class Checkup:
             self._faces = self._facing.add(t, velocity, samples, mounting.imu.rotation)
 
     def _add_fix(self, t: float, fix: Any, config: FusionConfig) -> None:
-        (start, frame), place = self._chord, (fix.lat, fix.lon, 0.0)
+        start, origin = self._chord
         if 0 < t - start < PERIOD * 0.9:
             return
         if 0 < t - start < LONGEST_CHORD:
-            chord = complex(*to_local(frame, place)[:2])
+            chord = _chord_between(origin, fix)
             if abs(chord) < max(SHORTEST_CHORD, 2 * sigma_enu(fix, config.gnss)[0]):
                 return
             if config.vehicle in ("ground", "fixed_wing") or "wheel" in self._angles:
@@ -154,7 +162,8 @@ class Checkup:
                     self._astray.clear()
                 elif not enu and 0.75 < abs(gone / chord) < 1.33:
                     self._astray.append(ned)
-        self._chord, self._velocities = (t, tangent_frame(place)), []
+        self._chord = t, fix
+        self._velocities.clear()
 
     def _compare(self, name: str, angles: deque[tuple[float, float]]) -> None:
         """The change in its angle since the last look, against the gyro's over the same time."""
@@ -163,7 +172,8 @@ class Checkup:
         if now and now is not last:
             self._compared[name] = now
             if last and last[0] >= max(now[0] - LONGEST_CHORD, self._turned[0][0]):
-                start, end = np.interp([last[0], now[0]], *np.transpose(self._turned))
+                times, turns = zip(*self._turned, strict=True)
+                start, end = np.interp([last[0], now[0]], times, turns).tolist()
                 turn = now[1] - last[1] if name in COUNTED else wrap(now[1] - last[1])
                 if abs(turn) < 2:  # more is a vehicle that has reversed
                     self._turns[name].add(end - start, turn)
@@ -173,7 +183,7 @@ class Checkup:
         ratios = [abs(each.ratio) for each in self._turns.values() if not math.isnan(each.ratio)]
         if ratios or min(self._rates, default=math.inf) < CALM_RATE / 10:
             return bool(ratios) and all(IN_DEGREES[0] < each < IN_DEGREES[1] for each in ratios)
-        if recent[:, ACCEL:].std(axis=0).max() > SHAKING and len(self._rates) < 100:
+        if len(self._rates) < 100 and recent[:, ACCEL:].std(axis=0).max() > SHAKING:
             self._rates.append(math.sqrt(3 * np.mean(recent[:, GYRO:ACCEL] ** 2)))
         rates = np.array(self._rates)
         return bool(

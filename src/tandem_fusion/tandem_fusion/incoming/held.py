@@ -1,6 +1,7 @@
 """A localiser such as AMCL speaks only when the robot has moved, so its last pose holds at rest."""
 
 import math
+from typing import Any
 
 from tandem_core.records import Placement
 from tandem_fusion.aiding.common import stated
@@ -17,7 +18,8 @@ class HeldPoses:
     """Keeps poses from before the filter's start, until it finds the robot at rest or gives up."""
 
     def __init__(self, suite: Suite) -> None:
-        self._suite, self.waiting = suite, dict[str, tuple[Placement, float]]()
+        self._suite, self.waiting = suite, dict[str, tuple[Any, float]]()
+        self.sources = {each.name for each in suite.sensors if each.its_kind.sporadic}
 
     def hear(self, event: Event, timeline: Timeline | None) -> None:
         """One that the filter can fuse at its own stamp takes the place of any that is held."""
@@ -29,12 +31,17 @@ class HeldPoses:
     def release(self, timeline: Timeline) -> None:
         nav, t = timeline.bank.leader, timeline.t
         for source, (pose, since) in list(self.waiting.items()):
-            del self.waiting[source]
             if self._suite.named[source].channels[0] in nav.health or t - since > PATIENCE:
-                continue
-            if at_rest(nav, t):
-                pairs = zip(pose.variance, UNREPORTED, strict=True)
-                variance = tuple(own + more if stated(own) else own for own, more in pairs)
-                timeline.add(Event(t + 1e-3, pose._replace(variance=variance), source=source))
+                del self.waiting[source]
+            elif at_rest(nav, t):
+                del self.waiting[source]
+                timeline.add(Event(t + 1e-3, _loosened(pose), source=source))
             else:
                 self.waiting[source] = pose, min(since, t)
+
+
+def _loosened(record: Any) -> Any:
+    if type(record) is not Placement:
+        return record
+    pairs = zip(record.variance, UNREPORTED, strict=True)
+    return record._replace(variance=tuple(own + more * stated(own) for own, more in pairs))

@@ -3,21 +3,21 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from typing import Any
 
 from tandem_core.errors import InputError
-from tandem_core.records import Aiding, GyroOnly, Imu, Placement, Sourced
+from tandem_core.records import Aiding, GyroOnly, Imu, Sourced
 from tandem_core.status import Level, Notice, SensorStatus
 from tandem_core.vectors import ZERO
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing.timeline import Event
 from tandem_fusion.incoming import liveness, quirks
+from tandem_fusion.incoming.thinning import AVERAGING_TIME as AVERAGING_TIME
+from tandem_fusion.incoming.thinning import SHORTEST_INTERVAL as SHORTEST_INTERVAL
+from tandem_fusion.incoming.thinning import Thinning
 from tandem_fusion.sensors import IMU, Sensor, Suite
 from tandem_ins.pacing import LATEST_STAMP as LATEST_STAMP
 
 MAX_RATE, MAX_FORCE = 70.0, 2000.0  # beyond any navigation IMU's range
-AVERAGING_TIME = 0.09
-SHORTEST_INTERVAL = 0.009
 SAMPLES_TO_CONFIRM_JUMP = 3
 MAX_NOTICES = 200
 
@@ -50,7 +50,7 @@ class Intake:
         self, config: FusionConfig, suite: Suite, notify: Callable[[Notice], None]
     ) -> None:
         self.config, self._suite, self._notify = config, suite, notify
-        self._kinds = {each.name: each.its_kind for each in suite.sensors}
+        self._prepare = {each.name: each.its_kind.prepare for each in suite.sensors}
         self.gyro_alone = False
         self.inputs = {name: SensorStatus(name) for name in suite.inputs}
         self._said: set[tuple[str, str]] = set()
@@ -61,8 +61,7 @@ class Intake:
     def restart_clock(self) -> None:
         self.now, self.speed, self._repeats = math.nan, 0.0, liveness.Repeats()
         self._untimely: dict[tuple[str, str], str] = {}
-        self._blocks: dict[str, list[Aiding]] = {name: [] for name in self.inputs}
-        self._released = dict.fromkeys(self.inputs, -math.inf)
+        self._thinnings = {each.name: Thinning(each) for each in self._suite.sensors}
         for status in self.inputs.values():
             status.last_stamp = math.nan
 
@@ -77,26 +76,25 @@ class Intake:
         self.say(level, name, f"a message was dropped because {reason}", detail)
 
     def admit_imu(self, sample: Imu) -> bool:
-        t, _, gyro, accel, marked_absent = sample
-        step = t - self.now
-        absent = marked_absent and not self.config.imu.ignore_absent_flag
+        t, absent = sample.t, sample.marked_absent and not self.config.imu.ignore_absent_flag
         if absent and type(sample) is not GyroOnly:
             self.refuse(IMU, MARKED_ABSENT, Level.ERROR)
-        elif not (math.hypot(*gyro) < MAX_RATE and math.hypot(*accel) < MAX_FORCE):
+        elif not (
+            math.dist(sample.gyro, ZERO) < MAX_RATE and math.dist(sample.accel, ZERO) < MAX_FORCE
+        ):
             self.refuse(IMU, NOT_PHYSICAL)
-        elif not 0 < t < LATEST_STAMP:
+        elif not 0.0 < t < LATEST_STAMP:
             self.refuse(IMU, ZERO_STAMP)
-        elif abs(step) > self.config.imu.max_gap:
+        elif abs(t - self.now) > self.config.imu.max_gap:
             self._hold_stray(sample)
-        elif step <= 0:
+        elif t <= self.now:
             self.refuse(IMU, NOT_NEWER)
         else:
-            if self._stray_samples:
-                self._drop_stray_samples()
             if self._strays:
+                self._drop_stray_samples()
                 self._strays.clear()
                 self._explain_untimely()
-            self.now, self.gyro_alone = t, absent or accel == ZERO
+            self.now, self.gyro_alone = t, absent or sample.accel == ZERO
             self.inputs[IMU].accept(t)
             return True
         return False
@@ -123,33 +121,35 @@ class Intake:
 
     def admit(self, record: Aiding | Sourced) -> Event | None:
         given, sensor = record, self.source_of(record)
-        settings, prepare = getattr(self.config, sensor.name), self._kinds[sensor.name].prepare
+        name = sensor.name
+        settings, thinning = getattr(self.config, name), self._thinnings[name]
         if not settings.enabled:
             return None
         record = given.record if isinstance(given, Sourced) else given
-        record = prepare(record, settings) if prepare else record
+        record = prepare(record, settings) if (prepare := self._prepare[name]) else record
         mend = getattr(settings, "mend_stamps", self.config.gnss.mend_stamps)
         if mend and (record := quirks.restamped(record, self.now, settings.delay)).t != given.t:
-            self.say(Level.WARN, sensor.name, quirks.RESTAMPED)
+            self.say(Level.WARN, name, quirks.RESTAMPED)
         t = record.t - settings.delay
-        lead, any_rate = t - self.now, sensor.averaged or self._kinds[sensor.name].thinned
-        if problem := sensor.problem(record) or ("" if 0 < record.t < LATEST_STAMP else ZERO_STAMP):
-            self.refuse(sensor.name, problem)
-        elif abs(lead) > self.config.history and not self._latched(sensor, lead):
-            self._refuse_untimely(sensor, given, lead)
-        elif abs(t - self._released[sensor.name]) < SHORTEST_INTERVAL and not any_rate:
-            self.refuse(sensor.name, TOO_SOON)
-        elif self._repeats.stuck(record, self.speed, sensor.name):
-            self.refuse(sensor.name, liveness.STUCK)
+        if problem := sensor.problem(record) or (
+            "" if 0.0 < record.t < LATEST_STAMP else ZERO_STAMP
+        ):
+            self.refuse(name, problem)
+        elif abs(t - self.now) > self.config.history and not self._latched(sensor, t - self.now):
+            self._refuse_untimely(sensor, given, t - self.now)
+        elif thinning.is_too_soon(t):
+            self.refuse(name, TOO_SOON)
+        elif self._repeats.stuck(record, self.speed, name):
+            self.refuse(name, liveness.STUCK)
         else:
-            self.inputs[sensor.name].accept(t)
-            return self._release(sensor, record, t)
+            self.inputs[name].accept(t)
+            return thinning.release(record, t)
         return None
 
     def _latched(self, sensor: Sensor, lead: float) -> bool:
         """A localiser's first pose may be old, if the robot has stood since."""
         status = self.inputs[sensor.name]
-        return sensor.record is Placement and lead < 0 and not (status.accepted or status.rejected)
+        return sensor.its_kind.sporadic and lead < 0 and not (status.accepted or status.rejected)
 
     def _refuse_untimely(self, sensor: Sensor, record: Aiding | Sourced, lead: float) -> None:
         self._strays.append(record)  # the IMU's clock may be about to jump there too
@@ -178,30 +178,3 @@ class Intake:
         for t in self._stray_samples:
             self.refuse(IMU, STRAY, detail=f" ({t - self.now:+.1f} s)")
         self._stray_samples.clear()
-
-    def _release(self, sensor: Sensor, record: Aiding, t: float) -> Event | None:
-        block, released = self._blocks[sensor.name], self._released[sensor.name]
-        if self._kinds[sensor.name].thinned and abs(t - released) < AVERAGING_TIME:
-            return None
-        if not sensor.averaged:
-            self._released[sensor.name] = t
-        if not sensor.averaged or t < released:
-            return Event(t, record, source=sensor.name)
-        if block and abs(record.t - block[0].t) > 2 * AVERAGING_TIME:
-            block.clear()
-        if t == released or record.t in [other.t for other in block[-4:]]:
-            return None
-        block.append(record)
-        if t - released < AVERAGING_TIME + 1e-6 and len(block) < 1000:
-            return None
-        self._released[sensor.name], self._blocks[sensor.name] = t, []
-        if len(block) == 1:
-            return Event(t, record, source=sensor.name)
-        values, count = [getattr(each, sensor.averaged) for each in block], len(block)
-        if isinstance(values[0], tuple | list):
-            mean: Any = tuple(sum(axis) / count for axis in zip(*values, strict=True))
-        else:
-            mean = sum(values) / count
-        mean_age = sum(record.t - each.t for each in block) / len(block)
-        fields: dict[str, Any] = {sensor.averaged: mean}
-        return Event(t - mean_age, record._replace(**fields), len(block), source=sensor.name)

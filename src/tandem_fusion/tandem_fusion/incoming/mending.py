@@ -6,10 +6,11 @@ from tandem_core.records import Fix, Imu
 from tandem_core.status import Level
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing.timeline import Event
-from tandem_fusion.incoming.checkup import Checkup, Mend
+from tandem_fusion.incoming.checkup import COMPARED, Checkup, Mend
 from tandem_fusion.incoming.intake import Intake
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import IMU
+from tandem_ins.increments import ImuBuffer
 
 WAIT_FOR_TF = 3.0
 
@@ -31,9 +32,9 @@ class Mending:
         }
         return updated(self.given, values) if values else self.given
 
-    def add(self, event: Event, samples: Matrix, mounting: Mounting | None) -> None:
+    def add(self, event: Event, imu: ImuBuffer, mounting: Mounting | None) -> None:
         self.checkup.note(event)
-        if mounting and len(samples):
+        if mounting and event.source in COMPARED and len(samples := imu.samples):
             self.checkup.add(event, self._intake.config, samples, mounting)
         if type(event.record) is Fix:
             self._frames[event.source] = event.record.frame

@@ -78,7 +78,8 @@ def find_start(
         (t, (lat, lon, _)), guess = places[-1], config.datum[2] if config.datum else 0.0
         return Start(t, (lat, lon, guess), flat=True)
     if on_earth:
-        kinds = (_sensor(each, suite).its_kind for each in waiting)
+        heard = {_sensor(event, suite).name for event in waiting}
+        kinds = (suite.named[name].its_kind for name in heard)
         reckons = any(
             each.holds(Role.ROLLING, Role.MOTION) or each.record is Placement for each in kinds
         )

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 
 from tandem_core.frames import FrameTree
 from tandem_core.links import FAILING_AFTER, SILENT_AFTER, Link, link_report
-from tandem_core.records import Placement
 from tandem_core.status import Level, Report, SensorStatus
 from tandem_fusion.aiding import trust
 from tandem_fusion.aiding.standstill import at_rest
@@ -15,6 +14,7 @@ from tandem_ins.kinds import Role
 
 RECENT, NOTABLY_WORSE = 10.0, 2.0
 MOVEMENT = Role.VELOCITY, Role.MOTION, Role.ROLLING
+RESTING = "silent while the vehicle rests"
 REQUIRED = {IMU: Level.ERROR, "gnss": Level.WARN}
 
 
@@ -77,17 +77,11 @@ def _filter_report(estimator: Estimator, links: Mapping[str, Link]) -> Report:
 def _input_report(estimator: Estimator, name: str, link: Link) -> Report:
     status, now, timeline = estimator.intake.inputs[name], estimator.intake.now, estimator.timeline
     trouble = Level.WARN if estimator.prediction == "model" else REQUIRED.get(name, Level.WARN)
-    sporadic = name != IMU and estimator.suite.named[name].record is Placement
-    report = link_report(name, link, status, now, trouble)
-    resting = timeline and at_rest(timeline.bank.leader, timeline.t)
-    if (
-        sporadic
-        and resting
-        and status.accepted
-        and link.silence > SILENT_AFTER
-        and not link.mismatch
-    ):
-        report = report._replace(level=Level.OK, message="silent while the vehicle rests")
+    sporadic = name != IMU and estimator.suite.named[name].its_kind.sporadic
+    excused = (
+        sporadic and status.accepted and timeline and at_rest(timeline.bank.leader, timeline.t)
+    )
+    report = link_report(name, link, status, now, trouble, RESTING if excused else "")
     keys = [key for each in estimator.suite.sensors if each.name == name for key in each.channels]
     channels = [estimator.channels[key] for key in keys if key in estimator.channels]
     for channel in channels:

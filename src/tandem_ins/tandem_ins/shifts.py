@@ -5,11 +5,11 @@ the new, and its protection level covers the old too, until the source goes back
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from tandem_core.arrays import quick
 from tandem_core.status import Verdict
-from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import Filter
 from tandem_ins.states import POSITION
 
@@ -47,19 +47,25 @@ _shift = quick(Shift)
 
 
 def level(nav: Filter) -> Place:
-    state, covariance = nav.state.item, nav.covariance.item
-    return complex(state(EAST), state(NORTH)), covariance(EAST, EAST) + covariance(NORTH, NORTH)
+    state, covariance = nav.state, nav.covariance
+    variance = covariance.item(EAST, EAST) + covariance.item(NORTH, NORTH)
+    return complex(state.item(EAST), state.item(NORTH)), variance
 
 
 def height(nav: Filter) -> Place:
     return nav.state.item(UP), nav.covariance.item(UP, UP)
 
 
-def follow(nav: Filter, epoch: Epoch, verdict: Verdict, before: Place, after: Place) -> None:
+def follow(
+    nav: Filter, say: Callable[[str], None], verdict: Verdict, before: Place, after: Place
+) -> None:
     """A verdict of one row is of the height. The first two rows of any other are east and north."""
     t, channel, innovation, sigmas, _, rejected = verdict
-    axes, key = min(len(sigmas), 2), channel + "_shift"
-    miss, last = complex(*innovation[:axes]), nav.memory.get(key)
+    if len(sigmas) == 1:
+        axes, miss, spread = 1, complex(innovation[0]), sigmas[0]
+    else:
+        axes, miss, spread = 2, complex(innovation[0], innovation[1]), max(sigmas[0], sigmas[1])
+    last = nav.memory.get(key := channel + "_shift")
     shift = last or Shift(-math.inf, miss)
     then, last_miss, sigma, offset, pull, allowance, jumped_at, unconfirmed = shift
     least, doubtful, unconfirmed = JUMP_SIGMAS * sigma, unconfirmed, 0j
@@ -75,14 +81,14 @@ def follow(nav: Filter, epoch: Epoch, verdict: Verdict, before: Place, after: Pl
     if t - jumped_at > KEPT_FOR:
         offset = 0j
     elif offset and t - jumped_at >= NAMED_AFTER and axes > 1:
-        epoch.source.say(JUMPED)
+        say(JUMPED)
 
     if not rejected and before[1] < 2 * after[1]:  # a larger step is a start or a return
-        kept, sigma = math.exp((then - t) / KEPT_FOR), max(sigmas[:axes])
+        kept, sigma = math.exp((then - t) / KEPT_FOR), spread
         pull = kept * pull + after[0] - before[0]
         allowance = kept * kept * allowance + (before[1] - after[1]) / axes
     elif not rejected and math.isinf(sigma) and last:
-        sigma = max(sigmas[:axes])
+        sigma = spread
     miss = miss if rejected else 0j
     nav.memory[key] = _shift((t, miss, sigma, offset, pull, allowance, jumped_at, unconfirmed))
 
@@ -100,5 +106,7 @@ def distance(nav: Filter, channel: str, t: float) -> float:
         return 0.0
     pull = abs(shift.pull)
     undue = pull * pull > PULL_SIGMAS**2 * shift.allowance
+    if not (undue or shift.offset or shift.miss):
+        return 0.0
     going_back = abs(shift.miss) * (t - shift.jumped_at < UNBROKEN)
     return max(abs(shift.offset), pull * undue, going_back)

@@ -6,11 +6,10 @@ has fitted again for a while.
 """
 
 import math
+import operator
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from tandem_core.status import Verdict
-from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import Filter, Linearised
 from tandem_ins.kinds import Role
 from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
@@ -18,32 +17,28 @@ from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 OVERRULED = "other sources show that the wheels slide, or are off the ground"
 LEAN_TIME, LEAN_LIMIT, FITTING, PROBATION, WITNESS_TIME = 0.5, 2.0, 2.0, 1.5, 2.5
 """Seconds, but for the limits, which are in sigmas."""
-
-
-class Standing(NamedTuple):
-    t: float = -math.inf
-    lean: tuple[float, ...] = (0.0, 0.0, 0.0)
-    doubted_until: float = -math.inf
+_WITNESSES = Role.PLACE, Role.VELOCITY, Role.MOTION
+_UPRIGHT = -math.inf, (0.0, 0.0, 0.0), -math.inf
+"""When an assumption was last tested, how each of its rows leans, and until when it is doubted."""
 
 
 def fuse_assumed(
-    nav: Filter, channel: str, epoch: Epoch, rows: Linearised, sigma: Sequence[float], gate: float
+    nav: Filter, channel: str, t: float, rows: Linearised, sigma: Sequence[float], gate: float
 ) -> Verdict:
-    t, before = epoch.t, nav.memory.get(key := channel + "_standing", Standing())
-    witnessed = nav.unheld_for(t, Role.PLACE, Role.VELOCITY, Role.MOTION) < WITNESS_TIME
-    doubted = t < before.doubted_until and witnessed
-    verdict = nav.fuse(
-        channel, t, rows, sigma, gate, scored=True, veto=OVERRULED * doubted, in_body=True
-    )
-    misses = [miss / spread for miss, spread in zip(verdict.innovation, verdict.sigma, strict=True)]
-    share, until = min((t - before.t) / LEAN_TIME, 0.5), before.doubted_until
-    lean = tuple(old + share * (new - old) for old, new in zip(before.lean, misses, strict=False))
+    then, lean, until = nav.memory.get(key := channel + "_standing", _UPRIGHT)
+    witnessed = nav.unheld_for(t, *_WITNESSES) < WITNESS_TIME
+    doubted = t < until and witnessed
+    veto = OVERRULED if doubted else ""
+    verdict = nav.fuse(channel, t, rows, sigma, gate, scored=True, veto=veto, in_body=True)
+    misses = list(map(operator.truediv, verdict.innovation, verdict.sigma))
+    share = min((t - then) / LEAN_TIME, 0.5)
+    lean = [old + share * (misses[row] - old) for row, old in enumerate(lean[: len(misses)])]
     if doubted:
         until = t + PROBATION if max(map(abs, misses)) > FITTING else until
     elif witnessed and nav.yaw_known and max(map(abs, lean)) > LEAN_LIMIT:
         until = t + PROBATION
         _undo(nav, math.hypot(*verdict.innovation))
-    nav.memory[key] = Standing(t, lean, until)
+    nav.memory[key] = t, lean, until
     return verdict
 
 
