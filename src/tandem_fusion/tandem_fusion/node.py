@@ -13,7 +13,7 @@ from tandem_core.datum_memory import DatumMemory, memory_path
 from tandem_core.errors import InputError
 from tandem_core.frames import Pose, pose_of
 from tandem_core.geodesy import Geodetic, on_earth
-from tandem_core.records import Aiding, Fix, Transform
+from tandem_core.records import Aiding, Fix, Transform, Transforms
 from tandem_core.status import Level, Report
 from tandem_core.world import World, turned_frame
 from tandem_fusion.config import FusionConfig, make_config
@@ -41,6 +41,7 @@ from tandem_ros.process import run_node
 from tandem_ros.tf import Tf
 
 STATUS, STATUS_PERIOD = "~/status", 0.2
+ON_DEMAND = STATUS, ACCELERATION, ON_EARTH, FIX_IN_WORLD
 OFF = "toggled off: the pose stands still until toggle is called again"
 
 
@@ -68,8 +69,7 @@ class FusionNode(EstimatorNode[Any], Listener):
         self._datum, self._datum_yaw = self.config.datum, self.config.datum_yaw
         wanted = self.config.output.services
         self._localiser = LocaliserServices(self, self, self.SERVES_NAV2) if wanted else None
-        self._next_status, self._status_wanted = -math.inf, False
-        self._next_count, self._wanted = -math.inf, set[str]()
+        self._next_status, self._wanted = -math.inf, set[str]()
         self.create_service(SetDatum, "~/set_datum", self._serve_set_datum)
         self.begin(self.config.autostart)
 
@@ -82,7 +82,7 @@ class FusionNode(EstimatorNode[Any], Listener):
         path = memory_path(self.get_fully_qualified_name(), self.context.get_domain_id())
         self._memory = DatumMemory(path, self.config.datum_memory, self.get_logger().warning)
         self._stack, self._grid_for, self._stamp = Stack(estimator), object(), (0, 0)
-        self._tf = Tf(self, self.guarded(estimator.push), self._take_foreign_edge)
+        self._tf = Tf(self, self._take_static_edges, self._take_foreign_edge)
         for name, (topic, kind) in estimator.suite.inputs.items():
             if name != IMU or self.config.imu.enabled:
                 self.listen(name, topic, kind, estimator.pusher(name), estimator.intake.refuse)
@@ -108,7 +108,6 @@ class FusionNode(EstimatorNode[Any], Listener):
         tf = health.tf_report(self.estimator, self._tf.poll([frames.odom, base]))
         if tf.level != Level.OK:
             self.estimator.intake.say(tf.level, "tf", tf.message)
-        self._status_wanted = self.outputs[STATUS].get_subscription_count() > 0
         placed = self.estimator.datum, self.estimator.datum_yaw
         if placed != self._grid_for and (edge := self._stack.grid_edge()):
             self._grid_for = placed
@@ -135,9 +134,11 @@ class FusionNode(EstimatorNode[Any], Listener):
     def set_pose(self, frame: str, pose: Pose, sigma: list[float], initial: bool) -> None:
         if not self.active:
             raise InputError(INACTIVE)
+        self.inbox.empty()
         self._stack.set_pose(frame, pose, sigma, initial)
 
     def toggle(self, on: bool) -> bool:
+        self.inbox.empty()
         return self.active and self._stack.toggle(on)
 
     def enable(self) -> None:
@@ -148,6 +149,7 @@ class FusionNode(EstimatorNode[Any], Listener):
 
     def start_afresh(self) -> None:
         if self.active:
+            self.inbox.empty()
             self.estimator.start_afresh("the reset service was called")
             self._stack = Stack(self.estimator)
 
@@ -170,38 +172,39 @@ class FusionNode(EstimatorNode[Any], Listener):
         ):
             self.get_logger().info(f"rejoining the map whose origin is {datum}")
             self.estimator.set_datum(datum)
-        if isinstance(record, Fix) and self.outputs[FIX_IN_WORLD].get_subscription_count():
+        if isinstance(record, Fix) and FIX_IN_WORLD in self._wanted:
             for each in self._stack.fix_in_world(record):
                 self.outputs[FIX_IN_WORLD].publish(encode.encode(each, self.stamp(each.t)))
 
     def on_estimate(self, estimate: Estimate) -> None:
-        estimate = self._stack.shown(estimate)
-        if self.estimator.datum and estimate.located:
-            self._memory.keep(estimate.t, self.estimator.datum, estimate.geodetic)
-        config, stamp = self.estimator.config, self.stamp(estimate.t)
+        estimator, estimate = self.estimator, self._stack.shown(estimate)
+        t, config = estimate.t, estimator.config
+        stamp = self.stamp(t)
         edges = self._stack.edges(estimate)  # first, since publishing leaves the caches cold
-        for topic, data in list(output_messages(estimate, stamp, config)):
+        messages = list(output_messages(estimate, stamp, config))
+        nanoseconds = stamp[0] * 10**9 + stamp[1] + round(config.output.tf_offset * 1e9)
+        self._stamp = divmod(nanoseconds, 10**9)
+        for topic, data in messages:
             if topic != GLOBAL or self._has_a_map():
                 self.outputs[topic].publish(data)
-        if not 0 < self._next_count - estimate.t <= STATUS_PERIOD:
-            self._next_count = estimate.t + STATUS_PERIOD
-            self._wanted = {
-                e for e in (ACCELERATION, ON_EARTH) if self.outputs[e].get_subscription_count()
-            }
+        self._tf.publish(self._stamp, edges + self.more_edges(estimate))
+        if not 0 < self._next_status - t <= STATUS_PERIOD:
+            self._next_status = t + STATUS_PERIOD
+            self._now_and_then(estimate, stamp)
+        self.inbox.due = -math.inf if FIX_IN_WORLD in self._wanted else estimator.next_output
         if ACCELERATION in self._wanted:
             for data in self._stack.acceleration(estimate, stamp):
                 self.outputs[ACCELERATION].publish(data)
-        if ON_EARTH in self._wanted and estimate.located:
-            the_map = self.estimator.map_frame
-            assert the_map
+        if ON_EARTH in self._wanted and estimate.located and (the_map := estimator.map_frame):
             on_earth = earth_odometry(estimate, the_map, config)
             self.outputs[ON_EARTH].publish(encode.encode(on_earth, stamp))
-        nanoseconds = stamp[0] * 10**9 + stamp[1] + round(config.output.tf_offset * 1e9)
-        self._stamp = divmod(nanoseconds, 10**9)
-        self._tf.publish(self._stamp, edges + self.more_edges(estimate))
-        if self._status_wanted and not 0 < self._next_status - estimate.t <= STATUS_PERIOD:
-            self._next_status = estimate.t + STATUS_PERIOD
+
+    def _now_and_then(self, estimate: Estimate, stamp: encode.Stamp) -> None:
+        self._wanted = {each for each in ON_DEMAND if self.outputs[each].get_subscription_count()}
+        if STATUS in self._wanted:
             self._publish_status(self.estimator, estimate, stamp)
+        if self.estimator.datum and estimate.located:
+            self._memory.keep(estimate.t, self.estimator.datum, estimate.geodetic)
 
     def on_reset(self, reset: Reset) -> None:
         self.get_logger().warning(f"reset: {reset.reason}")
@@ -225,6 +228,10 @@ class FusionNode(EstimatorNode[Any], Listener):
         for name in self.config.sources:
             if (topic := self.resolve_topic_name(getattr(self.config, name).topic)) in own:
                 raise InputError(f"{name}.topic is {topic}, which is this node's own output")
+
+    def _take_static_edges(self, edges: Transforms) -> None:
+        self.inbox.empty()
+        self.guarded(self.estimator.push)(edges)
 
     def _take_foreign_edge(self, t: float, edge: Transform) -> None:
         frames, pose = self.config.frames, pose_of(edge)
@@ -265,6 +272,7 @@ class FusionNode(EstimatorNode[Any], Listener):
     def _move_map(self, datum: Geodetic, yaw: float) -> None:
         self._datum, self._datum_yaw = datum, yaw
         if self.active:
+            self.inbox.empty()
             self.estimator.set_datum(datum, yaw)
 
 

@@ -73,6 +73,37 @@ def test_it_is_active_at_once_and_hears_either_kind_of_publisher(robot, profile)
     assert np.diff([stamp(each) for each in robot.heard[GLOBAL]]).min() > 0
 
 
+def test_messages_that_bring_no_output_gather_and_none_is_lost(robot):
+    fusion = robot.start_fusion(KNOWN_YAW | {"output.rate": 5})
+    samples = [each for each in RECORDS if isinstance(each, Imu)]
+    robot.feed([each for each in RECORDS if each.t <= START + 1.5])
+    robot.wait_for(lambda: fusion.estimator.intake.now == pytest.approx(START + 1.5, abs=1e-6))
+    due, status = fusion.estimator.next_output, fusion.estimator.intake.inputs["imu"]
+    assert status.accepted == sum(each.t <= START + 1.5 for each in samples)
+
+    early = [each for each in samples if START + 1.5 < each.t < due]
+    bringing, *later = [each for each in samples if each.t >= due][:4]
+    robot.feed([*early, bringing])
+    robot.wait_for(lambda: _reached(robot.heard[GLOBAL], bringing.t - START))
+    for index, each in enumerate(later):  # by hand, so that no diagnosis comes between
+        fusion.inputs["imu"]._receive(encode.encode(each))
+        assert len(fusion.inbox.waiting) == index + 1
+    robot.wait_for(lambda: status.last_stamp == pytest.approx(later[-1].t, abs=1e-6))
+    assert (status.rejected, len(fusion.inbox.waiting)) == (0, 0)
+
+
+def test_a_reset_comes_after_the_messages_that_have_gathered(robot):
+    fusion = robot.start_fusion(KNOWN_YAW)
+    feed_between(robot, 0, 1)
+    fix, status = next(e for e in RECORDS if type(e) is Fix), fusion.estimator.intake.inputs["gnss"]
+    fusion.inputs["gnss"]._receive(encode.encode(fix._replace(t=fusion.inbox.due - 1e-3)))
+    assert len(fusion.inbox.waiting) > 0
+    assert robot.call(Trigger, "fusion/reset").success
+    robot.feed([each for each in RECORDS if isinstance(each, Imu) and 1 < each.t - START < 2])
+    robot.wait_for(lambda: fusion.estimator.intake.now > START + 1.9)
+    assert (fusion.estimator.latest, status.rejected) == (None, 0)
+
+
 @pytest.fixture
 def driver():
     """Another DDS participant, since one cannot hold a topic under two types."""

@@ -1,16 +1,20 @@
 """Frames and signs of what is published."""
 
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from rosbags.typesys import Stores, get_typestore
+from scipy.linalg import block_diag
 
 from support.stories import RTK, Story, changed, simulate, winding
 from tandem_core.frames import Pose
 from tandem_core.records import GnssVelocity
+from tandem_fusion.config import make_config
 from tandem_fusion.outgoing.messages import OUTPUT_TYPES, output_messages, tf_edges
+from tandem_ins.estimate import VALUE_COUNT, Estimate
 from tandem_sim.motion import Motion
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
@@ -43,6 +47,44 @@ def test_the_track_is_continuous_over_zone_edges_the_equator_and_the_date_line(o
         story = Story(simulate(motion, RTK | {"gnss.outages": outage}), {"start.rpy": [0, 0, 0.8]})
         assert abs(story.error).max() < 0.1
         assert abs(story.columns("lon")).max() <= 180
+
+
+@pytest.mark.parametrize("base", ["b", "base_link", "a_longer_name"])
+def test_every_number_has_its_place_in_the_messages(base):
+    config = make_config({"frames.base": base, "imu.gyro_noise": 0.1, "imu.gyro_drift": 0.01})
+    estimate = Estimate(np.arange(VALUE_COUNT) + 0.5, np.arange(144.0).reshape(12, 12))
+    local, in_map, fix = (
+        STORE.deserialize_cdr(data, OUTPUT_TYPES[topic])
+        for topic, data in output_messages(estimate, (7, 9), config)
+    )
+    spread, (distance, duration) = estimate.covariance, estimate.values[-2:]
+    drift = np.diag([distance**2] * 3 + [spread[4, 4]] * 2 + [(0.01 * duration) ** 2])
+    twist_spread = block_diag(spread[6:9, 6:9], np.eye(3) * (0.1**2 * 50 + 0.01**2))
+    for message, frame, (position, rotation), covariance in (
+        (local, "odom", estimate.odom_pose, drift),
+        (in_map, "map", estimate.map_pose, spread[:6, :6]),
+    ):
+        pose, twist, header = message.pose.pose, message.twist.twist, message.header
+        assert (header.stamp.sec, header.stamp.nanosec) == (7, 9)
+        assert (header.frame_id, message.child_frame_id) == (frame, base)
+        assert (astuple(pose.position)[:3], astuple(pose.orientation)[:4]) == (position, rotation)
+        assert astuple(twist.linear)[:3] == estimate.velocity_body
+        assert astuple(twist.angular)[:3] == estimate.rate_body
+        assert_allclose(message.pose.covariance, covariance.ravel())
+        assert_allclose(message.twist.covariance, twist_spread.ravel())
+    assert (fix.header.frame_id, fix.status.status, fix.position_covariance_type) == (base, 0, 3)
+    assert (fix.latitude, fix.longitude, fix.altitude) == estimate.geodetic
+    assert_allclose(fix.position_covariance, spread[9:, 9:].ravel())
+
+
+def test_an_estimate_may_be_a_row_of_a_table_but_must_be_whole():
+    table, config = np.asfortranarray(np.ones((2, VALUE_COUNT))), make_config()
+    table.flags.writeable = False
+    estimate = Estimate(table[0], np.eye(12).T)
+    assert tf_edges(estimate, config)[1].translation == (1, 1, 1)
+    assert len(list(output_messages(estimate, (1, 0), config))) == 3
+    with pytest.raises(ValueError, match="whole"):
+        list(output_messages(estimate._replace(covariance=np.eye(6)), (1, 0), config))
 
 
 @pytest.mark.slow

@@ -25,6 +25,7 @@ ODOMETRY, NAV_SAT_FIX, TF = "nav_msgs/msg/Odometry", "sensor_msgs/msg/NavSatFix"
 CLOCK, PATH, TWIST = "rosgraph_msgs/msg/Clock", "nav_msgs/msg/Path", "geometry_msgs/msg/Twist"
 ACCELERATION = "geometry_msgs/msg/AccelWithCovarianceStamped"
 COVARIANCE_DIAGONAL, COVARIANCE_FULL = 2, 3
+_OPENING = struct.Struct("<4siI")
 
 
 @functools.lru_cache(maxsize=256)
@@ -38,6 +39,11 @@ def _template(frames: tuple[str, ...], fields: str) -> tuple[struct.Struct, byte
 def _stamped(stamp: Stamp, frames: tuple[str, ...], fields: str, *values: float) -> bytes:
     layout, names = _template(frames, fields)
     return layout.pack(LITTLE_ENDIAN, *stamp, names, *values)
+
+
+def opening(stamp: Stamp) -> bytes:
+    """Of any message that has a header, up to the frame's name."""
+    return _OPENING.pack(LITTLE_ENDIAN, *stamp)
 
 
 def header(stamp: Stamp, frame: str) -> bytes:
@@ -62,6 +68,12 @@ def acceleration(stamp: Stamp, frame: str, values: Sequence[float]) -> bytes:
     return _stamped(stamp, (frame,), f"6d{WHOLE_DIAGONAL}", *values)
 
 
+@functools.lru_cache(maxsize=64)
+def before_doubles(frames: tuple[str, ...], fields: str = "") -> bytes:
+    """What lies between a message's stamp and its first double, if its `fields` there are zero."""
+    return _stamped((0, 0), frames, fields + "d", *[0] * len(fields), 0.0)[12:-8]
+
+
 def nav_sat_fix(
     stamp: Stamp, frame: str, status: int, geodetic: Sequence[float], covariance: Sequence[float]
 ) -> bytes:
@@ -75,11 +87,10 @@ def oriented_imu(sample: records.Imu, rotation: Quat) -> bytes:
 
 
 def transforms(stamp: Stamp, edges: Sequence[Transform]) -> bytes:
-    message = bytearray(LITTLE_ENDIAN)
-    append(message, "I", len(edges))
-    for edge in edges:
-        layout, names = _edge_template(edge.parent, edge.child, len(message) % 8)
-        message += layout.pack(*stamp, names, *edge.translation, *edge.rotation)
+    message = bytearray(LITTLE_ENDIAN + len(edges).to_bytes(4, "little"))
+    for parent, child, translation, rotation in edges:
+        layout, names = _edge_template(parent, child, len(message) % 8)
+        message += layout.pack(*stamp, names, *translation, *rotation)
     return bytes(message)
 
 

@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+import struct
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +17,29 @@ from tandem_ros.message_types import message_class
 
 LONGEST_LAG, PATIENCE, PROBE_PERIOD, WIDEST_STRIDE = 1.0, 3.0, 0.25, 20
 """Seconds. A stall is caught up with; only a lag that lasts is an overload."""
+LONGEST_KEPT, MOST_KEPT = 0.25, 200
+"""Seconds before an output is due, and messages."""
+_read_stamp, _STAMP_END = struct.Struct("<4xiI").unpack_from, 12
+
+
+class Inbox:
+    """Lets a node's messages gather, in their order, until one of them can bring an output.
+
+    A process that wakes finds the processor's caches cold, and runs several times slower.
+    Handling the messages together pays for that once, and delays no output.
+
+    Attributes:
+        due: no message with an earlier stamp brings an output.
+        waiting: each message with its input.
+    """
+
+    def __init__(self) -> None:
+        self.due, self.waiting = -math.inf, deque[tuple["Input", bytes]]()
+
+    def empty(self) -> None:
+        while self.waiting:
+            source, data = self.waiting.popleft()
+            source.handle(data)
 
 
 class Input:
@@ -35,7 +60,9 @@ class Input:
         record: type,
         on_record: Callable[[Record, bytes], None],
         on_malformed: Callable[[str], None],
+        inbox: Inbox | None = None,
     ) -> None:
+        self._inbox = inbox or Inbox()
         self._node, self._name, self._record = node, topic, record
         self._on_record, self._on_malformed = on_record, on_malformed
         self.received, self.silence, self.mismatch = 0, 0.0, ""
@@ -110,6 +137,14 @@ class Input:
         )
 
     def _receive(self, data: bytes) -> None:
+        inbox = self._inbox
+        if self._stride == 1 and len(data) >= _STAMP_END and len(inbox.waiting) < MOST_KEPT:
+            seconds, nanoseconds = _read_stamp(data)
+            if 0.0 < inbox.due - (seconds + nanoseconds * 1e-9) < LONGEST_KEPT:
+                self.received += 1
+                inbox.waiting.append((self, data))
+                return
+        inbox.empty()
         self._seen += 1
         if self._seen % self._stride:
             self.shed += 1
@@ -138,6 +173,10 @@ class Input:
     def deliver(self, data: bytes) -> None:
         """Handle one serialised message."""
         self.received += 1
+        self.handle(data)
+
+    def handle(self, data: bytes) -> None:
+        """One that has been counted."""
         try:
             record = self._decode(data)
         except MalformedMessageError as error:

@@ -4,6 +4,7 @@ Configuring compiles the kernels and creates the publishers. Activating starts a
 deactivating ends it.
 """
 
+import functools
 import time
 import traceback
 from collections.abc import Callable, Mapping
@@ -20,7 +21,7 @@ from tandem_core.status import Level, Notice, Report
 from tandem_ros import qos
 from tandem_ros.cdr import exact_stamp
 from tandem_ros.diagnostics import Diagnostics, log
-from tandem_ros.inputs import Input
+from tandem_ros.inputs import Inbox, Input
 from tandem_ros.message_types import message_class
 from tandem_ros.parameters import Parameters
 
@@ -37,6 +38,8 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
 
     Attributes:
         inputs, outputs: its subscriptions by name, and its publishers by topic.
+        inbox: set its `due` to let messages gather until then. Whatever else steers
+            the estimator must `empty` it first.
         renamed: the topics that its parameters give another name.
         failures: how often a message made the estimator fail, and be restarted.
     """
@@ -55,6 +58,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         self.failures, self.renamed = 0, dict[str, str]()
         self.inputs: dict[str, Input] = {}
         self.outputs: dict[str, Any] = {}
+        self.inbox = Inbox()
         self._parameter_set = Parameters(self, make, self._take_parameters)
         self._diagnostics = Diagnostics(self)
         self.create_service(Trigger, "~/reset", self._serve_reset)
@@ -96,7 +100,7 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
     ) -> None:
         """Subscribe until deactivated. `refuse` gets `name`, and why a message is unreadable."""
         self.inputs[name] = Input(
-            self, topic, record, self.guarded(push), lambda reason: refuse(name, reason)
+            self, topic, record, self.guarded(push), functools.partial(refuse, name), self.inbox
         )
 
     def guarded(self, push: Callable[[Any], None]) -> Callable[..., None]:
@@ -143,7 +147,8 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
 
     def on_deactivate(self, state: LifecycleState | None = None) -> TransitionCallbackReturn:
         if self.active:
-            self.active = False
+            self.inbox.empty()
+            self.active, self.inbox = False, Inbox()
             for source in self.inputs.values():
                 source.close()
             self.stop()
@@ -165,10 +170,12 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
 
     def _take_parameters(self, config: Schema) -> None:
         if self.active:
+            self.inbox.empty()
             self.reconfigure()
 
     def diagnosis(self, now: float) -> list[Report]:
         """All that there is to say since the last call. `now` is by the steady clock."""
+        self.inbox.empty()
         warnings = [("parameters", text) for text in self._parameter_set.unused_files]
         for source in self.inputs.values():
             source.poll(now)
@@ -189,5 +196,6 @@ class EstimatorNode(LifecycleNode, Generic[Schema]):
         response.success = self.active
         response.message = self.RESETTING if self.active else INACTIVE
         if self.active:
+            self.inbox.empty()
             self.reset("the reset service was called")
         return response

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tandem_core.arrays import Quat, Vec3
 from tandem_core.errors import InputError
 from tandem_core.frames import Pose
 from tandem_core.geodesy import TangentFrame, rot_frame_from_enu
@@ -38,7 +39,8 @@ class Stack:
 
     def __init__(self, estimator: Estimator) -> None:
         self._estimator, self.foreign_odom = estimator, ForeignOdom()
-        self._map_from_odom, self._accelerations = Pose(), Accelerations()
+        self._map_from_odom: tuple[Vec3, Quat] = Pose()
+        self._accelerations = Accelerations()
         self.on = True
         self.frozen: Estimate | None = None
 
@@ -52,8 +54,8 @@ class Stack:
         """Without a map, `map -> odom` may stay as it last was."""
         config = self._estimator.config
         edges = tf_edges(estimate, config, self.foreign_odom)
-        if config.output.map_to_odom and estimate.mapped:
-            self._map_from_odom = Pose(*edges[0][2:])
+        if edges and edges[0].child == config.frames.odom:
+            self._map_from_odom = edges[0][2:]
         elif config.output.map_to_odom and config.output.map_before_fix:
             edges.insert(0, Transform(config.frames.map, config.frames.odom, *self._map_from_odom))
         return edges
