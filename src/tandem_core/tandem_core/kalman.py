@@ -6,7 +6,15 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import compiled_as, jitable
-from tandem_core.linalg import add_product, add_row, product, symmetrise, transposed, zero_matrix
+from tandem_core.linalg import (
+    add_product,
+    add_row,
+    product,
+    symmetric_product,
+    symmetrise,
+    transposed,
+    zero_matrix,
+)
 
 ROUNDING = 1e-13
 """Of what a variance loses in an update: some hundred times the precision of a float."""
@@ -31,21 +39,21 @@ def _replace_loops(covariance: Matrix, start: int, rows: Matrix, corner: Matrix)
             covariance[start + i, j] = covariance[j, start + i] = rows[i, j]
     for i in range(len(rows)):
         for j in range(len(rows)):
-            covariance[start + i, start + j] = (corner[i, j] + corner[j, i]) / 2
+            covariance[start + i, start + j] = corner[i, j]
 
 
 @compiled_as(_replace_loops)
 def _replace(covariance: Matrix, start: int, rows: Matrix, corner: Matrix) -> None:
     block = slice(start, start + len(rows))
     covariance[block], covariance[:, block] = rows, rows.T
-    covariance[block, block] = (corner + corner.T) / 2
+    covariance[block, block] = corner
 
 
 @jitable
 def transform(covariance: Matrix, start: int, rows: Matrix) -> None:
     """The errors from `start` on become `rows`, (k, n), times all the errors."""
     spread = product(rows, covariance)
-    _replace(covariance, start, spread, product(rows, transposed(spread)))
+    _replace(covariance, start, spread, symmetric_product(rows, spread))
 
 
 @jitable
@@ -108,7 +116,7 @@ def innovation_covariance(
 ) -> tuple[Matrix, Matrix]:
     """H P, (m, n), and S = H P Hᵀ + R, (m, m), for independent noises of `variance`, (m,)."""
     projected = product(jacobian, covariance)
-    total = product(jacobian, transposed(projected))
+    total = symmetric_product(jacobian, projected)
     for i in range(len(variance)):
         total[i, i] += variance[i]
     return projected, total

@@ -58,6 +58,27 @@ def product(a: Matrix, b: Matrix) -> Matrix:
     return a @ b
 
 
+def _symmetric_product_loops(a: Matrix, b: Matrix) -> Matrix:
+    total = zero_matrix(a.shape[0], b.shape[0])
+    for i in range(a.shape[0]):
+        for k in range(a.shape[1]):
+            weight = a[i, k]
+            if weight != 0.0:
+                for j in range(i + 1):
+                    total[i, j] += weight * b[j, k]
+        for j in range(i):
+            total[j, i] = total[i, j]
+    return total
+
+
+@compiled_as(_symmetric_product_loops)
+def symmetric_product(a: Matrix, b: Matrix) -> Matrix:
+    """a @ b.T, where that is known to be symmetric, as it is if b = a @ covariance."""
+    total: Matrix = a @ b.T
+    symmetrise(total)
+    return total
+
+
 def _transposed_loops(a: Matrix) -> Matrix:
     result = zero_matrix(a.shape[1], a.shape[0])
     for i in range(a.shape[0]):

@@ -9,7 +9,7 @@ from tandem_core import geodesy
 from tandem_core.arrays import Matrix, Quat, Vec3, Vector, quick
 from tandem_core.frames import Pose
 from tandem_core.jit import jitable, kernel
-from tandem_core.linalg import product, transposed, zero_matrix, zero_vector
+from tandem_core.linalg import product, symmetric_product, zero_matrix, zero_vector
 from tandem_core.rotations import compose, from_rotvec, inverse, rotate, unrotate
 from tandem_core.vectors import (
     AXES,
@@ -198,9 +198,9 @@ def _extrapolate(
         put(jacobian[6 + i], VELOCITY, body_axis)
         put(jacobian[6 + i], ATTITUDE, cross(body_axis, at_imu))
         _put_position_row(jacobian[9 + i], enu_axis, arm_nav, at_imu, t - start + latency)
-    spread = product(jacobian, transposed(product(jacobian, covariance)))
+    spread = symmetric_product(jacobian, product(jacobian, covariance))
     if on_earth is not covariance:
-        enu = product(jacobian, transposed(product(jacobian, on_earth)))
+        enu = symmetric_product(jacobian, product(jacobian, on_earth))
         for i in range(9, 12):
             put(spread[i], 9, take(enu[i], 9))
             for j in range(9):

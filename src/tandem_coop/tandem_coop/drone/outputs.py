@@ -16,7 +16,7 @@ from tandem_core.arrays import Matrix, Vec3, Vector
 from tandem_core.frames import Pose
 from tandem_core.geodesy import rot_frame_from_enu, to_geodetic
 from tandem_core.jit import kernel
-from tandem_core.linalg import product, transposed
+from tandem_core.linalg import product, symmetric_product
 from tandem_core.records import Odometry, PoseFix
 from tandem_core.rotations import compose, inverse, rotate, to_rpy
 from tandem_core.vectors import AXES, ZERO, add, cross, dot, put, scale, take
@@ -132,4 +132,4 @@ def _relative_covariance(state: Vector, covariance: Matrix, base_arm: Vec3, age:
         put(jacobian[3 + i], ATTITUDE, axis)
         for j in range(3):
             jacobian[3 + i, STAND_RPY + j] = -dot(axis, turns[j])
-    return product(jacobian, transposed(product(jacobian, covariance)))
+    return symmetric_product(jacobian, product(jacobian, covariance))
