@@ -13,6 +13,8 @@ test_oldest() (
     return
   fi
   unset PYTHONPATH AMENT_PREFIX_PATH LD_LIBRARY_PATH
+  # So old an lz4 has no wheel, and its inlining takes most of half a minute to compile.
+  export CFLAGS="-DLZ4_FORCE_INLINE=static -fno-inline -g0"
   step oldest "$(fingerprint requirements/oldest.txt)" \
     make_environment "$oldest" requirements/oldest.txt
   quietly wheel "$oldest/bin/python" -m pip install --no-deps --force-reinstall .
