@@ -9,6 +9,9 @@
       horizontal_noise: 0.02
       vertical_noise: 0.04
       white_share: 0.95
+/**/world:
+  ros__parameters:
+    world: quay
 /**/bridge:
   ros__parameters:
     config_file: $(find-pkg-share tandem_gazebo)/bridge/rtk.yaml

@@ -1,7 +1,7 @@
-# For ros_gz_bridge, with worlds/harbour.sdf: the drone has its IMU and two RTK receivers, and no more.
+# For ros_gz_bridge, with worlds/quay.sdf: the drone has its IMU and two RTK receivers, and no more.
 
 - ros_topic_name: gazebo/clock
-  gz_topic_name: /world/harbour/clock
+  gz_topic_name: /world/quay/clock
   ros_type_name: rosgraph_msgs/msg/Clock
   gz_type_name: gz.msgs.Clock
   direction: GZ_TO_ROS

@@ -163,7 +163,7 @@ def test_gnss_noise_is_the_paper_s_in_metres_and_the_filter_is_told(repository, 
     assert number(model("hexacopter"), ".//reference_altitude") == alt
 
 
-@pytest.mark.parametrize("name", SYSTEMS)
+@pytest.mark.parametrize("name", [*SYSTEMS, "quay"])
 def test_every_sensor_has_its_system_a_frame_in_tf_and_an_even_rate(name):
     systems = {each.get("name").rpartition(":")[2] for each in world(name).iterfind("plugin")}
     frames = {f for edge in sdf.static_frames(world(name), [SHARE / "models"]) for f in edge[:2]}
@@ -176,7 +176,7 @@ def test_every_sensor_has_its_system_a_frame_in_tf_and_an_even_rate(name):
         assert steps == pytest.approx(round(steps))
 
 
-@pytest.mark.parametrize("name", SYSTEMS)
+@pytest.mark.parametrize("name", [*SYSTEMS, "quay"])
 def test_each_bridged_topic_is_one_of_gazebo_s_with_its_type_and_direction(name):
     sensed = {
         sensor.findtext("topic"): (SENSORS[sensor.get("type")][1], "GZ_TO_ROS")
@@ -187,10 +187,11 @@ def test_each_bridged_topic_is_one_of_gazebo_s_with_its_type_and_direction(name)
     for plugin in (plugin for each in models_in(name) for plugin in each.iter("plugin")):
         if known := PLUGINS.get(plugin.get("name").rpartition(":")[2]):
             offered["/" + "/".join(map(plugin.findtext, known[0])).lstrip("/")] = known[1:]
-    entries = bridged(name) + bridged("rtk") * (name == "harbour")
+    entries = bridged("rtk" if name == "quay" else name)
     for entry in entries:
         kind, direction = offered[entry["gz_topic_name"]]
         assert (entry["gz_type_name"], entry["direction"]) == (f"gz.msgs.{kind}", direction)
         assert entry["ros_type_name"].endswith("/msg/" + ROS_TYPES.get(kind, kind))
     unheard = sensed.keys() - {entry["gz_topic_name"] for entry in entries}
-    assert unheard == ({"/drone/rtk_front", "/drone/rtk_rear"} if name == "apron" else set())
+    left_out = {"/drone/gnss", "/drone/pressure", "/drone/range"}
+    assert unheard == (left_out if name == "quay" else set())

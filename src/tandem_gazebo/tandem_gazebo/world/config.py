@@ -8,7 +8,7 @@ from tandem_core.parameters import config_maker, parameter
 
 @dataclass(frozen=True)
 class WorldConfig:
-    world: str = parameter("apron", "apron, harbour, or the path of an SDF file.")
+    world: str = parameter("apron", "apron, harbour, quay, or the path of an SDF file.")
     gui: bool = parameter(False, "Open Gazebo's window.")
     paused: bool = parameter(False, "Start paused.")
     speed: float = parameter(1.0, "Times faster than real time, at most.", low=0.05, high=20)

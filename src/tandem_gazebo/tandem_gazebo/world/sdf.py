@@ -14,6 +14,8 @@ from tandem_gazebo.world.aircraft import MODEL as AIRCRAFT
 
 TRUTH_FRAME, AIRCRAFT_FRAME, BASE = "world", "aircraft", "base_link"
 LARGEST_FILE, DEFAULT_STEP = 10_000_000, 0.001
+ADDED_SENSORS = f"{{*}}params/sensor[@action='add'][@element_id='{BASE}']"
+"""Within an <include>, by SDF's experimental:params."""
 
 
 def read(path: Path, kind: str) -> Element:
@@ -40,11 +42,14 @@ def step_size(world: Element) -> float:
 def models(world: Element, folders: Sequence[Path]) -> Iterator[Element]:
     """Those written in the world, and those that it includes from the first folder to have them."""
     yield from world.iterfind("model")
-    for uri in world.iterfind("include/uri"):
-        name = (uri.text or "").strip().removeprefix("model://")
+    for include in world.iterfind("include"):
+        name = (include.findtext("uri") or "").strip().removeprefix("model://")
         files = (folder / name / "model.sdf" for folder in folders)
         if file := next(filter(Path.is_file, files), None):
-            yield read(file, "model")
+            model = read(file, "model")
+            for base in model.iterfind(f"link[@name='{BASE}']"):
+                base.extend(include.iterfind(ADDED_SENSORS))
+            yield model
 
 
 def static_frames(world: Element, folders: Sequence[Path]) -> list[Transform]:
