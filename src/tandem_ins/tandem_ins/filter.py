@@ -94,13 +94,10 @@ class Filter:
         self.resets: tuple[Reset, ...] = ()
 
     def copy(self) -> "Filter":
-        """Field by field, since Python reads attributes more slowly once `__dict__` is touched."""
-        twin = Filter(self.state.copy(), self.covariance.copy(), self.journal, self.layout)
+        twin = object.__new__(Filter)
+        twin.__dict__ = self.__dict__.copy()
+        twin.state, twin.covariance = self.state.copy(), self.covariance.copy()
         twin.health, twin.memory = self.health.copy(), self.memory.copy()
-        twin.elapsed, twin.verdicts, twin.resets = self.elapsed, self.verdicts, self.resets
-        twin.score, twin.prior, twin.searches = self.score, self.prior, self.searches
-        twin.doubt, twin.shaken_at = self.doubt, self.shaken_at
-        twin.yaw_known, twin.yaw_lost = self.yaw_known, self.yaw_lost
         return twin
 
     def grow(self) -> None:

@@ -48,6 +48,12 @@ def test_the_covariance_stays_positive_however_vague_the_start_and_fine_the_fix(
         assert np.array_equal(nav.covariance, nav.covariance.T)
 
 
+def test_a_copy_keeps_what_a_users_code_has_added():
+    nav = fresh()
+    nav.beacons_seen = 3
+    assert nav.copy().beacons_seen == 3
+
+
 def test_a_rival_far_ahead_has_all_the_weight():
     leader, rival = fresh(), fresh()
     rival.score, rival.state[0] = 1e6, 3.0
