@@ -22,12 +22,19 @@ def zero_matrix(rows: int, columns: int) -> Matrix:
 
 
 def _add_product_loops(total: Matrix, a: Matrix, b: Matrix, factor: float) -> None:
+    """States come in threes, and a pass over a row costs little more for three terms than one."""
+    count = a.shape[1]
     for i in range(a.shape[0]):
-        for k in range(a.shape[1]):
-            weight = factor * a[i, k]
-            if weight != 0.0:
-                for j in range(b.shape[1]):
-                    total[i, j] += weight * b[k, j]
+        k = 0
+        while k < count:
+            if a[i, k] == 0.0:
+                k += 1
+                continue
+            m, n = k + 1 if k + 1 < count else k, k + 2 if k + 2 < count else k
+            x, y, z = factor * a[i, k], factor * a[i, m] * (m > k), factor * a[i, n] * (n > k)
+            for j in range(b.shape[1]):
+                total[i, j] += x * b[k, j] + y * b[m, j] + z * b[n, j]
+            k += 3
 
 
 @compiled_as(_add_product_loops)

@@ -129,6 +129,11 @@ def value_of(config: Any, name: str) -> Any:
     return config
 
 
+def parts_of(config: Any) -> dict[str, Any]:
+    """Its own values and groups. After `vars`, each would be several times slower to read."""
+    return {each.name: getattr(config, each.name) for each in dataclasses.fields(config)}
+
+
 def values_of(config: Any) -> dict[str, Any]:
     """Every parameter's value, by its dotted name."""
     return {name: value_of(config, name) for name in specs(config)}

@@ -66,11 +66,7 @@ class SensorStatus:
 
     def accept(self, t: float) -> None:
         self.accepted += 1
-        jump, usual = t - self.last_accepted, self.interval
-        if self.last_stamp == self.last_accepted and 0 < jump <= NOTABLE_JUMP and usual > 0:
-            self.interval, self.reason = usual + SMOOTHING * (jump - usual), ""
-            self.last_stamp = self.last_accepted = t
-            return  # as for nearly every sample
+        jump = t - self.last_accepted
         if abs(jump) > NOTABLE_JUMP:
             self.last_stamp = min(self.last_stamp, t)
             if not (jump > 0 and abs(t - self.missed_at) < NOTABLE_JUMP):
@@ -94,9 +90,9 @@ class SensorStatus:
 
     def _arrive(self, t: float) -> None:
         step = t - self.last_stamp
-        if step > 0:
+        if step > 0.0:
             usual = self.interval
-            self.interval = usual + SMOOTHING * (step - usual) if usual > 0 else step
+            self.interval = usual + SMOOTHING * (step - usual) if usual > 0.0 else step
             self.last_stamp = t
         elif math.isnan(self.last_stamp):
             self.first_stamp = self.last_stamp = t

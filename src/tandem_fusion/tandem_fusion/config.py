@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from tandem_core.errors import InputError
 from tandem_core.geodesy import on_earth
-from tandem_core.parameters import UNSET, Numbers, parameter, tunable, updated
+from tandem_core.parameters import UNSET, Numbers, parameter, parts_of, tunable, updated
 from tandem_ins.odom_keeper import AXES, THE_MAP
 
 Config = TypeVar("Config", bound="FusionConfig")
@@ -485,7 +485,7 @@ class FusionConfig:
 
     def _check_topics(self) -> None:
         readers: dict[tuple[str, str], str] = {}
-        for name, group in vars(self).items():
+        for name, group in parts_of(self).items():
             if (spare := getattr(group, "spare_topic", "")) and not re.fullmatch(
                 TOPIC, spare, re.ASCII
             ):
@@ -505,7 +505,7 @@ class FusionConfig:
                     )
 
     def _check_outputs(self) -> None:
-        topics = [v for name, v in vars(self.output).items() if name.endswith("_topic")]
+        topics = [v for name, v in parts_of(self.output).items() if name.endswith("_topic")]
         if len(set(topics)) < 3 or not all(re.fullmatch(TOPIC, each, re.ASCII) for each in topics):
             raise InputError(f"output.*_topic must be three different topics, not {topics!r:.200}")
         if self.output.base_frame in (self.frames.map, self.frames.odom):

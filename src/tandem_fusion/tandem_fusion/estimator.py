@@ -179,7 +179,7 @@ class Estimator:
         if not (self._run and self.latest and self.latest.mapped):
             return False
         self._run.move(self.latest.map_pose, pose, sigma)
-        self.latest = self._estimate(self._run, self.latest.t)
+        self.latest = self._estimate(self._run, self.latest.t, self.config.output.integrity_risk)
         self._announce(Reset(self._run.timeline.t, "the pose was set"))
         return True
 
@@ -359,7 +359,8 @@ class Estimator:
         self._end_run()
 
     def _step(self, sample: Imu) -> None:
-        t, period = sample.t, 1 / self.intake.config.output.rate
+        t, output = sample.t, self.intake.config.output
+        period = 1.0 / output.rate
         on_time, earliest = self._next_output + period, t + 0.6 * period
         self._next_output = on_time if on_time > earliest else earliest
         if t >= self._screen.due and not self._pace and sample is self._sample:
@@ -381,12 +382,12 @@ class Estimator:
             if self._held.waiting:
                 self._held.release(run.timeline)
             self._publish_filter(run.timeline)
-        estimate = self.latest = self._estimate(run, t)
+        estimate = self.latest = self._estimate(run, t, output.integrity_risk)
         for listener in self._listeners:
             listener.on_estimate(estimate)
 
-    def _estimate(self, run: Run, t: float) -> Estimate:
-        estimate = run.estimate(self._imu.samples, t, self.intake.config.output.integrity_risk)
+    def _estimate(self, run: Run, t: float, risk: float) -> Estimate:
+        estimate = run.estimate(self._imu.samples, t, risk)
         while self._followed:
             source, event = self._followed.popitem()
             if pose := run.timeline.mounting.base_by(source, event.record):
@@ -462,9 +463,9 @@ class Estimator:
             listener.on_reset(reset)
 
     def _report(self, verdict: Verdict) -> None:
-        if verdict.channel not in self.channels:
-            self.channels[verdict.channel] = SensorStatus(verdict.channel)
-        self.channels[verdict.channel].record(verdict)
+        if (channel := verdict.channel) not in self.channels:
+            self.channels[channel] = SensorStatus(channel)
+        self.channels[channel].record(verdict)
         for listener in self._listeners:
             listener.on_verdict(verdict)
 

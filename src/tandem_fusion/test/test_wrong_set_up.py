@@ -52,6 +52,19 @@ def test_a_mistake_is_named_and_mended(mend):
 
 
 @pytest.mark.slow
+def test_a_source_that_joins_after_all_have_long_agreed_is_checked_too():
+    slalom = Motion(60, forward=PATROL.forward, yaw=[(4 + 3 * n, 1.2 * (n % 2)) for n in range(20)])
+    simulation = simulate(slalom, ROBOT | {"heading.rate": 5})
+    records = changed(simulation, *MISTAKES["heading.compass"])
+    early = [each for each in records if each.t < START + 40 and type(each) is not Heading]
+    estimator = Story(simulation, GROUND, early).estimator
+    assert estimator._mending.checkup.convinced
+    for record in (each for each in records if each.t >= START + 40):
+        estimator.push(record)
+    assert list(estimator.mends) == ["heading.compass"]
+
+
+@pytest.mark.slow
 def test_without_mend_a_mistake_is_only_named():
     simulation = simulate(PATROL, ROBOT)
     story = Story(simulation, {"mend": False}, changed(simulation, *MISTAKES["imu.gyro_unit"]))

@@ -78,6 +78,7 @@ class Filter:
         journal: Journal | None = None,
         layout: Layout | None = None,
     ) -> None:
+        self.__dict__ = {}  # Python's own kind is slow to read once it has been copied
         self.layout = layout or Layout(StateModel(len(state)))
         self.elapsed = 0.0
         self.state = state

@@ -10,27 +10,25 @@ LEAST_LATENESS, LONGEST_WAIT, EARLY_SHARE, PATIENCE = 0.05, 0.35, 0.1, 1.25
 
 class Horizon:
     def __init__(self) -> None:
-        self._last: dict[str, tuple[float, float]] = {}
-        """Of each late source: its last reading's stamp, and how late that came."""
-        self._awaited: dict[str, tuple[float, float]] = {}
-        """The earliest stamp of its next, and when that is given up."""
+        self._late: dict[str, tuple[float, float, float, float]] = {}
+        """Of each late source: the earliest stamp of its next reading, and when that is given up;
+        the stamp of its last, and how late that came."""
 
     def add(self, source: str, t: float, now: float) -> None:
         """A reading with that stamp has come, when the IMU had reached `now`."""
         if now - t < LEAST_LATENESS:
-            if self._last.pop(source, None):
-                self._awaited.pop(source, None)
-        elif source not in self._last:
-            self._last[source] = t, now - t
-        elif t > self._last[source][0]:
-            (last, lateness), self._last[source] = self._last[source], (t, now - t)
+            self._late.pop(source, None)
+        elif source not in self._late:
+            self._late[source] = t, now, t, now - t
+        elif t > self._late[source][2]:
+            _, _, last, lateness = self._late[source]
             period, wait = t - last, PATIENCE * min(now - t, lateness)
             stamp = t + (1 - EARLY_SHARE) * period
-            self._awaited[source] = stamp, min(t + period + wait, stamp + LONGEST_WAIT)
+            self._late[source] = stamp, min(t + period + wait, stamp + LONGEST_WAIT), t, now - t
 
     def at(self, now: float) -> float:
         horizon = now
-        for stamp, given_up_at in self._awaited.values():
+        for stamp, given_up_at, _, _ in self._late.values():
             if stamp < horizon and now < given_up_at:
                 horizon = stamp
         return horizon

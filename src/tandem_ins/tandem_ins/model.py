@@ -42,8 +42,15 @@ class StateModel:
         resting: bool,
     ) -> tuple[Matrix, Vector]:
         """As `propagate`."""
-        noise = self.decay_rate, self.density, self.gyro_noise, self.accel_noise
-        return propagate(state, covariance, increment, frame, *noise, doubt, resting)
+        rate, density, gyro, accel = (
+            self.decay_rate,
+            self.density,
+            self.gyro_noise,
+            self.accel_noise,
+        )
+        return propagate(
+            state, covariance, increment, frame, rate, density, gyro, accel, doubt, resting
+        )
 
     def add(
         self, start: int, count: int, sigma: float, time: float = math.inf, walk: float = 0.0

@@ -14,7 +14,7 @@ from tandem_ins.filter import Filter
 from tandem_ins.states import POSITION
 
 KEPT_FOR, UNBROKEN, JUMP_SIGMAS, PULL_SIGMAS, NAMED_AFTER = 120.0, 2.5, 5.0, 4.0, 1.0
-EAST, NORTH, UP = range(POSITION, POSITION + 3)
+UP = POSITION + 2
 JUMPED = (
     "its position jumped by far more than its covariance allows, as after a false RTK fix or a "
     "reflection; the protection level covers both places"
@@ -46,10 +46,11 @@ class Shift(NamedTuple):
 _shift = quick(Shift)
 
 
-def level(nav: Filter) -> Place:
-    state, covariance = nav.state, nav.covariance
-    variance = covariance.item(EAST, EAST) + covariance.item(NORTH, NORTH)
-    return complex(state.item(EAST), state.item(NORTH)), variance
+def level(nav: Filter, east: int = POSITION) -> Place:
+    """Of the position, or of another vector at that address."""
+    state, covariance, north = nav.state, nav.covariance, east + 1
+    variance = covariance.item(east, east) + covariance.item(north, north)
+    return complex(state.item(east), state.item(north)), variance
 
 
 def height(nav: Filter) -> Place:

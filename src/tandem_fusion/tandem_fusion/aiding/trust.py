@@ -21,6 +21,7 @@ from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import UNTRIED, Filter, Linearised
 from tandem_ins.increments import MEAN_FORCE
 from tandem_ins.kinds import Role
+from tandem_ins.shifts import level
 from tandem_ins.states import FIX_ERROR, POSITION, VELOCITY
 
 CLIP = 3.0  # sigmas; keeps a spike from counting for more than a few bad samples
@@ -57,11 +58,14 @@ class Pull(NamedTuple):
 
 _UNSCATTERED, _scatter, _pull = Scatter(), quick(Scatter), quick(Pull)
 _PRESSURE = Role.PRESSURE  # looking up a member of an Enum takes as long as a call
-_G_SQUARED, _EAST, _NORTH = STANDARD_GRAVITY**2, VELOCITY, VELOCITY + 1
+_G_SQUARED = STANDARD_GRAVITY**2
 
 
 def barometer_holds(nav: Filter, epoch: Epoch) -> bool:
-    return nav.unheld_for(epoch.t, _PRESSURE) < epoch.config.gnss.recovery_time
+    for channel in nav.layout.holding[_PRESSURE]:
+        if nav.fused_since(channel, epoch.t - epoch.config.gnss.recovery_time):
+            return True
+    return False
 
 
 def probation_key(epoch: Epoch) -> str:
@@ -93,7 +97,7 @@ def fuse_weighed(
     strain, widening = _allowances(epoch.increment, coasting, t - tested_at)
     raised_by = scatter.factor * strain if adaptive else scatter.factor
     if horizontal:
-        outvoted, was = False, _level_velocity(nav)
+        outvoted, was = False, level(nav, VELOCITY)
         sigma = [white_sigma[0] * raised_by, white_sigma[1] * raised_by]
     else:
         outvoted, sigma = barometer_holds(nav, epoch), [white_sigma[0] * raised_by]
@@ -116,8 +120,8 @@ def _allowances(increment: Vector, coasting: float, untested: float) -> tuple[fl
     """The factors on a receiver's noise, for the load, and on the gate, for the time coasted."""
     x, y, z = increment[MEAN_FORCE : MEAN_FORCE + 3].tolist()
     strain = (x * x + y * y + z * z) / _G_SQUARED
-    widening = 1 + (coasting if coasting > untested else untested) / WIDENING_TIME
-    return strain if strain > 1 else 1.0, widening if widening < MAX_WIDENING else MAX_WIDENING
+    widening = 1.0 + (coasting if coasting > untested else untested) / WIDENING_TIME
+    return strain if strain > 1.0 else 1.0, widening if widening < MAX_WIDENING else MAX_WIDENING
 
 
 def _try_receiver(nav: Filter, epoch: Epoch, verdict: Verdict, veto: str) -> None:
@@ -142,23 +146,16 @@ def _scattered(last: Scatter, verdict: Verdict) -> Scatter:
     return _scatter((t, now, factor))
 
 
-def _level_velocity(nav: Filter) -> tuple[complex, float]:
-    """With the sum of its variances."""
-    state, covariance = nav.state, nav.covariance
-    variance = covariance.item(_EAST, _EAST) + covariance.item(_NORTH, _NORTH)
-    return complex(state.item(_EAST), state.item(_NORTH)), variance
-
-
 def _weigh_imu(nav: Filter, t: float, velocity: complex, variance: float) -> None:
     """Takes what the filter had before an update."""
-    new_velocity, new_variance = _level_velocity(nav)
+    new_velocity, new_variance = level(nav, VELOCITY)
     then, total, allowance, watched_for = nav.memory.get("pull") or Pull(t)
     kept, dt = math.exp((then - t) / PULL_TIME), min(t - then, LONGEST_STEP)
     total = kept * total + new_velocity - velocity
     allowance = kept * kept * allowance + max(variance - new_variance, 0.0)
-    if allowance > 0:
+    if allowance > 0.0:
         excess = min(abs(total) ** 2 / allowance, LARGEST_PULL) - TOLERATED_PULL
-        if excess > 0 or nav.doubt > 1:
+        if excess > 0.0 or nav.doubt > 1.0:
             rate = max(DOUBT_RATES[0] / (1 + watched_for / DOUBT_SETTLING_TIME), DOUBT_RATES[1])
             nav.doubt = _nudged(nav.doubt, rate * excess, dt, MAX_DOUBT)
     nav.memory["pull"] = _pull((t, total, allowance, watched_for + dt))
@@ -216,7 +213,7 @@ def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
 
 def _nudged(factor: float, rate: float, dt: float, largest: float) -> float:
     """After its logarithm has grown at that `rate`. It stays between one and `largest`."""
-    if factor == 1.0 and not rate > 0:
+    if factor == 1.0 and not rate > 0.0:
         return factor
     factor *= math.exp(rate * (dt if dt < LONGEST_STEP else LONGEST_STEP))
     return 1.0 if not factor > 1.0 else factor if factor < largest else largest

@@ -136,5 +136,8 @@ def _in_question(nav: Filter, role: Role, t: float) -> float:
     """How far off the estimate is, if it has believed the wrong readings."""
     worst = 0.0
     for channel in nav.layout.holding[role]:
-        worst = max(worst, disputed_distance(nav, channel, t), shifts.distance(nav, channel, t))
+        if distance := shifts.distance(nav, channel, t):
+            worst = max(worst, distance)
+        if channel in nav.memory:
+            worst = max(worst, disputed_distance(nav, channel, t))
     return worst

@@ -40,8 +40,8 @@ from tandem_ins.layout import Source
 from tandem_ins.states import PUBLISHED
 
 TICK_RATE = 10
-TIDYING_PERIOD = 0.5
-TICKS_PER_COPY, WARY_FOR = 5, 3.0
+TIDYING_PERIOD = 1.0
+TICKS_PER_COPY, WARY_FOR = 10, 3.0
 """For so many seconds after a rewind, every tick gets a copy."""
 _epoch, _tick, _stamp = quick(Epoch), quick(Tick), operator.attrgetter("t")
 

@@ -1,7 +1,8 @@
 """Finds a wrong set-up by comparing sensors with each other, and says how to mend it.
 
 It does without the filter, which a wrong set-up throws off. Once a second it compares the gyro's
-turn about the vertical with those of the wheels, the heading and the track of the fixes.
+turn about the vertical with those of the wheels, the heading and the track of the fixes. It rests
+once all of them have long agreed, until another source is heard.
 """
 
 import cmath
@@ -13,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tandem_core.arrays import Matrix, Vec3
-from tandem_core.geodesy import SEMI_MAJOR_AXIS, tangent_frame
+from tandem_core.geodesy import tangent_frame, to_local
 from tandem_core.parameters import value_of
 from tandem_core.rotations import compose, from_rpy, rotate, unrotate, wrap
 from tandem_core.vectors import UP, dot, norm, scale, take
@@ -29,6 +30,7 @@ from tandem_ins.increments import ACCEL, GYRO, index_at
 PERIOD, LONGEST_CHORD, SHORTEST_CHORD, CHORDS_TO_SETTLE = 1.0, 6.0, 0.5, 6
 COMPARED = "wheel", "heading", "gnss_velocity", "gnss"
 COUNTED = "wheel", "heading"  # their angles go on past a full turn
+CONVINCING = 3 * FEWEST  # turns or chords
 IN_DEGREES, SHAKING, CALM_RATE, WILD_RATE = (35.0, 90.0), 0.15, 0.7, 6.0
 """A ratio to other turns; m/s² that mean motion; a usual and an unheard-of rate, in rad/s."""
 
@@ -69,14 +71,12 @@ IN_ODOM = "its twist is in the odom frame, and must be in the base's"
 MIRRORED = "its gyro turns the other way from {}: mend the sign in the driver that is wrong"
 
 
-def _chord_between(origin: Any, fix: Any) -> complex:
-    """East plus i north, in metres, on a sphere. That is good to a percent."""
-    east = wrap(math.radians(fix.lon - origin.lon)) * math.cos(math.radians(fix.lat))
-    return SEMI_MAJOR_AXIS * complex(east, math.radians(fix.lat - origin.lat))
-
-
 class Checkup:
-    """Give it the events of the sources that are COMPARED, and call `look` when that is `due`."""
+    """Give it the events of the sources that are COMPARED, and call `look` when that is `due`.
+
+    Attributes:
+        convinced: whether it rests, and needs only `note`.
+    """
 
     def __init__(self) -> None:
         self._t, self._turned = -math.inf, deque[tuple[float, float]](maxlen=30)
@@ -89,6 +89,7 @@ class Checkup:
         self._velocities, self._astray = deque[complex](maxlen=101), list[bool]()
         self._rates: list[float] = []
         self._latest: dict[str, Any] = {}
+        self._chords_in_enu, self.convinced = 0, False
 
     def add(self, event: Event, config: FusionConfig, samples: Matrix, mounting: Mounting) -> None:
         t, record = event.t, event.record
@@ -103,9 +104,10 @@ class Checkup:
             self._add_fix(t, record, config)
 
     def note(self, event: Event) -> None:
-        """What the first look can use, which is before the IMU's mounting is known."""
-        if event.source in ("mag", "gnss"):
-            self._latest[event.source] = event.record
+        """Of any source, and even before the IMU's mounting is known."""
+        if event.source not in self._latest:
+            self.convinced = False
+        self._latest[event.source] = event.record
 
     def due(self, t: float) -> bool:
         return not 0 <= t - self._t < PERIOD
@@ -113,7 +115,27 @@ class Checkup:
     def look(
         self, t: float, config: FusionConfig, samples: Matrix, mounting: Mounting
     ) -> Iterator[Mend]:
-        recent, before, self._t = samples[index_at(samples, self._t) :], self._t, t
+        before, self._t = self._t, t
+        if not self.convinced:
+            yield from (mends := list(self._faults(before, config, samples, mounting)))
+            self.convinced = not mends and self._all_agree(config)
+
+    def _all_agree(self, config: FusionConfig) -> bool:
+        """A source that has not yet had to show its sense does not."""
+        turns = [self._turns[name] for name in self._angles.keys() - {"twist"}]
+        if "gnss" in self._latest and config.vehicle in ("ground", "fixed_wing"):
+            turns.append(self._turns["track"])
+        return (
+            all(each.count >= CONVINCING and 0.5 < each.ratio < 2 for each in turns)
+            and (self._chords_in_enu >= CONVINCING or "gnss_velocity" not in self._latest)
+            and (self._faces is not None or "wheel" not in self._latest or not config.inertial)
+            and (bool(turns) or min(self._rates, default=math.inf) < CALM_RATE / 10)
+        )
+
+    def _faults(
+        self, before: float, config: FusionConfig, samples: Matrix, mounting: Mounting
+    ) -> Iterator[Mend]:
+        t, recent = self._t, samples[index_at(samples, before) :]
         mean = np.add.reduce(recent) / len(recent)
         if config.inertial and (size := norm(force := take(mean, ACCEL))) > 1:
             up, inverted = scale(force, 1 / size), mounting.inverted
@@ -127,7 +149,7 @@ class Checkup:
             yield DEGREES
         yield from self._senses(config, inverted)
         yield from self._mounting(config, mounting)
-        if config.mag.other_rpy and len(self._latest) == 2 and config.inertial:
+        if config.mag.other_rpy and {"mag", "gnss"} <= self._latest.keys() and config.inertial:
             yield from self._dip(config, mounting, rotate(mounting.imu.rotation, up))
         if len(self._astray) >= CHORDS_TO_SETTLE:
             unusable = _settled("gnss_velocity", NOT_ENU, "gnss_velocity.enabled", False)
@@ -150,7 +172,7 @@ class Checkup:
         if 0 < t - start < PERIOD * 0.9:
             return
         if 0 < t - start < LONGEST_CHORD:
-            chord = _chord_between(origin, fix)
+            chord = complex(*to_local(tangent_frame((*origin[2:4], 0.0)), (*fix[2:4], 0.0))[:2])
             if abs(chord) < max(SHORTEST_CHORD, 2 * sigma_enu(fix, config.gnss)[0]):
                 return
             if config.vehicle in ("ground", "fixed_wing") or "wheel" in self._angles:
@@ -160,6 +182,7 @@ class Checkup:
                 enu, ned = (abs(each / chord - 1) < 0.5 for each in (gone, 1j * gone.conjugate()))
                 if enu and not ned:  # to the north-east, both fit
                     self._astray.clear()
+                    self._chords_in_enu += 1
                 elif not enu and 0.75 < abs(gone / chord) < 1.33:
                     self._astray.append(ned)
         self._chord = t, fix

@@ -76,16 +76,16 @@ class Intake:
         self.say(level, name, f"a message was dropped because {reason}", detail)
 
     def admit_imu(self, sample: Imu) -> bool:
-        t, absent = sample.t, sample.marked_absent and not self.config.imu.ignore_absent_flag
+        t, _, gyro, accel, marked = sample
+        settings, force = self.config.imu, math.dist(accel, ZERO)
+        absent = marked and not settings.ignore_absent_flag
         if absent and type(sample) is not GyroOnly:
             self.refuse(IMU, MARKED_ABSENT, Level.ERROR)
-        elif not (
-            math.dist(sample.gyro, ZERO) < MAX_RATE and math.dist(sample.accel, ZERO) < MAX_FORCE
-        ):
+        elif not (math.dist(gyro, ZERO) < MAX_RATE and force < MAX_FORCE):
             self.refuse(IMU, NOT_PHYSICAL)
         elif not 0.0 < t < LATEST_STAMP:
             self.refuse(IMU, ZERO_STAMP)
-        elif abs(t - self.now) > self.config.imu.max_gap:
+        elif abs(t - self.now) > settings.max_gap:
             self._hold_stray(sample)
         elif t <= self.now:
             self.refuse(IMU, NOT_NEWER)
@@ -94,7 +94,7 @@ class Intake:
                 self._drop_stray_samples()
                 self._strays.clear()
                 self._explain_untimely()
-            self.now, self.gyro_alone = t, absent or sample.accel == ZERO
+            self.now, self.gyro_alone = t, absent or force == 0.0
             self.inputs[IMU].accept(t)
             return True
         return False
@@ -120,22 +120,20 @@ class Intake:
         return self._suite.named[record.source]
 
     def admit(self, record: Aiding | Sourced) -> Event | None:
-        given, sensor = record, self.source_of(record)
+        given, sensor, config = record, self.source_of(record), self.config
         name = sensor.name
-        settings, thinning = getattr(self.config, name), self._thinnings[name]
+        settings, thinning = getattr(config, name), self._thinnings[name]
         if not settings.enabled:
             return None
         record = given.record if isinstance(given, Sourced) else given
         record = prepare(record, settings) if (prepare := self._prepare[name]) else record
-        mend = getattr(settings, "mend_stamps", self.config.gnss.mend_stamps)
+        mend = getattr(settings, "mend_stamps", config.gnss.mend_stamps)
         if mend and (record := quirks.restamped(record, self.now, settings.delay)).t != given.t:
             self.say(Level.WARN, name, quirks.RESTAMPED)
-        t = record.t - settings.delay
-        if problem := sensor.problem(record) or (
-            "" if 0.0 < record.t < LATEST_STAMP else ZERO_STAMP
-        ):
+        t = (stamp := record.t) - settings.delay
+        if problem := sensor.problem(record) or ("" if 0.0 < stamp < LATEST_STAMP else ZERO_STAMP):
             self.refuse(name, problem)
-        elif abs(t - self.now) > self.config.history and not self._latched(sensor, t - self.now):
+        elif abs(t - self.now) > config.history and not self._latched(sensor, t - self.now):
             self._refuse_untimely(sensor, given, t - self.now)
         elif thinning.is_too_soon(t):
             self.refuse(name, TOO_SOON)

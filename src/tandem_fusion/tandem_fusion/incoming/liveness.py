@@ -8,6 +8,7 @@ from tandem_ins.screen import ImuWatch as ImuWatch
 NEVER_CONSTANT = Fix, GnssVelocity, Pressure, MagneticField
 """On a moving vehicle. Wheel speed, range and heading may well be."""
 MOVING, STUCK_AFTER, LONGEST_REFUSAL = 2.0, 1.5, 30.0
+_UNHEARD = None, math.nan
 STUCK = "the sensor is stuck: it repeats one reading while the vehicle moves"
 
 
@@ -18,10 +19,10 @@ class Repeats:
         self._last: dict[object, tuple[object, float]] = {}
 
     def stuck(self, record: Aiding, speed: float, source: str = "") -> bool:
-        kind, reading = source or type(record), record[2:]
         if type(record) not in NEVER_CONSTANT:
             return False
-        before, since = self._last.get(kind, (None, math.nan))
+        kind, reading = source or type(record), record[2:]
+        before, since = self._last.get(kind, _UNHEARD)
         if reading != before:
             self._last[kind] = reading, record.t if before and speed > MOVING else math.nan
             return False

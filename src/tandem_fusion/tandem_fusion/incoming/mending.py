@@ -33,9 +33,9 @@ class Mending:
         return updated(self.given, values) if values else self.given
 
     def add(self, event: Event, imu: ImuBuffer, mounting: Mounting | None) -> None:
-        self.checkup.note(event)
-        if mounting and event.source in COMPARED and len(samples := imu.samples):
-            self.checkup.add(event, self._intake.config, samples, mounting)
+        (checkup := self.checkup).note(event)
+        if mounting and not checkup.convinced and event.source in COMPARED and len(imu.samples):
+            checkup.add(event, self._intake.config, imu.samples, mounting)
         if type(event.record) is Fix:
             self._frames[event.source] = event.record.frame
 
