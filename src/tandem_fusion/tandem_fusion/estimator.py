@@ -380,7 +380,7 @@ class Estimator:
             self.intake.speed = math.hypot(*state[VELOCITY : VELOCITY + 3])
             run.take_snapshot()
             if self._held.waiting:
-                self._held.release(run.timeline)
+                self._held.release(run.timeline, self.intake.speed)
             self._publish_filter(run.timeline)
         estimate = self.latest = self._estimate(run, t, output.integrity_risk)
         for listener in self._listeners:

@@ -4,7 +4,7 @@ import pytest
 
 from support.stories import START, Story, simulate
 from tandem_core.records import Placement
-from tandem_core.rotations import from_rpy
+from tandem_core.rotations import IDENTITY, from_rpy
 from tandem_sim.motion import Motion
 
 INDOORS = {"vehicle": "ground", "datum": (), "sources": ["amcl"], "amcl.kind": "pose"}
@@ -29,6 +29,38 @@ def test_a_pose_from_before_the_start_places_a_parked_robot(age):
 def test_it_is_not_used_for_a_robot_that_drives_and_stops_later():
     story = with_one_pose(Motion(20, forward=((-1, 1), (10, 1), (12, 0))), 300.0)
     assert not story.estimates[-1].mapped
+
+
+def parked_with(poses, seconds=14):
+    """Each pose is its time and its x."""
+    simulation = simulate(Motion(seconds), {"gnss.rate": 0, "wheel.rate": 10})
+    extra = [
+        Placement(START + t, "map", "", (x, 4.0, 0.0), IDENTITY, (0.02,) * 6) for t, x in poses
+    ]
+    return simulation, sorted([*simulation.records(), *extra], key=lambda record: record.t)
+
+
+def test_one_correction_at_rest_is_doubted_aloud_and_then_followed():
+    simulation, records = parked_with([(0.1, 3.0), (4.0, 6.0)])
+    story = Story(simulation, INDOORS | {"amcl.topic": "amcl_pose"}, records)
+    east, protection = story.columns("east")[:, 0], story.columns("horizontal_protection")[:, 0]
+    assert (abs(east - 6) < protection)[story.during(5.2)].all()
+    assert east[-1] == pytest.approx(6, abs=0.05)
+    assert ["the pose moved 3.0 m" in each.reason for each in story.resets] == [True]
+
+
+def test_the_last_pose_of_a_stream_that_breaks_off_is_not_repeated():
+    simulation, records = parked_with([*((n / 10, 3.0) for n in range(40)), (4.0, 6.0)])
+    story = Story(simulation, INDOORS | {"amcl.topic": "amcl_pose"}, records)
+    assert (story.columns("east")[-1, 0], story.resets) == (pytest.approx(3, abs=0.05), [])
+
+
+def test_a_restart_at_rest_keeps_the_place():
+    simulation, records = parked_with([(0.1, 3.0)], 9)
+    records = [each for each in records if not 3 < each.t - START < 4.5]
+    story = Story(simulation, INDOORS | {"amcl.topic": "amcl_pose"}, records)
+    assert "silent" in story.resets[0].reason
+    assert story.columns("east", 2)[-1] == pytest.approx([3, 4], abs=0.05)
 
 
 def test_a_datum_at_another_site_is_named():

@@ -1,6 +1,7 @@
 """A localiser such as AMCL speaks only when the robot has moved, so its last pose holds at rest."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 from tandem_core.records import Placement
@@ -11,33 +12,49 @@ from tandem_fusion.sensors import Suite
 
 UNREPORTED = (0.25**2,) * 2 + (0.0,) * 3 + (0.2**2,)
 """The variances of a move (m, rad) that AMCL, by default, does not report."""
-PATIENCE = 5.0
+FARTHEST, LEAST_SPEED, PERIOD = 0.5, 0.1, 0.5
+"""How far (m) a pose holds; what any unrest counts as (m/s); seconds between its repeats."""
+
+
+@dataclass
+class _Held:
+    pose: Any
+    due: float
+    moved: float = 0.0
 
 
 class HeldPoses:
-    """Keeps poses from before the filter's start, until it finds the robot at rest or gives up."""
+    """Repeats a source's last pose while the robot rests, if the filter has not taken it.
+
+    So one from before a start places the robot, and a correction outlasts its rejection.
+    """
 
     def __init__(self, suite: Suite) -> None:
-        self._suite, self.waiting = suite, dict[str, tuple[Any, float]]()
-        self.sources = {each.name for each in suite.sensors if each.its_kind.sporadic}
+        self._suite, self.waiting, self._t = suite, dict[str, _Held](), math.inf
+        self.sources = {each.name: -math.inf for each in suite.sensors if each.its_kind.sporadic}
 
     def hear(self, event: Event, timeline: Timeline | None) -> None:
-        """One that the filter can fuse at its own stamp takes the place of any that is held."""
-        if timeline and timeline.reaches(event.t):
+        before, self.sources[event.source] = self.sources[event.source], event.t
+        if not (timeline and timeline.reaches(event.t)):
+            self.waiting[event.source] = _Held(event.record, -math.inf)
+        elif event.t - before >= PERIOD:
+            self.waiting[event.source] = _Held(event.record, event.t + PERIOD)
+        else:  # it streams, so its silence would be a fault and no news of rest
             self.waiting.pop(event.source, None)
-        else:
-            self.waiting[event.source] = event.record, math.inf
 
-    def release(self, timeline: Timeline) -> None:
+    def release(self, timeline: Timeline, speed: float) -> None:
         nav, t = timeline.bank.leader, timeline.t
-        for source, (pose, since) in list(self.waiting.items()):
-            if self._suite.named[source].channels[0] in nav.health or t - since > PATIENCE:
-                del self.waiting[source]
-            elif at_rest(nav, t):
-                del self.waiting[source]
-                timeline.add(Event(t + 1e-3, _loosened(pose), source=source))
-            else:
-                self.waiting[source] = pose, min(since, t)
+        dt, self._t = min(max(t - self._t, 0.0), PERIOD), t
+        for source, held in list(self.waiting.items()):
+            channel = self._suite.named[source].channels[0]
+            rejected = nav.failing_for(channel)  # which itself rules a standstill out
+            if not (at_rest(nav, t) or (rejected and speed < LEAST_SPEED)):
+                held.moved += max(speed, LEAST_SPEED) * dt
+                if held.moved > FARTHEST:
+                    del self.waiting[source]
+            elif t >= held.due and (rejected or channel not in nav.health):
+                held.due = t + PERIOD
+                timeline.add(Event(t + 1e-3, _loosened(held.pose), source=source))
 
 
 def _loosened(record: Any) -> Any:
