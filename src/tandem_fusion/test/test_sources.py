@@ -6,11 +6,21 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from support.stories import RTK, START, Story, listed, normalised_squares, simulate, winding
+from support.stories import (
+    RTK,
+    START,
+    Story,
+    changed,
+    listed,
+    normalised_squares,
+    simulate,
+    winding,
+)
 from tandem_core.records import Imu, Odometry, Sourced, WheelTwist
-from tandem_core.rotations import compose, from_rpy
+from tandem_core.rotations import compose, from_rpy, to_rpy
 from tandem_fusion.config import FusionConfig
 from tandem_ins import states
+from tandem_ins.estimate import ODOM_DRIFT
 from tandem_sim.motion import Motion
 
 GROUND, INDOORS = {"vehicle": "ground"}, {"vehicle": "ground", "datum": ()}
@@ -230,6 +240,17 @@ def test_parked_wheels_show_even_a_large_gyro_bias():
     simulation = simulate(Motion(12), NO_GNSS | WHEELS)
     story = Story(simulation, INDOORS, map(biased, simulation.records()))
     assert np.ptp(story.attitude_error[story.during(6), 2]) < 0.01
+
+
+@pytest.mark.parametrize(("speed", "least", "most"), [(0.0, 0.0, 0.06), (1.0, 0.15, 0.5)])
+def test_the_yaw_of_odom_is_as_vague_as_the_gyros_bias_has_been(speed, least, most):
+    def biased(record):
+        return record._replace(gyro=(*record.gyro[:2], record.gyro[2] + 0.01))
+
+    simulation = simulate(Motion(15, forward=((-1, speed), (15, speed))), NO_GNSS | WHEELS)
+    last = Story(simulation, INDOORS, changed(simulation, Imu, biased)).estimates[-1]
+    error, sigma = abs(to_rpy(last.odom_pose.rotation)[2]), last.values[ODOM_DRIFT + 1]
+    assert max(error, least) < sigma < most
 
 
 def test_declared_units_give_the_same_result():

@@ -27,7 +27,8 @@ ROTATION = 4
 VELOCITY = 8
 DRIFT = 11
 """The integral of the velocity's sigma: a bound on the sigma of the position."""
-DURATION = 12
+TURN_DRIFT = DURATION = 12
+"""Likewise of the sigma of the gyro's bias, for the yaw. Without that sigma, it is the time."""
 MAX_TILT_RATE = 0.1
 
 
@@ -42,7 +43,13 @@ def rotation_of(odom: Vector) -> Quat:
 
 @jitable
 def reckon(
-    odom: Vector, dt: float, turn: Vec3, velocity_body: Vec3, up_body: Vec3, speed_sigma: float
+    odom: Vector,
+    dt: float,
+    turn: Vec3,
+    velocity_body: Vec3,
+    up_body: Vec3,
+    speed_sigma: float,
+    turn_sigma: float = 1.0,
 ) -> None:
     """Advance by `dt`, in which the body turned by the rotation vector `turn`."""
     if odom[TIME] == 0.0:
@@ -58,4 +65,4 @@ def reckon(
     put(odom, VELOCITY, velocity)
     put_quaternion(odom, ROTATION, rotation)
     odom[DRIFT] += speed_sigma * dt
-    odom[DURATION] += dt
+    odom[TURN_DRIFT] += turn_sigma * dt

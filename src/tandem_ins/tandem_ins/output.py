@@ -30,7 +30,7 @@ from tandem_ins.anchors import Anchor
 from tandem_ins.coasting import coast
 from tandem_ins.increments import integrate, motion_between
 from tandem_ins.kinematics import body_velocity
-from tandem_ins.odom import DRIFT, DURATION, TIME, reckon, rotation_of
+from tandem_ins.odom import DRIFT, TIME, TURN_DRIFT, reckon, rotation_of
 from tandem_ins.odom import POSITION as ODOM_XYZ
 from tandem_ins.protection import major_sigma, multipliers
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
@@ -79,6 +79,7 @@ class Extrapolator:
     Attributes:
         map_frame: None if there is no map, unless a snapshot brings a localiser's.
         located, has_height: whether the filter's place on Earth is known, and its height too.
+        turn_sigma: of the gyro's bias about the body's z axis (rad/s), which `odom` sums up.
     """
 
     def __init__(
@@ -91,7 +92,7 @@ class Extrapolator:
     ) -> None:
         self.map_frame, self.located, self.has_height = map_frame, map_frame is not None, True
         self._frame, self._mounting, self._odom, self._previous = frame, mounting, odom, math.inf
-        self._inertial = inertial
+        self._inertial, self.turn_sigma = inertial, 0.0
 
     def estimate(
         self, snapshot: Snapshot, samples: Matrix, t: float, risk: float
@@ -116,6 +117,7 @@ class Extrapolator:
             mounting.imu.rotation,
             mounting.base_arm,
             self._odom,
+            self.turn_sigma,
             multipliers(risk) + disputed,
             self._inertial,
             bool((yaw_known and map_frame) or (in_map and self.located)),
@@ -161,6 +163,7 @@ def _extrapolate(
     mounting: Quat,
     base_arm: Vec3,
     odom: Vector,
+    turn_sigma: float,
     protection: tuple[float, float, float, float],
     inertial: bool,
     yaw_known: bool,
@@ -214,7 +217,7 @@ def _extrapolate(
     up_body = unrotate(attitude(state), rotate(rot_nav_from_enu, UP))
     speed_sigma = math.sqrt(abs(max(spread[6, 6], spread[7, 7], spread[8, 8])))
     velocity_body = body_velocity(state, increment, base_arm)
-    reckon(odom, t - since, scale(rate, t - since), velocity_body, up_body, speed_sigma)
+    reckon(odom, t - since, scale(rate, t - since), velocity_body, up_body, speed_sigma, turn_sigma)
     odom[TIME] = t
 
     values = zero_vector(column.VALUE_COUNT)
@@ -233,5 +236,5 @@ def _extrapolate(
     put_quaternion(values, column.ODOM_ROTATION, rotation_of(odom))
     put(values, column.BODY_VELOCITY, velocity_body)
     put(values, column.BODY_RATE, rate)
-    values[column.ODOM_DRIFT], values[column.ODOM_DRIFT + 1] = odom[DRIFT], odom[DURATION]
+    values[column.ODOM_DRIFT], values[column.ODOM_DRIFT + 1] = odom[DRIFT], odom[TURN_DRIFT]
     return values, spread

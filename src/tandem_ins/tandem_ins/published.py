@@ -32,19 +32,14 @@ IN_ODOM, IN_MAP, ON_EARTH = (
 
 @kernel
 def numbers(
-    values: Vector,
-    covariance: Matrix,
-    rate_variance: float,
-    gyro_drift: float,
-    planar: bool,
-    odom_is_map: bool,
+    values: Vector, covariance: Matrix, rate_variance: float, planar: bool, odom_is_map: bool
 ) -> Matrix:
     """A row each for an Odometry in the odom frame, one in the map, and a NavSatFix."""
     if len(values) < VALUE_COUNT or min(covariance.shape[0], covariance.shape[1]) < ON_EARTH_AT + 3:
         raise ValueError("that is not a whole estimate")
     rows, distance = zero_matrix(3, _NUMBERS), values[ODOM_DRIFT]
     tilt = max(covariance[ANGLES_AT, ANGLES_AT], covariance[ANGLES_AT + 1, ANGLES_AT + 1])
-    yaw = min(gyro_drift * values[ODOM_DRIFT + 1], math.pi)
+    yaw = min(values[ODOM_DRIFT + 1], math.pi)
     drift = distance * distance, distance * distance, distance * distance, tilt, tilt, yaw * yaw
     poses = (
         _shown(values, ODOM_POSITION, ODOM_ROTATION, planar),

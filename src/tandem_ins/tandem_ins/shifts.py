@@ -16,8 +16,8 @@ from tandem_ins.states import POSITION
 KEPT_FOR, UNBROKEN, JUMP_SIGMAS, PULL_SIGMAS, NAMED_AFTER = 120.0, 2.5, 5.0, 4.0, 1.0
 UP = POSITION + 2
 JUMPED = (
-    "its position jumped by far more than its covariance allows, as after a false RTK fix or a "
-    "reflection; the protection level covers both places"
+    "its position jumped by far more than its covariance allows, as after a false RTK fix, a "
+    "reflection or a localiser's correction; the protection level covers both places"
 )
 Place = tuple[complex, float]
 """East plus i north, or else the height; and the sum of its variances."""

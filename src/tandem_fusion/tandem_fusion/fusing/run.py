@@ -21,7 +21,7 @@ from tandem_ins.filter import Filter
 from tandem_ins.kinds import Role
 from tandem_ins.output import Extrapolator, Snapshot, seen_from
 from tandem_ins.smoother import smooth
-from tandem_ins.states import POSITION, VELOCITY
+from tandem_ins.states import GYRO_BIAS, POSITION, VELOCITY
 
 _snapshot = quick(Snapshot)
 
@@ -96,6 +96,8 @@ class Run:
         yaw_known = nav.yaw_known and self.timeline.mounting.forward_axis_known
         self._snapshot = _snapshot((t, nav.state, covariance, yaw_known, disputed, in_map))
         self._extrapolator.has_height = NO_HEIGHT not in nav.memory
+        bias_variance = nav.covariance.item(GYRO_BIAS + 2, GYRO_BIAS + 2)
+        self._extrapolator.turn_sigma = max(math.sqrt(abs(bias_variance)), self.timeline.gyro_drift)
         self._risk = math.nan  # so that the next output takes it up
 
     def _widened(self, state: Vector, covariance: Matrix) -> Matrix:
@@ -123,6 +125,7 @@ class Run:
             timeline.frame, causal.map_frame, timeline.mounting, odom, self._inertial
         )
         extrapolator.located, extrapolator.has_height = self.located, causal.has_height
+        extrapolator.turn_sigma = causal.turn_sigma
         snapshots = smooth(timeline.bank)
         for each in snapshots:
             self._widened(each.state, each.covariance)

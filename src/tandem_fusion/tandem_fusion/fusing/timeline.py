@@ -95,6 +95,7 @@ class Timeline:
     def reconfigure(self, config: FusionConfig) -> None:
         self._config, self._inertial = config, config.inertial
         self._noise = config.imu.gyro_noise, config.imu.accel_noise
+        self.gyro_drift = config.imu.gyro_drift
         self._layout.remodel(self._suite.model(config))
         self._steps: dict[str, list[tuple[Fuse, Source]]] = {}
 

@@ -49,9 +49,7 @@ def _numbers(estimate: Estimate, config: FusionConfig) -> Matrix:
     rate_variance = imu.gyro_noise**2 * max(output.rate, 1 / WINDOW) + imu.gyro_drift**2
     odom_is_map = THE_MAP in output.odom_follows and estimate.mapped
     values, covariance = (np.array(each, float, order="C") for each in estimate)
-    return published.numbers(
-        values, covariance, rate_variance, imu.gyro_drift, output.planar, odom_is_map
-    )
+    return published.numbers(values, covariance, rate_variance, output.planar, odom_is_map)
 
 
 def map_odometry(estimate: Estimate, config: FusionConfig) -> Odometry:
