@@ -185,7 +185,9 @@ def test_wheels_alone_are_not_recalibrated_by_a_poor_accelerometer(tmp_path):
         ),
     ],
 )
-def test_its_own_bag_tests_pass(tandem, recordings, tmp_path, bag, number, end, within, options):
+def test_its_own_bags_end_near_its_level_place(
+    tandem, recordings, tmp_path, bag, number, end, within, options
+):
     data, file, out = recordings / "data", tmp_path / "robot.yaml", tmp_path / "out"
     assert (
         tandem("migrate", data / f"robot_localization/test_bag{number}.yaml", "--out", file)[0] == 0
