@@ -7,11 +7,16 @@
     amcl:
       kind: pose
       topic: amcl_pose
+    imu:
+      spare_topic: imu  # as TurtleBots call them
+      # gyro_unit: deg/s  # if its driver publishes that
+      # accel_unit: g
+    wheel:
+      spare_topic: odom  # the wheels' own, and not another filter's
+    # frames:
+    #   base: base_footprint  # if the URDF is rooted there
     gnss:
       enabled: false  # start at once, without listening for a receiver
-    # imu:
-    #   gyro_unit: deg/s  # if its driver publishes that
-    #   accel_unit: g
     output:
       planar: true
       odom_to_base: true  # false if a drive controller publishes this edge

@@ -169,6 +169,7 @@ class ImuConfig:
     gyro_unit: str = parameter("rad/s", "As published.", choices=("rad/s", "deg/s"))
     accel_unit: str = parameter("m/s2", "As published.", choices=("m/s2", "g"))
     accel_negated: bool = parameter(False, "It reads minus g upwards at rest, as iPhones do.")
+    spare_topic: str = parameter("", SPARE)
 
 
 @dataclass(frozen=True)
@@ -316,6 +317,7 @@ class WheelConfig:
     )
     turn_scale: float = prior(0.15, "the turn rate's scale error", "", 1)
     reversed: bool = parameter(False, "Its speeds have the wrong sign.", live=True)
+    spare_topic: str = parameter("", SPARE)
 
 
 @dataclass(frozen=True)

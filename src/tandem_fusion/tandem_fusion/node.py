@@ -41,6 +41,7 @@ from tandem_ros.process import run_node
 from tandem_ros.tf import Tf
 
 STATUS, STATUS_PERIOD = "~/status", 0.2
+CHIEF_INPUTS = IMU, "gnss", "wheel"
 ON_DEMAND = STATUS, ACCELERATION, ON_EARTH, FIX_IN_WORLD
 OFF = "toggled off: the pose stands still until toggle is called again"
 
@@ -216,10 +217,16 @@ class FusionNode(EstimatorNode[Any], Listener):
 
     def _look_for_publishers(self) -> None:
         """A driver that is there, though still silent, is worth waiting for."""
-        for name, source in list(self.inputs.items()):
-            spare = getattr(getattr(self.config, name, None), "spare_topic", "")
-            if spare and not (source.received or self.count_publishers(source.topic)):
+        for name, source in self.inputs.items():
+            settings = getattr(self.config, name, None)
+            if source.received or self.count_publishers(source.topic):
+                continue
+            if spare := getattr(settings, "spare_topic", ""):
                 source.move_if_published(spare)
+            if name in CHIEF_INPUTS and getattr(settings, "enabled", False):
+                for topic in source.alternatives():
+                    text = f"nobody publishes it; to use {topic}, set {name}.topic"
+                    self.estimator.intake.say(Level.OK, name, text)
         names = (name for name in (IMU, "gnss") if name in self.inputs)
         self.estimator.expect(*(n for n in names if self.count_publishers(self.inputs[n].topic)))
 

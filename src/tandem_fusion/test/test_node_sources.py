@@ -48,6 +48,17 @@ def test_a_parked_robot_takes_its_localisers_latched_pose(robot, repository):
     assert_allclose([*position(pose)[:2], yaw_of(pose)], [3, 4, 1], atol=0.05)
 
 
+def test_a_turtlebots_topics_are_taken_by_the_indoor_file_and_else_named(robot, repository):
+    for topic, kind in (("imu", "sensor_msgs/msg/Imu"), ("odom", encode.ODOMETRY)):
+        robot.publisher(topic, kind, matched=False)
+    indoor = read_parameters(repository / "config/vehicles/indoor.yaml", "/fusion")
+    node, told = robot.start_fusion(indoor | {"wheel.spare_topic": "odometry/filtered"}), []
+    node.on_notice = lambda notice: told.append(notice.text)
+    robot.wait_for(lambda: told and node.inputs["imu"].topic == "/imu")
+    assert told == ["nobody publishes it; to use /odom, set wheel.topic"]
+    assert node.inputs["wheel"].topic == "/wheel/odometry"  # and never its own output
+
+
 def test_no_pose_claims_a_map_that_another_node_owns(robot):
     records = list(
         simulate(Motion(3), {"gnss.rate": 0, "imu.rate": 25, "wheel.rate": 10}).records()

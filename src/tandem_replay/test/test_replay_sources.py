@@ -73,3 +73,9 @@ def test_a_listed_source_without_its_topic_is_an_error(tandem, repository, tmp_p
     bag, boat = write_bag(tmp_path, simulate(Motion(1))), repository / "config/vehicles/boat.yaml"
     status, said = tandem("replay", bag, "--params", boat, "--out", tmp_path / "out")
     assert (status, "--topic dvl=none" in " ".join(said.split())) == (2, True)
+
+
+def test_a_topic_that_is_set_and_absent_is_named(tandem, tmp_path):
+    simulation = simulate(Motion(2), {"imu.rate": 25})
+    _, said = replay(tandem, tmp_path, simulation, "--no-report", "--set", "imu.topic=/imu/typo")
+    assert "imu.topic is /imu/typo, which the recording lacks, so /imu/data_raw is used" in said

@@ -5,7 +5,7 @@ import math
 import struct
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rclpy.node import Node
@@ -19,6 +19,7 @@ LONGEST_LAG, PATIENCE, PROBE_PERIOD, WIDEST_STRIDE = 1.0, 3.0, 0.25, 20
 """Seconds. A stall is caught up with; only a lag that lasts is an overload."""
 LONGEST_KEPT, MOST_KEPT = 0.25, 200
 """Seconds before an output is due, and messages."""
+FIRST_SEARCH = 1.5  # s; a driver that starts with the node is there by then
 _read_stamp, _STAMP_END = struct.Struct("<4xiI").unpack_from, 12
 
 
@@ -68,7 +69,7 @@ class Input:
         self.received, self.silence, self.mismatch = 0, 0.0, ""
         self._counted, self._heard_at = 0, time.monotonic()
         self.shed, self._next_probe, self._behind_since = 0, 0.0, math.inf
-        self._stride, self._seen, self._lag = 1, 0, 0.0
+        self._stride, self._seen, self._lag, self._next_search = 1, 0, 0.0, FIRST_SEARCH
         self.types = list(LAYOUTS[record])
         self._type = self.types[0]
         self.topic: str = node.resolve_topic_name(topic)
@@ -91,11 +92,29 @@ class Input:
             self._follow_quality()
 
     def move_if_published(self, name: str) -> None:
-        """Listen there instead."""
-        if self._node.count_publishers(topic := self._node.resolve_topic_name(name)):
+        """Listen there instead, unless it is the node's own output."""
+        topic = self._node.resolve_topic_name(name)
+        if self._node.count_publishers(topic) and topic not in _topics(self._node.publishers):
             self._node.get_logger().info(f"{self.topic} has no publisher, so {topic} is used")
             self.close()
             self._name, self.topic = name, topic
+
+    def alternatives(self) -> list[str]:
+        """Topics of its type in the node's namespace, of which the node makes no use.
+
+        The search is costly, so it is made ever more seldom while the input is silent.
+        """
+        if self.silence < self._next_search:
+            return []
+        self._next_search, node = 2 * self.silence, self._node
+        used = _topics(node.publishers) | _topics(node.subscriptions)
+        inside = node.get_namespace().rstrip("/") + "/"
+        return [
+            name
+            for name, types in node.get_topic_names_and_types()
+            if self.types[0] in types and name.startswith(inside) and name not in used
+            if node.count_publishers(name)
+        ]
 
     def close(self) -> None:
         if self._subscription is not None:
@@ -183,3 +202,7 @@ class Input:
             self._on_malformed(str(error))
         else:
             self._on_record(record, data)
+
+
+def _topics(endpoints: Iterable[Any]) -> set[str]:
+    return {each.topic_name for each in endpoints}

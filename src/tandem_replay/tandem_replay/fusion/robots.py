@@ -35,11 +35,17 @@ class Robot:
         config, given = self.config, dict(self.found.given if self.found else given)
         listed = listed_topics(available, given, config, config.sources)
         rest = [each for each in available if each not in listed.topics.values()]
+        absent = {}
         for name, (default, _) in INPUTS.items():
-            topic = getattr(config, name).topic
-            if topic != default and (named := topics_named(rest, topic)):
-                given.setdefault(name, named[0].name)
+            if (topic := getattr(config, name).topic) != default and name not in given:
+                if named := topics_named(rest, topic):
+                    given[name] = named[0].name
+                else:
+                    absent[name] = topic
         own = choose_topics(rest, given, needs_fix=False, needs_imu=config.imu.enabled)
+        for name, topic in absent.items():
+            instead = f", so {own.topics[name].name} is used" if name in own.topics else ""
+            own.remarks.append(f"{name}.topic is {topic}, which the recording lacks{instead}")
         topics = own.topics | listed.topics
         self._check_enough(rest, given, topics.keys() - {IMU})
         if config.imu.use_orientation and (IMU in topics or config.orientation.topic):

@@ -20,5 +20,7 @@ def check(
     from tandem_tools.check import check as check_file
 
     request = options.request_of(vehicle, params, settings, topic, driver, mapping)
+    if not params and len({each.suffix.lower() in (".yaml", ".yml") for each in files}) > 1:
+        print("note: each is checked by itself; --params FILE applies a file to a recording")
     usable = [check_file(each, request) for each in each_recording(files)]
     raise typer.Exit(0 if all(usable) else 1)
