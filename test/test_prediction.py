@@ -164,3 +164,9 @@ def test_real_motion_is_predicted_as_well_as_by_any_plain_method(recordings, nam
     figures = motion.compared(motion.TRACKS[name](recordings / "data"))
     assert figures["vs_best"] <= 1.05
     assert figures["vs_cv"] <= (0.75 if name.startswith("ship") else 1.05)
+
+
+def test_the_predictions_and_the_report_need_a_file_each(tandem, tmp_path):
+    files = "--out", tmp_path / "p", "--report", tmp_path / "other/../p"
+    status, said = tandem("predict", tmp_path / "track", "--horizon=1", *files)
+    assert (status, "--out and --report are both" in said) == (2, True)

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -94,6 +95,9 @@ def parse_yaml(text: str, source: object, loader: type[yaml.SafeLoader] = _Loade
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         mend = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
+        if not mend and (tab := re.search(r"^ *\t[ \t]*[^\s#]", text, re.MULTILINE)):
+            number = text.count("\n", 0, tab.start()) + 1  # the parser may stumble elsewhere
+            mend = f"; line {number} has a tab: indent with spaces, not tabs"
         raise InputError(f"{source}{line}: {error.problem}{mend}") from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{source}: is not valid YAML: {error}") from None

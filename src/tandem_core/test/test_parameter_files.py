@@ -49,6 +49,8 @@ def test_patterns_match_as_in_ros(pattern, node, expected):
         ("ros__parameters:\n  gate: 4\n", "misplaced"),
         ("ekf:\n  ros__parameters:\n    gate: 4\n", "only to /ekf; make its top key '/**'"),
         (HEAD + "\tgate: 4\n", "line 3"),
+        ("a:\n  b: 1\n\tc: 2\n    d: 3\n", "not tabs"),
+        ("a:\n  b:\n\tc: 2\n    d: 3\n", "not tabs"),
         (HEAD + "    gate: 4\n    gate: 5\n", "line 4: gate is given twice"),
         (HEAD + "    a.b: 4\n    a: {b: 5}\n", "a.b is given twice"),
         (HEAD + "    a: &x [1]\n    b: *x\n", "aliases"),

@@ -42,6 +42,40 @@ def test_the_readings_are_those_of_a_catenary_between_the_robots(late):
     assert_allclose(rows[:, 1:].std(axis=0), (0.01, 0.0087, 0.0087, 0.02), rtol=0.25)
 
 
+EXACT = {f"tether.{name}_noise": 0 for name in ("length", "angle", "tension")}
+
+
+@pytest.mark.parametrize(
+    ("flaw", "columns"), [("length_scale", [1]), ("azimuth_offset", [3]), ("misalignment", [2, 3])]
+)
+def test_a_winch_s_flaw_is_a_constant_error_of_its_own_reading(flaw, columns):
+    sound, flawed = (
+        readings(Winch(make_config(EXACT | {f"tether.{flaw}": size})), 0, 6)[-5:]
+        for size in (0, 0.05)
+    )
+    assert np.flatnonzero(np.abs(flawed - sound).min(axis=0) > 1e-6).tolist() == columns
+    assert np.ptp(flawed - sound, axis=0).max() < 0.005
+
+
+def test_a_stiffer_cable_stretches_less():
+    soft, stiff = (
+        readings(Winch(make_config(EXACT | {"tether.stiffness": each})), 0, 12)[-30:].mean(axis=0)
+        for each in (100, 5000)
+    )
+    assert stiff[1] / soft[1] - 1 == pytest.approx(1.15 * (1 / 100 - 1 / 5000), rel=0.1)
+    assert stiff[4] == pytest.approx(1, abs=0.02)
+
+
+def test_the_angles_may_be_at_the_hook_and_the_load_cell_missing():
+    winch = Winch(make_config(EXACT | {"tether.angles": "hook", "tether.load_cell": False}))
+    for index in range(301):
+        winch.push("drone", index / 50, DRONE)
+        found = winch.push("rover", index / 50, ROVER)
+    length, hook = found
+    assert (length.names, length.effort) == (("tether_length",), ())
+    assert np.abs(hook.position) == pytest.approx((0.41, math.pi), abs=0.04)
+
+
 def test_the_cable_is_slack_on_the_deck_and_when_the_script_says():
     on_deck = readings(Winch(make_config()), 0, 5, Pose((10.0, 5.0, 0.75)))
     assert on_deck[-20:, 4].max() < 0.3

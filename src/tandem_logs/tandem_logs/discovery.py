@@ -76,6 +76,13 @@ def find_sources(
     return found
 
 
+def joint_names(recording: Recording) -> dict[str, tuple[str, ...]]:
+    """Those in the first message of each topic of joints."""
+    topics = (each for each in recording.counts if each.type in LAYOUTS[records.Joints])
+    firsts = _first(recording, dict.fromkeys(topics, records.Joints))
+    return {topic.name: first.names for topic, first in firsts.items()}
+
+
 def _prefer_a_fast_imu(recording: Recording, free: list[Topic], found: Found) -> None:
     """MicroStrain's imu/data_raw comes once a second, beside an imu/data at full rate."""
     every, best = candidates_for(free, IMU)

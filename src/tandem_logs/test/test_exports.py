@@ -150,6 +150,21 @@ def euroc(folder):
     return table(folder / "data.csv", header, rows), None
 
 
+@pytest.mark.parametrize("garbled", [False, True])
+def test_only_a_tracking_file_s_rows_count_as_time(tmp_path, garbled):
+    rows = [(exports.kitti(tmp_path) / "oxts/data/0000000000.txt").read_text().strip()] * 200
+    rows[50] = rows[50][:20] if garbled else rows[50]
+    lines = ["My drive", "", *rows[:9], "", "  ", "# a remark", *rows[9:]]
+    (path := tmp_path / "0000.txt").write_text("\n".join(lines))
+    recording = open_recording(path)
+    t = [
+        each.t for each in recording.records({e: Imu for e in recording.counts if "Imu" in e.type})
+    ]
+    assert_allclose(
+        np.subtract(t, t[0]), 0.1 * np.delete(np.arange(200), [50] * garbled), atol=1e-6
+    )
+
+
 def kitti_poses(folder):
     np.savetxt(folder / "times.txt", TIMES - T, "%e")
     np.savetxt(folder / "00.txt", [np.c_[TURN.as_matrix(), [x, 0, 0]].ravel() for x in X], "%e")

@@ -1,5 +1,6 @@
 """The topics that the filters fuse, each once, with what its masks say."""
 
+import difflib
 import itertools
 import re
 from collections.abc import Mapping
@@ -69,7 +70,7 @@ def inputs_of(filters: Mapping[str, Original]) -> list[Input]:
                 for start, carried in zip((0, 6, 12), CARRIED[kind], strict=True)
             )
             if not (pose or twist or acceleration):
-                _drop(node, key, "its mask lets nothing of it be fused")
+                _drop(node, key, _why_unfused(node, key))
                 continue
             topic = _topic(node, key)
             each = found.setdefault((kind, topic.lstrip("/")), Input(kind, topic))
@@ -80,6 +81,14 @@ def inputs_of(filters: Mapping[str, Original]) -> list[Input]:
             if not (node.flag(f"{key}_differential") or node.flag(f"{key}_relative")):
                 each.absolute[world] |= pose
     return list(found.values())
+
+
+def _why_unfused(node: Original, key: str) -> str:
+    if (mask := f"{key}_config") in node.values:
+        return "its mask lets nothing of it be fused"
+    strays = [name for name in node.values if not re.fullmatch(f"{INPUT}_config", name)]
+    near = difflib.get_close_matches(mask, strays, 1, 0.8)
+    return f"{key} has no {mask}" + (f"; is {near[0]} meant to be that?" if near else "")
 
 
 def _read_by(node: Original) -> list[tuple[str, str]]:

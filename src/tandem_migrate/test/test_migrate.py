@@ -21,6 +21,9 @@ from support.localization import (
 from tandem_core.errors import InputError
 from tandem_core.parameter_files import read_parameters, ros_objections
 from tandem_fusion.config import make_config
+from tandem_migrate.inputs import inputs_of
+from tandem_migrate.originals import find_originals
+from tandem_migrate.reading import read_sections
 
 MASK = "[false, false, false, false, false, false, true, true, false, false, false, true, 0, 0, 0]"
 FLAT = f"frequency: 20\nodom0: odom\nodom0_config: {MASK}\n"
@@ -270,3 +273,14 @@ def test_any_masks_give_a_file_that_ros_and_the_node_take(
     output = make_config(migrated(folder, **{role: nodes[role] for role in roles})).output
     assert (output.odom_to_base, output.map_to_odom) == ("odom" in roles, "map" in roles)
     assert ros_objections(folder / "tandem.yaml") == []
+
+
+def test_a_misspelt_mask_is_named(tmp_path):
+    text = f"{FLAT}odom1: other\nodom1_confg: {MASK}\n"
+    (path := tmp_path / "ekf.yaml").write_text(text)
+    (node,), _ = find_originals(read_sections(path, {}))
+    inputs_of({"odom": node})
+    assert (
+        node.fates["odom1"]
+        == "dropped: odom1 has no odom1_config; is odom1_confg meant to be that?"
+    )

@@ -8,6 +8,8 @@ import pytest
 from support.bags import write_mission
 from support.missions import mission
 from tandem_bench.anchors import CABLE, FIELD
+from tandem_replay.run_folder import RunFolder
+from tandem_replay.tethered.report import pair_page
 from tandem_sim.tethered.config import make_config
 from tandem_sim.tethered.mission import Mission
 
@@ -69,6 +71,32 @@ def test_the_drone_can_be_replayed_alone(tandem, short_bag, tmp_path):
     topics = "--topic", "tether=none", "--topic", "imu=/drone/imu/data_raw"
     assert tandem("replay", short_bag, "--out", tmp_path, "--no-report", *topics)[0] == 0
     assert not (tmp_path / "rover.json").exists()
+
+
+@pytest.fixture(scope="module")
+def renamed_winch(tmp_path_factory):
+    flown = Mission(make_config({"anchor": "station", "duration": 2}))
+    folder = tmp_path_factory.mktemp("bag")
+    return write_mission(folder, flown, lambda topic: topic.replace("tether", "reel"))
+
+
+def test_a_winch_of_another_name_is_pointed_out(tandem, renamed_winch, tmp_path):
+    hint = "add --topic tether=/rover/reel"
+    assert hint in tandem("check", renamed_winch)[1]
+    cable = tmp_path / "cable.yaml"
+    cable.write_text("/**/cooperative:\n  ros__parameters: {tether.mass: 0.02, gnss.gate: 7.0}")
+    command = "replay", renamed_winch, "--out", tmp_path, "--no-report", "--params", cable
+    status, said = tandem(*command)
+    assert (status, "no tether topic was found" in said, hint in said) == (2, True, True)
+    assert tandem(*command, "--topic", "tether=none")[0] == 0
+    assert read(tmp_path, "summary")["parameters"]["gnss.gate"] == 7
+
+
+def test_a_winch_of_another_name_is_a_station_and_drawn_as_a_point(tandem, renamed_winch, tmp_path):
+    said = tandem("replay", renamed_winch, "--out", tmp_path, "--topic", "tether=/rover/reel")[1]
+    assert ("taken for a station" in said, "aircraft" in said) == (True, False)
+    above = pair_page(RunFolder(tmp_path), {}).figures[0]
+    assert [len(each["x"]) for each in above.traces if each["name"] == "station"] == [1]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from tandem_coop.drone import tether
+from tandem_coop.drone import angle_check, tether
 from tandem_coop.drone.config import BASE, STATION, StandConfig
 from tandem_coop.drone.outputs import Stand, stand_on_earth
 from tandem_core.geodesy import tangent_frame, to_local
@@ -55,6 +55,8 @@ def report(estimator: Estimator, links: Mapping[str, Link], mode: str) -> Report
         trouble = f"navigating alone: no messages on {' or '.join(silent)}"
     elif cable is None or not estimator.intake.now - cable.last_accepted < FAILING_AFTER:
         trouble = f"navigating alone: {(cable and cable.reason) or 'the tether is not fused'}"
+    elif estimator.timeline and (fault := angle_check.fault(estimator.timeline.bank.leader)):
+        trouble = fault
     elif lacks_heading(estimator):
         trouble = UNAIMED[config.anchor.type]
     else:

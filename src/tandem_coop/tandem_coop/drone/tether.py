@@ -9,7 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from tandem_coop.drone import anchor, base_track, cable_states, hook, stand, tether_model
+from tandem_coop.drone import (
+    anchor,
+    angle_check,
+    base_track,
+    cable_states,
+    hook,
+    stand,
+    tether_model,
+)
 from tandem_coop.drone.cable_states import WIND
 from tandem_coop.drone.cable_states import Cable as Cable
 from tandem_coop.drone.config import STATION
@@ -43,7 +51,8 @@ STRAINED = "the cable is snagged: its tension is above tether.snag_above"
 SNAGGED = "the cable seems snagged: it does not end at the drone"
 ASTRAY = "the cable seems slack or snagged: it does not end at the drone"
 TROUBLES = SLACK, STRAINED, SNAGGED, ASTRAY
-NOT_RADIANS = "its angles are not in radians, within one turn"
+NOT_RADIANS = "its angles are not in radians, within one turn, so they are left out"
+UNUSED = f"its joints {{:.200}} are not used: angles must be named {ZENITH} and {AZIMUTH}"
 SETTLING, REELED_IN = "the cable is settling", "the cable is reeled in"
 STEPPED = "its length jumped, as when a winch restarts; it is counted on from where it was"
 NO_ROVER = "the rover's pose is not known"
@@ -54,12 +63,14 @@ ANCHOR_UNPLACED = "the anchor is being placed: move the robots a few metres"
 def problem(record: Joints) -> str:
     """NaN, for a tension or for both angles, says that it is not measured."""
     length, tension, zenith, azimuth = _reading(record)
-    if not -1e3 < length < 1e4 or abs(tension) > 1e6 or math.isnan(zenith) != math.isnan(azimuth):
-        return f"it needs the position of {LENGTH}, and of both {ZENITH} and {AZIMUTH} or neither"
-    if not length:
-        return REELED_IN
-    # Noise takes the angles a little past a half and a whole turn.
-    return NOT_RADIANS if abs(zenith) > 3.3 or abs(azimuth) > 6.4 else ""
+    if math.isnan(length) or math.isnan(zenith) != math.isnan(azimuth):
+        needed = f"the position of {LENGTH}, and of both {ZENITH} and {AZIMUTH} or neither"
+        return f"it needs {needed}; its joints are {', '.join(record.names) or 'unnamed':.200}"
+    if not -1e3 < length < 1e4:
+        return f"{LENGTH} is out of range: it must be in metres"
+    if abs(tension) > 1e6:
+        return f"the effort of {LENGTH} is out of range: it must be in newtons"
+    return "" if length else REELED_IN
 
 
 def _reading(record: Joints) -> tuple[float, float, float, float]:
@@ -110,9 +121,42 @@ def _as_measured(nav: Filter, record: Joints, epoch: Epoch) -> Vector:
         nav.memory[WEIGHED] = True
     if not (settings.use_tension and WEIGHED in nav.memory):
         reading[1] = math.nan
-    if not settings.use_angles:
+    if not (settings.use_angles and _angles_serve(nav, record, reading, epoch)):
         reading[2:] = math.nan
     return reading
+
+
+def _angles_serve(nav: Filter, record: Joints, reading: Vector, epoch: Epoch) -> bool:
+    config: Any = epoch.config
+    t, say, before = epoch.t, epoch.source.say, angle_check.fault(nav)
+    if math.isnan(reading[2]):
+        if others := [name for name in record.names if name not in TETHER_JOINTS]:
+            say(UNUSED.format(", ".join(others)))
+        return False
+    # Noise takes the angles a little past a half and a whole turn.
+    if abs(reading[2]) > 3.3 or abs(reading[3]) > 6.4:
+        reading[2:] = math.nan
+        say(NOT_RADIANS)
+    troubled = reading[1] < config.tether.slack_below or reading[1] > config.tether.snag_above
+    if stand.placed(nav) and not troubled and nav.unheld_for(t, Role.PLACE) < HELD_WITHIN:
+        stance = anchor.stance_at(nav, t, config.anchor.type)
+        if stance and (stance.aimed or config.anchor.type == STATION):
+            angle_check.compare(nav, t, reading, stance)
+    if (fault := angle_check.fault(nav)) and not before:
+        say(fault)
+        if not math.isnan(reading[2]):
+            _unlearn(nav, epoch)
+    return not fault
+
+
+def _unlearn(nav: Filter, epoch: Epoch) -> None:
+    """Wrong angles placed the stand, and taught the wind and the calibration."""
+    stand.forget(nav)
+    _forget_wind(nav, epoch)
+    for block in cable_states.blocks(epoch.source.settings, epoch.config):
+        if block.sigma and (at := epoch.source.at.get(block.name)):
+            nav.state[at : at + block.size] = 0.0
+            nav.forget(at, (block.sigma,) * block.size)
 
 
 def _unbroken_length(nav: Filter, epoch: Epoch, counted: float) -> float:
@@ -252,6 +296,6 @@ def _rover_fix(
     return (x - miss[0], y - miss[1], yaw), covariance
 
 
-_MEND = "unless it was slack or snagged, check its angles' signs, tether.mass and the stand"
+_MEND = "unless it was slack or snagged, check its angles' zeros, tether.mass and the stand"
 _END = Channel(CHANNEL, "Tether", ("along", "above", "left"), ("m",) * 3, (Role.RELATIVE,), _MEND)
 KIND = Kind("tether", Joints, fuse, (_END,), states=cable_states.blocks, problem=problem)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tandem_core.frames import NO_POSE, pose_in
-from tandem_core.records import Joints, Odometry
+from tandem_core.records import HOOK_JOINTS, Joints, Odometry
 from tandem_core.shapes import Shape
 from tandem_gazebo.winch.config import WinchConfig, make_config
 from tandem_gazebo.winch.winch import Winch
@@ -14,13 +14,13 @@ from tandem_ros.helper import HelperNode
 from tandem_ros.process import run_node
 
 INPUTS = {robot: (f"{robot}/ground_truth", Odometry) for robot in ("rover", "drone")}
-TETHER, CABLE = "rover/tether", "cable"
+TETHER, HOOK, CABLE = "rover/tether", "drone/hook", "cable"
 WHITE, WIDTH, MARKER_PERIOD = (1.0, 1.0, 1.0, 1.0), 0.02, 0.1
 
 
 class WinchNode(HelperNode[WinchConfig]):
     def __init__(self, **options: Any) -> None:
-        outputs = {TETHER: encode.message_type(Joints), CABLE: markers.TYPE}
+        outputs = dict.fromkeys((TETHER, HOOK), encode.message_type(Joints)) | {CABLE: markers.TYPE}
         super().__init__("winch", make_config, outputs, INPUTS, **options)
         self.begin(autostart=True)
 
@@ -32,7 +32,8 @@ class WinchNode(HelperNode[WinchConfig]):
         if (pose := pose_in(record)) is None:
             return NO_POSE
         for reading in self._winch.push(name, record.t, pose):
-            self.outputs[TETHER].publish(encode.encode(reading))
+            topic = HOOK if reading.names == HOOK_JOINTS else TETHER
+            self.outputs[topic].publish(encode.encode(reading))
         self._markers.offer(self._shapes)
         return ""
 

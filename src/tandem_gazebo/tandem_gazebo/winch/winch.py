@@ -5,18 +5,19 @@ from collections import deque
 
 import numpy as np
 
-from tandem_core.arrays import Matrix, Vec3
+from tandem_core.arrays import Matrix, Quat, Vec3
 from tandem_core.frames import Pose
 from tandem_core.jit import kernel
-from tandem_core.records import Joints
-from tandem_core.rotations import unrotate
+from tandem_core.records import HOOK_JOINTS, Joints
+from tandem_core.rotations import compose, from_rotvec, unrotate
 from tandem_core.vectors import ZERO, add_scaled, norm, subtract, take
 from tandem_gazebo.winch.config import WinchConfig
 from tandem_sim.tethered import cable, hexacopter, rover, winch
 
-ROVER_BASE = "rover/base_link"
+ROVER_BASE, DRONE_BASE = "rover/base_link", "drone/base_link"
 DRUM, HOOK = Pose((0.0, 0.0, rover.WINCH_HEIGHT)), Pose(hexacopter.HOOK)
 LONGEST_GAP, FASTEST, POSES_KEPT = 0.5, 30.0, 500
+USUAL_MASS = WinchConfig().tether.mass
 
 
 class Winch:
@@ -62,13 +63,30 @@ class Winch:
             return []
         held, snag = (float(each[0]) for each in winch.scripted(model, np.array([t])))
         make, wind = (model.mass, model.diameter), take(np.array(self._config.wind), 0)
-        self._length, pull = _follow(masses, ends, self._length, held, make, wind, snag, dt)
+        # A stiffer or lighter cable than the usual one needs shorter steps, unless it is long.
+        soft = cable.STIFFNESS / model.stiffness
+        slow = min(soft, math.sqrt(soft * model.mass / USUAL_MASS)) * self._length / cable.SHORTEST
+        count = math.ceil(dt / (cable.LONGEST_STEP * min(slow, 1.0)))
+        self._length, pull, hook_pull = _follow(
+            masses, ends, self._length, held, make, model.stiffness, wind, snag, dt, count
+        )
         if t < self._due - 1e-6 or not model.rate:
             return []
         self._due = max(self._due + 1 / model.rate, t)
-        length, sensed = np.array([self._length + self._offset]), unrotate(base.rotation, pull)
-        (reading,) = winch.readings(model, length, np.array([sensed]), self._random).tolist()
-        return [winch.as_joints(t, ROVER_BASE, reading)]
+        flaws = np.random.default_rng([self._config.seed, 102])  # the same at each reading
+        rows = winch.flawed(model, self._read(base.rotation, pull, 1.0, flaws), flaws)
+        found = [winch.as_measured(model, winch.as_joints(t, ROVER_BASE, rows[0].tolist()))]
+        if model.angles in ("hook", "both"):
+            angles = self._read(drone.rotation, hook_pull, -1.0, flaws)[0, 1:3].tolist()
+            found.append(Joints(t, DRONE_BASE, HOOK_JOINTS, tuple(angles)))
+        return found
+
+    def _read(self, attitude: Quat, pull: Vec3, up: float, flaws: np.random.Generator) -> Matrix:
+        """At one end, whose sensor counts the zenith from `up` times its z axis."""
+        model, length = self._config.tether, np.array([self._length + self._offset])
+        roll, pitch = flaws.normal(0, model.misalignment, 2).tolist()
+        x, y, z = unrotate(compose(attitude, from_rotvec((roll, pitch, 0.0))), pull)
+        return winch.readings(model, length, np.array([[x, y, up * z]]), self._random)
 
 
 def _leap(masses: Matrix, ends: tuple[Vec3, Vec3]) -> float:
@@ -82,17 +100,18 @@ def _follow(
     length: float,
     held: float,
     make: tuple[float, float],
+    stiffness: float,
     wind: Vec3,
     snag: float,
     dt: float,
-) -> tuple[float, Vec3]:
-    """Move the cable's ends evenly to `ends`; returns its length and its pull on the winch."""
-    count = math.ceil(dt / cable.LONGEST_STEP)
+    count: int,
+) -> tuple[float, Vec3, Vec3]:
+    """Move the cable's ends to `ends` in `count` steps; returns its length and its pull on both."""
     low, high = subtract(take(masses[0], 0), ends[0]), subtract(take(masses[-1], 0), ends[1])
-    pull = ZERO
+    pull, hook_pull, obstacle, step = ZERO, ZERO, (snag, 0.0, 0.0), dt / count
     for index in range(count):
         left = 1 - (index + 1) / count
         now = add_scaled(ends[0], low, left), add_scaled(ends[1], high, left)
-        pull, _ = cable.step(masses, now, length, make, wind, (snag, 0.0, 0.0), dt / count)
-        length = cable.paid_out(length, norm(pull), held, dt / count)
-    return length, pull
+        pull, hook_pull = cable.step(masses, now, length, make, wind, obstacle, step, stiffness)
+        length = cable.paid_out(length, norm(pull), held, step)
+    return length, pull, hook_pull

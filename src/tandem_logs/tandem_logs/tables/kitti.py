@@ -1,13 +1,15 @@
 """Reads KITTI's oxts data: a file of 30 numbers for each sample, or one file of them all."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tandem_core.arrays import Vector
 from tandem_core.errors import InputError
-from tandem_core.sheets.sheet import Sheet
+from tandem_core.sheets.sheet import COMMENT, MAX_BYTES, Sheet
 from tandem_core.text_files import read_text
 from tandem_logs.columns import ACCEL, GYRO, ColumnLog
 
@@ -30,6 +32,16 @@ def oxts_folder(path: Path) -> Path | None:
 def is_oxts(sheet: Sheet) -> bool:
     """Of the tracking benchmark, which has one file for a drive."""
     return not sheet.names and sheet.width == WIDTH and sheet.path.stem.isdigit()
+
+
+def frame_numbers(sheet: Sheet) -> NDArray[np.int_]:
+    """Of the rows that were read, from 0. A garbled row was a frame too, but a blank one is not."""
+    if not sheet.damage:
+        return np.arange(len(sheet.lines))
+    lines = read_text(sheet.path, MAX_BYTES).split("\n")
+    filled = [bool(re.search(r'[^\s,;|"]', each)) and not COMMENT.match(each) for each in lines]
+    counted = np.cumsum(filled)[sheet.lines.astype(int) - 1]
+    return np.asarray(counted - counted[0])
 
 
 def frame_times(file: Path | None, count: int, remarks: list[str]) -> Vector:
@@ -60,7 +72,8 @@ def oxts_log(sheet: Sheet, times: Path | None = None, count: int = 0) -> ColumnL
             f"{sheet.path}: a sample has {sheet.width} numbers, and KITTI's have {WIDTH}"
         )
     table, remarks = sheet.read({name: [index] for name, index in COLUMNS.items()}), [FUSED]
-    t = frame_times(times, count or int(sheet.lines[-1]), remarks)[sheet.lines.astype(int) - 1]
+    rows = sheet.lines.astype(int) - 1 if times else frame_numbers(sheet)
+    t = frame_times(times, count or rows[-1] + 1, remarks)[rows]
     inertial = {"t": t} | {name: table.pop(name) for name in ACCEL + GYRO}
     roll, pitch, yaw = (table.pop(name) for name in ("roll", "pitch", "yaw"))
     fresh = np.diff((t - t[0]) // FIX_PERIOD, prepend=-1.0) != 0

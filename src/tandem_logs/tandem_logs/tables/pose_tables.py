@@ -16,7 +16,7 @@ from tandem_core.sheets.quantities import DEGREE, TIME, letters, name_and_unit, 
 from tandem_core.sheets.sheet import Sheet
 from tandem_logs.columns import ATTITUDE
 from tandem_logs.tables.csv_log import read_mapped, set_clock
-from tandem_logs.tables.kitti import frame_times
+from tandem_logs.tables.kitti import frame_numbers, frame_times
 from tandem_logs.tables.mapping import TableMapping
 from tandem_predict.sources import Placer
 
@@ -89,7 +89,7 @@ def _from_kitti(sheet: Sheet) -> tuple[Matrix, list[str]]:
     orthogonal = np.allclose(turns @ turns.transpose(0, 2, 1), np.eye(3), atol=0.01)
     if not orthogonal or (np.linalg.det(turns) < 0).any():
         raise InputError(f"{path}: has 12 columns and no header, but not KITTI's poses; {MEND}")
-    rows = (sheet.lines - sheet.lines[0]).astype(int) if sheet.damage else np.arange(len(poses))
+    rows = frame_numbers(sheet)
     t = frame_times(next(filter(Path.is_file, places), None), rows[-1] + 1, remarks)[rows]
     rotations = Rotation.from_matrix(turns).as_quat()
     return np.column_stack([t, poses[:, :, 3], rotations]), remarks + sheet.damage

@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from tandem_core.errors import InputError
+from tandem_core.records import TETHER_JOINTS
+from tandem_logs.discovery import joint_names
 from tandem_logs.recording import Recording
+from tandem_logs.topics import TETHER
 from tandem_replay.fusion.findings import filter_findings, gravest_first, rejected_shares
 from tandem_replay.fusion.replay import Options, replay
 from tandem_replay.fusion.robots import Robot, robot_for
@@ -17,7 +21,19 @@ class Fusion(Method):
         return True
 
     def robot(self, order: Order) -> Robot:
-        return robot_for(order.recording, order.tuning, order.topics, order.smooth)[0]
+        bag, topics = order.recording, order.topics
+        if TETHER not in topics:
+            bag.damage += [
+                f"{topic} has a tether's joints, but is not used: add --topic {TETHER}={topic}"
+                for topic, names in joint_names(bag).items()
+                if set(names) & set(TETHER_JOINTS)
+            ]
+        try:
+            return robot_for(bag, order.tuning, topics, order.smooth)[0]
+        except InputError as error:
+            from tandem_replay.tethered.settings import without_tether
+
+            return robot_for(bag, without_tether(order, error), topics, order.smooth)[0]
 
     def run(self, order: Order, folder: Path) -> RunFolder:
         options = Options(order.topics, order.reference, order.withhold, order.export)

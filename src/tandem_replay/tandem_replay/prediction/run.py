@@ -13,6 +13,7 @@ from tandem_core.csv_writer import CsvWriter
 from tandem_core.errors import InputError
 from tandem_core.rotations import normalise
 from tandem_core.terminal import plain, print_findings, progress
+from tandem_core.text_files import check_new
 from tandem_logs.poses import Track, read_poses
 from tandem_predict.config import PredictorConfig, make_config
 from tandem_predict.predictor import TOO_SOON, Prediction, Predictor
@@ -46,9 +47,10 @@ def predict(
     mapping: Path | None = None,
 ) -> None:
     config = make_config(node_values(tuning, "predictor") | {"horizon": horizon})
+    if report and report.resolve() == out.resolve():
+        raise InputError(f"--out and --report are both {out}; give each a file of its own")
     for each in filter(None, (out, report)):
-        if each.exists() or out == report:
-            raise InputError(f"{each} already exists; choose a new file, or delete that one")
+        check_new(each)
     track = read_poses(path, topic, config, mapping)
     with contextlib.closing(CsvWriter(out, FULL if full else PLAIN)) as writer:
         predictor, kept, remarks, outliers = follow(track, config, writer)

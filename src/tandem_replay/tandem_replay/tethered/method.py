@@ -7,7 +7,8 @@ from typing import Any
 
 from tandem_core.errors import InputError, blaming
 from tandem_fusion.outgoing.run_log import panels
-from tandem_logs.topics import tether_topics
+from tandem_logs.discovery import joint_names
+from tandem_logs.topics import TETHER, tether_topics
 from tandem_replay.fusion.method import Fusion
 from tandem_replay.fusion.robots import Robot
 from tandem_replay.method import Finding, Order
@@ -27,8 +28,9 @@ class Tethered(Fusion):
 
         if order.smooth:
             raise InputError(f"{order.recording.path}: {ONE_ROBOT}")
+        joints = joint_names(order.recording) if TETHER in order.topics else None
         with blaming(order.recording.path):
-            found = anchor_in(order.recording.counts, order.topics)
+            found = anchor_in(order.recording.counts, order.topics, joints)
         return TetheredRobots(*pair_configs(order.tuning, found), compare=order.report)
 
     def findings(self, run: RunFolder) -> list[Finding]:

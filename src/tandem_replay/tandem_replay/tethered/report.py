@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tandem_coop.drone.config import make_config
+from tandem_coop.drone.config import STATION, make_config
 from tandem_core.aircraft import Aircraft
 from tandem_core.parameters import updated
 from tandem_replay.fusion.plots import Plots
@@ -93,7 +93,10 @@ def _with_tracks(run: RunFolder, section: str, traces: list[Any], x: str, y: str
     for robot in reversed(AXES):
         if track := run.table(robot):
             kept, colour = draw.thinned(len(track["t"])), ROBOT_COLOURS[robot]
-            traces.append(draw.path(names[robot], track["x"][kept], track["y"][kept], colour))
+            if names[robot] == STATION:  # only its estimate moves, and the last is the best
+                traces.append(draw.dots(STATION, track["x"][-1:], track["y"][-1:], colour, 12))
+            else:
+                traces.append(draw.path(names[robot], track["x"][kept], track["y"][kept], colour))
     layout = draw.axes(f"{x} (m)", f"{y} (m)", scaleanchor="x", zeroline=False)
     layout["xaxis"]["zeroline"] = False
     return draw.Figure(section, "From above", traces, layout)

@@ -20,7 +20,16 @@ from tandem_fusion import sensors
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.listener import Listener
 from tandem_logs.topic import Topic
-from tandem_logs.topics import CLUES, TETHER, Choice, Clues, check_names, choose, listed_topics
+from tandem_logs.topics import (
+    CLUES,
+    TETHER,
+    Choice,
+    Clues,
+    check_names,
+    choose,
+    listed_topics,
+    reference_topic,
+)
 from tandem_replay.fusion.robots import Robot
 from tandem_replay.tethered.topics import ANCHOR_CLUES, WHEEL_CLUES, on_the_anchor
 from tandem_ros.decode import decoder
@@ -128,11 +137,12 @@ class TetheredRobots(Robot):
         self._inputs: dict[str, tuple[str, type]] = (
             ROVER_INPUTS if isinstance(rover, RoverConfig) else {TETHER: (TETHER, Joints)}
         )
-        self._usual = self._inputs
+        self._usual, self._has_reference = self._inputs, False
 
     def choose(self, available: Collection[Topic], given: Mapping[str, str]) -> Choice:
         listed = listed_topics(available, given := dict(given), self.config, self.config.sources)
         available = [topic for topic in available if topic not in listed.topics.values()]
+        self._has_reference = bool(reference_topic(available, given).topics)
         is_anchors, base = on_the_anchor(available, given), Choice({}, [])
         if self.config.anchor.type == BASE:
             base = self._choose_for_base(available, given, is_anchors)
@@ -212,7 +222,8 @@ class TetheredRobots(Robot):
         if self._rover:
             self._rover_log.close(self._pair.base or self._pair.rover, on_rover)
         for topic, reason in self._comparison.unscored.items():
-            self.estimator.intake.say(Level.OK, "recording", f"{topic} {reason}")
+            if self.config.has_aircraft or not self._has_reference:  # else true fixes score it
+                self.estimator.intake.say(Level.OK, "recording", f"{topic} {reason}")
         self._drone_log.close(self.estimator)
         self._comparison.close()
 

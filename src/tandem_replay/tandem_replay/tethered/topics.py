@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection, Mapping
 
 from tandem_coop.drone.config import BASE, ROVER, STATION
 from tandem_core.errors import InputError
-from tandem_core.records import Fix, Imu, Joints, Odometry
+from tandem_core.records import TETHER_JOINTS, Fix, Imu, Joints, Odometry
 from tandem_logs.topic import Topic
 from tandem_logs.topics import NONE, TETHER, Clues, choose, tether_topics
 
-WHEEL_CLUES = Clues(never=f"{TETHER}|hook|drive_states|volt|fault")
+WHEEL_CLUES = Clues(never=f"{TETHER}|winch|hook|drive_states|volt|fault")
 ANCHOR_CLUES = Clues(needs="odometry/earth")
 
 
@@ -25,11 +25,21 @@ def on_the_anchor(
     )
 
 
-def anchor_in(available: Collection[Topic], given: Mapping[str, str]) -> str:
-    """Wheels' joints make it the paper's rover, other sensors a base, and none a station."""
+def anchor_in(
+    available: Collection[Topic],
+    given: Mapping[str, str],
+    joints: Mapping[str, Collection[str]] | None = None,
+) -> str:
+    """Wheels' joints make it the paper's rover, other sensors a base, and none a station.
+
+    The tether's topic counts as the wheels' too only if its `joints` are more than a winch has.
+    """
     if "rover.wheels" in given:
         return ROVER
     own = list(filter(on_the_anchor(available, given), available))
+    (tether,) = tether_topics(available, given)
+    if len((joints or {}).get(tether, ())) <= len(TETHER_JOINTS):
+        own = [each for each in own if each.name != tether]
 
     def has(record: type, clues: Clues) -> bool:
         return any(choose(own, {}, {"": ("", record)}, {"": clues}, ()))
