@@ -96,7 +96,7 @@ compile_bytecode() (
 prepare_workspace() {
   mkdir -p "$workspace"
   exec 9> "$workspace/lock"
-  flock 9
+  flock -n 9 || { say "waiting for another ./run to finish setting up"; flock 9; }
   step dependencies "$(fingerprint "$root/requirements/with-$flavour.txt")" install_dependencies
   # Python files are linked, not copied, so only new files and build recipes call for a build.
   step build "$(

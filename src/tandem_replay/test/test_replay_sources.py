@@ -67,6 +67,8 @@ def test_an_indoor_bag_needs_no_setting(tandem, tmp_path):
     assert np.isnan(track["lat"]).all()
     assert (track["t"][0] < START + 1, run.summary["prediction"]) == (True, "model")
     assert tandem("check", tmp_path / "drive")[0] == 0
+    page = (run.path / "report.html").read_text(encoding="utf-8")
+    assert ("from the map" in page, "from east" in page, "no fix" in page) == (True, False, False)
 
 
 def test_a_listed_source_without_its_topic_is_an_error(tandem, repository, tmp_path):

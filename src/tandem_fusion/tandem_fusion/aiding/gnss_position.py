@@ -30,7 +30,6 @@ from tandem_fusion.aiding.trust import (
     ON_PROBATION,
     barometer_holds,
     fuse_weighed,
-    moving,
     probation_key,
     understatement,
 )
@@ -39,6 +38,7 @@ from tandem_ins import shifts, states
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Block, Channel, Kind, Role
 from tandem_ins.kinematics import blank_rows, put_errors
+from tandem_ins.overrule import moving
 from tandem_ins.strapdown import acceleration
 
 CHANNELS = HORIZONTAL, VERTICAL = "gnss_position", "gnss_height"

@@ -21,6 +21,8 @@ from tandem_fusion.aiding.common import Epoch
 from tandem_ins.filter import UNTRIED, Filter, Linearised
 from tandem_ins.increments import MEAN_FORCE
 from tandem_ins.kinds import Role
+from tandem_ins.overrule import PROBATION
+from tandem_ins.overrule import moving as moving
 from tandem_ins.shifts import level
 from tandem_ins.states import FIX_ERROR, POSITION, VELOCITY
 
@@ -71,12 +73,7 @@ def barometer_holds(nav: Filter, epoch: Epoch) -> bool:
 def probation_key(epoch: Epoch) -> str:
     """The default receiver's height and climb stand trial together, and any other source alone."""
     name = epoch.source.name
-    return ON_PROBATION if name in ("gnss", "gnss_velocity") else f"{name}_probation"
-
-
-def end_probations(nav: Filter) -> None:
-    for key in [key for key in nav.memory if key == ON_PROBATION or key.endswith("_probation")]:
-        del nav.memory[key]
+    return ("gnss" if name == "gnss_velocity" else name) + PROBATION
 
 
 def fuse_weighed(
@@ -202,13 +199,6 @@ def raised(nav: Filter, channels: Sequence[str]) -> float:
     """The largest factor by which the noise of any of these has had to be raised."""
     keys = (channel + each for channel in channels for each in ("_scatter", "_understatement"))
     return float(max((nav.memory[key][-1] for key in keys if key in nav.memory), default=1.0))
-
-
-def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
-    """The states that move with the position, when the sensors of relative height stay right."""
-    along = {at: rise * distance for at, rise in nav.layout.rising.items() if axis == 2}
-    in_use = {state: shift for state, shift in along.items() if nav.covariance[state, state]}
-    return {POSITION + axis: distance, **in_use}
 
 
 def _nudged(factor: float, rate: float, dt: float, largest: float) -> float:

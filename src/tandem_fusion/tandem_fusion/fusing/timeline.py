@@ -21,7 +21,6 @@ from tandem_fusion.aiding.standstill import CHANNEL as STANDSTILL
 from tandem_fusion.aiding.standstill import QUIET_WINDOW, Tick, at_rest, parked
 from tandem_fusion.config import FusionConfig
 from tandem_fusion.fusing import separate
-from tandem_fusion.fusing.overrule import overrule
 from tandem_fusion.incoming.mounting import Mounting
 from tandem_fusion.sensors import Fuse, Suite
 from tandem_ins.anchors import MAP
@@ -37,6 +36,7 @@ from tandem_ins.increments import (
 from tandem_ins.journal import Mark
 from tandem_ins.kinds import Role
 from tandem_ins.layout import Source
+from tandem_ins.overrule import overrule
 from tandem_ins.states import PUBLISHED
 
 TICK_RATE = 10

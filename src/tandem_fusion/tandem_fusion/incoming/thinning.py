@@ -16,11 +16,8 @@ class Thinning:
     """Of one source. `t` is a record's stamp less the source's delay."""
 
     def __init__(self, sensor: Sensor) -> None:
-        self._name, self._averaged, self._thinned = (
-            sensor.name,
-            sensor.averaged,
-            sensor.its_kind.thinned,
-        )
+        self._name, self._averaged = sensor.name, sensor.averaged
+        self._thinned = sensor.its_kind.thinned
         self._released, self._block = -math.inf, list[Aiding]()
 
     def is_too_soon(self, t: float) -> bool:
@@ -47,11 +44,8 @@ class Thinning:
         return self._mean(block, t)
 
     def _mean(self, block: list[Aiding], t: float) -> Event:
-        values, count, last = (
-            [getattr(each, self._averaged) for each in block],
-            len(block),
-            block[-1],
-        )
+        values = [getattr(each, self._averaged) for each in block]
+        count, last = len(block), block[-1]
         if isinstance(values[0], tuple | list):
             mean: Any = tuple(sum(axis) / count for axis in zip(*values, strict=True))
         else:

@@ -19,6 +19,10 @@ NOTES = {
     "Attitude": "As ROS counts it: pitch is nose down, and yaw is anticlockwise from east.",
     "Innovations": "Measured minus predicted. They should scatter about zero, inside the bounds.",
 }
+WITHOUT_GNSS = {
+    "Track": "Drag to zoom, double-click to go back. Dashed red: a reset.",
+    "Attitude": "As ROS counts it: pitch is nose down, and yaw is anticlockwise from the map's x.",
+}
 
 
 def filter_page(
@@ -42,7 +46,8 @@ def filter_page(
     tables += html_table("Measurements", ("channel", "fused", "rejected", "rate (Hz)"), channels)
     tables += html_table("Parameters that differ from the profile", ("name", "value"), changed)
     subtitle = f"Tandem fusion · {given['vehicle']} · {given['mode']} mode · {kind}"
-    return Page(subtitle, headlines, figures, tables, NOTES, ("Track",))
+    notes = NOTES if summary.get("datum") else NOTES | WITHOUT_GNSS
+    return Page(subtitle, headlines, figures, tables, notes, ("Track",))
 
 
 def _usual(given: Values, make: Callable[[Values], object]) -> Values:

@@ -6,10 +6,9 @@ are not, and neither is one just after the IMU's readings were in doubt.
 
 import math
 
-from tandem_fusion.aiding.trust import end_probations, moving
 from tandem_ins.filter import Filter
 from tandem_ins.kinds import Role
-from tandem_ins.states import ATTITUDE, VELOCITY
+from tandem_ins.states import ATTITUDE, POSITION, VELOCITY
 
 LEVEL = (Role.PLACE, Role.VELOCITY), (Role.MOTION,), (Role.ROLLING,)
 VERTICAL = (Role.HEIGHT, Role.CLIMB), (Role.PRESSURE,), (Role.TERRAIN,)
@@ -17,6 +16,15 @@ VERTICAL = (Role.HEIGHT, Role.CLIMB), (Role.PRESSURE,), (Role.TERRAIN,)
 WITNESSES = tuple(role for group in LEVEL + VERTICAL for role in group)
 SPEEDS = Role.VELOCITY, Role.MOTION, Role.ROLLING, Role.CLIMB
 PATIENCE, HEARD_WITHIN, SHAKEN_FOR, MARGIN, MOST_TILT = 0.35, 1.5, 4.0, 1.5, 0.2
+PROBATION = "_probation"
+"""Ends each key of the filter's memory that says until when a source is distrusted."""
+
+
+def moving(nav: Filter, axis: int, distance: float) -> dict[int, float]:
+    """The states that move with the position, when the sensors of relative height stay right."""
+    along = {at: rise * distance for at, rise in nav.layout.rising.items() if axis == 2}
+    in_use = {state: shift for state, shift in along.items() if nav.covariance[state, state]}
+    return {POSITION + axis: distance, **in_use}
 
 
 def overrule(nav: Filter, t: float) -> None:
@@ -38,7 +46,8 @@ def overrule(nav: Filter, t: float) -> None:
             nav.loosen({VELOCITY + axis: speed})
             if axis < 2:
                 nav.loosen({ATTITUDE + axis: min(speed / 20, MOST_TILT)})
-        end_probations(nav)
+        for key in [key for key in nav.memory if key.endswith(PROBATION)]:
+            del nav.memory[key]
         for group in groups:
             for channel in (
                 c for role in group for c in nav.layout.holding[role] if c in nav.health
