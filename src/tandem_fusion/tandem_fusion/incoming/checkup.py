@@ -172,7 +172,8 @@ class Checkup:
         if 0 < t - start < PERIOD * 0.9:
             return
         if 0 < t - start < LONGEST_CHORD:
-            chord = complex(*to_local(tangent_frame((*origin[2:4], 0.0)), (*fix[2:4], 0.0))[:2])
+            frame = tangent_frame((origin.lat, origin.lon, 0.0))
+            chord = complex(*to_local(frame, (fix.lat, fix.lon, 0.0))[:2])
             if abs(chord) < max(SHORTEST_CHORD, 2 * sigma_enu(fix, config.gnss)[0]):
                 return
             if config.vehicle in ("ground", "fixed_wing") or "wheel" in self._angles:
