@@ -53,12 +53,13 @@ def test_the_track_is_continuous_over_zone_edges_the_equator_and_the_date_line(o
 def test_every_number_has_its_place_in_the_messages(base):
     config = make_config({"frames.base": base, "imu.gyro_noise": 0.1, "imu.gyro_drift": 0.01})
     estimate = Estimate(np.arange(VALUE_COUNT) + 0.5, np.arange(144.0).reshape(12, 12))
+    estimate.values[-1] = turn = 0.35  # below half a turn, where it is capped
     local, in_map, fix = (
         STORE.deserialize_cdr(data, OUTPUT_TYPES[topic])
         for topic, data in output_messages(estimate, (7, 9), config)
     )
-    spread, (distance, duration) = estimate.covariance, estimate.values[-2:]
-    drift = np.diag([distance**2] * 3 + [spread[4, 4]] * 2 + [(0.01 * duration) ** 2])
+    spread, distance = estimate.covariance, estimate.values[-2]
+    drift = np.diag([distance**2] * 3 + [spread[4, 4]] * 2 + [turn**2])
     twist_spread = block_diag(spread[6:9, 6:9], np.eye(3) * (0.1**2 * 50 + 0.01**2))
     for message, frame, (position, rotation), covariance in (
         (local, "odom", estimate.odom_pose, drift),
