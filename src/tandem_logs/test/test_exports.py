@@ -150,19 +150,16 @@ def euroc(folder):
     return table(folder / "data.csv", header, rows), None
 
 
-@pytest.mark.parametrize("garbled", [False, True])
-def test_only_a_tracking_file_s_rows_count_as_time(tmp_path, garbled):
+@pytest.mark.parametrize(("name", "garbled"), [("0000.txt", False), ("0000 (1).txt", True)])
+def test_only_a_tracking_file_s_rows_count_as_time(tmp_path, name, garbled):
     rows = [(exports.kitti(tmp_path) / "oxts/data/0000000000.txt").read_text().strip()] * 200
     rows[50] = rows[50][:20] if garbled else rows[50]
     lines = ["My drive", "", *rows[:9], "", "  ", "# a remark", *rows[9:]]
-    (path := tmp_path / "0000.txt").write_text("\n".join(lines))
+    (path := tmp_path / name).write_text("\n".join(lines))
     recording = open_recording(path)
-    t = [
-        each.t for each in recording.records({e: Imu for e in recording.counts if "Imu" in e.type})
-    ]
-    assert_allclose(
-        np.subtract(t, t[0]), 0.1 * np.delete(np.arange(200), [50] * garbled), atol=1e-6
-    )
+    samples = recording.records({each: Imu for each in recording.counts if "Imu" in each.type})
+    frames = [n for n in range(1, 200) if n != 50 or not garbled]  # ROS has no stamp of zero
+    assert_allclose([each.t for each in samples], 0.1 * np.array(frames), atol=1e-6)
 
 
 def kitti_poses(folder):

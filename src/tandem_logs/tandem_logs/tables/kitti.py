@@ -31,7 +31,8 @@ def oxts_folder(path: Path) -> Path | None:
 
 def is_oxts(sheet: Sheet) -> bool:
     """Of the tracking benchmark, which has one file for a drive."""
-    return not sheet.names and sheet.width == WIDTH and sheet.path.stem.isdigit()
+    numbered = re.fullmatch(r"\d+(\W*(\(\d+\)|copy))*", sheet.path.stem, re.IGNORECASE)
+    return not sheet.names and sheet.width == WIDTH and bool(numbered)
 
 
 def frame_numbers(sheet: Sheet) -> NDArray[np.int_]:
