@@ -25,6 +25,7 @@ METHODS = {
     "drives": "tandem_replay.drives.method",
     "route": "tandem_replay.route.method",
     "tethered": "tandem_replay.tethered.method",
+    "untethered": "tandem_replay.tethered.alone",
     "fusion": "tandem_replay.fusion.method",
 }
 """By the `kind` of their runs. A recording goes to the first that takes it."""

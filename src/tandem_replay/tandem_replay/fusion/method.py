@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from tandem_core.errors import InputError
 from tandem_core.records import TETHER_JOINTS
 from tandem_logs.discovery import joint_names
 from tandem_logs.recording import Recording
@@ -28,12 +27,7 @@ class Fusion(Method):
                 for topic, names in joint_names(bag).items()
                 if set(names) & set(TETHER_JOINTS)
             ]
-        try:
-            return robot_for(bag, order.tuning, topics, order.smooth)[0]
-        except InputError as error:
-            from tandem_replay.tethered.settings import without_tether
-
-            return robot_for(bag, without_tether(order, error), topics, order.smooth)[0]
+        return robot_for(bag, order.tuning, topics, order.smooth)[0]
 
     def run(self, order: Order, folder: Path) -> RunFolder:
         options = Options(order.topics, order.reference, order.withhold, order.export)

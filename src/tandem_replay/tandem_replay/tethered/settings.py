@@ -10,10 +10,7 @@ from tandem_coop.rover import config as rover
 from tandem_core.errors import InputError, in_file
 from tandem_core.parameter_files import Values, matches, read_sections, without_ros_own
 from tandem_core.parameters import specs, suggestion
-from tandem_fusion.config import FusionConfig
-from tandem_logs.topics import NONE, TETHER
-from tandem_replay.method import Order
-from tandem_replay.settings import Tuning, node_values
+from tandem_replay.settings import Tuning
 
 ROVER, DRONE = "/rover/navigator", "/drone/cooperative"
 Schemas = dict[str, Callable[[Values], object]]
@@ -51,21 +48,6 @@ def pair_configs(tuning: Tuning, found: str = drone.ROVER) -> tuple[Any, drone.C
     except InputError as error:
         raise InputError(f"for the {kind}: {error}") from None
     return on_anchor, drone.make_config(values[DRONE])
-
-
-def without_tether(order: Order, refusal: InputError) -> Tuning:
-    """The drone's parameters less the pair's, if those caused one robot's `refusal`."""
-    pair = specs(drone.CooperativeConfig).keys() - specs(FusionConfig).keys()
-    node, bag = DRONE.rpartition("/")[2], order.recording
-    given = sorted(order.parameter_names & pair)
-    if not (given and any(word in str(refusal) for word in (*given, "/" + node))):
-        raise refusal
-    if order.topics.get(TETHER) != NONE:
-        mend = f"add --topic {TETHER}=TOPIC, or --topic {TETHER}=none to run without it"
-        lacking = f"{bag.path}: no tether topic was found, though {given[0]} is set; {mend}"
-        raise InputError("\n".join([lacking, *bag.damage])) from None
-    own = {k: v for k, v in node_values(order.tuning, node).items() if k not in pair}
-    return Tuning(defaults={**order.tuning.defaults, **own})
 
 
 def _add_file(values: dict[str, Values], path: Path, schemas: Schemas) -> None:
