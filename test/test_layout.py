@@ -8,7 +8,7 @@ import xml.etree.ElementTree as ET
 
 import pytest
 
-from tandem_core import __version__, jit, precompile
+from tandem_core import __version__, jit, kernel_cache, precompile
 
 MOST_LINES = {"tandem_tools": 2500}
 KEYS = {"cv2": "opencv", "pymavlink": "pymavlink-pip", "pynmeagps": "pynmeagps-pip"}
@@ -119,3 +119,15 @@ def test_every_kernel_compiles():
     """One that does not would run as plain Python, and only be slow."""
     precompile.main()
     assert not jit.has_failed()
+
+
+@pytest.mark.skipif(not jit.ENABLED, reason="needs Numba")
+def test_no_kernel_assigns_an_array_to_a_slice():
+    """For that one error message, Numba would spend seconds compiling its text functions."""
+    from tandem_core.numba_backend import PLATFORM, RECIPE
+
+    precompile.main()
+    for each in jit._kernels:
+        if each.__module__.startswith("tandem_"):
+            code = kernel_cache.load(each, PLATFORM, RECIPE + jit._fingerprints[each])
+            assert b"cannot assign slice" not in code, each

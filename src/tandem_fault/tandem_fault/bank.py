@@ -155,7 +155,9 @@ def _run(
 
             if drive.electrical and not math.isnan(step.voltage):
                 if not clocks[DRIVEN]:
-                    filters[SPEED + 1], filters[OBSERVER + 1] = filters[SPEED], filters[OBSERVER]
+                    for i in range(2):
+                        filters[SPEED + 1, i] = filters[SPEED, i]
+                        filters[OBSERVER + 1, i] = filters[OBSERVER, i]
                 _by_voltage(row, filters, drive, step, corner)
                 clocks[DRIVEN] += dt
             else:

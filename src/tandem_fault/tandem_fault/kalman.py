@@ -10,7 +10,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import jitable
-from tandem_core.linalg import product, symmetrise, transposed
+from tandem_core.linalg import add_product, add_row, product, symmetrise, transposed, zero_vector
 from tandem_fault.drive import Drive, Step, end_weight
 
 # The angle counts from the last reading. A transition's last column is its constant term.
@@ -40,7 +40,7 @@ def transition(drive: Drive, step: Step, direction: float) -> Matrix:
     rows[TORQUE, TORQUE_RATE] = dt
 
     # The current that the voltage leads to at rest, and the share of it in the step's mean.
-    settled, decay, share, per_speed = np.zeros(SIZE + 1), 0.0, 1.0, 0.0
+    settled, decay, share, per_speed = zero_vector(SIZE + 1), 0.0, 1.0, 0.0
     settled[SIZE] = measured = (step.current + step.current_before) / 2
     if drive.electrical and not math.isnan(driven):
         time_constants = dt * drive.resistance / drive.inductance
@@ -49,7 +49,8 @@ def transition(drive: Drive, step: Step, direction: float) -> Matrix:
         settled[SIZE], settled[VOLTAGE] = driven / drive.resistance, -1 / drive.resistance
         settled[RESISTANCE] = -measured / drive.resistance
 
-    impulse = settled * (dt * drive.torque_constant * share)
+    impulse = zero_vector(SIZE + 1)
+    add_row(impulse, settled, dt * drive.torque_constant * share)
     impulse[CURRENT] = dt * drive.torque_constant * (1 - share)
     impulse[TORQUE], impulse[TORQUE_RATE] = dt, dt * dt / 2
     impulse[SIZE] -= dt * (step.load + drive.dry_friction * direction)
@@ -101,7 +102,9 @@ def advance(
     covariance[RESISTANCE, RESISTANCE] += (1e-3 * drive.resistance) ** 2 * dt * driven
 
     linear = rows[:, :SIZE].copy()
-    covariance[:] = product(linear, transposed(product(linear, covariance)))
+    half = transposed(product(linear, covariance))
+    covariance[:] = 0.0
+    add_product(covariance, linear, half, 1.0)
     symmetrise(covariance)
     for i in range(SIZE):
         state[i] = rows[i, SIZE]

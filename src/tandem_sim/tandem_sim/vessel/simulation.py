@@ -7,6 +7,7 @@ import numpy as np
 
 from tandem_core.arrays import Matrix, Vector
 from tandem_core.jit import kernel
+from tandem_core.linalg import add_row, zero_matrix, zero_vector
 from tandem_core.records import Odometry
 from tandem_core.rotations import from_rpy
 from tandem_sim.noise import outside
@@ -59,13 +60,14 @@ class Voyage:
 @kernel
 def _run(state: Vector, halves: Vector, controls: Matrix, sea: Matrix) -> Matrix:
     """By Runge and Kutta's fourth-order rule; `halves` are the times of every half step."""
-    states, dt = np.empty((len(halves) // 2 + 1, hull.SIZE)), halves[2] - halves[0]
-    states[0] = state
+    states, dt = zero_matrix(len(halves) // 2 + 1, hull.SIZE), halves[2] - halves[0]
+    add_row(states[0], state, 1.0)
     for step in range(len(states) - 1):
-        change, slope = np.zeros(hull.SIZE), np.zeros(hull.SIZE)
+        slope = zero_vector(hull.SIZE)
         for ahead, weight in ((0, 1.0), (1, 2.0), (1, 2.0), (2, 1.0)):
-            at, trial = 2 * step + ahead, states[step] + slope * (ahead * dt / 2)
+            at, trial = 2 * step + ahead, states[step].copy()
+            add_row(trial, slope, ahead * dt / 2)
             slope = hull.rates_of(trial, halves[at], controls[at, 0], controls[at, 1], sea)
-            change += slope * (weight * dt / 6)
-        states[step + 1] = states[step] + change
+            add_row(states[step + 1], slope, weight * dt / 6)
+        add_row(states[step + 1], states[step], 1.0)
     return states
