@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
+EXAMPLES = 50 if importlib.util.find_spec("numba") else 15  # each takes several times as long
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, max_examples=EXAMPLES, database=None
+)
 settings.load_profile("quick")
 
 # Tests keep whole runs in memory, which the collector would otherwise walk again and again.
@@ -20,7 +23,7 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_STATIC_PEERS"] = ""
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
-os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 19)
+os.environ["ROS_DOMAIN_ID"] = str(1 + os.getpid() % 9 + 9 * ("TANDEM_SECOND_LANE" in os.environ))
 
 
 # Tests stop their children with SIGINT, which those of a background job would ignore.

@@ -36,7 +36,7 @@ from_apt '^libsdformat1[2-4]-[0-9]+$' "$python" -c "import ctypes.util as c, sys
 sys.exit(not any(c.find_library(f'sdformat{v}') for v in (12, 13, 14)))"
 from_apt rtklib command -v rnx2rtkp
 
-# Four lanes, since the tests on ROS spend much of their time waiting. The others give way to them.
+# Five lanes, since the two on ROS spend much of their time waiting. The others give way to them.
 lane() {
   renice -n 15 -p $BASHPID > /dev/null
   "${@:2}" > "$workspace/$1.log" 2>&1
@@ -62,9 +62,16 @@ lane packages without_ros src &
 packages=$!
 lane system types_and_system &
 system=$!
+TANDEM_SECOND_LANE=1 pytest -q -p no:cacheprovider -m ros src test/test_released.py \
+  > "$workspace/nodes.log" 2>&1 &
+nodes=$!
 
-say "tests on ROS 2"
-pytest -q -m ros || status=$?
+say "systems on ROS 2"
+pytest -q -m ros test --ignore test/test_released.py || status=$?
+
+say "single nodes on ROS 2"
+wait $nodes || status=$?
+cat "$workspace/nodes.log"
 
 say "the packages' other tests"
 wait $packages || status=$?
