@@ -94,6 +94,6 @@ def test_they_fly_and_drive_stop_when_stale_and_ride_out_a_pause_and_a_reset(rob
 
         control("reset: {all: true}")
         robot.wait_for_diagnosis("mission", "waiting to take off")
-        assert position(drone[-1]) == pytest.approx([5, 0, 0.75], abs=0.02)
+        robot.wait_for(lambda: position(drone[-1]) == pytest.approx([5, 0, 0.75], abs=0.02))
         check_on_the_way()
         assert [each.poll() for each in processes] == [None] * len(processes)
