@@ -149,6 +149,7 @@ class Estimator:
     def reconfigure(self, config: FusionConfig) -> None:
         """Take up new values of the parameters that may change while running."""
         self._mending.given = config
+        self._mending.wake()
         config = self._mending.mended
         self.intake.config, self._converting = config, quirks.needs_converting(config.imu)
         if self._run:
@@ -292,6 +293,7 @@ class Estimator:
                 text = f"the transform to {transform.child:.80} is not a rigid one and was dropped"
                 self.intake.say(Level.WARN, "tf", text)
         if self._run and self._run.timeline.mounting.follow_tree():
+            self._mending.wake()
             self.reset("the IMU's mounting changed in /tf_static, so the filter starts again")
 
     def _add(self, event: Event) -> None:
@@ -380,7 +382,8 @@ class Estimator:
             self.intake.speed = math.hypot(*state[VELOCITY : VELOCITY + 3])
             run.take_snapshot()
             if self._held.waiting:
-                self._held.release(run.timeline, self.intake.speed)
+                turn_rate = self.latest.rate_body[2] if self.latest else 0.0
+                self._held.release(run.timeline, self.intake.speed, turn_rate)
             self._publish_filter(run.timeline)
         estimate = self.latest = self._estimate(run, t, output.integrity_risk)
         for listener in self._listeners:

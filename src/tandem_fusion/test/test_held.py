@@ -1,5 +1,6 @@
 """A localiser that speaks only when the robot has moved."""
 
+import numpy as np
 import pytest
 
 from support.stories import START, Story, simulate
@@ -31,9 +32,10 @@ def test_it_is_not_used_for_a_robot_that_drives_and_stops_later():
     assert not story.estimates[-1].mapped
 
 
-def parked_with(poses, seconds=14):
+def parked_with(poses, seconds=14, **motion):
     """Each pose is its time and its x."""
-    simulation = simulate(Motion(seconds), {"gnss.rate": 0, "wheel.rate": 10})
+    sensors = {"gnss.rate": 0, "wheel.rate": 10, "wheel.twist": bool(motion)}
+    simulation = simulate(Motion(seconds, **motion), sensors)
     extra = [
         Placement(START + t, "map", "", (x, 4.0, 0.0), IDENTITY, (0.02,) * 6) for t, x in poses
     ]
@@ -61,6 +63,30 @@ def test_a_restart_at_rest_keeps_the_place():
     story = Story(simulation, INDOORS | {"amcl.topic": "amcl_pose"}, records)
     assert "silent" in story.resets[0].reason
     assert story.columns("east", 2)[-1] == pytest.approx([3, 4], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "motion", [{"forward": ((4, 0), (5, 0.08))}, {"yaw": ((0, 0), (5, 0), (20, 6.0))}]
+)
+def test_a_rejected_pose_lapses_if_the_robot_creeps_or_spins(motion):
+    simulation, records = parked_with([(0.1, 3.0), (1.5, 3.0), (3, 3.0), (4.5, 6.0)], 20, **motion)
+    story = Story(simulation, INDOORS | {"amcl.topic": "amcl_pose"}, records)
+    true = 3 + simulation.motion.position(np.array([20.0]))[0, 0]
+    assert (story.columns("east")[-1, 0], story.resets) == (pytest.approx(true, abs=0.2), [])
+
+
+@pytest.mark.parametrize(
+    ("motion", "gap"),
+    [
+        ({"yaw": ((0, 0), (3, 0), (5, 1.5), (6, 1.5), (14, 1.5))}, (8, 9.5)),
+        ({"forward": ((4, 0), (5, 1), (7, 1), (8, 0))}, (3.5, 9)),
+    ],
+)
+def test_a_restart_takes_no_pose_from_before_a_turn_or_a_long_gap(motion, gap):
+    simulation, records = parked_with([(0.1, 3.0), (2, 3.0)], **motion)
+    records = [each for each in records if not gap[0] < each.t - START < gap[1]]
+    story = Story(simulation, INDOORS | {"amcl.topic": "amcl_pose"}, records)
+    assert not story.estimates[-1].mapped
 
 
 def test_a_datum_at_another_site_is_named():

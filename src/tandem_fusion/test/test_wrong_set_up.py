@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from support.stories import RTK, START, Story, changed, simulate
+from tandem_core.parameters import updated
 from tandem_core.records import Fix, GnssVelocity, Heading, Imu, WheelTwist
 from tandem_sim.motion import Motion
 
@@ -62,6 +63,19 @@ def test_a_source_that_joins_after_all_have_long_agreed_is_checked_too():
     for record in (each for each in records if each.t >= START + 40):
         estimator.push(record)
     assert list(estimator.mends) == ["heading.compass"]
+
+
+@pytest.mark.slow
+def test_a_wrong_setting_that_comes_after_all_have_long_agreed_is_checked_too():
+    slalom = Motion(65, forward=PATROL.forward, yaw=[(4 + 3 * n, 1.2 * (n % 2)) for n in range(21)])
+    simulation = simulate(slalom, ROBOT)
+    records = list(simulation.records())
+    estimator = Story(simulation, GROUND, [e for e in records if e.t < START + 40]).estimator
+    assert estimator._mending.checkup.convinced
+    estimator.reconfigure(updated(estimator.config, {"gnss_velocity.ned": True}))
+    for record in (each for each in records if each.t >= START + 40):
+        estimator.push(record)
+    assert list(estimator.mends) == ["gnss_velocity.ned"]
 
 
 @pytest.mark.slow

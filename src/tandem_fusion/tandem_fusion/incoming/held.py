@@ -12,8 +12,10 @@ from tandem_fusion.sensors import Suite
 
 UNREPORTED = (0.25**2,) * 2 + (0.0,) * 3 + (0.2**2,)
 """The variances of a move (m, rad) that AMCL, by default, does not report."""
-FARTHEST, LEAST_SPEED, PERIOD = 0.5, 0.1, 0.5
-"""How far (m) a pose holds; what any unrest counts as (m/s); seconds between its repeats."""
+FARTHEST, WIDEST_TURN, PERIOD = 0.5, 0.3, 0.5
+"""How far (m, rad) a pose holds; seconds between its repeats."""
+LEAST_SPEED, RESTING_SPEED = 0.1, 0.05
+"""What any unrest or gap counts as; what passes for rest where no standstill can be found."""
 
 
 @dataclass
@@ -21,6 +23,8 @@ class _Held:
     pose: Any
     due: float
     moved: float = 0.0
+    turned: float = 0.0
+    seen: float = math.inf
 
 
 class HeldPoses:
@@ -30,7 +34,7 @@ class HeldPoses:
     """
 
     def __init__(self, suite: Suite) -> None:
-        self._suite, self.waiting, self._t = suite, dict[str, _Held](), math.inf
+        self._suite, self.waiting = suite, dict[str, _Held]()
         self.sources = {each.name: -math.inf for each in suite.sensors if each.its_kind.sporadic}
 
     def hear(self, event: Event, timeline: Timeline | None) -> None:
@@ -42,17 +46,20 @@ class HeldPoses:
         else:  # it streams, so its silence would be a fault and no news of rest
             self.waiting.pop(event.source, None)
 
-    def release(self, timeline: Timeline, speed: float) -> None:
+    def release(self, timeline: Timeline, speed: float, turn_rate: float) -> None:
         nav, t = timeline.bank.leader, timeline.t
-        dt, self._t = min(max(t - self._t, 0.0), PERIOD), t
+        standing = at_rest(nav, t)
         for source, held in list(self.waiting.items()):
             channel = self._suite.named[source].channels[0]
             rejected = nav.failing_for(channel)  # which itself rules a standstill out
-            if not (at_rest(nav, t) or (rejected and speed < LEAST_SPEED)):
+            resting = standing or (rejected and speed < RESTING_SPEED)
+            dt, held.seen = max(t - held.seen, 0.0), t
+            if dt > PERIOD or not resting:
                 held.moved += max(speed, LEAST_SPEED) * dt
-                if held.moved > FARTHEST:
-                    del self.waiting[source]
-            elif t >= held.due and (rejected or channel not in nav.health):
+            held.turned += 0.0 if standing else turn_rate * dt
+            if held.moved > FARTHEST or abs(held.turned) > WIDEST_TURN:
+                del self.waiting[source]
+            elif resting and t >= held.due and (rejected or channel not in nav.health):
                 held.due = t + PERIOD
                 timeline.add(Event(t + 1e-3, _loosened(held.pose), source=source))
 

@@ -32,6 +32,11 @@ class Mending:
         }
         return updated(self.given, values) if values else self.given
 
+    def wake(self) -> None:
+        """The set-up has changed, so that all once agreed counts for nothing."""
+        if self.checkup.convinced:
+            self.checkup = Checkup()
+
     def add(self, event: Event, imu: ImuBuffer, mounting: Mounting | None) -> None:
         (checkup := self.checkup).note(event)
         if mounting and not checkup.convinced and event.source in COMPARED and len(imu.samples):
