@@ -58,7 +58,7 @@ def test_every_number_has_its_place_in_the_messages(base):
         STORE.deserialize_cdr(data, OUTPUT_TYPES[topic])
         for topic, data in output_messages(estimate, (7, 9), config)
     )
-    spread, distance = estimate.covariance, estimate.values[-2]
+    spread, distance = estimate.covariance, estimate.values[-3]
     drift = np.diag([distance**2] * 3 + [spread[4, 4]] * 2 + [turn**2])
     twist_spread = block_diag(spread[6:9, 6:9], np.eye(3) * (0.1**2 * 50 + 0.01**2))
     for message, frame, (position, rotation), covariance in (

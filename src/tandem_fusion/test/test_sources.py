@@ -20,7 +20,7 @@ from tandem_core.records import Imu, Odometry, Sourced, WheelTwist
 from tandem_core.rotations import compose, from_rpy, to_rpy
 from tandem_fusion.config import FusionConfig
 from tandem_ins import states
-from tandem_ins.estimate import ODOM_DRIFT
+from tandem_ins.estimate import ODOM_TURN_DRIFT
 from tandem_sim.motion import Motion
 
 GROUND, INDOORS = {"vehicle": "ground"}, {"vehicle": "ground", "datum": ()}
@@ -249,7 +249,7 @@ def test_the_yaw_of_odom_is_as_vague_as_the_gyros_bias_has_been(speed, least, mo
 
     simulation = simulate(Motion(15, forward=((-1, speed), (15, speed))), NO_GNSS | WHEELS)
     last = Story(simulation, INDOORS, changed(simulation, Imu, biased)).estimates[-1]
-    error, sigma = abs(to_rpy(last.odom_pose.rotation)[2]), last.values[ODOM_DRIFT + 1]
+    error, sigma = abs(to_rpy(last.odom_pose.rotation)[2]), last.values[ODOM_TURN_DRIFT]
     assert max(error, least) < sigma < most
 
 

@@ -27,13 +27,14 @@ ROTATION = 4
 VELOCITY = 8
 DRIFT = 11
 """The integral of the velocity's sigma: a bound on the sigma of the position."""
-TURN_DRIFT = DURATION = 12
-"""Likewise of the sigma of the gyro's bias, for the yaw. Without that sigma, it is the time."""
+DURATION = 12
+TURN_DRIFT = 13
+"""Like DRIFT, of the sigma of the gyro's bias, for the yaw."""
 MAX_TILT_RATE = 0.1
 
 
 def new_odom() -> Vector:
-    return np.zeros(13)
+    return np.zeros(14)
 
 
 @jitable
@@ -49,7 +50,7 @@ def reckon(
     velocity_body: Vec3,
     up_body: Vec3,
     speed_sigma: float,
-    turn_sigma: float = 1.0,
+    turn_sigma: float = 0.0,
 ) -> None:
     """Advance by `dt`, in which the body turned by the rotation vector `turn`."""
     if odom[TIME] == 0.0:
@@ -65,4 +66,5 @@ def reckon(
     put(odom, VELOCITY, velocity)
     put_quaternion(odom, ROTATION, rotation)
     odom[DRIFT] += speed_sigma * dt
+    odom[DURATION] += dt
     odom[TURN_DRIFT] += turn_sigma * dt

@@ -30,7 +30,7 @@ from tandem_ins.anchors import Anchor
 from tandem_ins.coasting import coast
 from tandem_ins.increments import integrate, motion_between
 from tandem_ins.kinematics import body_velocity
-from tandem_ins.odom import DRIFT, TIME, TURN_DRIFT, reckon, rotation_of
+from tandem_ins.odom import DRIFT, DURATION, TIME, TURN_DRIFT, reckon, rotation_of
 from tandem_ins.odom import POSITION as ODOM_XYZ
 from tandem_ins.protection import major_sigma, multipliers
 from tandem_ins.states import ATTITUDE, LATENCY, POSITION, PUBLISHED, VELOCITY, attitude
@@ -236,5 +236,6 @@ def _extrapolate(
     put_quaternion(values, column.ODOM_ROTATION, rotation_of(odom))
     put(values, column.BODY_VELOCITY, velocity_body)
     put(values, column.BODY_RATE, rate)
-    values[column.ODOM_DRIFT], values[column.ODOM_DRIFT + 1] = odom[DRIFT], odom[TURN_DRIFT]
+    values[column.ODOM_DRIFT], values[column.ODOM_DRIFT + 1] = odom[DRIFT], odom[DURATION]
+    values[column.ODOM_TURN_DRIFT] = odom[TURN_DRIFT]
     return values, spread

@@ -16,6 +16,7 @@ from tandem_ins.estimate import (
     ODOM_DRIFT,
     ODOM_POSITION,
     ODOM_ROTATION,
+    ODOM_TURN_DRIFT,
     ON_EARTH_AT,
     SPEEDS_AT,
     VALUE_COUNT,
@@ -39,7 +40,7 @@ def numbers(
         raise ValueError("that is not a whole estimate")
     rows, distance = zero_matrix(3, _NUMBERS), values[ODOM_DRIFT]
     tilt = max(covariance[ANGLES_AT, ANGLES_AT], covariance[ANGLES_AT + 1, ANGLES_AT + 1])
-    yaw = min(values[ODOM_DRIFT + 1], math.pi)
+    yaw = min(values[ODOM_TURN_DRIFT], math.pi)
     drift = distance * distance, distance * distance, distance * distance, tilt, tilt, yaw * yaw
     poses = (
         _shown(values, ODOM_POSITION, ODOM_ROTATION, planar),
