@@ -30,7 +30,7 @@ from tandem_fusion.outgoing.messages import (
 )
 from tandem_fusion.outgoing.run_log import RunLog
 from tandem_fusion.outgoing.stack import ACCELERATION, EXTRA_TYPES, FIX_IN_WORLD, Stack, world_of
-from tandem_fusion.sensors import IMU
+from tandem_fusion.sensors import IMU, ORIENTATION
 from tandem_ins.estimate import Estimate
 from tandem_ins.filter import Reset
 from tandem_ros import encode
@@ -221,8 +221,10 @@ class FusionNode(EstimatorNode[Any], Listener):
             settings = getattr(self.config, name, None)
             if source.received or self.count_publishers(source.topic):
                 continue
-            if spare := getattr(settings, "spare_topic", ""):
-                source.move_if_published(spare)
+            of_the_imu = name == ORIENTATION and not self.config.orientation.topic
+            if spare := getattr(self.config.imu if of_the_imu else settings, "spare_topic", ""):
+                listed = [self.inputs[each].topic for each in self.config.sources]
+                source.move_if_published(spare, listed)
             if name in CHIEF_INPUTS and getattr(settings, "enabled", False):
                 for topic in source.alternatives():
                     text = f"nobody publishes it; to use {topic}, set {name}.topic"

@@ -59,6 +59,16 @@ def test_a_turtlebots_topics_are_taken_by_the_indoor_file_and_else_named(robot, 
     assert node.inputs["wheel"].topic == "/wheel/odometry"  # and never its own output
 
 
+def test_a_spare_topic_serves_the_orientation_too_but_not_beside_a_listed_source(robot):
+    for topic, kind in (("imu", "sensor_msgs/msg/Imu"), ("odom", encode.ODOMETRY)):
+        robot.publisher(topic, kind, matched=False)
+    lidar = {"sources": ["lidar"], "lidar.kind": "odometry", "lidar.topic": "odom"}
+    spares = {"imu.spare_topic": "imu", "wheel.spare_topic": "odom", "imu.use_orientation": True}
+    node = robot.start_fusion(lidar | spares)
+    robot.wait_for(lambda: node.inputs["orientation"].topic == node.inputs["imu"].topic == "/imu")
+    assert node.inputs["wheel"].topic == "/wheel/odometry"
+
+
 def test_no_pose_claims_a_map_that_another_node_owns(robot):
     records = list(
         simulate(Motion(3), {"gnss.rate": 0, "imu.rate": 25, "wheel.rate": 10}).records()

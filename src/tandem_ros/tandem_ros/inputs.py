@@ -5,7 +5,7 @@ import math
 import struct
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from rclpy.node import Node
@@ -91,10 +91,11 @@ class Input:
         if self._record in (Picture, Placement) and self._subscription is not None:
             self._follow_quality()
 
-    def move_if_published(self, name: str) -> None:
-        """Listen there instead, unless it is the node's own output."""
+    def move_if_published(self, name: str, taken: Collection[str] = ()) -> None:
+        """Listen there instead, unless it is one of those topics or the node's own output."""
         topic = self._node.resolve_topic_name(name)
-        if self._node.count_publishers(topic) and topic not in _topics(self._node.publishers):
+        barred = _topics(self._node.publishers).union(taken)
+        if self._node.count_publishers(topic) and topic not in barred:
             self._node.get_logger().info(f"{self.topic} has no publisher, so {topic} is used")
             self.close()
             self._name, self.topic = name, topic
