@@ -1,7 +1,7 @@
 """What replay needs of a method, and the table of methods.
 
-A method is a folder of this package. Its `method.py` has a `METHOD`, and imports the rest only when
-it is used, since every replay asks each method in turn whether the recording is for it.
+A method is a module with a `METHOD`, in a folder of this package. It imports the rest of that only
+when it is used, since every replay asks each method in turn whether the recording is for it.
 """
 
 import abc

@@ -8,8 +8,10 @@ import pytest
 from support.bags import write_mission
 from support.missions import mission
 from tandem_bench.anchors import CABLE, FIELD
+from tandem_logs.topic import Topic
 from tandem_replay.run_folder import RunFolder
 from tandem_replay.tethered.report import pair_page
+from tandem_replay.tethered.topics import anchor_in
 from tandem_sim.tethered.config import make_config
 from tandem_sim.tethered.mission import Mission
 
@@ -88,8 +90,15 @@ def test_a_winch_of_another_name_is_pointed_out(tandem, renamed_winch, tmp_path)
     command = "replay", renamed_winch, "--out", tmp_path, "--no-report", "--params", cable
     status, said = tandem(*command)
     assert (status, "no tether topic was found" in said, hint in said) == (2, True, True)
-    assert tandem(*command, "--topic", "tether=none")[0] == 0
-    assert read(tmp_path, "summary")["parameters"]["gnss.gate"] == 7
+    assert tandem(*command, "--topic", "tether=none", "--set", "rover.wheels.radius=0.2")[0] == 0
+    used = read(tmp_path, "summary")["parameters"]
+    assert (used["gnss.gate"], used["vehicle"]) == (7, "multirotor")
+
+
+def test_a_rover_may_have_a_winch_in_its_name():
+    kind = "sensor_msgs/msg/JointState"
+    topics = [Topic(f"/winch_rover/{name}", kind) for name in ("tether", "joint_states")]
+    assert anchor_in(topics, {}) == "rover"
 
 
 def test_a_winch_of_another_name_is_a_station_and_drawn_as_a_point(tandem, renamed_winch, tmp_path):

@@ -8,7 +8,7 @@ from tandem_core.records import TETHER_JOINTS, Fix, Imu, Joints, Odometry
 from tandem_logs.topic import Topic
 from tandem_logs.topics import NONE, TETHER, Clues, choose, tether_topics
 
-WHEEL_CLUES = Clues(never=f"{TETHER}|winch|hook|drive_states|volt|fault")
+WHEEL_CLUES = Clues(never=f"{TETHER}|(winch|hook)[^/]*$|drive_states|volt|fault")
 ANCHOR_CLUES = Clues(needs="odometry/earth")
 
 
