@@ -1,7 +1,9 @@
 """The fusion estimator as a lifecycle node."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +44,7 @@ from tandem_ros.tf import Tf
 
 STATUS, STATUS_PERIOD = "~/status", 0.2
 CHIEF_INPUTS = IMU, "gnss", "wheel"
+NO_SENSOR = re.compile("truth|filtered|global")
 ON_DEMAND = STATUS, ACCELERATION, ON_EARTH, FIX_IN_WORLD
 OFF = "toggled off: the pose stands still until toggle is called again"
 
@@ -226,7 +229,7 @@ class FusionNode(EstimatorNode[Any], Listener):
                 listed = [self.inputs[each].topic for each in self.config.sources]
                 source.move_if_published(spare, listed)
             if name in CHIEF_INPUTS and getattr(settings, "enabled", False):
-                for topic in source.alternatives():
+                for topic in filterfalse(NO_SENSOR.search, source.alternatives()):
                     text = f"nobody publishes it; to use {topic}, set {name}.topic"
                     self.estimator.intake.say(Level.OK, name, text)
         names = (name for name in (IMU, "gnss") if name in self.inputs)

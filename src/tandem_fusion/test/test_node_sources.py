@@ -51,6 +51,7 @@ def test_a_parked_robot_takes_its_localisers_latched_pose(robot, repository):
 def test_a_turtlebots_topics_are_taken_by_the_indoor_file_and_else_named(robot, repository):
     for topic, kind in (("imu", "sensor_msgs/msg/Imu"), ("odom", encode.ODOMETRY)):
         robot.publisher(topic, kind, matched=False)
+    robot.publisher("ground_truth", encode.ODOMETRY, matched=False)
     indoor = read_parameters(repository / "config/vehicles/indoor.yaml", "/fusion")
     node, told = robot.start_fusion(indoor | {"wheel.spare_topic": "odometry/filtered"}), []
     node.on_notice = lambda notice: told.append(notice.text)
